@@ -1,0 +1,18 @@
+"""Exact algebra on FLINT: rational functions, sparse multinomials and their matrices."""
+
+from multinom.elimination import Elimination
+from multinom.matrix import Matrix, Sylvester
+from multinom.multinomial import Multinomial, Ring
+from multinom.rational import Field, Rational
+from multinom.table import Table
+
+__all__ = [
+    "Elimination",
+    "Field",
+    "Matrix",
+    "Multinomial",
+    "Rational",
+    "Ring",
+    "Sylvester",
+    "Table",
+]

@@ -1,0 +1,326 @@
+"""Sparse multinomials over a `Field`, with each grade packed into one FLINT polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from operator import add, le, sub
+from typing import Any
+
+from multinom.packed import Packed, layout, project
+from multinom.polynomials import Sparse, unpack
+from multinom.rational import Field, Rational, Scalar
+from multinom.table import Table, Variable
+
+Grade = tuple[int, ...]
+Limit = Sequence[int]
+"""The largest grade to keep. Components past its length are not limited."""
+
+_RINGS: dict[tuple[Any, ...], Ring] = {}
+
+
+class Ring:
+    """Multinomials in `variables` over `field`. Equal rings are the same object.
+
+    A monomial's grade is the sum of its variables' `weights`, which are tuples of one length.
+    By default it is the total degree.
+
+    >>> ring = Ring(Field(["b"]), ["x", "y"])
+    >>> x, y = ring.gens
+    >>> ((x + y / ring.field("b") + 1) ** 2).part(1)
+    (2)*x + (2/b)*y
+    """
+
+    field: Field
+    variables: tuple[Variable, ...]
+    weights: tuple[Grade, ...]
+
+    def __new__(
+        cls, field: Field, variables: Iterable[Variable], weights: Iterable[Grade] | None = None
+    ) -> Ring:
+        names = tuple(variables)
+        key = (field, names, ((1,),) * len(names) if weights is None else tuple(weights))
+        if key in _RINGS:
+            return _RINGS[key]
+        if len(set(names)) != len(names) or len(key[2]) != len(names):
+            raise ValueError("a ring needs distinct variables and one weight for each")
+        self = super().__new__(cls)
+        self._setup(*key)
+        return _RINGS.setdefault(key, self)
+
+    def _setup(
+        self, field: Field, variables: tuple[Variable, ...], weights: tuple[Grade, ...]
+    ) -> None:
+        self.field, self.variables, self.weights = field, variables, weights
+        self._layout = layout(len(variables), len(field.parameters))
+        self._positions = {variable: i for i, variable in enumerate(variables)}
+        self._origin = (0,) * (len(weights[0]) if weights else 1)
+        self.gens = tuple(
+            Multinomial(self, {weight: (self._layout.context.gen(i), ())})
+            for i, weight in enumerate(weights)
+        )
+        self.zero, self.one = self(0), self(1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ring, (self.field, self.variables, self.weights)
+
+    def __repr__(self) -> str:
+        return f"Ring({self.field}, [{', '.join(map(str, self.variables))}])"
+
+    def __call__(self, value: Operand | Table) -> Multinomial:
+        """A scalar, a table, or a multinomial in some of these variables, as an element."""
+        if isinstance(value, Multinomial):
+            return value if value.ring is self else self._convert(value)
+        if isinstance(value, Table):
+            return self._pack(
+                (tuple((self._position(v), e) for v, e in m), c) for m, c in value.items()
+            )
+        numerator, denominator = self.field(value)._packed
+        return Multinomial(self, {self._origin: (self._layout.lift(numerator), denominator)})
+
+    def gen(self, variable: Variable) -> Multinomial:
+        """One variable, as an element."""
+        return self.gens[self._position(variable)]
+
+    def from_coefficients(self, terms: Mapping[tuple[int, ...], Scalar]) -> Multinomial:
+        """The multinomial with these coefficients, keyed by exponent tuples."""
+        if any(len(key) != len(self.variables) or min(key, default=0) < 0 for key in terms):
+            raise ValueError(f"each key needs {len(self.variables)} exponents, none negative")
+        return self._pack((tuple(enumerate(key)), value) for key, value in terms.items())
+
+    def _position(self, variable: Variable) -> int:
+        if variable not in self._positions:
+            raise ValueError(f"{variable} is not a variable of this ring")
+        return self._positions[variable]
+
+    def _pack(self, terms: Iterable[tuple[Sparse, Scalar]]) -> Multinomial:
+        groups: dict[Grade, list[Packed]] = {}
+        for monomial, coefficient in terms:
+            numerator, denominator = self.field(coefficient)._packed
+            poly, grade = self._layout.lift(numerator), self._origin
+            for i, exponent in monomial:
+                poly = poly * self._layout.context.gen(i) ** exponent
+                grade = tuple(g + exponent * w for g, w in zip(grade, self.weights[i], strict=True))
+            groups.setdefault(grade, []).append((poly, denominator))
+        return self._collect(groups, self._layout.sum)
+
+    def _convert(self, value: Multinomial) -> Multinomial:
+        source = value.ring
+        mapping = {source._positions[v]: self._position(v) for v in value.variables()}
+        same_grades = self._origin == source._origin and all(
+            self.weights[j] == source.weights[i] for i, j in mapping.items()
+        )
+        if source.field is not self.field or not same_grades:
+            return self(value.table())
+        for i in range(len(self.field.parameters) + 1):
+            mapping[len(source.variables) + i] = len(self.variables) + i
+        parts = {g: (project(p, self._layout, mapping), d) for g, (p, d) in value._parts.items()}
+        return Multinomial(self, parts)
+
+    def _collect(
+        self, groups: Mapping[Grade, Any], combine: Callable[[Any], Packed]
+    ) -> Multinomial:
+        cancel = self._layout.cancel
+        return Multinomial(self, {grade: cancel(combine(group)) for grade, group in groups.items()})
+
+    def _operand(self, value: Operand) -> Multinomial:
+        if isinstance(value, Multinomial) and value.ring is not self:
+            raise ValueError("the operands belong to different rings")
+        return self(value)
+
+    def sum(self, items: Iterable[Operand]) -> Multinomial:
+        """A sum, cancelled once per grade."""
+        groups: dict[Grade, list[Packed]] = {}
+        for item in items:
+            for grade, part in self._operand(item)._parts.items():
+                groups.setdefault(grade, []).append(part)
+        return self._collect(groups, self._layout.sum)
+
+    def dot(self, pairs: Iterable[tuple[Operand, Operand]], limit: Limit = ()) -> Multinomial:
+        """A sum of products, cancelled once per grade. Grades past `limit` are never formed."""
+        groups: dict[Grade, list[tuple[Packed, Packed]]] = {}
+        for first, second in pairs:
+            if not first or not second:
+                continue
+            others = self._operand(second)._parts.items()
+            for g, a in self._operand(first)._parts.items():
+                for h, b in others:
+                    grade = tuple(map(add, g, h))
+                    if all(map(le, grade, limit)):
+                        groups.setdefault(grade, []).append((a, b))
+        return self._collect(groups, self._layout.dot)
+
+
+class Multinomial:
+    """An immutable element of a `Ring`. Each grade is in lowest terms, so equality is structural."""
+
+    __slots__ = ("_parts", "ring")
+
+    def __init__(self, ring: Ring, parts: Mapping[Grade, Packed]) -> None:
+        """Trusts `parts` to be in lowest terms. Build elements by calling the ring."""
+        self.ring = ring
+        self._parts = {grade: part for grade, part in parts.items() if not part[0].is_zero()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.ring._pack, (list(self._terms()),)
+
+    def __bool__(self) -> bool:
+        return bool(self._parts)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Multinomial):
+            return self.ring is other.ring and self._parts == other._parts
+        if isinstance(other, Rational) and other.field is not self.ring.field:
+            return False
+        if isinstance(other, Rational | int | Fraction):
+            return self == self.ring(other)
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        terms = dict(self._terms())
+        return hash(terms.get((), 0)) if set(terms) <= {()} else hash(frozenset(terms.items()))
+
+    def __repr__(self) -> str:
+        return repr(self.table())
+
+    def __neg__(self) -> Multinomial:
+        return Multinomial(self.ring, {g: (-p, d) for g, (p, d) in self._parts.items()})
+
+    def __add__(self, other: Operand) -> Multinomial:
+        return self.ring.sum((self, other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Operand) -> Multinomial:
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> Multinomial:
+        return -self + other
+
+    def __mul__(self, other: Operand) -> Multinomial:
+        if not isinstance(other, Multinomial | Rational | int | Fraction):
+            return NotImplemented
+        return self.ring.dot([(self, other)])
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Scalar) -> Multinomial:
+        return self * (1 / self.ring.field(other))
+
+    def __pow__(self, exponent: int) -> Multinomial:
+        return self.power(exponent)
+
+    def product(self, other: Operand, limit: Limit = ()) -> Multinomial:
+        """The product, truncated at `limit`."""
+        return self.ring.dot([(self, other)], limit)
+
+    def power(self, exponent: int, limit: Limit = ()) -> Multinomial:
+        """A power, truncated at `limit`."""
+        if exponent < 0:
+            raise ValueError("a multinomial has no negative powers")
+        result = self.ring.one
+        for _ in range(exponent):
+            result = result.product(self, limit)
+        return result
+
+    def parts(self) -> dict[Grade, Multinomial]:
+        """The nonzero homogeneous parts, by increasing grade."""
+        return {grade: self.part(*grade) for grade in sorted(self._parts)}
+
+    def part(self, *grade: int) -> Multinomial:
+        """One homogeneous part."""
+        return Multinomial(self.ring, {grade: self._parts[grade]} if grade in self._parts else {})
+
+    def truncated(self, *limit: int) -> Multinomial:
+        """The parts whose grade is at most `limit`."""
+        kept = {g: part for g, part in self._parts.items() if all(map(le, g, limit))}
+        return Multinomial(self.ring, kept)
+
+    def _terms(self) -> Iterator[tuple[Sparse, Rational]]:
+        field = self.ring.field
+        for numerator, denominator in self._parts.values():
+            for monomial, poly in unpack(
+                numerator, len(self.ring.variables), field._layout.context
+            ):
+                yield monomial, field._reduced((poly, denominator))
+
+    def coefficients(self) -> dict[tuple[int, ...], Rational]:
+        """The nonzero coefficients in lowest terms, keyed by exponent tuples."""
+        result = {}
+        for monomial, coefficient in self._terms():
+            exponents = [0] * len(self.ring.variables)
+            for i, exponent in monomial:
+                exponents[i] = exponent
+            result[tuple(exponents)] = coefficient
+        return result
+
+    def coefficient(self, exponents: Sequence[int]) -> Rational:
+        """The coefficient of one monomial, given by its exponents."""
+        (grade,) = self.ring.from_coefficients({tuple(exponents): 1})._parts
+        return self.part(*grade).coefficients().get(tuple(exponents), self.ring.field.zero)
+
+    @property
+    def constant(self) -> Rational:
+        """The constant term."""
+        return self.coefficient([0] * len(self.ring.variables))
+
+    def table(self) -> Table:
+        """The same polynomial with each coefficient in lowest terms."""
+        names = self.ring.variables
+        terms = ((tuple(sorted([(names[i], e) for i, e in m])), c) for m, c in self._terms())
+        return Table(self.ring.field, terms)
+
+    @property
+    def size(self) -> int:
+        """The number of terms in the packed numerators."""
+        return sum(len(numerator) for numerator, _ in self._parts.values())
+
+    def variables(self) -> list[Variable]:
+        """The variables that occur, in the ring's order."""
+        used = {i for p, _ in self._parts.values() for i, d in enumerate(p.degrees()) if d}
+        return [variable for i, variable in enumerate(self.ring.variables) if i in used]
+
+    def _generator(self, name: Variable) -> tuple[int, Grade]:
+        ring = self.ring
+        if name in ring._positions:
+            return ring._positions[name], ring.weights[ring._positions[name]]
+        return len(ring.variables) + ring.field._position(name), ring._origin
+
+    def derivative(self, name: Variable) -> Multinomial:
+        """The partial derivative by a variable or a parameter."""
+        generator, weight = self._generator(name)
+        derivative = self.ring._layout.derivative
+        groups = {tuple(map(sub, grade, weight)): part for grade, part in self._parts.items()}
+        return self.ring._collect(groups, lambda part: derivative(part, generator))
+
+    def derivation(self, image: Callable[[Variable], Operand], limit: Limit = ()) -> Multinomial:
+        """The derivative that obeys Leibniz's rule and takes each variable to its `image`."""
+        return self.ring.dot(((self.derivative(v), image(v)) for v in self.variables()), limit)
+
+    def powers(self, name: Variable) -> dict[int, Multinomial]:
+        """The nonzero coefficients of this as a Laurent polynomial in a variable or parameter."""
+        generator, weight = self._generator(name)
+        layout = self.ring._layout
+        found: dict[int, dict[Grade, Packed]] = {}
+        for grade, part in self._parts.items():
+            for k, piece in layout.powers(part, generator).items():
+                lower = tuple(g - k * w for g, w in zip(grade, weight, strict=True))
+                found.setdefault(k, {})[lower] = layout.cancel(piece)
+        return {k: Multinomial(self.ring, parts) for k, parts in found.items()}
+
+    def substitute(self, values: Mapping[Variable, Operand], limit: Limit = ()) -> Multinomial:
+        """Replace variables or parameters, all at once, and truncate at `limit`."""
+        if not values:
+            return self.truncated(*limit)
+        (name, value), *rest = values.items()
+
+        def power(k: int) -> Multinomial:
+            if isinstance(value, Multinomial):
+                return value.power(k, limit)
+            return self.ring(self.ring.field(value) ** k)
+
+        parts = self.powers(name).items()
+        return self.ring.dot(((power(k), p.substitute(dict(rest), limit)) for k, p in parts), limit)
+
+
+Operand = Multinomial | Rational | int | Fraction

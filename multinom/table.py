@@ -1,0 +1,184 @@
+"""Polynomials in an open-ended set of variables, with one rational function per monomial.
+
+A `Table` suits input and output, where each coefficient is wanted in lowest terms and the
+variables are many or not known ahead. Recurrences belong in a packed `Multinomial`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from multinom.rational import Field, Rational, Scalar
+
+Variable = Any
+"""Anything hashable that sorts among its fellows, such as a string or a tuple."""
+
+Monomial = tuple[tuple[Variable, int], ...]
+"""Sorted (variable, exponent) pairs."""
+
+
+def times(first: Monomial, second: Monomial) -> Monomial:
+    """The product of two monomials."""
+    if not first or not second or first[-1][0] < second[0][0]:
+        return first + second
+    exponents = dict(first)
+    for variable, exponent in second:
+        exponents[variable] = exponents.get(variable, 0) + exponent
+    return tuple(sorted(exponents.items()))
+
+
+def lowered(monomial: Monomial, position: int) -> Monomial:
+    """A monomial divided by its variable at `position`."""
+    variable, exponent = monomial[position]
+    middle = ((variable, exponent - 1),) if exponent > 1 else ()
+    return monomial[:position] + middle + monomial[position + 1 :]
+
+
+def spell(monomial: Monomial) -> str:
+    """A monomial in Python syntax."""
+    return "*".join([f"{v}**{e}" if e > 1 else str(v) for v, e in monomial]) or "1"
+
+
+class Table(Mapping[Monomial, Rational]):
+    """An immutable map from monomials to their nonzero coefficients, with ring arithmetic.
+
+    >>> field = Field(["b"])
+    >>> x = Table.variable(field, "x")
+    >>> (x + field("b")) * (x - 1)
+    (-b) + (b - 1)*x + x**2
+    """
+
+    __slots__ = ("_terms", "field")
+
+    def __init__(self, field: Field, terms: Iterable[tuple[Monomial, Scalar]] = ()) -> None:
+        """The sum of `terms`."""
+        groups: dict[Monomial, list[Scalar]] = {}
+        for monomial, coefficient in terms:
+            groups.setdefault(monomial, []).append(coefficient)
+        self.field = field
+        self._terms = {
+            monomial: value
+            for monomial, group in groups.items()
+            if (value := field(group[0]) if len(group) == 1 else field.sum(group))
+        }
+
+    @classmethod
+    def variable(cls, field: Field, variable: Variable) -> Table:
+        """A single variable."""
+        return cls(field, [(((variable, 1),), field.one)])
+
+    @classmethod
+    def constant(cls, value: Rational) -> Table:
+        """A table with no variables."""
+        return cls(value.field, [((), value)])
+
+    @classmethod
+    def sum(cls, field: Field, tables: Iterable[Table]) -> Table:
+        """A sum, in time proportional to the number of terms."""
+        return cls(field, (term for table in tables for term in table._terms.items()))
+
+    def __getitem__(self, monomial: Monomial) -> Rational:
+        return self._terms[monomial]
+
+    def __iter__(self) -> Iterator[Monomial]:
+        return iter(self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._terms.items()))
+
+    def __repr__(self) -> str:
+        terms = (
+            "*".join([f"({c})"] * (c != 1 or not m) + [spell(m)] * bool(m))
+            for m, c in sorted(self._terms.items())
+        )
+        return " + ".join(terms) or "0"
+
+    def _coerce(self, other: Table | Scalar) -> Table:
+        return other if isinstance(other, Table) else Table.constant(self.field(other))
+
+    def __neg__(self) -> Table:
+        return self.map(Rational.__neg__)
+
+    def __add__(self, other: Table | Scalar) -> Table:
+        return Table.sum(self.field, (self, self._coerce(other)))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Table | Scalar) -> Table:
+        return self + -other
+
+    def __rsub__(self, other: Scalar) -> Table:
+        return -self + other
+
+    def __mul__(self, other: Table | Scalar) -> Table:
+        if not isinstance(other, Table | Rational | int | Fraction):
+            return NotImplemented
+        return self.product(self._coerce(other))
+
+    __rmul__ = __mul__
+
+    def product(self, other: Table, keep: Callable[[Monomial], bool] | None = None) -> Table:
+        """The product, or only its monomials that `keep` accepts."""
+        terms = (
+            (monomial, a * b)
+            for first, a in self._terms.items()
+            for second, b in other._terms.items()
+            for monomial in (times(first, second),)
+            if keep is None or keep(monomial)
+        )
+        return Table(self.field, terms)
+
+    def coefficient(self, monomial: Monomial = ()) -> Rational:
+        """The coefficient of a monomial, zero if it is absent."""
+        return self._terms.get(monomial, self.field.zero)
+
+    def variables(self) -> set[Variable]:
+        """The variables that occur."""
+        return {variable for monomial in self._terms for variable, _ in monomial}
+
+    def select(self, keep: Callable[[Monomial], bool]) -> Table:
+        """The terms whose monomials `keep` accepts."""
+        return Table(self.field, (term for term in self._terms.items() if keep(term[0])))
+
+    def map(self, function: Callable[[Rational], Rational], field: Field | None = None) -> Table:
+        """Apply `function`, whose values are in `field`, to each coefficient."""
+        return Table(field or self.field, ((m, function(c)) for m, c in self._terms.items()))
+
+    def derivation(self, image: Callable[[Variable], Table]) -> Table:
+        """The derivative that obeys Leibniz's rule and takes each variable to its `image`."""
+        images = {variable: image(variable)._terms.items() for variable in self.variables()}
+        terms = (
+            (times(lowered(monomial, position), factor), coefficient * (value * exponent))
+            for monomial, coefficient in self._terms.items()
+            for position, (variable, exponent) in enumerate(monomial)
+            for factor, value in images[variable]
+        )
+        return Table(self.field, terms)
+
+    def substitute(self, image: Callable[[Variable], Table]) -> Table:
+        """Replace every variable by its `image`."""
+        images = {variable: image(variable) for variable in self.variables()}
+
+        def term(monomial: Monomial, coefficient: Rational) -> Table:
+            result = Table.constant(coefficient)
+            for factor in sorted((images[v] for v, e in monomial for _ in range(e)), key=len):
+                result = result.product(factor)
+            return result
+
+        return Table.sum(self.field, (term(m, c) for m, c in self._terms.items()))
+
+    def evaluate(self, value: Callable[[Variable], Any], number: Callable[[Rational], Any]) -> Any:
+        """The value in any arithmetic, such as numpy's, given that of variables and coefficients."""
+        values = {variable: value(variable) for variable in self.variables()}
+        result = number(self.field.zero)
+        for monomial, coefficient in self._terms.items():
+            term = number(coefficient)
+            for variable, exponent in monomial:
+                term = term * values[variable] ** exponent
+            result = result + term
+        return result

@@ -1,0 +1,42 @@
+"""Polynomials in one variable, as lists of `Rational` coefficients with the constant first."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import acb, ctx, fmpq_poly
+
+from multinom.multinomial import Ring
+from multinom.rational import Rational, to_fmpq
+
+
+def real_factors(coefficients: Sequence[Rational]) -> list[tuple[list[Rational], int]]:
+    """The monic factors irreducible over the real field, with their multiplicities.
+
+    A complex polynomial is first multiplied by its conjugate, which keeps the real parts of the
+    roots as they are.
+    """
+    field = coefficients[0].field
+    ring = Ring(field, [0], [(0,)])
+    polynomial = ring.from_coefficients({(k,): c for k, c in enumerate(coefficients)})
+    if not all(c.is_real for c in coefficients):
+        polynomial *= ring.from_coefficients(
+            {(k,): c.conjugate() for k, c in enumerate(coefficients)}
+        )
+    factors = []
+    for poly, multiplicity in polynomial._parts[0,][0].factor()[1]:
+        if degree := int(poly.degrees()[0]):
+            terms = ring._collect({(0,): poly}, lambda p: (p, ())).coefficients()
+            monic = [terms.get((k,), field.zero) / terms[degree,] for k in range(degree + 1)]
+            factors.append((monic, int(multiplicity)))
+    return factors
+
+
+def roots(coefficients: Sequence[Rational], bits: int = 64) -> list[acb]:
+    """Certified balls around the distinct roots of a polynomial with rational coefficients.
+
+    Real roots have an imaginary part of exactly zero.
+    """
+    with ctx.workprec(bits):
+        poly = fmpq_poly([to_fmpq(c.as_fraction()) for c in coefficients])
+        return [root for root, _ in poly.complex_roots()]
