@@ -1,0 +1,60 @@
+"""The exceptions and warnings that the library raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from importlib import import_module
+from types import ModuleType
+
+
+class SlowPDEError(ValueError):
+    """Any refusal of a model, an option or a value. The command line exits 2 on these."""
+
+
+class ModelError(SlowPDEError):
+    """The model, a saved result or an argument is malformed."""
+
+
+class LimitError(SlowPDEError):
+    """The request is past one of the limits in `reduction.limits`."""
+
+
+class SpectrumError(SlowPDEError):
+    """L_0 does not split into slow and fast modes as the request needs."""
+
+
+class ResonanceError(SpectrumError):
+    """A term forces a fast mode at its own rate, so no polynomial slow manifold exists."""
+
+
+class UnsupportedError(SlowPDEError):
+    """The request is well formed, but has no exact answer of the kind this library gives."""
+
+
+class MissingExtraError(SlowPDEError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class AssumptionWarning(UserWarning):
+    """The result is exact as algebra, but something that it relies on is in doubt."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """'; did you mean ...?' if one of `known` is close to `word`, and otherwise nothing."""
+    from difflib import get_close_matches
+
+    lowered = {name.lower(): name for name in known}
+    close = get_close_matches(word[:100].lower(), lowered, n=1)
+    return f"; did you mean {lowered[close[0]]}?" if close else ""
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise MissingExtraError(
+            f"{purpose} needs {package}: run `pip install {package}`, "
+            'or `pip install ".[all]"` in the slowpde checkout'
+        ) from error

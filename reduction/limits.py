@@ -1,0 +1,35 @@
+"""Limits on input, set well above real use so that absurd requests are refused at once."""
+
+from __future__ import annotations
+
+from reduction.errors import LimitError
+
+FILE_BYTES = 2_000_000
+NAMES = 200
+"""Fields, and separately parameters."""
+DIRECTIONS = 10
+NESTING = 100
+EXPONENT = 1000
+"""Any exponent or count of derivatives, and the degree of any expanded term."""
+NUMBER_BITS = 100_000
+TERMS = 200_000
+"""The terms of an expanded expression."""
+DIVISOR_TERMS = 1000
+DIVISOR_DEGREE = 100
+STEP_WORK = 3_000_000
+"""The work of one product, in multiplications of two terms."""
+TOTAL_WORK = 20_000_000
+ORDER = 1000
+DEGREE = 100
+DERIVATIVES = 1_000_000
+"""The multi-indices up to the order, C(N + M, M)."""
+PACKED_JETS = 5000
+"""The variables of a manifold closure or of an expanded remainder."""
+RESULT_TERMS = 50_000_000
+"""The terms of the subspace closure's nonlinear part, before like terms are collected."""
+
+
+def enforce(amount: int, limit: int, what: str) -> None:
+    """Refuse an `amount` past its `limit`."""
+    if amount > limit:
+        raise LimitError(f"{what} is past the limit of {limit:,}")

@@ -1,0 +1,94 @@
+"""Arithmetic on tables that refuses, before doing it, any step past the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from multinom import Field, Rational, Table
+from multinom.table import Monomial
+from reduction import limits
+from reduction.errors import LimitError
+
+_MONOMIAL_WORK = 10
+"""A step on one monomial in Python costs about this many term multiplications in FLINT."""
+
+
+class _Extent(NamedTuple):
+    terms: int
+    degree: int
+    bits: int
+
+
+def _extent(table: Table) -> _Extent:
+    sizes = [coefficient.size for coefficient in table.values()]
+    degrees = [size.degree for size in sizes] + [sum(e for _, e in m) for m in table]
+    return _Extent(
+        terms=sum(size.above + size.below - 1 for size in sizes),
+        degree=max(degrees, default=0),
+        bits=max((size.bits for size in sizes), default=0),
+    )
+
+
+class Budget:
+    """Does the expansion's sums and products, and keeps count of their work."""
+
+    def __init__(self) -> None:
+        self._spent = 0
+
+    def charge(self, work: int) -> None:
+        """Account for a step that is about to be taken."""
+        self._spent += work
+        if work > limits.STEP_WORK or self._spent > limits.TOTAL_WORK:
+            raise LimitError("the expanded size of this expression is past the limit")
+
+    def check(self, table: Table) -> Table:
+        """Refuse a result that has grown too large."""
+        extent = _extent(table)
+        self.charge(extent.terms)
+        limits.enforce(extent.terms, limits.TERMS, "the number of expanded terms")
+        limits.enforce(extent.degree, limits.EXPONENT, "the degree of the expanded expression")
+        limits.enforce(extent.bits, limits.NUMBER_BITS, "the length of a number in bits")
+        return table
+
+    def check_power(self, base: Rational, exponent: int) -> None:
+        """Refuse a constant too large to be raised to `exponent`, or to be factored as a divisor."""
+        size = base.size
+        limits.enforce(
+            size.bits * abs(exponent), limits.NUMBER_BITS, "the length of a number in bits"
+        )
+        if size.above > 1:
+            limits.enforce(size.above, limits.DIVISOR_TERMS, "the number of terms in a divisor")
+            limits.enforce(size.degree, limits.DIVISOR_DEGREE, "the degree of a divisor")
+        self.charge(size.below)
+
+    def product(self, a: Table, b: Table, keep: Callable[[Monomial], bool] | None) -> Table:
+        """A product."""
+        first, second = _extent(a), _extent(b)
+        slowness = 1 + (first.bits + second.bits) // 2000
+        self.charge((_MONOMIAL_WORK * len(a) * len(b) + first.terms * second.terms) * slowness)
+        return self.check(a.product(b, keep))
+
+    def derivative(self, table: Table, derivative: Callable[[Table], Table]) -> Table:
+        """One derivative."""
+        self.charge(_MONOMIAL_WORK * sum(len(monomial) + 1 for monomial in table))
+        return self.check(derivative(table))
+
+    def sum(self, field: Field, tables: Iterable[Table]) -> Table:
+        """A sum. Like terms are added in pairs, since each new denominator multiplies the size."""
+        groups: dict[Monomial, list[Rational]] = {}
+        for table in tables:
+            self.charge(len(table))
+            for monomial, coefficient in table.items():
+                groups.setdefault(monomial, []).append(coefficient)
+        for group in groups.values():
+            while len(group) > 1:
+                odd = group[-1:] if len(group) % 2 else []
+                group[:] = [*map(self._add, group[::2], group[1::2]), *odd]
+        return self.check(Table(field, ((m, group[0]) for m, group in groups.items())))
+
+    def _add(self, a: Rational, b: Rational) -> Rational:
+        first, second = a.size, b.size
+        slowness = 1 + (first.bits + second.bits) // 2000
+        self.charge((first.above * second.below + second.above * first.below) * slowness)
+        return a + b

@@ -1,0 +1,100 @@
+"""Splitting an expression into tokens, including the characters of typeset mathematics."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from reduction.errors import ModelError, SlowPDEError
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_SUBSCRIPTS = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵧ"
+_LETTER = rf"(?:[^\W{_SUPERSCRIPTS}ⁿⁱ¼-¾⅐-⅞]|[\u0300-\u036f])"
+_NAME = rf"(?!\d){_LETTER}++(?:(?<=_)\{{{_LETTER}++\}})?"
+_TOKEN = re.compile(
+    rf"(?P<space>[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]+)"
+    rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
+    rf"|(?P<superscript>[{_SUPERSCRIPTS}]+)"
+    rf"|(?P<name>{_NAME})"
+    rf"|(?P<symbol>\*\*|.)",
+    re.DOTALL,
+)
+_SYMBOLS = {
+    **{symbol: symbol for symbol in "+-*/^,()[]{}"},
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("·×⋅∗∙•\u2062", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    "**": "^",
+}
+_ADVICE = {
+    "=": "give only the right-hand side",
+    "∇": "write derivatives out, as in h_xx + h_yy",
+    "∂": "write a derivative as h_x or diff(h, x)",
+    "'": "write a derivative as h_x or diff(h, x)",
+    "′": "write a derivative as h_x or diff(h, x)",
+    "√": "write sqrt(...)",
+    "\\": "write names without a backslash",
+    "|": "an absolute value has no Taylor series",
+}
+
+
+class Spot(NamedTuple):
+    """A position in an expression, and where that expression stands in the model."""
+
+    where: str
+    text: str
+    position: int
+
+    def error(self, message: str, kind: type[SlowPDEError] = ModelError) -> SlowPDEError:
+        """An exception that quotes the expression and points at this spot."""
+        start = max(0, self.position - 50)
+        shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + 90])
+        pointer = " " * (self.position - start) + "^"
+        return kind(
+            f"{self.where}, column {self.position + 1}: {message}\n    {shown}\n    {pointer}"
+        )
+
+
+class Token(NamedTuple):
+    """`kind` is "number", "name", "end", or an operator or bracket in its ASCII spelling."""
+
+    kind: str
+    text: str
+    spot: Spot
+
+
+def _normal(name: str) -> str:
+    if not name.isascii():
+        name = re.sub(f"[{_SUBSCRIPTS}]+", r"_\g<0>", name).replace("ᵧ", "y")
+        name = unicodedata.normalize("NFKC", name)
+    return name.replace("{", "").replace("}", "")
+
+
+def clean_name(text: str) -> str | None:
+    """A name in its one spelling (µ and μ are the same), or None if `text` is not a name."""
+    name = _normal(text)
+    valid = re.fullmatch(_NAME, text) and name.isidentifier() and name[0] != "_" != name[-1]
+    return name if valid else None
+
+
+def tokenise(text: str, where: str) -> list[Token]:
+    """The tokens of an expression, closed by an "end" token."""
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        kind, word, spot = match.lastgroup, match[0], Spot(where, text, match.start())
+        if kind == "number":
+            tokens.append(Token("number", word.replace("−", "-"), spot))
+        elif kind == "name":
+            tokens.append(Token("name", _normal(word), spot))
+        elif kind == "superscript":
+            exponent = unicodedata.normalize("NFKC", word).replace("−", "-")
+            if not re.fullmatch(r"[-+]?[0-9]+", exponent):
+                raise spot.error("this superscript is not an integer")
+            tokens += [Token("^", "^", spot), Token("number", exponent, spot)]
+        elif kind == "symbol":
+            if word not in _SYMBOLS:
+                advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""
+                raise spot.error(f"unexpected character {word!r}{advice}")
+            tokens.append(Token(_SYMBOLS[word], word, spot))
+    return [*tokens, Token("end", "", Spot(where, text, len(text)))]
