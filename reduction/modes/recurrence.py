@@ -1,0 +1,149 @@
+"""The recurrence (28) as one power series: L(κ) V(κ) = V(κ) A(κ) with Z V(κ) = I."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import prod
+
+from multinom import Matrix, Multinomial, Rational, Ring
+from reduction.errors import SpectrumError
+from reduction.jets import Index, Space, index_factorial
+from reduction.modes.linear import Linear, Probe
+from reduction.modes.series import Part, Series
+from reduction.modes.solver import Solver, Unsolvable
+from reduction.modes.split import Subspace
+from reduction.progress import steps
+
+_Symbols = list[list[tuple[Probe, int, Multinomial]]]
+
+
+class Modes:
+    """The centre or the stable modes to one order.
+
+    `vectors` is V(κ) and `rates` is A(κ); for the stable modes they are W(κ) and B(κ).
+    """
+
+    def __init__(self, space: Space, vectors: Series, rates: Series) -> None:
+        self._space, self.vectors, self.rates = space, vectors, rates
+
+    def eigenvector(self, n: Sequence[int] | int) -> Matrix[Multinomial]:
+        """The generalised eigenvector Ṽ^n(ξ) = Σ V_(n−k) ξ^k/k! of (28), by Lemma 5."""
+        index = self._space.index(n, self.vectors.order)
+        ring = self._space.series_ring(self.vectors._ring.field, "xi")
+        below = {
+            k: self.vectors[rest] * Fraction(1, index_factorial(k))
+            for k in self._space.indices(sum(index))
+            if (rest := _difference(index, k)) is not None
+        }
+
+        def entry(i: int, j: int) -> Multinomial:
+            return ring.from_coefficients({k: matrix[i, j] for k, matrix in below.items()})
+
+        return Matrix.build(ring, *self.vectors.shape, entry)
+
+    @property
+    def indices(self) -> list[Index]:
+        """The multi-indices |n| ≤ N, in the order of the blocks below."""
+        return self._space.indices(self.vectors.order)
+
+    def eigenvectors(self) -> Matrix[Multinomial]:
+        """Every Ṽ^n side by side: the Ṽ or W̃ of (30)."""
+        blocks = [self.eigenvector(n) for n in self.indices]
+        rows = (
+            [e for block in blocks for e in block.rows[i]] for i in range(self.vectors.shape[0])
+        )
+        return Matrix(blocks[0].parent, rows)
+
+    def block_matrix(self) -> Matrix[Rational]:
+        """𝒜 or ℬ of (32): block (k, n) is the rate matrix of index n − k."""
+        size, field = self.rates.shape[0], self.rates._ring.field
+        blocks: dict[Index | None, Matrix[Rational]] = {n: self.rates[n] for n in self.indices}
+        blocks[None] = Matrix.build(field, size, size, lambda i, j: 0)
+        rows = (
+            [e for n in self.indices for e in blocks[_difference(n, k)].rows[i]]
+            for k in self.indices
+            for i in range(size)
+        )
+        return Matrix(field, rows)
+
+
+def _difference(n: Index, k: Index) -> Index | None:
+    rest = tuple(a - b for a, b in zip(n, k, strict=True))
+    return rest if min(rest, default=0) >= 0 else None
+
+
+class Recurrence:
+    """Extends a `subspace` of L_0 to a series, and keeps each order that it has found.
+
+    With a `direction`, κ is restricted to that line, and the series is in one variable.
+    """
+
+    def __init__(self, subspace: Subspace, stage: str, direction: Sequence[int] = ()) -> None:
+        self._compiled = compiled = subspace.coordinates.compiled
+        self._stage, self._direction = stage, direction
+        self._space = Space(["k"]) if direction else compiled.space
+        self._ring: Ring = self._space.series_ring(compiled.field, "kappa")
+        self._solver = Solver(subspace, subspace.rates)
+        vectors, rates = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
+        # An order is stored in one assignment, so an interruption leaves nothing half done.
+        self._orders = {0: (Part(vectors), Part(rates))}
+
+    def modes(self, order: int) -> Modes:
+        """The modes to `order`."""
+        if missing := [n for n in range(order + 1) if n not in self._orders]:
+            linear = Linear(self._compiled, self._compiled.linear(order))
+            symbols = self._symbols(linear)
+            for n in steps(self._stage, missing):
+                self._orders[n] = self._next(n, linear, symbols)
+        vectors, rates = zip(*(self._orders[n] for n in range(order + 1)), strict=True)
+        return Modes(self._space, Series(self._space, vectors), Series(self._space, rates))
+
+    def _symbols(self, linear: Linear) -> _Symbols:
+        """For each row of L(κ), its homogeneous parts of positive degree."""
+
+        def symbol(terms: dict[Index, Rational]) -> Multinomial:
+            if not self._direction:
+                return self._ring.from_coefficients(terms)
+            along = ((sum(k), c * prod(map(pow, self._direction, k))) for k, c in terms.items())
+            return self._ring.sum(self._ring.from_coefficients({(n,): c}) for n, c in along)
+
+        return [
+            [
+                (probe, k, part)
+                for probe, terms in row.items()
+                for (k,), part in symbol(terms).parts().items()
+                if k
+            ]
+            for row in linear.rows
+        ]
+
+    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> tuple[Part, Part]:
+        """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
+        ring, size = self._ring, self._solver.rates.shape[0]
+        V, A = ([self._orders[k][which].matrix for k in range(n)] for which in (0, 1))
+        fields = len(self._compiled.fields)
+
+        def known(i: int, c: int) -> Multinomial:
+            driven = ring.dot(
+                (part, linear.read(probe, [row[c] for row in V[n - k].rows]))
+                for probe, k, part in symbols[i]
+                if k <= n
+            )
+            if i >= fields:
+                return driven
+            return driven - ring.dot(
+                (V[n - k].rows[i][a], A[k].rows[a][c]) for k in range(1, n) for a in range(size)
+            )
+
+        try:
+            columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
+            vectors, rates = self._solver.solve(ring, columns)
+        except Unsolvable:
+            raise self._solver.explain(f"the linear terms of order {n}") from None
+        if not self._solver.is_unique:
+            raise SpectrumError(
+                "the slow modes are not determined: a fast mode shares their eigenvalue, or a "
+                "boundary condition is missing"
+            )
+        return Part(vectors), Part(rates)

@@ -1,0 +1,117 @@
+"""Where the eigenvalues of an exact matrix lie, decided without floating point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from flint import arb
+
+from multinom import Matrix, Rational
+from multinom.univariate import real_factors, roots
+from reduction.errors import SpectrumError
+
+Values = Mapping[str, Fraction]
+
+_SAMPLES = 6
+_ASK = "name the slow modes in [slow]"
+
+
+def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rational]:
+    """A polynomial in `matrix` whose null space belongs to the eigenvalues with zero real part.
+
+    Where that depends on the sign of a parameter, `values` decide; others count as positive.
+    """
+    result = Matrix.identity(matrix.parent, matrix.shape[0])
+    for factor, multiplicity in real_factors(matrix.characteristic()):
+        if _is_neutral(factor, values):
+            for _ in range(multiplicity):
+                result = result @ matrix.polynomial(factor)
+    return result
+
+
+def _is_neutral(factor: Sequence[Rational], values: Values) -> bool:
+    """An irreducible real polynomial has a root on the imaginary axis only if it is z or even."""
+    if not factor[0]:
+        return True
+    if any(factor[1::2]):
+        return False
+    verdicts = {
+        root.imag.is_zero() and not root.real > 0
+        for squares in _sampled(factor[::2], values)
+        for root in roots(squares)
+    }
+    if len(verdicts) == 1:
+        return verdicts.pop()
+    if all(c.is_number for c in factor):
+        raise SpectrumError(
+            "the centre subspace of L_0 is irrational: an irreducible factor of its characteristic "
+            "polynomial has roots both on and off the imaginary axis"
+        )
+    raise SpectrumError(
+        f"which eigenvalues of L_0 have zero real part depends on the parameters; {_ASK}, "
+        "or give [values]"
+    )
+
+
+def _sampled(coefficients: Sequence[Rational], values: Values) -> Iterator[list[Rational]]:
+    field = coefficients[0].field
+    for n in range(_SAMPLES):
+        spread = {
+            name: Fraction(pow(7, 5 * n + 3 * i + 1, 101), 11) ** (2 - 4 * (n >> i % 3 & 1))
+            for i, name in enumerate(field.parameters)
+        }
+        try:
+            yield list(map(field.substitution({**spread, **values}), coefficients))
+        except ZeroDivisionError:
+            continue
+
+
+def real_parts(matrix: Matrix[Rational], bits: int = 128) -> list[arb]:
+    """Balls around the real parts of the eigenvalues that are numbers; exact zeros where due."""
+    return [
+        arb(0) if root.real.contains(0) else root.real
+        for factor, _ in real_factors(matrix.characteristic())
+        if all(c.is_number for c in factor)
+        for root in roots(factor, bits)
+    ]
+
+
+def decay_conditions(matrix: Matrix[Rational]) -> list[Rational]:
+    """Expressions that are all positive exactly when every eigenvalue has negative real part.
+
+    They are the first column of the Routh array of each factor, freed of what is plainly
+    positive. One that is a number means that the answer is no for all parameters.
+    """
+    conditions: dict[Rational, None] = {}
+    for factor, _ in real_factors(matrix.characteristic()):
+        zero = factor[0].field.zero
+        upper, lower = factor[::-2], factor[-2::-2]
+        while lower:
+            conditions[_sign(lower[0])] = None
+            if not lower[0]:
+                break
+            ratio = upper[0] / lower[0]
+            upper, lower = (
+                lower,
+                [a - ratio * b for a, b in zip(upper[1:], [*lower[1:], zero], strict=False)],
+            )
+    return sorted((c for c in conditions if c != 1), key=lambda c: (len(str(c)), str(c)))
+
+
+def _sign(value: Rational) -> Rational:
+    """A polynomial that is positive exactly where `value` is defined and positive."""
+    number, powers = value.factored()
+    result = value.field((number > 0) - (number < 0))
+    for factor, exponent in powers:
+        result *= factor ** (2 - exponent % 2)
+    return result
+
+
+def never_decays(matrix: Matrix[Rational]) -> bool:
+    """A quick sufficient test that some eigenvalue has real part ≥ 0 whatever the parameters."""
+    return any(
+        c.is_number and c.as_fraction() <= 0
+        for factor, _ in real_factors(matrix.characteristic())
+        for c in factor
+    )
