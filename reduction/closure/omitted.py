@@ -1,0 +1,114 @@
+"""The leading terms of the true slow dynamics that a closure leaves out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from multinom import Table
+from reduction import modes
+from reduction.closure import subspace
+from reduction.closure.degrees import degree_bounds
+from reduction.closure.manifold import Manifold
+from reduction.errors import SlowPDEError
+from reduction.jets import degree_of, jets_in, order_of
+from reduction.system import System
+
+LOOK_AHEAD = 4
+"""How many orders past N are searched for a linear term."""
+SEARCH_ORDER = 6
+SEARCH_DEGREE = 6
+
+
+class Omitted(NamedTuple):
+    """The lowest derivative order among a model's omitted terms; None if there are no such terms.
+
+    If `up_to_degree` is set, `nonlinear` speaks only for terms of at most that degree.
+    """
+
+    linear: int | None
+    nonlinear: int | None
+    up_to_degree: int | None = None
+
+
+class Gap(NamedTuple):
+    """Omitted terms of one order and degree. `terms` is empty if the search had to stop there."""
+
+    order: int
+    degree: int
+    terms: dict[str, Table]
+
+
+def linear_gap(system: System, order: int) -> Gap | None:
+    """The first A_n ≠ 0 past `order`, or None if the series is known to have ended."""
+    if not system.space:
+        return None
+    for n in range(order + 1, order + LOOK_AHEAD + 1):
+        try:
+            found = modes.centre_modes(system, n)
+        except SlowPDEError:
+            return Gap(n, 1, {})
+        if found.rates._parts[n].matrix:
+            names = list(modes.split(system).amplitudes)
+            return Gap(
+                n, 1, {name: found.rates.form(a, names, start=n) for a, name in enumerate(names)}
+            )
+    last_V, last_A = (
+        max((k for k, part in enumerate(series._parts) if part.matrix), default=0)
+        for series in (found.vectors, found.rates)
+    )
+    last_L = max((order_of(m) for row in system._compiled.linear(n) for m in row), default=0)
+    ended = not system._compiled.has_shift and last_V + max(last_A, last_L) <= n
+    return None if ended else Gap(n + 1, 1, {})
+
+
+def _graded(table: Table, order: int, degree: int) -> Table:
+    return table.select(lambda m: order_of(m) == order and degree_of(m) == degree)
+
+
+def nonlinear_gaps(system: System, kept: dict[str, Table], degrees: list[int]) -> Iterator[Gap]:
+    """For each order in turn, the lowest-degree nonlinear terms of G that `kept` gets wrong."""
+    n = p = 0
+    try:
+        manifold = Manifold(system, degrees)
+        for n, top in enumerate(degrees):
+            found = False
+            for p in range(1, top + 1):
+                solved = [(g, manifold.solve_grade(g).G) for g in manifold.grades(n, p)]
+                parts = [G for grade, G in solved if grade[1:] != (1, 0)]
+                if found:
+                    continue
+                terms = {
+                    name: manifold.ring.sum(G[a] for G in parts).table() - _graded(kept[name], n, p)
+                    for a, name in enumerate(manifold.names)
+                }
+                if found := any(terms.values()):
+                    yield Gap(n, p, terms)
+    except SlowPDEError:
+        yield Gap(n, max(p, 2), {})
+
+
+def nonlinear_gap(system: System, order: int, degree: int | None) -> tuple[Gap | None, int | None]:
+    """The first nonlinear terms that the subspace closure omits, and the degree searched to."""
+    compiled = system._compiled
+    top = min(order + 3, SEARCH_ORDER) if system.space else 0
+    expansion = compiled.expansion(degree, max(order, top), total=False)
+    if not expansion.truncated:
+        if not any(expansion.nonlinear):
+            return None, None
+        jets = (jet for row in expansion.nonlinear for m in row for jet in jets_in(m))
+        all_slow = compiled.is_finite and not modes.split(system).stable.rates.rows
+        if all_slow and all(jet.order <= order for jet in jets):
+            return None, None
+    bounds = degree_bounds(system, top)
+    cap = max(min(expansion.degree**2, SEARCH_DEGREE), (degree or expansion.degree) + 2)
+    kept = subspace.nonlinear_part(system, min(order, top), degree)
+    unfinished = Gap(top + 1 if system.space else 0, 2, {})
+    gap = next(nonlinear_gaps(system, kept, bounds or [cap] * (top + 1)), unfinished)
+    return gap, None if bounds or not gap.order else cap
+
+
+def omitted_orders(system: System, order: int, degree: int | None) -> Omitted:
+    """What ρ holds, for the subspace closure."""
+    linear, (nonlinear, cap) = linear_gap(system, order), nonlinear_gap(system, order, degree)
+    return Omitted(linear.order if linear else None, nonlinear.order if nonlinear else None, cap)

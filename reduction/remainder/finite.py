@@ -1,0 +1,242 @@
+"""The remainder (45) of a finite system, kept as series in κ and multiplied out on request."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
+from typing import Any
+
+from multinom import Matrix, Rational, Table
+from reduction import modes
+from reduction.closure import subspace
+from reduction.errors import ModelError
+from reduction.jets import Index, Jet, jets_in, without_small
+from reduction.modes.series import Series
+from reduction.progress import steps
+from reduction.remainder.base import Display, Remainder
+from reduction.remainder.generating import Generating
+from reduction.remainder.matching import Matched, Matching
+from reduction.system import System
+
+
+class FiniteRemainder(Remainder):
+    """ρ = Σ [zB − Az]_n S_n + Z (f[u] − f[ū]) + Z r_0,  with z(κ) = Z W(κ).
+
+    The series `z`, `zB`, `Az`, `coupling` (their difference) and `lift` (W − Vz) are its factors,
+    with `projection`. Component j of S_n is the variable `Sj` with the subscript n.
+    """
+
+    def __init__(self, system: System, order: int, degree: int | None) -> None:
+        super().__init__(system, order, degree)
+        self._space, self._field = self._compiled.space, self._compiled.field
+        self._centre, self._stable = (
+            modes.centre_modes(system, order),
+            modes.stable_modes(system, order),
+        )
+        self.stable_names = self._fresh(
+            "S", [str(j + 1) for j in range(self._stable.rates.shape[0])]
+        )
+        self.generating = Generating(self._compiled, self._expansion, order)
+        self.projection = modes.projection(system, order)
+
+        def series(matrix: Matrix[Any]) -> Series:
+            return Series._of(self._space, matrix, order)
+
+        Z = modes.split(system).centre.coordinates.matrix()
+        V, A = self._centre.vectors.matrix, self._centre.rates.matrix
+        W, B = self._stable.vectors.matrix, self._stable.rates.matrix
+        z = Z @ W
+        zB, Az = z.product(B, [order]), A.product(z, [order])
+        self.z, self.zB, self.Az, self.coupling = map(series, (z, zB, Az, zB - Az))
+        self.lift = series(W - V.product(z, [order]))
+        self._nonlinear = subspace.projected(
+            system, list(map(without_small, self._expansion.nonlinear))
+        )
+
+    @cached_property
+    def matching(self) -> Matching:
+        """f_c, f_s, r_c and r_s of (31)."""
+        return Matching(self)
+
+    def _slaved(self, name: str, p: Index) -> Table:
+        return self._centre.vectors.form(self.system.fields.index(name), self._names, p)
+
+    def _departure(self, name: str, p: Index) -> Table:
+        if sum(p) > self.order:
+            return Table.variable(self._field, self._space.jet(name, p))
+        return self.lift.form(self.system.fields.index(name), self.stable_names, p)
+
+    def field_jet(self, name: str, p: Index) -> Table:
+        """∂^p u = ∂^p ū + Σ [W − Vz]_k S_(p+k) for one field; itself if it is uncertain."""
+        return self._slaved(name, p) + self._departure(name, p)
+
+    def _coordinates(self, names: list[str], offset: int) -> dict[Jet, Table]:
+        return {
+            self._space.jet(name, n): self.projection.form(offset + j, self.system.fields, n)
+            for n in self._space.indices(self.order)
+            for j, name in enumerate(names)
+        }
+
+    def centre(self) -> dict[str, Table]:
+        """The centre coordinates U_n of (30), in the fields' jets. They differ from ∂^n U by (38)."""
+        return {str(jet): form for jet, form in self._coordinates(self._names, 0).items()}
+
+    def stable(self) -> dict[str, Table]:
+        """The stable coordinates S_n of (30), in the fields' jets."""
+        found = self._coordinates(self.stable_names, len(self._names))
+        return {str(jet): form for jet, form in found.items()}
+
+    def evolution(self) -> dict[str, Table]:
+        """(32b): S_t = ℬ S + f_s + r_s, multiplied out."""
+        f_s, r_s, names = self.matching.f_s(), self.matching.r_s(), self.stable_names
+        return {
+            str(self._space.jet(name, n)): self._stable.rates.form(j, names, n)
+            + (f_s[n][j] + r_s[n][j]).table()
+            for n in steps("coefficients", f_s)
+            for j, name in enumerate(names)
+        }
+
+    def _convolution(self) -> dict[str, Table]:
+        return {
+            name: self.coupling.form(a, self.stable_names) for a, name in enumerate(self._names)
+        }
+
+    def _uncertain(self) -> dict[str, Table]:
+        return subspace.projected(
+            self.system, self.generating.forcing_coefficients(self._space.origin)
+        )
+
+    def _is_left_out(self, monomial: Any) -> bool:
+        return any(j.order > self.order or j.name in self.stable_names for j in jets_in(monomial))
+
+    def expand(self) -> dict[str, Table]:
+        """ρ in the amplitudes' jets, the stable coordinates and the uncertain field jets."""
+        linear, uncertain, compose = (
+            self._convolution(),
+            self._uncertain(),
+            self._compiled.section.compose,
+        )
+        field_jet = cache(self.field_jet)
+        return {
+            name: linear[name] + uncertain[name] + compose(f, field_jet).select(self._is_left_out)
+            for name, f in self._nonlinear.items()
+        }
+
+    def pieces(self) -> dict[str, dict[str, Table]]:
+        """The five terms of (45), each multiplied out for each amplitude.
+
+        They are "f_cr" and "f_sr" of (40), "r_c" for r_c^0, "r_s" for ⟨Z, W̃⟩ r_s, and
+        "convolution", the last line, with S standing for its solution (33).
+        """
+        matching, origin = self.matching, self._space.origin
+
+        def centre(found: Matched) -> list[Table]:
+            return [entry.table() for entry in found[origin]]
+
+        def stable(found: Matched) -> list[Table]:
+            return [
+                matching.ring.dot(
+                    pair
+                    for n, row in found.items()
+                    for pair in zip(self.z[n].rows[a], row, strict=True)
+                ).table()
+                for a in range(len(self._names))
+            ]
+
+        rows = {
+            "f_cr": [table.select(self._is_left_out) for table in centre(matching.f_c())],
+            "r_c": centre(matching.r_c()),
+            "f_sr": [table.select(self._is_left_out) for table in stable(matching.f_s())],
+            "r_s": stable(matching.r_s()),
+        }
+        named = {piece: dict(zip(self._names, row, strict=True)) for piece, row in rows.items()}
+        return named | {"convolution": self._convolution()}
+
+    def evaluate(
+        self,
+        jets: Mapping[str, Any] | Callable[[str, Index], Any],
+        values: Mapping[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        """ρ for each amplitude at a microscale state, without multiplying anything out.
+
+        `jets` gives the fields' derivatives, by names such as "u_xy" or as a function of the field
+        and multi-index. Fractions give an exact result; floats and numpy arrays work too. `values`
+        adds to the model's [values].
+        """
+        from reduction.numerics.values import converter
+
+        @cache
+        def given(jet: Jet) -> Any:
+            if callable(jets):
+                return jets(jet.name, jet.counts)
+            if str(jet) not in jets:
+                raise ModelError(f"the remainder needs the value of {jet}")
+            return jets[str(jet)]
+
+        number: Callable[[Rational], Any] = converter(
+            self.system, values, like=given(self._space.jet(self.system.fields[0]))
+        )
+        amplitudes = modes.split(self.system).amplitudes
+
+        @cache
+        def coordinate(jet: Jet) -> Any:
+            if jet.name in self.stable_names:
+                row = len(self._names) + self.stable_names.index(jet.name)
+                return self.projection.form(row, self.system.fields, jet.counts).evaluate(
+                    given, number
+                )
+            return self._space.derivative(amplitudes[jet.name], jet.counts).evaluate(given, number)
+
+        @cache
+        def slaved(jet: Jet) -> Any:
+            return self._slaved(jet.name, jet.counts).evaluate(coordinate, number)
+
+        linear, uncertain = self._convolution(), self._uncertain()
+        return {
+            name: linear[name].evaluate(coordinate, number)
+            + (f + uncertain[name]).evaluate(given, number)
+            - f.evaluate(slaved, number)
+            for name, f in self._nonlinear.items()
+        }
+
+    def _displays(self) -> list[Display]:
+        def labelled(label: str, tables: Mapping[str, Table]) -> dict[str, Table]:
+            return {f"{label}[{name}]": table for name, table in tables.items()}
+
+        fields, names, origin = self.system.fields, self.stable_names, self._space.origin
+        used = sorted({jet for f in self._nonlinear.values() for jet in f.variables()})
+        every = dict(enumerate(names))
+        return [
+            Display(
+                "The remainder (45) is ρ = ρ_S + ρ_r + Zf[u] − Zf[ū]. Its last line, "
+                "[⟨Z,W⟩ℬ − Σ A_n ⟨Z,∂^n W⟩] S, is:",
+                labelled("ρ_S", self._convolution()),
+            ),
+            Display(
+                "The uncertain linear terms r_c + ⟨Z,W⟩ r_s are:",
+                labelled("ρ_r", self._uncertain()),
+            ),
+            Display(
+                "The nonlinear terms f_c,r + f_s,r are Zf at the fields u less Zf at their slow parts "
+                "ū, where:",
+                labelled("Zf", self._nonlinear),
+            ),
+            Display(
+                "Each of its factors exceeds its slow part by:",
+                {f"δ[{jet}]": self._departure(jet.name, jet.counts) for jet in used},
+            ),
+            Display(
+                f"The stable coordinates (30) follow. For a subscripted one, differentiate and drop the "
+                f"derivatives above order {self.order}:",
+                {
+                    s: self.projection.form(len(self._names) + j, fields, origin)
+                    for j, s in every.items()
+                },
+            ),
+            Display(
+                "They obey (32b), S_t = ℬS + f_s + r_s, so by (34) they are the convolution of exp(ℬt) "
+                "with f_s + r_s, up to a transient. Here f_s and r_s are the stable coordinates of the "
+                "nonlinear and uncertain terms, and:",
+                {f"ℬ[{s}]": self._stable.rates.form(j, names) for j, s in every.items()},
+            ),
+        ]

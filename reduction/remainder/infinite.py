@@ -1,0 +1,95 @@
+"""Remainders where (45) would have infinitely many stable modes, or infinitely many terms."""
+
+from __future__ import annotations
+
+from functools import cache, cached_property
+
+from multinom import Table
+from reduction import modes
+from reduction.closure import omitted, subspace
+from reduction.jets import Index, is_perturbation, without_small
+from reduction.remainder.base import Display, Remainder
+
+
+class DepartureRemainder(Remainder):
+    """For a cross-section: ρ exactly, in the amplitudes and the departure d = u − V(∂)U.
+
+    The boundary conditions give Z L_0 u = A_0 U, so these terms drop out of U_t − (slow PDE). What
+    remains is written with u = V(∂)U + d.
+    """
+
+    @cached_property
+    def _departures(self) -> dict[str, str]:
+        fields = list(self.system.fields)
+        return dict(zip(fields, self._fresh("d", fields), strict=True))
+
+    def expand(self) -> dict[str, Table]:
+        compiled, space = self._compiled, self._compiled.space
+        slaved = subspace.fields(self.system, self.order)
+
+        @cache
+        def field(name: str, n: Index) -> Table:
+            departure = Table.variable(compiled.field, space.jet(self._departures[name], n))
+            return space.derivative(slaved[name], n) + departure
+
+        forcing = subspace.projected(
+            self.system, [r.select(is_perturbation) for r in self._expansion.rows]
+        )
+        model = subspace.equations(self.system, self.order, self.degree)
+        return {
+            name: without_small(
+                compiled.section.compose(forcing[name], field, self._names)
+                - model[name].select(is_perturbation)
+            )
+            for name in self._names
+        }
+
+    def stable(self) -> dict[str, Table]:
+        compiled, space = self._compiled, self._compiled.space
+        amplitudes = modes.split(self.system).amplitudes
+        return {
+            self._departures[name]: Table.variable(compiled.field, space.jet(name))
+            - table.substitute(lambda jet: space.derivative(amplitudes[jet.name], jet.counts))
+            for name, table in subspace.fields(self.system, self.order).items()
+        }
+
+    def _displays(self) -> list[Display]:
+        slaved = subspace.fields(self.system, self.order)
+        return [
+            Display(
+                "The remainder, in the amplitudes and the departures from the slow subspace:",
+                {f"ρ[{name}]": table for name, table in self.expand().items()},
+            ),
+            Display(
+                "The departures are defined by:",
+                {f"{name} - {self._departures[name]}": table for name, table in slaved.items()},
+            ),
+        ]
+
+
+class LeadingRemainder(Remainder):
+    """For shifts: the first terms of the true slow dynamics that the model omits."""
+
+    @property
+    def exact(self) -> bool:
+        return False
+
+    @property
+    def note(self) -> str:
+        return (
+            "This is not exact: a shift is an infinite sum of derivatives, so the remainder has no "
+            "finite form. These are the leading omitted terms, once the fast modes have decayed."
+        )
+
+    def expand(self) -> dict[str, Table]:
+        linear = omitted.linear_gap(self.system, self.order)
+        nonlinear, _ = omitted.nonlinear_gap(self.system, self.order, self.degree)
+        found = [gap.terms for gap in (linear, nonlinear) if gap and gap.terms]
+        field = self._compiled.field
+        return {
+            n: without_small(Table.sum(field, (terms[n] for terms in found))) for n in self._names
+        }
+
+    def _displays(self) -> list[Display]:
+        tables = {f"ρ[{name}]": table for name, table in self.expand().items()}
+        return [Display("The leading omitted terms:", tables)]

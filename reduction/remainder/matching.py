@@ -1,0 +1,102 @@
+"""Coefficient matching, (31): f̃ and r̃ resolved onto the modes, and multiplied out.
+
+The paper solves a linear system for this. It is a convolution with the projection,
+(f_c^n, f_s^n) = Σ P_k f^(n+k), and likewise for r.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from multinom import Multinomial, Ring, Table
+from multinom.table import Monomial, lowered
+from reduction.jets import Index, Jet, plus
+from reduction.progress import steps
+
+if TYPE_CHECKING:
+    from reduction.remainder.finite import FiniteRemainder
+
+Matched = dict[Index, list[Multinomial]]
+"""For each multi-index n, one polynomial per centre mode or per stable mode."""
+
+
+class Matching:
+    """Polynomials in the amplitudes' jets, the stable coordinates and the uncertain field jets."""
+
+    def __init__(self, remainder: FiniteRemainder) -> None:
+        self._remainder, self._local = remainder, remainder.generating
+        self._space = space = remainder._compiled.space
+        order = remainder.order
+        self._indices = space.indices(order)
+        jets = space.all_jets([*remainder._names, *remainder.stable_names], order)
+        beyond = space.all_jets(remainder.system.fields, order + self._local.reach)
+        jets += [jet for jet in beyond if jet.order > order]
+        self.ring = Ring(
+            remainder._compiled.field, sorted(jets), [(j.order,) for j in sorted(jets)]
+        )
+        self._monomial = cache(self._find_monomial)
+        self._expanded = cache(self._find_expanded)
+
+    def _find_monomial(self, monomial: Monomial) -> Multinomial:
+        if not monomial:
+            return self.ring.one
+        jet: Jet = monomial[0][0]
+        if monomial == ((jet, 1),):
+            return self.ring(self._remainder.field_jet(jet.name, jet.counts))
+        return self._monomial(((jet, 1),)) * self._monomial(lowered(monomial, 0))
+
+    def expand(self, table: Table) -> Multinomial:
+        """A polynomial in the fields' jets, in the variables of ρ."""
+        return self.ring.dot((c, self._monomial(monomial)) for monomial, c in table.items())
+
+    def _find_expanded(self, part: str, n: Index) -> list[Multinomial]:
+        local = self._local
+        rows = (
+            local.forcing_coefficients(n) if part == "r" else local.nonlinear_coefficients(n, part)
+        )
+        return list(map(self.expand, rows))
+
+    def _match(self, rows: Sequence[int], source: Callable[[Index], list[Multinomial]]) -> Matched:
+        order, P = self._remainder.order, self._remainder.projection
+        blocks = {k: P[k].take(rows).map(self.ring, self.ring).rows for k in self._indices}
+        return {
+            n: [
+                self.ring.dot(
+                    pair
+                    for k in self._space.indices(order - sum(n))
+                    for pair in zip(blocks[k][i], source(plus(n, k)), strict=True)
+                )
+                for i in range(len(rows))
+            ]
+            for n in steps("matching", self._indices)
+        }
+
+    @property
+    def _centre(self) -> range:
+        return range(len(self._remainder._names))
+
+    @property
+    def _stable(self) -> range:
+        return range(len(self._remainder._names), len(self._remainder.system.fields))
+
+    def _nonlinear(self, part: str) -> Callable[[Index], list[Multinomial]]:
+        self._local.nonlinear_coefficients(self._space.origin, part)
+        return lambda n: self._expanded(part, n)
+
+    def f_c(self, part: str = "all") -> Matched:
+        """The centre share of f̃: "all" of it, or its "certain" or its "uncertain" terms."""
+        return self._match(self._centre, self._nonlinear(part))
+
+    def f_s(self, part: str = "all") -> Matched:
+        """The stable share of f̃."""
+        return self._match(self._stable, self._nonlinear(part))
+
+    def r_c(self) -> Matched:
+        """The centre share of r̃."""
+        return self._match(self._centre, lambda n: self._expanded("r", n))
+
+    def r_s(self) -> Matched:
+        """The stable share of r̃."""
+        return self._match(self._stable, lambda n: self._expanded("r", n))
