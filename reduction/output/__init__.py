@@ -1,0 +1,1 @@
+"""From a model to text, LaTeX, JSON and SymPy, and from JSON back."""
