@@ -91,7 +91,7 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     if options.plot:
         write_file(options.plot, plot.render(report, kind))
     text = report.to_json() if options.format == "json" else str(report)
-    return text, 0 if report.passed else CHECK_FAILED
+    return text, CHECK_FAILED if report.failures else 0
 
 
 def _examples(options: argparse.Namespace) -> tuple[str, int]:

@@ -23,7 +23,7 @@ class FiniteRemainder(Remainder):
     """ρ = Σ [zB − Az]_n S_n + Z (f[u] − f[ū]) + Z r_0,  with z(κ) = Z W(κ).
 
     The series `z`, `zB`, `Az`, `coupling` (their difference) and `lift` (W − Vz) are its factors,
-    with `projection`. Component j of S_n is the variable `Sj` with the subscript n.
+    with `projection` and `nonlinear` (Z f[u]). Component j of S_n is the variable `Sj` with the subscript n.
     """
 
     def __init__(self, system: System, order: int, degree: int | None) -> None:
@@ -49,7 +49,7 @@ class FiniteRemainder(Remainder):
         zB, Az = z.product(B, [order]), A.product(z, [order])
         self.z, self.zB, self.Az, self.coupling = map(series, (z, zB, Az, zB - Az))
         self.lift = series(W - V.product(z, [order]))
-        self._nonlinear = subspace.projected(
+        self.nonlinear = subspace.projected(
             system, list(map(without_small, self._expansion.nonlinear))
         )
 
@@ -61,14 +61,15 @@ class FiniteRemainder(Remainder):
     def _slaved(self, name: str, p: Index) -> Table:
         return self._centre.vectors.form(self.system.fields.index(name), self._names, p)
 
-    def _departure(self, name: str, p: Index) -> Table:
+    def departure(self, name: str, p: Index) -> Table:
+        """∂^p u − ∂^p ū for one field, in the stable coordinates; all of it if uncertain."""
         if sum(p) > self.order:
             return Table.variable(self._field, self._space.jet(name, p))
         return self.lift.form(self.system.fields.index(name), self.stable_names, p)
 
     def field_jet(self, name: str, p: Index) -> Table:
         """∂^p u = ∂^p ū + Σ [W − Vz]_k S_(p+k) for one field; itself if it is uncertain."""
-        return self._slaved(name, p) + self._departure(name, p)
+        return self._slaved(name, p) + self.departure(name, p)
 
     def _coordinates(self, names: list[str], offset: int) -> dict[Jet, Table]:
         return {
@@ -96,12 +97,14 @@ class FiniteRemainder(Remainder):
             for j, name in enumerate(names)
         }
 
-    def _convolution(self) -> dict[str, Table]:
+    def convolution(self) -> dict[str, Table]:
+        """The last line of (45), Σ [zB − Az]_n S_n."""
         return {
             name: self.coupling.form(a, self.stable_names) for a, name in enumerate(self._names)
         }
 
-    def _uncertain(self) -> dict[str, Table]:
+    def uncertain(self) -> dict[str, Table]:
+        """Z r_0, which is zero once N ≥ k_max."""
         return subspace.projected(
             self.system, self.generating.forcing_coefficients(self._space.origin)
         )
@@ -112,14 +115,14 @@ class FiniteRemainder(Remainder):
     def expand(self) -> dict[str, Table]:
         """ρ in the amplitudes' jets, the stable coordinates and the uncertain field jets."""
         linear, uncertain, compose = (
-            self._convolution(),
-            self._uncertain(),
+            self.convolution(),
+            self.uncertain(),
             self._compiled.section.compose,
         )
         field_jet = cache(self.field_jet)
         return {
             name: linear[name] + uncertain[name] + compose(f, field_jet).select(self._is_left_out)
-            for name, f in self._nonlinear.items()
+            for name, f in self.nonlinear.items()
         }
 
     def pieces(self) -> dict[str, dict[str, Table]]:
@@ -150,7 +153,7 @@ class FiniteRemainder(Remainder):
             "r_s": stable(matching.r_s()),
         }
         named = {piece: dict(zip(self._names, row, strict=True)) for piece, row in rows.items()}
-        return named | {"convolution": self._convolution()}
+        return named | {"convolution": self.convolution()}
 
     def evaluate(
         self,
@@ -191,12 +194,12 @@ class FiniteRemainder(Remainder):
         def slaved(jet: Jet) -> Any:
             return self._slaved(jet.name, jet.counts).evaluate(coordinate, number)
 
-        linear, uncertain = self._convolution(), self._uncertain()
+        linear, uncertain = self.convolution(), self.uncertain()
         return {
             name: linear[name].evaluate(coordinate, number)
             + (f + uncertain[name]).evaluate(given, number)
             - f.evaluate(slaved, number)
-            for name, f in self._nonlinear.items()
+            for name, f in self.nonlinear.items()
         }
 
     def _displays(self) -> list[Display]:
@@ -204,26 +207,26 @@ class FiniteRemainder(Remainder):
             return {f"{label}[{name}]": table for name, table in tables.items()}
 
         fields, names, origin = self.system.fields, self.stable_names, self._space.origin
-        used = sorted({jet for f in self._nonlinear.values() for jet in f.variables()})
+        used = sorted({jet for f in self.nonlinear.values() for jet in f.variables()})
         every = dict(enumerate(names))
         return [
             Display(
                 "The remainder (45) is ρ = ρ_S + ρ_r + Zf[u] − Zf[ū]. Its last line, "
                 "[⟨Z,W⟩ℬ − Σ A_n ⟨Z,∂^n W⟩] S, is:",
-                labelled("ρ_S", self._convolution()),
+                labelled("ρ_S", self.convolution()),
             ),
             Display(
                 "The uncertain linear terms r_c + ⟨Z,W⟩ r_s are:",
-                labelled("ρ_r", self._uncertain()),
+                labelled("ρ_r", self.uncertain()),
             ),
             Display(
                 "The nonlinear terms f_c,r + f_s,r are Zf at the fields u less Zf at their slow parts "
                 "ū, where:",
-                labelled("Zf", self._nonlinear),
+                labelled("Zf", self.nonlinear),
             ),
             Display(
                 "Each of its factors exceeds its slow part by:",
-                {f"δ[{jet}]": self._departure(jet.name, jet.counts) for jet in used},
+                {f"δ[{jet}]": self.departure(jet.name, jet.counts) for jet in used},
             ),
             Display(
                 f"The stable coordinates (30) follow. For a subscripted one, differentiate and drop the "

@@ -1,0 +1,147 @@
+"""A rigorous bound on ρ, through (33) and (45), in ball arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from flint import arb, arb_mat, ctx
+
+from multinom import Matrix, Table
+from reduction.errors import ModelError, SpectrumError, UnsupportedError
+from reduction.jets import Index, Jet, plus
+from reduction.modes.spectrum import real_parts
+from reduction.numerics.semigroup import Semigroup, ball, real_ball
+from reduction.numerics.values import Values, exact_values
+from reduction.remainder.finite import FiniteRemainder
+from reduction.system.adapters import as_text
+
+if TYPE_CHECKING:
+    from reduction.model import Model
+
+Bounds = Mapping[str, Any] | Callable[[str, Index], Any] | float | Fraction
+"""Upper bounds on jets: by name, as a function of field and multi-index, or one for them all."""
+
+_BITS = 128
+
+
+class Bound:
+    """The part of the work that depends on neither the solution nor the small parameters."""
+
+    def __init__(self, model: Model, values: Values | None) -> None:
+        remainder = model.remainder() if model.closure == "subspace" else None
+        if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
+            raise UnsupportedError(
+                "the bound needs the exact remainder (45): the subspace closure of a finite system, "
+                "with no term dropped by a degree"
+            )
+        self._model, self._remainder = model, remainder
+        space, stable, field = model._space, model.stable_modes, model.system._compiled.field
+        value = exact_values(model.system, values)
+        self._coordinates = [space.jet(s, n) for n in stable.indices for s in remainder.stable_names]
+        if not self._coordinates:
+            return
+        if not all(part < 0 for part in real_parts(stable.rates[space.origin].map(value))):
+            raise SpectrumError("the bound needs every fast mode to decay")
+        self._f_s = self._stable_share(remainder.generating.nonlinear_coefficients)
+        self._r_s = r_s = self._stable_share(remainder.generating.forcing_coefficients)
+        self._uncertain = sorted({jet for table in r_s for jet in table.variables()})
+
+        def weights(tables: Any, jets: list[Jet]) -> Matrix[Any]:
+            return Matrix(field, ([value(t.coefficient(((j, 1),))) for j in jets] for t in tables))
+
+        with ctx.workprec(_BITS):
+            self._semigroup = Semigroup(stable.block_matrix().map(value), stable.indices)
+            self._gains = self._semigroup.seen_through(
+                weights(remainder.convolution().values(), self._coordinates), weights(r_s, self._uncertain)
+            )
+
+    def _stable_share(self, source: Callable[[Index], list[Table]]) -> list[Table]:
+        """f_s or r_s of (31), in the fields' jets."""
+        model, space = self._model, self._model._space
+        sources = {n: source(n) for n in space.indices(model.order)}
+        P = {k: model.projection[k].rows[len(model.equations) :] for k in sources}
+        return [
+            Table.sum(
+                model.system._compiled.field,
+                (
+                    table * weight
+                    for k in space.indices(model.order - sum(n))
+                    for weight, table in zip(P[k][j], sources[plus(n, k)], strict=True)
+                    if weight
+                ),
+            )
+            for n in sources
+            for j in range(len(self._remainder.stable_names))
+        ]
+
+    def __call__(self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None) -> dict[str, float]:
+        value, remainder = exact_values(self._model.system, values), self._remainder
+        size = cache(lambda coefficient: abs(ball(value(coefficient))))
+
+        def column(entries: Any) -> arb_mat:
+            listed = list(entries)
+            return arb_mat(len(listed), 1, listed)
+
+        with ctx.workprec(_BITS):
+            field, start = _reader(derivatives, "derivatives"), _reader(initial, "initial")
+            totals = {name: t.evaluate(field, size) for name, t in remainder.uncertain().items()}
+            stable: dict[Jet, arb] = {}
+            if self._coordinates:
+                f_s, r_s = (column(t.evaluate(field, size) for t in ts) for ts in (self._f_s, self._r_s))
+                left = self._semigroup.after(_exact(time, "time")) * column(map(start, self._coordinates))
+                transient = dict(zip(self._coordinates, left.entries(), strict=True))
+                whole = self._semigroup.integral * (f_s + r_s) + left
+                stable = dict(zip(self._coordinates, whole.entries(), strict=True))
+                forced = self._gains[0] * f_s + self._gains[1] * column(map(field, self._uncertain))
+                for a, (name, table) in enumerate(remainder.convolution().items()):
+                    totals[name] += forced[a, 0] + table.evaluate(transient.get, size)
+
+            def widened(jet: Jet) -> Any:
+                departure = remainder.departure(jet.name, jet.counts)
+                return field(jet) + departure.evaluate(field if jet.order > remainder.order else stable.get, size)
+
+            # A product moves by at most Π(|u| + |δ|) − Π|u| when each factor u moves by δ.
+            for name, f in remainder.nonlinear.items():
+                totals[name] += f.evaluate(widened, size) - f.evaluate(field, size)
+            return {name: math.nextafter(float(total.upper()), math.inf) for name, total in totals.items()}
+
+
+def _exact(number: Any, what: str) -> Fraction:
+    try:
+        found = Fraction(number) if isinstance(number, float) else Fraction(as_text(number, what))
+    except (ValueError, OverflowError):
+        found = Fraction(-1)
+    if found < 0:
+        raise ModelError(f"{what} must be a finite number, zero or more, not {number!r}")
+    return found
+
+
+def _reader(bounds: Bounds, what: str) -> Callable[[Jet], arb]:
+    @cache
+    def read(jet: Jet) -> arb:
+        if isinstance(bounds, Mapping):
+            if str(jet) not in bounds:
+                raise ModelError(f"{what} needs a bound on {jet}")
+            return real_ball(_exact(bounds[str(jet)], f"the bound on {jet}"))
+        return real_ball(
+            _exact(
+                bounds(jet.name, jet.counts) if callable(bounds) else bounds, f"the bound on {jet}"
+            )
+        )
+
+    return read
+
+
+def remainder_bound(
+    model: Model, derivatives: Bounds, initial: Bounds, time: Any = 0, values: Values | None = None
+) -> dict[str, float]:
+    """For each amplitude, a number that |ρ| never exceeds at a station from `time` on.
+
+    It assumes that, at that station, the fields' jets are within `derivatives` at all times, and
+    that the stable coordinates are within `initial` at time zero.
+    """
+    return Bound(model, values)(derivatives, initial, time, values)

@@ -1,0 +1,76 @@
+"""Pseudo-spectral derivatives on a periodic box."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multinom import Rational, Table
+from reduction.jets import Index
+
+Array = NDArray[Any]
+Derivative = Callable[[Array, Index], Array]
+
+
+class Grid:
+    """A box with sides `lengths`, sampled at `shape` points: the last axes of every array.
+
+    Of `directions` large directions, those beyond the box's own are laid obliquely in it if
+    `oblique`, so that every term of an equation acts; otherwise nothing varies along them.
+    """
+
+    def __init__(
+        self, shape: Sequence[int], lengths: Sequence[float], directions: int, oblique: bool = False
+    ) -> None:
+        self.shape, self.lengths = tuple(shape), tuple(lengths)
+        self._axes = tuple(range(-len(shape), 0))
+        sides = list(zip(shape, lengths, strict=True))
+        self.points = np.meshgrid(*(np.arange(n) * (size / n) for n, size in sides), indexing="ij")
+        own = np.meshgrid(
+            *(2 * np.pi * np.fft.fftfreq(n, size / n) for n, size in sides), indexing="ij"
+        )
+        slopes = [
+            (np.cos(j + 1) * oblique, np.sin(j + 1) * oblique) for j in range(directions - len(own))
+        ]
+        self.wavenumbers = [*own, *(a * own[0] + b * own[-1] for a, b in slopes)]
+
+    def filtered(self, values: Array, symbol: Any) -> Array:
+        """Multiply each Fourier mode by `symbol`, which must keep real fields real."""
+        result = np.fft.ifftn(np.fft.fftn(values, axes=self._axes) * symbol, axes=self._axes)
+        return result if np.iscomplexobj(values) else result.real
+
+    def derivative(self, values: Array, counts: Index) -> Array:
+        """The derivative with these counts in each direction."""
+        if not any(counts):
+            return values
+        return self.filtered(
+            values, prod((1j * k) ** n for k, n in zip(self.wavenumbers, counts, strict=True))
+        )
+
+
+def jets_of(fields: Mapping[str, Array], derivative: Derivative) -> Callable[[str, Index], Array]:
+    """The derivatives of some arrays, each computed once."""
+    return cache(
+        lambda name, counts: derivative(fields[name], counts) if any(counts) else fields[name]
+    )
+
+
+def evaluate(
+    tables: Mapping[str, Table],
+    fields: Mapping[str, Array],
+    derivative: Derivative,
+    number: Callable[[Rational], Any],
+) -> Array:
+    """Polynomials in the jets of `fields`, stacked along a new first axis."""
+    jets, zero = (
+        jets_of(fields, derivative),
+        np.zeros_like(next(iter(fields.values())), dtype=float),
+    )
+    return np.array(
+        [zero + t.evaluate(lambda jet: jets(jet.name, jet.counts), number) for t in tables.values()]
+    )

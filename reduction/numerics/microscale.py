@@ -1,0 +1,106 @@
+"""The microscale equations on a grid, evaluated as they were typed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from multinom import Rational
+from reduction.numerics.grid import Array, Grid
+from reduction.system.compiled import Compiled
+from reduction.system.tree import Interpreter, Node
+
+
+class _Split(NamedTuple):
+    """A value as its equilibrium part plus a departure, so a tiny departure keeps its digits."""
+
+    base: Any
+    departure: Any
+
+
+def _log1p(x: Any) -> Any:
+    """log(1 + x); numpy's own loses digits for small complex x."""
+    return 2 * np.arctanh(x / (2 + x))
+
+
+_FUNCTIONS: dict[str, Callable[[Any], _Split]] = {
+    "exp": lambda x: _Split(1.0, np.expm1(x)),
+    "sin": lambda x: _Split(0.0, np.sin(x)),
+    "cos": lambda x: _Split(1.0, -2 * np.sin(x / 2) ** 2),
+    "log": lambda x: _Split(0.0, _log1p(x)),
+}
+
+
+def _product(a: _Split, b: _Split) -> _Split:
+    return _Split(a.base * b.base, a.base * b.departure + a.departure * (b.base + b.departure))
+
+
+def _power(value: _Split, exponent: Any) -> _Split:
+    if exponent == int(exponent.real) >= 0:
+        result = _Split(1.0, 0.0)
+        for _ in range(int(exponent.real)):
+            result = _product(result, value)
+        return result
+    base = value.base**exponent
+    return _Split(base, base * np.expm1(exponent * _log1p(value.departure / value.base)))
+
+
+class _OnGrid(Interpreter[_Split]):
+    def __init__(
+        self,
+        compiled: Compiled,
+        grid: Grid,
+        number: Callable[[Rational], Any],
+        fields: Mapping[str, Array],
+    ) -> None:
+        super().__init__()
+        self.compiled, self.grid, self.number, self.fields = compiled, grid, number, fields
+
+    def known(self, node: Node) -> _Split | None:
+        return _Split(self.number(self.compiled.constants[node]), 0.0) if node.fixed else None
+
+    def on_field(self, node: Node) -> _Split:
+        return _Split(0.0, self.fields[node.data])
+
+    def on_small(self, node: Node, value: _Split) -> _Split:
+        return _Split(0.0, value.base + value.departure)
+
+    def on_sum(self, node: Node, *terms: _Split) -> _Split:
+        signed = list(zip((-1 if minus else 1 for minus in node.data), terms, strict=True))
+        return _Split(sum(s * t.base for s, t in signed), sum(s * t.departure for s, t in signed))
+
+    def on_product(self, node: Node, result: _Split, *factors: _Split) -> _Split:
+        for factor, divides in zip(factors, node.data[1:], strict=True):
+            if divides:
+                whole = factor.base + factor.departure
+                factor = _Split(1 / factor.base, -factor.departure / (factor.base * whole))
+            result = _product(result, factor)
+        return result
+
+    def on_power(self, node: Node, base: _Split, exponent: _Split) -> _Split:
+        return _power(base, exponent.base)
+
+    def on_call(self, node: Node, value: _Split) -> _Split:
+        return _power(value, 0.5) if node.data == "sqrt" else _FUNCTIONS[node.data](value.departure)
+
+    def on_diff(self, node: Node, value: _Split) -> _Split:
+        if not any(node.data[0]):
+            return value
+        return _Split(0.0, self.grid.derivative(self._array(value), node.data[0]))
+
+    def on_shift(self, node: Node, value: _Split, step: _Split) -> _Split:
+        phase = np.exp(1j * step.base * self.grid.wavenumbers[node.data])
+        return _Split(value.base, self.grid.filtered(self._array(value), phase))
+
+    def _array(self, value: _Split) -> Array:
+        return np.asarray(value.departure + np.zeros_like(next(iter(self.fields.values()))))
+
+
+def time_derivative(
+    compiled: Compiled, grid: Grid, number: Callable[[Rational], Any], u: Array
+) -> Array:
+    """u_t for the fields stacked in `u`."""
+    values = _OnGrid(compiled, grid, number, dict(zip(compiled.fields, u, strict=True)))
+    return np.array([values._array(values.evaluate(row)) for row in compiled.rows])

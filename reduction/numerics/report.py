@@ -1,0 +1,176 @@
+"""`check`: every test that applies to a model, gathered in one report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reduction import modes
+from reduction.errors import SpectrumError, UnsupportedError
+from reduction.modes.assumption import spectral_gap
+from reduction.modes.spectrum import decay_conditions
+from reduction.modes.window import HARMONICS
+from reduction.numerics import dispersion, study
+from reduction.numerics.bound import Bound
+from reduction.numerics.dispersion import Symbol
+from reduction.numerics.findings import Dispersion, Report
+from reduction.numerics.values import Values, exact_values, known_values
+from reduction.output.text import Text, title
+from reduction.system.section import Interval, Periodic
+
+if TYPE_CHECKING:
+    from reduction.model import Model
+
+BOUND_SIZE = 200
+"""The most stable coordinates for which `check` computes the bound."""
+
+
+@contextmanager
+def _part(report: Report, name: str) -> Iterator[None]:
+    """Record why a part does not apply, and carry on."""
+    try:
+        yield
+    except (UnsupportedError, SpectrumError) as reason:
+        report.skipped[name] = str(reason)
+
+
+def check(model: Model, values: Values | None = None) -> Report:
+    """Test a model at its [values], overridden by `values`. See `Report`."""
+    system = model.system
+    known = known_values(system, values)
+    shown = system._definition.settings | {name: str(value) for name, value in known.items()}
+    report = Report(title(model), shown, bool(model.space))
+    with system._blamed():
+        with _part(report, "Assumption 3"):
+            _conditions(report, model)
+        if missing := [name for name in system.parameters if name not in known]:
+            report.skipped["All that needs numbers"] = (
+                f"no value for {', '.join(missing)}; use [values] or --set {missing[0]}=1"
+            )
+            return report
+        if model.closure == "manifold":
+            report.residual_vanishes = _at(model, known).residual().vanishes
+        model, small = _numeric(model, known)
+        _gap(report, model)
+        scale = _linear(report, model, small) if model.space else 1.0
+        if not model.space:
+            report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
+        with _part(report, "Simulation"):
+            _simulate(report, model, small, scale)
+    return report
+
+
+def _at(model: Model, known: dict[str, Fraction]) -> Model:
+    """The model with numbers for all but its small parameters."""
+    return model.substitute(
+        {n: v for n, v in known.items() if n not in model.system._definition.small}
+    )
+
+
+def _numeric(model: Model, known: dict[str, Fraction]) -> tuple[Model, dict[str, Fraction]]:
+    """As `_at`, with the values of the small parameters, which the runs scale."""
+    compiled, value = model.system._compiled, exact_values(model.system, known)
+    weights = model.system._definition.small
+    small = {name: value(compiled.setting(name)).as_fraction() for name in weights}
+    numeric = _at(model._with_symbolic_small()[0], known)
+    modes.split(numeric.system)
+    return numeric, small
+
+
+def _conditions(report: Report, model: Model) -> None:
+    section, style = model.system._compiled.section, Text(model.system)
+    if isinstance(section, Interval):
+        raise UnsupportedError("the fast eigenvalues across an interval are not computed")
+    if isinstance(section, Periodic):
+        report.skipped["Assumption 3"] = f"for harmonics above {HARMONICS}"
+    found = dict.fromkeys(
+        c for block in modes.split(model.system).fast if block.rows for c in decay_conditions(block)
+    )
+    if not any(condition.is_number for condition in found):
+        report.decay_conditions = [f"{style.scalar(condition)} > 0" for condition in found]
+    else:
+        report.warnings.append("a fast mode fails to decay, whatever the parameters")
+
+
+def _gap(report: Report, model: Model) -> None:
+    if isinstance(model.system._compiled.section, Interval):
+        return
+    gap = spectral_gap(modes.split(model.system), {})
+    report.alpha, report.beta = float(gap.alpha), None if gap.beta is None else float(gap.beta)
+    objection = gap.objection(model.order if model.space else 1)
+    report.assumption_holds = not objection
+    report.warnings += [objection] if objection else []
+
+
+def _linear(report: Report, model: Model, small: dict[str, Fraction]) -> float:
+    """Fill in the linear findings, and return the wavenumber that counts as large."""
+    system, count = model.system, len(model.space)
+    value = exact_values(system, small)
+    estimate = dispersion.convergence(system, model.order)
+    if estimate is None:
+        report.skipped["Radius of convergence"] = "the series has no exact form at high order"
+    report.convergence_radius = estimate.radius if estimate else None
+    scale = min((k for k in estimate or () if k < math.inf), default=1.0)
+    reach = estimate.radius if estimate and estimate.radius < 10 * scale else scale
+    symbol = Symbol(model.equations, value)
+    k = np.linspace(0, 1.2 * reach, 121)
+    wavevector = [k, *[0 * k] * (count - 1)]
+    exact = None
+    if system._compiled.space.across:
+        report.skipped["Exact eigenvalues"] = (
+            "L(ik) is an operator across the section, not a matrix"
+        )
+    else:
+        exact = Symbol.of_system(system, model.degree, value).eigenvalues(wavevector).tolist()
+    report.dispersion = Dispersion(k.tolist(), symbol.eigenvalues(wavevector).tolist(), exact)
+    direction = dispersion.unbounded_direction(symbol, count, reach)
+    report.well_posed = direction is None
+    if direction is not None:
+        report.growth_onset = dispersion.growth_onset(symbol, direction, reach)
+        report.warnings.append(
+            "the model is ill-posed: use it only for long waves, or regularise it"
+        )
+        with _part(report, "Regularised form"):
+            report.regularised = _regularised(model, small, reach)
+    return scale
+
+
+def _regularised(model: Model, small: dict[str, Fraction], reach: float) -> str:
+    value = exact_values(model.system, small)
+    least = value(model.regularised().length_squared)
+    for factor in (1, 2, 4, 16) if least.is_number and least.as_fraction() > 0 else ():
+        length_squared = factor * least.as_fraction()
+        form = model.regularised(length_squared)
+        symbol = Symbol({form.amplitude: form.right}, value)
+        if dispersion.unbounded_direction(symbol, len(model.space), reach, length_squared) is None:
+            return str(form)
+    raise UnsupportedError(
+        "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
+    )
+
+
+def _simulate(report: Report, model: Model, small: dict[str, Fraction], scale: float) -> None:
+    bound = None
+    with _part(report, "Bound on ρ"):
+        fast_modes = len(model.system.fields) - len(model.equations)
+        if (
+            model.closure == "subspace"
+            and fast_modes * model._space.count(model.order) > BOUND_SIZE
+        ):
+            raise UnsupportedError(f"over {BOUND_SIZE} stable coordinates; call remainder_bound")
+        bound = Bound(model, small)
+    if model.system._compiled.space.across:
+        raise UnsupportedError("a system with a cross-section is not simulated")
+    scaling = study.expected_scaling(model)
+    report.runs = study.study(model, small, scaling, scale, bound)
+    report.amplitude_power, report.expected_order = float(scaling.power), scaling.order
+    report.observed_order = study.observed_order(report.runs, "remainder")
+    report.error_order = study.observed_order(report.runs, "error")
+    report.warnings += [f"at k = {r.wavenumber:.3g}, {r.failure}" for r in report.runs if r.failure]
+    if report.observed_order is None and any(run.remainder is not None for run in report.runs):
+        report.skipped["Observed order"] = "ρ is too near rounding error to measure"

@@ -1,0 +1,266 @@
+"""One run of the microscale system and of its model, on a periodic box."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reduction import modes
+from reduction.errors import ModelError, SpectrumError, UnsupportedError, require
+from reduction.jets import Index
+from reduction.modes.assumption import spectral_gap
+from reduction.numerics.bound import Bound
+from reduction.numerics.dispersion import Symbol
+from reduction.numerics.grid import Array, Grid, evaluate, jets_of
+from reduction.numerics.microscale import time_derivative
+from reduction.numerics.values import Values, converter, exact_values, known_values
+from reduction.remainder.finite import FiniteRemainder
+
+if TYPE_CHECKING:
+    from reduction.model import Model
+
+POINTS = 21
+"""Grid points along each side. An odd number has no unpaired Nyquist mode."""
+SETTLE, WINDOW = 24, 8
+"""The transient and the measuring window that follows it, in decay times of the fast modes."""
+
+_SAMPLES_PER_DECAY_TIME = 2
+_BLOW_UP = 1e3
+_EXPLICIT_STEPS = 1500
+_EVALUATIONS = 40_000
+_SAMPLING_MARGIN = 1.05
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one simulation measured. Sizes are maxima over amplitudes, the box and the window.
+
+    `remainder` is U_t minus the model on the microscale solution, and `rounding` the level below
+    which it means nothing. `mismatch` is its distance from the evaluated (45). `bound` is the
+    rigorous bound for the window, and `bound_holds` covers the transient too. `error` is the gap
+    between the two solutions at the end of the window, at whose start they agree. `failure` says
+    what blew up or stalled.
+    """
+
+    wavenumber: float
+    amplitude: float
+    rounding: float
+    remainder: float | None = None
+    mismatch: float | None = None
+    bound: float | None = None
+    bound_holds: bool | None = None
+    error: float | None = None
+    failure: str | None = None
+    profiles: dict[str, list[float]] | None = None
+
+
+class _Stopped(Exception):
+    """An integration that could not reach its end."""
+
+
+def _integrate(rate: Callable[[Array], Array], start: Array, times: Array, fastest: float) -> Array:
+    """The solution at `times`, along the second axis."""
+    solve_ivp = require("scipy.integrate", "simulation").solve_ivp
+    size, calls = float(np.abs(start).max()), 0
+
+    def flat(t: float, y: Array) -> Array:
+        nonlocal calls
+        calls += 1
+        if not np.abs(y).max() <= _BLOW_UP * size:
+            raise _Stopped(f"blew up by t = {t:.3g}")
+        if calls > _EVALUATIONS:
+            raise _Stopped("is too stiff or oscillatory to integrate here")
+        state = np.ascontiguousarray(y).view(start.dtype).reshape(start.shape)
+        return rate(state).astype(start.dtype).ravel().view(float)
+
+    # An explicit step well inside its stability limit leaves no noise in the fast modes.
+    explicit = fastest * (times[-1] - times[0]) < _EXPLICIT_STEPS
+    options = {"method": "DOP853", "max_step": 1 / fastest} if explicit else {"method": "Radau"}
+    with np.errstate(all="ignore"):
+        found = solve_ivp(
+            flat,
+            times[[0, -1]],
+            start.ravel().view(float),
+            t_eval=times,
+            rtol=1e-11,
+            atol=1e-12 * size,
+            **options,
+        )
+    if not found.success:
+        raise _Stopped("blew up")
+    states = np.ascontiguousarray(found.y.T).view(start.dtype).reshape(len(times), *start.shape)
+    return np.moveaxis(states, 0, 1)
+
+
+class Experiment:
+    """A model and its system at one set of parameter values."""
+
+    def __init__(self, model: Model, values: Values | None, bound: Bound | None = None) -> None:
+        system = model.system
+        if system._compiled.space.across:
+            raise UnsupportedError("a system with a cross-section is not simulated")
+        self.model, self.values, self.bound = model, known_values(system, values), bound
+        self.number, value = converter(system, values), exact_values(system, values)
+        for name in system.parameters:
+            value(system._compiled.field(name))
+        self.slow, self.fast = (
+            Symbol(model.equations, value),
+            Symbol.of_system(system, model.degree, value),
+        )
+        gap = spectral_gap(modes.split(system), self.values)
+        rate = (
+            float(gap.beta - gap.alpha) if gap.beta is not None else SETTLE * (1 + float(gap.alpha))
+        )
+        if rate <= 0:
+            raise SpectrumError(
+                "the fast modes do not decay faster than the slow ones, so no state settles"
+            )
+        self.decay_time = 1 / rate
+
+    def grid(self, wavenumber: float) -> Grid:
+        """One wavelength in each of at most two directions."""
+        count = min(len(self.model.space), 2)
+        return Grid(
+            [POINTS] * count, [2 * np.pi / wavenumber] * count, len(self.model.space), oblique=True
+        )
+
+    def pattern(self, grid: Grid, wavenumber: float) -> Array:
+        """Amplitudes of size about one, with no symmetry that could hide a term."""
+        x, y = (
+            (wavenumber * p for p in (grid.points[0], grid.points[-1]))
+            if grid.shape
+            else (0.0, 0.0)
+        )
+        waves = (
+            np.cos(x + a) + 0.6 * np.sin(y + 2 * a + 0.5) + 0.3 * np.cos(x + y + 3 * a + 1)
+            for a in range(len(self.model.equations))
+        )
+        return np.array(list(waves)) / 1.7
+
+    def rewound(self, U: Array, grid: Grid) -> Array:
+        """The amplitudes that the linear model carries to `U` by the middle of the window."""
+        axes = tuple(range(1, U.ndim))
+        spectrum = np.moveaxis(np.fft.fftn(U, axes=axes), 0, -1)[..., np.newaxis]
+        present = np.abs(spectrum).max(axis=-2, keepdims=True) > 1e-9 * np.abs(spectrum).max()
+        back = -(SETTLE + WINDOW / 2) * self.decay_time * present * self.slow.matrix(grid.wavenumbers)
+        earlier = require("scipy.linalg", "simulation").expm(back) @ spectrum
+        result = np.fft.ifftn(np.moveaxis(earlier[..., 0], -1, 0), axes=axes)
+        return result.real if all(c.is_real for *_, c in self.slow.terms) else result
+
+    def _apply(self, tables: Any, names: Any, values: Array, grid: Grid) -> Array:
+        return evaluate(tables, dict(zip(names, values, strict=True)), grid.derivative, self.number)
+
+    def model_rate(self, U: Array, grid: Grid) -> Array:
+        """The slow PDE's right-hand side."""
+        return self._apply(self.model.equations, self.model.equations, U, grid)
+
+    def microscale_rate(self, u: Array, grid: Grid) -> Array:
+        """The microscale right-hand side."""
+        return time_derivative(self.model.system._compiled, grid, self.number, u)
+
+    def lifted(self, U: Array, grid: Grid) -> Array:
+        """The microscale state that the model pairs with these amplitudes."""
+        u = self._apply(self.model.fields, self.model.equations, U, grid)
+        rates = (self.microscale_rate(u, grid), self.model_rate(U, grid))
+        return u.astype(np.result_type(u, *rates))
+
+    def run(self, wavenumber: float, amplitude: float, aimed: bool = False) -> Run:
+        """Simulate from the model's own microscale state.
+
+        If `aimed`, the waves have the pattern's shape in the window rather than at the start, so
+        that runs at different wavenumbers compare like with like.
+        """
+        model, grid = self.model, self.grid(wavenumber)
+        fastest = [
+            max(float(np.abs(symbol.eigenvalues(grid.wavenumbers)).max()), 1 / self.decay_time)
+            for symbol in (self.fast, self.slow)
+        ]
+        found: dict[str, Any] = {"rounding": 1e-14 * amplitude * max(fastest)}
+        times = (
+            np.arange((SETTLE + WINDOW) * _SAMPLES_PER_DECAY_TIME + 1)
+            * self.decay_time
+            / _SAMPLES_PER_DECAY_TIME
+        )
+        window = slice(SETTLE * _SAMPLES_PER_DECAY_TIME, None)
+        who = "the microscale solution"
+        try:
+            with np.errstate(all="ignore"):
+                U = amplitude * self.pattern(grid, wavenumber)
+                start = self.lifted(self.rewound(U, grid) if aimed else U, grid)
+            if not np.isfinite(start).all():
+                raise _Stopped("blew up at once")
+            u = _integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
+            U, U_t = (
+                self._apply(model.amplitudes, model.system.fields, v, grid)
+                for v in (u, self.microscale_rate(u, grid))
+            )
+            rho = U_t - self.model_rate(U, grid)
+            found["remainder"] = float(np.abs(rho[:, window]).max())
+            found |= self._theory(u, rho, grid, times, window, found["rounding"])
+            who = "the slow PDE's solution"
+            begin = np.ascontiguousarray(U[:, window.start])
+            end = _integrate(lambda U: self.model_rate(U, grid), begin, times[window], fastest[1])[
+                :, -1
+            ]
+            found["error"] = float(np.abs(end - U[:, -1]).max())
+            line = (0, slice(None), 0)[: 1 + len(grid.shape)]
+            curves = {"start": begin, "microscale": U[:, -1], "model": end}
+            found["profiles"] = {
+                name: np.atleast_1d(v[line].real).tolist() for name, v in curves.items()
+            }
+        except _Stopped as stop:
+            found["failure"] = f"{who} {stop}"
+        return Run(wavenumber, amplitude, **found)
+
+    def _theory(
+        self, u: Array, rho: Array, grid: Grid, times: Array, window: slice, rounding: float
+    ) -> dict[str, Any]:
+        """The evaluated (45) and the bound, where they exist, against the measured ρ."""
+        model = self.model
+        remainder = model.remainder() if model.closure == "subspace" else None
+        if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
+            return {}
+        jets = jets_of(dict(zip(model.system.fields, u, strict=True)), grid.derivative)
+        predicted = remainder.evaluate(jets, self.values).values()
+        found: dict[str, Any] = {
+            "mismatch": max(float(np.abs(a - b).max()) for a, b in zip(predicted, rho, strict=True))
+        }
+        if self.bound:
+
+            def largest(name: str, counts: Index) -> float:
+                return _SAMPLING_MARGIN * float(np.abs(jets(name, counts)).max())
+
+            first = dict(zip(model.system.fields, u[:, 0], strict=True))
+            stable = remainder.stable()
+            sizes = (
+                float(np.abs(S).max())
+                for S in evaluate(stable, first, grid.derivative, self.number)
+            )
+            initial = dict(zip(stable, sizes, strict=True))
+            always, settled = (
+                list(self.bound(largest, initial, float(t), self.values).values())
+                for t in (0, times[window.start])
+            )
+            found["bound"] = max(settled)
+            found["bound_holds"] = all(
+                np.abs(r).max() <= a + rounding and np.abs(r[window]).max() <= s + rounding
+                for r, a, s in zip(rho, always, settled, strict=True)
+            )
+        return found
+
+
+def simulate(
+    model: Model, wavenumber: float, amplitude: float, values: Values | None = None
+) -> Run:
+    """Run the microscale system and `model` at one wavenumber and amplitude."""
+    if not all(0 < number < math.inf for number in (wavenumber, amplitude)):
+        raise ModelError("the wavenumber and the amplitude must be positive")
+    try:
+        bound = Bound(model, values)
+    except UnsupportedError:
+        bound = None
+    return Experiment(model, values, bound).run(wavenumber, amplitude)

@@ -1,0 +1,122 @@
+"""A convergence study: which runs to make, the order that they should show, and the one they do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from reduction.closure import omitted, subspace
+from reduction.closure.degrees import degree_bounds
+from reduction.closure.manifold import Manifold
+from reduction.jets import is_linear
+from reduction.numerics.bound import Bound
+from reduction.numerics.simulation import SETTLE, WINDOW, Experiment, Run
+from reduction.progress import steps
+
+if TYPE_CHECKING:
+    from reduction.model import Model
+
+RUNS = 4
+
+
+class Scaling(NamedTuple):
+    """With amplitude ∝ k^`power`, ρ/amplitude ∝ k^`order`. No order: nothing omitted was found."""
+
+    power: Fraction
+    order: int | None
+
+
+def expected_scaling(model: Model) -> Scaling:
+    """From theory alone: the model's coefficients are not read.
+
+    The amplitude falls just fast enough that no omitted nonlinear term outweighs the first
+    omitted linear one. If there is no such linear term, it falls as k.
+    """
+    system, order, degree = model.system, model.order, model.degree
+    linear = omitted.linear_gap(system, order)
+    lowest = linear.order if linear and linear.terms else None
+    expansion = system._compiled.expansion(degree, order, total=False)
+    if not expansion.truncated and not any(expansion.nonlinear):
+        return Scaling(Fraction(0), lowest)
+    top = min(lowest - 1 if lowest else order + 2, omitted.SEARCH_ORDER) if system.space else 0
+    bounds, cap = degree_bounds(system, top), (degree or expansion.degree**2) + 2
+    if model.closure == "subspace":
+        kept = subspace.nonlinear_part(system, min(order, top), degree)
+    else:
+        manifold = Manifold(system, [degree or max(bounds or [1])] * (min(order, top) + 1))
+        manifold.solve()
+        kept = {n: t.select(lambda m: not is_linear(m)) for n, t in manifold.equations().items()}
+    gaps = list(omitted.nonlinear_gaps(system, kept, bounds or [min(cap, 8)] * (top + 1)))
+    if lowest is None:
+        return Scaling(
+            Fraction(1), min((g.order + g.degree - 1 for g in gaps if g.terms), default=None)
+        )
+    grades = [(g.order, g.degree) for g in gaps] + [(0, min(cap, 8) + 1)] * (not bounds)
+    grades.append((max(top, order * (model.closure == "manifold")) + 1, 2))
+    return Scaling(
+        max(Fraction(0), *(Fraction(lowest - n, max(p - 1, 1)) for n, p in grades)), lowest
+    )
+
+
+def _largest_wavenumber(experiment: Experiment, scale: float, order: int) -> float:
+    """Long enough to be asymptotic, and for the waves to outlast the run; yet above rounding."""
+    k = scale * min(0.3, max(0.1, 10 ** (-7 / order)))
+    duration = (SETTLE + WINDOW) * experiment.decay_time
+    for _ in range(20):
+        units = np.eye(len(experiment.model.space))
+        rates = [experiment.slow.eigenvalues(size * unit).real for unit in units for size in (0, k)]
+        if all(np.abs(np.sort(a) - np.sort(b)).max() * duration < 0.5 for a, b in pairwise(rates)):
+            break
+        k *= 0.8
+    return k
+
+
+def _largest_amplitude(experiment: Experiment, k: float) -> float:
+    """The first of 0.1, 0.05, ... at which the nonlinear terms are a correction."""
+    grid, amplitude = experiment.grid(k), 0.1
+    pattern = experiment.pattern(grid, k)
+    for _ in range(40):
+        with np.errstate(all="ignore"):
+            rates = [experiment.model_rate(s * amplitude * pattern, grid) for s in (1, 0.5, 0)]
+            u = experiment.lifted(amplitude * pattern, grid)
+            fast = [experiment.microscale_rate(s * u, grid) for s in (1, 0.5, 0)]
+        bend, fast_bend = (2 * np.abs(a - 2 * b + c).max() for a, b, c in (rates, fast))
+        mild = not experiment.slow.terms or bend <= 0.3 * np.abs(rates[0]).max()
+        if mild and fast_bend * experiment.decay_time <= 0.03 * np.abs(u).max():
+            break
+        amplitude /= 2
+    return amplitude
+
+
+def study(
+    model: Model, small: Mapping[str, Fraction], scaling: Scaling, scale: float, bound: Bound | None
+) -> list[Run]:
+    """Runs at falling wavenumbers. `model` has numbers for all but its `small` parameters."""
+    order, weights = scaling.order or model.order + 1, model.system._definition.small
+    first = Experiment(model, small, bound)
+    k = _largest_wavenumber(first, scale, order) if model.space else 1.0
+    amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)
+    runs = []
+    for i in steps("simulations", range(RUNS)):
+        shrink = ratio ** (i * float(scaling.power))
+        values = {name: value * Fraction(shrink) ** weights[name] for name, value in small.items()}
+        runs.append(
+            (Experiment(model, values, bound) if i and small else first).run(
+                k * ratio**i, amplitude * shrink, aimed=True)
+        )
+    return runs
+
+
+def observed_order(runs: list[Run], quantity: str) -> float | None:
+    """The slope of quantity/amplitude against k, over the last two runs that are above rounding."""
+    clear = [r for r in runs if getattr(r, quantity) and (r.remainder or 0) > 10 * r.rounding]
+    if len(clear) < 2:
+        return None
+    a, b = clear[-2:]
+    change = getattr(a, quantity) / a.amplitude / (getattr(b, quantity) / b.amplitude)
+    return math.log(change) / math.log(a.wavenumber / b.wavenumber)
