@@ -1,0 +1,12 @@
+"""The paper's application: a shallow layer on a rotating plate, (1) and (46).
+
+It uses only the public calls of `reduction`, so it also serves as an example of them.
+
+>>> print(slow_pde(order=2).coefficient("h", "h_xx"))
+b*g/(b**2 + f**2)
+"""
+
+from thinfilm.appendix import Appendix, appendix
+from thinfilm.layer import slow_pde, system
+
+__all__ = ["Appendix", "appendix", "slow_pde", "system"]
