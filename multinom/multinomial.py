@@ -152,7 +152,7 @@ class Ring:
 
 
 class Multinomial:
-    """An immutable element of a `Ring`. Each grade is in lowest terms, so equality is structural."""
+    """An immutable element of a `Ring`. Grades are in lowest terms, so equality is structural."""
 
     __slots__ = ("_parts", "ring")
 

@@ -205,4 +205,5 @@ class Layout:
 
 def project(poly: fmpq_mpoly, target: Layout, mapping: dict[int, int]) -> fmpq_mpoly:
     """Move a polynomial to another layout. FLINT sets generators outside `mapping` to zero."""
-    return poly.project_to_context(target.context, mapping=mapping)  # type: ignore[attr-defined,no-any-return]
+    pairs: dict[str | int, str | int] = dict(mapping.items())
+    return poly.project_to_context(target.context, mapping=pairs)

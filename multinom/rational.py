@@ -195,7 +195,7 @@ class Rational:
         return Rational(self.field, (-self._packed[0], self._packed[1]))
 
     def __add__(self, other: Scalar) -> Rational:
-        if not isinstance(other, Rational | int | Fraction):
+        if not isinstance(other, _SCALARS):
             return NotImplemented
         return self.field.sum((self, other))
 
@@ -208,9 +208,11 @@ class Rational:
         return -self + other
 
     def __mul__(self, other: Scalar) -> Rational:
-        if not isinstance(other, Rational | int | Fraction):
-            return NotImplemented
         field = self.field
+        if type(other) is int and other:
+            return Rational(field, (self._packed[0] * other, self._packed[1]))
+        if not isinstance(other, _SCALARS):
+            return NotImplemented
         a, b = self._packed, field(other)._packed
         if not a[1] and a[0].is_constant():
             a, b = b, a
@@ -221,7 +223,7 @@ class Rational:
     __rmul__ = __mul__
 
     def __truediv__(self, other: Scalar) -> Rational:
-        if not isinstance(other, Rational | int | Fraction):
+        if not isinstance(other, _SCALARS):
             return NotImplemented
         return self * self.field(other) ** -1
 
@@ -358,6 +360,7 @@ class Rational:
 
 
 Scalar = Rational | int | Fraction
+_SCALARS = (Rational, int, Fraction)
 _Plain = list[tuple[tuple[int, ...], int, int]]
 
 

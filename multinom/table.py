@@ -6,7 +6,7 @@ variables are many or not known ahead. Recurrences belong in a packed `Multinomi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, ValuesView
 from fractions import Fraction
 from typing import Any
 
@@ -54,15 +54,26 @@ class Table(Mapping[Monomial, Rational]):
 
     def __init__(self, field: Field, terms: Iterable[tuple[Monomial, Scalar]] = ()) -> None:
         """The sum of `terms`."""
-        groups: dict[Monomial, list[Scalar]] = {}
+        found: dict[Monomial, Rational] = {}
+        repeats: dict[Monomial, list[Rational]] = {}
         for monomial, coefficient in terms:
-            groups.setdefault(monomial, []).append(coefficient)
-        self.field = field
-        self._terms = {
-            monomial: value
-            for monomial, group in groups.items()
-            if (value := field(group[0]) if len(group) == 1 else field.sum(group))
-        }
+            if value := field(coefficient):
+                count = len(found)
+                found.setdefault(monomial, value)
+                if len(found) == count:
+                    repeats.setdefault(monomial, []).append(value)
+        for monomial, others in repeats.items():
+            found[monomial] = field.sum([found[monomial], *others])
+            if not found[monomial]:
+                del found[monomial]
+        self.field, self._terms = field, found
+
+    @classmethod
+    def _trusting(cls, field: Field, terms: dict[Monomial, Rational]) -> Table:
+        """A table of coefficients that are known to be nonzero elements of `field`."""
+        table = cls.__new__(cls)
+        table.field, table._terms = field, terms
+        return table
 
     @classmethod
     def variable(cls, field: Field, variable: Variable) -> Table:
@@ -77,7 +88,17 @@ class Table(Mapping[Monomial, Rational]):
     @classmethod
     def sum(cls, field: Field, tables: Iterable[Table]) -> Table:
         """A sum, in time proportional to the number of terms."""
-        return cls(field, (term for table in tables for term in table._terms.items()))
+        total: dict[Monomial, Rational] = {}
+        repeats = []
+        for table in tables:
+            if table.field is not field:
+                raise ValueError(f"a table over {table.field} cannot be added over {field}")
+            repeats += [(m, total[m]) for m in total.keys() & table._terms.keys()]
+            total |= table._terms
+        if repeats:
+            last = [(m, total.pop(m)) for m in dict(repeats)]
+            total |= cls(field, repeats + last)._terms
+        return cls._trusting(field, total)
 
     def __getitem__(self, monomial: Monomial) -> Rational:
         return self._terms[monomial]
@@ -87,6 +108,12 @@ class Table(Mapping[Monomial, Rational]):
 
     def __len__(self) -> int:
         return len(self._terms)
+
+    def items(self) -> ItemsView[Monomial, Rational]:
+        return self._terms.items()
+
+    def values(self) -> ValuesView[Rational]:
+        return self._terms.values()
 
     def __hash__(self) -> int:
         return hash(frozenset(self._terms.items()))
@@ -131,6 +158,8 @@ class Table(Mapping[Monomial, Rational]):
             for monomial in (times(first, second),)
             if keep is None or keep(monomial)
         )
+        if min(len(self), len(other)) == 1:
+            return Table._trusting(self.field, dict(terms))
         return Table(self.field, terms)
 
     def coefficient(self, monomial: Monomial = ()) -> Rational:
@@ -143,7 +172,7 @@ class Table(Mapping[Monomial, Rational]):
 
     def select(self, keep: Callable[[Monomial], bool]) -> Table:
         """The terms whose monomials `keep` accepts."""
-        return Table(self.field, (term for term in self._terms.items() if keep(term[0])))
+        return Table._trusting(self.field, {m: c for m, c in self._terms.items() if keep(m)})
 
     def map(self, function: Callable[[Rational], Rational], field: Field | None = None) -> Table:
         """Apply `function`, whose values are in `field`, to each coefficient."""
@@ -173,7 +202,7 @@ class Table(Mapping[Monomial, Rational]):
         return Table.sum(self.field, (term(m, c) for m, c in self._terms.items()))
 
     def evaluate(self, value: Callable[[Variable], Any], number: Callable[[Rational], Any]) -> Any:
-        """The value in any arithmetic, such as numpy's, given that of variables and coefficients."""
+        """The value in any arithmetic, given that of each variable and coefficient."""
         values = {variable: value(variable) for variable in self.variables()}
         result = number(self.field.zero)
         for monomial, coefficient in self._terms.items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from flint import acb, ctx, fmpq_poly
 
@@ -39,4 +40,5 @@ def roots(coefficients: Sequence[Rational], bits: int = 64) -> list[acb]:
     """
     with ctx.workprec(bits):
         poly = fmpq_poly([to_fmpq(c.as_fraction()) for c in coefficients])
-        return [root for root, _ in poly.complex_roots()]
+        found: list[Any] = poly.complex_roots()
+    return [root for root, _ in found]

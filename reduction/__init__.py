@@ -1,6 +1,6 @@
 """Exact slow PDEs from microscale equations, by the method of Bunder & Roberts (2018).
 
-The flow is system → modes → closure → model, and from a model to its remainder, output and numerics.
+The flow is system → modes → closure → model, then on to remainder, output and numerics.
 """
 
 from __future__ import annotations

@@ -90,14 +90,14 @@ def is_perturbation(monomial: Monomial) -> bool:
 
 def without_small(table: Table) -> Table:
     """Set the bookkeeping variable ε to 1."""
-    if SMALL not in table.variables():
+    if not any(monomial and monomial[0][0] == SMALL for monomial in table):
         return table
     return Table(
         table.field, ((m[1:] if m and m[0][0] == SMALL else m, c) for m, c in table.items())
     )
 
 
-def plus(first: Index, second: Index) -> Index:
+def plus(first: Iterable[int], second: Iterable[int]) -> Index:
     """The sum of two multi-indices."""
     return tuple(map(add, first, second))
 
@@ -130,9 +130,9 @@ class Space:
         """The number of multi-indices up to `order`, (14)."""
         return comb(order + len(self.names), order)
 
-    def indices(self, order: int) -> list[Index]:
+    def indices(self, order: int, lowest: int = 0) -> list[Index]:
         """The multi-indices up to `order`, by increasing order."""
-        return [index for n in range(order + 1) for index in _indices(len(self.names), n)]
+        return [index for n in range(lowest, order + 1) for index in _indices(len(self.names), n)]
 
     def index(self, n: Sequence[int] | int, order: int) -> Index:
         """A caller's multi-index, checked. In one dimension it may be a bare number."""

@@ -20,7 +20,8 @@ from reduction.modes.series import Series
 from reduction.output import json_result, latex, text
 from reduction.output.notation import Reader, linear_form
 from reduction.regularise import Regularised, regularise
-from reduction.remainder import Remainder, remainder
+from reduction.remainder import remainder
+from reduction.remainder.base import Remainder
 from reduction.system import System
 from reduction.system.adapters import as_text
 from reduction.system.definition import check_members
@@ -201,7 +202,7 @@ class Model:
         return regularise(self, length_squared)
 
     def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Model:
-        """This model at values of its parameters. A value at which it divides by zero is refused."""
+        """This model at values of its parameters. Refuses values at which it divides by zero."""
         settings = {**(values or {}), **named}
         slow = {name: linear_form(form) for name, form in self.amplitudes.items()}
         system = self.system._pinned(slow).substitute(settings)

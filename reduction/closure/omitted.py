@@ -48,13 +48,13 @@ def linear_gap(system: System, order: int) -> Gap | None:
             found = modes.centre_modes(system, n)
         except SlowPDEError:
             return Gap(n, 1, {})
-        if found.rates._parts[n].matrix:
+        if found.rates._parts[n].packed:
             names = list(modes.split(system).amplitudes)
             return Gap(
                 n, 1, {name: found.rates.form(a, names, start=n) for a, name in enumerate(names)}
             )
     last_V, last_A = (
-        max((k for k, part in enumerate(series._parts) if part.matrix), default=0)
+        max((k for k, part in enumerate(series._parts) if part.packed), default=0)
         for series in (found.vectors, found.rates)
     )
     last_L = max((order_of(m) for row in system._compiled.linear(n) for m in row), default=0)

@@ -22,8 +22,8 @@ def check_applies(system: System, degree: int | None, order: int) -> None:
     for i in range(len(system.fields), len(expansion.rows)):
         if expansion.nonlinear[i] or any(map(order_of, expansion.rows[i])):
             raise UnsupportedError(
-                f"{compiled.label(i)}: the subspace closure needs boundary conditions that are linear "
-                f"and free of small parameters and derivatives in space; {advice}"
+                f"{compiled.label(i)}: the subspace closure needs boundary conditions that "
+                f"are linear and free of small parameters and derivatives in space; {advice}"
             )
     if not modes.split(system).is_projection:
         raise UnsupportedError(

@@ -7,18 +7,24 @@ from functools import cached_property
 
 from multinom import Matrix, Multinomial, Rational, Table
 from reduction.jets import Index, Space, plus
+from reduction.modes.isotropy import Isotropy
 
 
 class Part:
-    """One homogeneous part of a series: packed, and unpacked when first read."""
+    """One homogeneous part of a series: packed, perhaps in Q, and unpacked when first read."""
 
-    def __init__(self, matrix: Matrix[Multinomial]) -> None:
-        self.matrix = matrix
+    def __init__(self, packed: Matrix[Multinomial], isotropy: Isotropy) -> None:
+        self.packed, self.isotropy = packed, isotropy
+
+    @cached_property
+    def matrix(self) -> Matrix[Multinomial]:
+        """The part in κ alone."""
+        return self.packed.map(self.isotropy.expanded, self.isotropy.plain)
 
     @cached_property
     def coefficients(self) -> list[list[dict[Index, Rational]]]:
         """For each entry, its coefficients by multi-index."""
-        return [[entry.coefficients() for entry in row] for row in self.matrix]
+        return [[self.isotropy.coefficients(entry) for entry in row] for row in self.packed]
 
 
 class Series:
@@ -26,14 +32,16 @@ class Series:
 
     def __init__(self, space: Space, parts: Sequence[Part]) -> None:
         self._space, self._parts = space, parts
-        self._ring = parts[0].matrix.parent
+        self._ring = parts[0].isotropy.plain
         self.order = len(parts) - 1
-        self.shape = parts[0].matrix.shape
+        self.shape = parts[0].packed.shape
 
     @classmethod
     def _of(cls, space: Space, matrix: Matrix[Multinomial], order: int) -> Series:
+        isotropy = Isotropy(space, matrix.parent)
+
         def part(n: int) -> Part:
-            return Part(matrix.map(lambda entry: entry.part(n)))
+            return Part(matrix.map(lambda entry: entry.part(n), isotropy.ring), isotropy)
 
         return cls(space, [part(n) for n in range(order + 1)])
 

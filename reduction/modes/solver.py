@@ -93,7 +93,7 @@ class Solver:
     ) -> tuple[Matrix[Entry], Matrix[Entry]]:
         """X and G for the `columns` of R, whose entries belong to `parent`."""
         compiled, size = self.compiled, len(columns)
-        forcing = {
+        forcing: dict[_Key, Entry] = {
             (*key, c): value
             for c, column in enumerate(columns)
             for key, value in coordinates(compiled, column).items()
@@ -125,8 +125,8 @@ class Solver:
             return UnsupportedError(
                 f"the response to {forcing} is not a polynomial in {section.symbol}: none, up to "
                 f"{_EXTRA_DEGREES} degrees above the forcing, meets the equations and boundary "
-                "conditions. A reaction, exchange or frequency in L_0 beside the derivatives across "
-                "gives exponentials, and an annulus gives logarithms; a weak term can be made [small]"
+                "conditions. A reaction, exchange or frequency in L_0 gives exponentials across "
+                "the section, and an annulus gives logarithms; a weak term can be made [small]"
             )
         return ResonanceError(
             f"resonance at {forcing}: it forces a fast mode at that mode's own eigenvalue; add the "

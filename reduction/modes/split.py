@@ -129,8 +129,8 @@ def _parametrisation(
         return (rows @ V).inverse()
     except ZeroDivisionError:
         raise SpectrumError(
-            "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on it, "
-            "so they cannot parametrise it"
+            "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on "
+            "it, so they cannot parametrise it"
         ) from None
 
 

@@ -35,13 +35,15 @@ class Bound:
         remainder = model.remainder() if model.closure == "subspace" else None
         if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
             raise UnsupportedError(
-                "the bound needs the exact remainder (45): the subspace closure of a finite system, "
-                "with no term dropped by a degree"
+                "the bound needs the exact remainder (45): the subspace closure of a finite "
+                "system, with no term dropped by a degree"
             )
         self._model, self._remainder = model, remainder
         space, stable, field = model._space, model.stable_modes, model.system._compiled.field
         value = exact_values(model.system, values)
-        self._coordinates = [space.jet(s, n) for n in stable.indices for s in remainder.stable_names]
+        self._coordinates = [
+            space.jet(s, n) for n in stable.indices for s in remainder.stable_names
+        ]
         if not self._coordinates:
             return
         if not all(part < 0 for part in real_parts(stable.rates[space.origin].map(value))):
@@ -56,7 +58,8 @@ class Bound:
         with ctx.workprec(_BITS):
             self._semigroup = Semigroup(stable.block_matrix().map(value), stable.indices)
             self._gains = self._semigroup.seen_through(
-                weights(remainder.convolution().values(), self._coordinates), weights(r_s, self._uncertain)
+                weights(remainder.convolution().values(), self._coordinates),
+                weights(r_s, self._uncertain),
             )
 
     def _stable_share(self, source: Callable[[Index], list[Table]]) -> list[Table]:
@@ -78,7 +81,9 @@ class Bound:
             for j in range(len(self._remainder.stable_names))
         ]
 
-    def __call__(self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None) -> dict[str, float]:
+    def __call__(
+        self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None
+    ) -> dict[str, float]:
         value, remainder = exact_values(self._model.system, values), self._remainder
         size = cache(lambda coefficient: abs(ball(value(coefficient))))
 
@@ -91,8 +96,12 @@ class Bound:
             totals = {name: t.evaluate(field, size) for name, t in remainder.uncertain().items()}
             stable: dict[Jet, arb] = {}
             if self._coordinates:
-                f_s, r_s = (column(t.evaluate(field, size) for t in ts) for ts in (self._f_s, self._r_s))
-                left = self._semigroup.after(_exact(time, "time")) * column(map(start, self._coordinates))
+                f_s, r_s = (
+                    column(t.evaluate(field, size) for t in ts) for ts in (self._f_s, self._r_s)
+                )
+                left = self._semigroup.after(_exact(time, "time")) * column(
+                    map(start, self._coordinates)
+                )
                 transient = dict(zip(self._coordinates, left.entries(), strict=True))
                 whole = self._semigroup.integral * (f_s + r_s) + left
                 stable = dict(zip(self._coordinates, whole.entries(), strict=True))
@@ -102,12 +111,17 @@ class Bound:
 
             def widened(jet: Jet) -> Any:
                 departure = remainder.departure(jet.name, jet.counts)
-                return field(jet) + departure.evaluate(field if jet.order > remainder.order else stable.get, size)
+                return field(jet) + departure.evaluate(
+                    field if jet.order > remainder.order else stable.get, size
+                )
 
             # A product moves by at most Π(|u| + |δ|) − Π|u| when each factor u moves by δ.
             for name, f in remainder.nonlinear.items():
                 totals[name] += f.evaluate(widened, size) - f.evaluate(field, size)
-            return {name: math.nextafter(float(total.upper()), math.inf) for name, total in totals.items()}
+            return {
+                name: math.nextafter(float(total.upper()), math.inf)
+                for name, total in totals.items()
+            }
 
 
 def _exact(number: Any, what: str) -> Fraction:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice, pairwise, product
 from typing import Any, NamedTuple
@@ -49,7 +49,7 @@ class Symbol:
         rows = compiled.expansion(enough, SERIES_ORDER).rows
         return cls(dict(zip(system.fields, rows, strict=True)), value)
 
-    def matrix(self, wavevector: Sequence[Any]) -> Array:
+    def matrix(self, wavevector: Iterable[Any]) -> Array:
         """The matrix at a wavevector, whose components may be arrays, along two last axes."""
         k = np.broadcast_arrays(*wavevector)
         matrix = np.zeros((*(k[0].shape if k else ()), self.size, self.size), complex)
@@ -59,7 +59,7 @@ class Symbol:
             )
         return matrix
 
-    def eigenvalues(self, wavevector: Sequence[Any]) -> Array:
+    def eigenvalues(self, wavevector: Iterable[Any]) -> Array:
         """The growth rates at a wavevector, along a last axis."""
         matrix = self.matrix(wavevector)
         if not np.isfinite(matrix).all():
@@ -128,7 +128,7 @@ class Convergence(NamedTuple):
 
 
 def convergence(system: System, order: int) -> Convergence | None:
-    """Estimates from the high-order coefficients of a numeric system, in the worst direction tried."""
+    """Estimates from a numeric system's high orders, in the worst direction tried."""
     count = len(system.space)
     tried = [*system._compiled.space.units, *[(1,) * count] * (count > 1)]
     radii, ratios = [math.inf], [math.inf]

@@ -78,7 +78,8 @@ class Report:
 
     def to_json(self) -> str:
         """Every finding. Complex numbers are [real, imaginary], and an infinite one is "inf"."""
-        document = asdict(self) | {"passed": self.passed, "failures": self.failures}
+        document = asdict(self)
+        document.update(passed=self.passed, failures=self.failures)
         document["remainder_measured"] = [run.remainder for run in self.runs]
         if any(run.bound is not None for run in self.runs):
             document["remainder_bound"] = [run.bound for run in self.runs]
@@ -164,7 +165,8 @@ class Report:
         )
         observed = "unmeasurable" if self.observed_order is None else f"{self.observed_order:.2f}"
         lines.append(
-            f"Order of ρ/amplitude in {k}, with {scaling}: expected {expected}, observed {observed}."
+            f"Order of ρ/amplitude in {k}, with {scaling}: "
+            f"expected {expected}, observed {observed}."
         )
         if self.error_order is not None:
             lines.append(f"Order of the model's error/amplitude: {self.error_order:.2f}.")

@@ -79,7 +79,7 @@ class Semigroup:
         block = range(self._block)
         return max(sum((matrix[i, j] for j in block), arb(0)).upper() for i in block)
 
-    def _integral(self) -> arb_mat:
+    def _integral(self) -> Any:
         """K ≥ ∫ |exp(ℬτ)| dτ over τ ≥ 0.
 
         It starts on one short step h, where |exp(ℬτ)| ≤ exp(|ℬ|h). With E = exp(ℬh), the bound for
@@ -95,7 +95,9 @@ class Semigroup:
                 return (self._identity - _magnitudes(step)).solve(self._whole(bound))
         raise SpectrumError("the fast modes decay too slowly for a bound")
 
-    def seen_through(self, left: Matrix[Rational], right: Matrix[Rational]) -> tuple[arb_mat, arb_mat]:
+    def seen_through(
+        self, left: Matrix[Rational], right: Matrix[Rational]
+    ) -> tuple[arb_mat, arb_mat]:
         """Bounds on ∫ |left exp(ℬτ)| dτ and ∫ |left exp(ℬτ) right| dτ that keep cancellations.
 
         On the j-th step, exp(ℬτ) = E^j (I + D) with |D| below a chord of exp(|ℬ|s) − I.
@@ -107,11 +109,16 @@ class Semigroup:
             row, power = row * self._step, power * self._step
             if self._norm(_magnitudes(power)) < 1e-4:
                 break
-        rest = alone * (self._envelope - self._identity) * (self._h / 2) + _magnitudes(row) * self.integral
+        rest = (
+            alone * (self._envelope - self._identity) * (self._h / 2)
+            + _magnitudes(row) * self.integral
+        )
         return alone * self._h + rest, through * self._h + rest * _magnitudes(columns)
 
-    def _after(self, time: Fraction) -> arb_mat:
+    def _after(self, time: Fraction) -> Any:
         """A bound on |exp(ℬt)| for every t ≥ `time`."""
         return (
-            _magnitudes((self._generator * real_ball(time)).exp()) * self._peak if time else self._peak
+            _magnitudes((self._generator * real_ball(time)).exp()) * self._peak
+            if time
+            else self._peak
         )

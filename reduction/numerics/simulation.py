@@ -146,9 +146,11 @@ class Experiment:
         axes = tuple(range(1, U.ndim))
         spectrum = np.moveaxis(np.fft.fftn(U, axes=axes), 0, -1)[..., np.newaxis]
         present = np.abs(spectrum).max(axis=-2, keepdims=True) > 1e-9 * np.abs(spectrum).max()
-        back = -(SETTLE + WINDOW / 2) * self.decay_time * present * self.slow.matrix(grid.wavenumbers)
+        back = (
+            -(SETTLE + WINDOW / 2) * self.decay_time * present * self.slow.matrix(grid.wavenumbers)
+        )
         earlier = require("scipy.linalg", "simulation").expm(back) @ spectrum
-        result = np.fft.ifftn(np.moveaxis(earlier[..., 0], -1, 0), axes=axes)
+        result: Array = np.fft.ifftn(np.moveaxis(earlier[..., 0], -1, 0), axes=axes)
         return result.real if all(c.is_real for *_, c in self.slow.terms) else result
 
     def _apply(self, tables: Any, names: Any, values: Array, grid: Grid) -> Array:

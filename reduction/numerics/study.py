@@ -107,7 +107,8 @@ def study(
         values = {name: value * Fraction(shrink) ** weights[name] for name, value in small.items()}
         runs.append(
             (Experiment(model, values, bound) if i and small else first).run(
-                k * ratio**i, amplitude * shrink, aimed=True)
+                k * ratio**i, amplitude * shrink, aimed=True
+            )
         )
     return runs
 

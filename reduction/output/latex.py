@@ -18,7 +18,7 @@ from reduction.system import System
 if TYPE_CHECKING:
     from reduction.closure.residual import Residual
     from reduction.model import Model
-    from reduction.remainder import Remainder
+    from reduction.remainder.base import Remainder
 
 NOTEBOOK_TERMS = 300
 """A notebook shows a summary of a model with more terms than this in its coefficients."""

@@ -14,7 +14,7 @@ from reduction.system import System
 if TYPE_CHECKING:
     from reduction.closure.residual import Residual
     from reduction.model import Model
-    from reduction.remainder import Remainder
+    from reduction.remainder.base import Remainder
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -23,7 +23,8 @@ class FiniteRemainder(Remainder):
     """ρ = Σ [zB − Az]_n S_n + Z (f[u] − f[ū]) + Z r_0,  with z(κ) = Z W(κ).
 
     The series `z`, `zB`, `Az`, `coupling` (their difference) and `lift` (W − Vz) are its factors,
-    with `projection` and `nonlinear` (Z f[u]). Component j of S_n is the variable `Sj` with the subscript n.
+    with `projection` and `nonlinear` (Z f[u]). Component j of S_n is the variable `Sj` with the
+    subscript n.
     """
 
     def __init__(self, system: System, order: int, degree: int | None) -> None:
@@ -79,7 +80,7 @@ class FiniteRemainder(Remainder):
         }
 
     def centre(self) -> dict[str, Table]:
-        """The centre coordinates U_n of (30), in the fields' jets. They differ from ∂^n U by (38)."""
+        """The centre coordinates U_n of (30), in the fields' jets; (38) relates them to ∂^n U."""
         return {str(jet): form for jet, form in self._coordinates(self._names, 0).items()}
 
     def stable(self) -> dict[str, Table]:
@@ -220,8 +221,8 @@ class FiniteRemainder(Remainder):
                 labelled("ρ_r", self.uncertain()),
             ),
             Display(
-                "The nonlinear terms f_c,r + f_s,r are Zf at the fields u less Zf at their slow parts "
-                "ū, where:",
+                "The nonlinear terms f_c,r + f_s,r are Zf at the fields u less Zf at their slow "
+                "parts ū, where:",
                 labelled("Zf", self.nonlinear),
             ),
             Display(
@@ -229,17 +230,17 @@ class FiniteRemainder(Remainder):
                 {f"δ[{jet}]": self.departure(jet.name, jet.counts) for jet in used},
             ),
             Display(
-                f"The stable coordinates (30) follow. For a subscripted one, differentiate and drop the "
-                f"derivatives above order {self.order}:",
+                f"The stable coordinates (30) follow. For a subscripted one, differentiate and "
+                f"drop the derivatives above order {self.order}:",
                 {
                     s: self.projection.form(len(self._names) + j, fields, origin)
                     for j, s in every.items()
                 },
             ),
             Display(
-                "They obey (32b), S_t = ℬS + f_s + r_s, so by (34) they are the convolution of exp(ℬt) "
-                "with f_s + r_s, up to a transient. Here f_s and r_s are the stable coordinates of the "
-                "nonlinear and uncertain terms, and:",
+                "They obey (32b), S_t = ℬS + f_s + r_s, so by (34) they are the convolution of "
+                "exp(ℬt) with f_s + r_s, up to a transient. Here f_s and r_s are the stable "
+                "coordinates of the nonlinear and uncertain terms, and:",
                 {f"ℬ[{s}]": self._stable.rates.form(j, names) for j, s in every.items()},
             ),
         ]

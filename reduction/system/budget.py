@@ -52,7 +52,7 @@ class Budget:
         return table
 
     def check_power(self, base: Rational, exponent: int) -> None:
-        """Refuse a constant too large to be raised to `exponent`, or to be factored as a divisor."""
+        """Refuse a constant too large to raise to `exponent`, or to factor as a divisor."""
         size = base.size
         limits.enforce(
             size.bits * abs(exponent), limits.NUMBER_BITS, "the length of a number in bits"

@@ -177,7 +177,7 @@ def _check_names(model: Definition) -> None:
     for name in model.declared + [name for name in model.slow if name not in model.equations]:
         if name in seen:
             raise ModelError(
-                f"{name} is declared twice among the directions, parameters, fields, [let] and [slow]"
+                f"{name} is declared twice among space, parameters, fields, [let] and [slow]"
             )
         seen.add(name)
     if "t" in model.directions:

@@ -97,10 +97,10 @@ class _Parser:
             node = self.nested(self.sum)
             self.expect(_CLOSING[token.kind], f"{_CLOSING[token.kind]!r} to close the bracket")
         else:
-            token = self.expect("name", "a number, a name or a bracket")
-            if self.next.kind != "(" or self.scope.declares(token.text):
-                return self.scope.resolve(token)
-            node = self.nested(lambda: self.call(token))
+            name = self.expect("name", "a number, a name or a bracket")
+            if self.next.kind != "(" or self.scope.declares(name.text):
+                return self.scope.resolve(name)
+            node = self.nested(lambda: self.call(name))
         if self.next.kind == "name" and self.next.text.startswith("_"):
             token = self.expect("name", "a subscript")
             node = self.scope.derivative(node, self.scope.subscript(token.text[1:], token), token)
