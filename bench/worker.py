@@ -1,0 +1,67 @@
+"""One measurement in its own process: `python -m bench.worker STAGE TOOL SYSTEM N [compare]`."""
+
+from __future__ import annotations
+
+import json
+import resource
+import sys
+import time
+from importlib import import_module
+from typing import Any
+
+from bench.ours import Task
+from bench.problems import SYSTEMS
+
+OURS = "slowpde"
+TASKS = {
+    ("recurrence", OURS): "ours.recurrence",
+    ("slow PDE", OURS): "ours.slow_pde",
+    ("matching", OURS): "ours.matching",
+    ("remainder", OURS): "ours.remainder",
+    ("manifold", OURS): "ours.manifold",
+    ("channel", OURS): "ours.slow_pde",
+    ("JSON", OURS): "ours.json_output",
+    ("text", OURS): "ours.text_output",
+    ("slow PDE", "FLINT fractions"): "peers.linear.flint_fractions",
+    ("slow PDE", "SymPy"): "peers.linear.sympy_polys",
+    ("matching", "SymPy"): "peers.nonlinear.matching",
+    ("manifold", "SymPy"): "peers.nonlinear.manifold",
+    ("channel", "SymPy"): "peers.nonlinear.channel",
+}
+
+_SHORT_SECONDS, _REPEATS = 0.5, 3
+
+
+def _peak_megabytes(who: int) -> float:
+    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(stage: str, tool: str, problem: str, order: int, compare: bool) -> dict[str, Any]:
+    """Seconds, peak memory, size and answer. A short task gets the best of three fresh systems."""
+    if tool == "Singular":
+        seconds, answer = import_module("bench.peers.singular").measure(SYSTEMS[problem](), order)
+        return {
+            "seconds": seconds,
+            "megabytes": _peak_megabytes(resource.RUSAGE_CHILDREN),
+            "answer": answer,
+        }
+    module, _, name = TASKS[stage, tool].rpartition(".")
+    times: list[float] = []
+    while not times or (times[0] < _SHORT_SECONDS and len(times) < _REPEATS):
+        task: Task = getattr(import_module(f"bench.{module}"), name)(SYSTEMS[problem](), order)
+        start = time.perf_counter()
+        result = task.run()
+        times.append(time.perf_counter() - start)
+        if len(times) == 1:
+            megabytes = _peak_megabytes(resource.RUSAGE_SELF)
+    return {
+        "seconds": min(times),
+        "megabytes": megabytes,
+        "size": task.size(result) if task.size else None,
+        "answer": task.answer(result) if task.answer and compare else None,
+    }
+
+
+if __name__ == "__main__":
+    stage, tool, problem, order, *flags = sys.argv[1:]
+    print(json.dumps(measure(stage, tool, problem, int(order), "compare" in flags)))
