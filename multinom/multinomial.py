@@ -309,18 +309,19 @@ class Multinomial:
         return {k: Multinomial(self.ring, parts) for k, parts in found.items()}
 
     def substitute(self, values: Mapping[Variable, Operand], limit: Limit = ()) -> Multinomial:
-        """Replace variables or parameters, all at once, and truncate at `limit`."""
+        """Replace variables, and parameters by scalars, all at once; truncate at `limit`."""
+        ring = self.ring
+        scalars: dict[str, Any] = {k: v for k, v in values.items() if k not in ring._positions}
+        if scalars:
+            change = ring.field.substitution(scalars)
+            changed = ring._pack((monomial, change(c)) for monomial, c in self._terms())
+            return changed.substitute({k: v for k, v in values.items() if k not in scalars}, limit)
         if not values:
             return self.truncated(*limit)
         (name, value), *rest = values.items()
-
-        def power(k: int) -> Multinomial:
-            if isinstance(value, Multinomial):
-                return value.power(k, limit)
-            return self.ring(self.ring.field(value) ** k)
-
         parts = self.powers(name).items()
-        return self.ring.dot(((power(k), p.substitute(dict(rest), limit)) for k, p in parts), limit)
+        pairs = ((ring(value).power(k, limit), p.substitute(dict(rest), limit)) for k, p in parts)
+        return ring.dot(pairs, limit)
 
 
 Operand = Multinomial | Rational | int | Fraction

@@ -272,6 +272,9 @@ class Rational:
     def size(self) -> Size:
         """How large this is, for callers that limit their work."""
         numerator, denominator = self._packed
+        if len(numerator) == 1 and not denominator:
+            bits = numerator.leading_coefficient().height_bits()
+            return Size(1, 1, int(numerator.total_degree()), bits)
         powers = [(self.field._layout.power(factor), e) for factor, e in denominator]
         degree = sum(e * int(p.total_degree()) for p, e in powers)
         used = len({i for p, _ in powers for i, d in enumerate(p.degrees()) if d})

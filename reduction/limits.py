@@ -16,9 +16,11 @@ TERMS = 200_000
 """The terms of an expanded expression."""
 DIVISOR_TERMS = 1000
 DIVISOR_DEGREE = 100
-STEP_WORK = 3_000_000
-"""The work of one product, in multiplications of two terms."""
-TOTAL_WORK = 20_000_000
+WORK = 1_500_000
+"""The term multiplications allowed for reading a model, beyond WORK_PER_NODE for each operation."""
+WORK_PER_NODE = 100
+SERIES_WORK = 30_000_000
+"""The same for expanding functions and shifts to the degree and order that were asked for."""
 ORDER = 1000
 DEGREE = 100
 DERIVATIVES = 1_000_000

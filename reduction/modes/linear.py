@@ -63,11 +63,13 @@ class Linear:
             for row in self.rows
         ]
 
+    def on(self, columns: Iterable[Column]) -> Matrix[Rational]:
+        """`at_rest` of each column, side by side."""
+        return Matrix(self.compiled.field, map(self.at_rest, columns), len(self.rows)).T
+
     def matrix(self) -> Matrix[Rational]:
         """`at_rest` as a matrix, for a finite system."""
-        fields = range(len(self.compiled.fields))
-        columns = (self.at_rest(unit_column(self.compiled, i, 0)) for i in fields)
-        return Matrix(self.compiled.field, columns, len(self.rows)).T
+        return self.on(unit_column(self.compiled, i, 0) for i in range(len(self.compiled.fields)))
 
 
 def coordinates(compiled: Compiled, rows: Sequence[Entry]) -> dict[tuple[int, int, int], Entry]:

@@ -93,12 +93,11 @@ class Solver:
     ) -> tuple[Matrix[Entry], Matrix[Entry]]:
         """X and G for the `columns` of R, whose entries belong to `parent`."""
         compiled, size = self.compiled, len(columns)
-        forcing: dict[_Key, Entry] = {
-            (*key, c): value
-            for c, column in enumerate(columns)
-            for key, value in coordinates(compiled, column).items()
-        }
-        forced = self._powers | {key[1] for key in forcing}
+        forcing: dict[_Key, Any] = {}
+        for c, column in enumerate(columns):
+            parts: dict[_Key, Any] = dict(coordinates(compiled, column).items())
+            forcing |= {(*row, c): value for row, value in parts.items()}
+        forced = self._powers | {power for _, power, *_ in forcing}
         dot: Any = parent.dot
         for margin in (self._linear.reach, self._linear.reach + _EXTRA_DEGREES):
             terms: dict[_Key, list[tuple[Rational, Entry]]] = {}

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import count
 
 from multinom import Matrix, Rational, Sylvester, Table
 from reduction.errors import SpectrumError, UnsupportedError
+from reduction.modes.amplitudes import automatic, functionals
 from reduction.modes.linear import Column, Linear
 from reduction.modes.spectrum import centre_projector
 from reduction.modes.window import MODE_DEGREE, Window, window
@@ -53,10 +53,10 @@ def find_split(compiled: Compiled) -> Split:
     if not frame.basis and isinstance(compiled.section, Interval):
         raise UnsupportedError(_NOT_POLYNOMIAL)
     if not amplitudes:
-        amplitudes = _named(compiled, _functionals(compiled, frame, _centre_rows(compiled, frame)))
+        amplitudes = automatic(linear, frame, _centre_rows(compiled, frame))
     slow = Linear(compiled, amplitudes.values())
     is_projection = _is_left_invariant(linear, slow, frame.domain, list(amplitudes))
-    rows = _values(slow, frame.basis)
+    rows = slow.on(frame.basis)
     if is_projection and rows.rank() < len(amplitudes):
         raise UnsupportedError(_NOT_POLYNOMIAL)
     V, A, W, B = _decompose(frame.matrix, rows if is_projection else _centre_rows(compiled, frame))
@@ -65,25 +65,20 @@ def find_split(compiled: Compiled) -> Split:
         V, A = V @ scale, scale.inverse() @ A @ scale
     Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
     basis = Matrix(compiled.field, frame.basis).T
-    stable = Subspace(basis @ W, B, Linear(compiled, _functionals(compiled, frame, Y)))
+    stable = Subspace(basis @ W, B, Linear(compiled, functionals(compiled, frame, Y)))
     return Split(
         amplitudes, Subspace(basis @ V, A, slow), stable, [B, *frame.beyond], is_projection
     )
 
 
-def _values(functionals: Linear, columns: list[Column]) -> Matrix[Rational]:
-    field, size = functionals.compiled.field, len(functionals.rows)
-    return Matrix(field, map(functionals.at_rest, columns), size).T
-
-
 def _is_left_invariant(
     linear: Linear, slow: Linear, domain: list[Column], names: list[str]
 ) -> bool:
-    rows = _values(slow, domain).T
+    rows = slow.on(domain).T
     if dependence := rows.null_space().T.rows:
         involved = ", ".join(name for name, c in zip(names, dependence[0], strict=True) if c)
         raise SpectrumError(f"[slow]: the amplitudes are linearly dependent: {involved}")
-    return rows.beside(_values(slow, [linear.at_rest(c) for c in domain]).T).rank() == len(names)
+    return rows.beside(slow.on([linear.at_rest(c) for c in domain]).T).rank() == len(names)
 
 
 def _centre_rows(compiled: Compiled, frame: Window) -> Matrix[Rational]:
@@ -132,27 +127,3 @@ def _parametrisation(
             "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on "
             "it, so they cannot parametrise it"
         ) from None
-
-
-def _functionals(compiled: Compiled, frame: Window, rows: Matrix[Rational]) -> list[Table]:
-    """Linear forms in the fields that take the values `rows` on the window's basis."""
-    field, section = compiled.field, compiled.section
-    forms = [
-        Table.variable(field, compiled.space.jet(name)) * section.basis(power)
-        for power in frame.powers
-        for name in compiled.fields
-    ]
-    forms = list(map(section.table_mean, forms)) if section.symbol else forms
-    if not rows.rows:
-        return []
-    weights = _values(Linear(compiled, forms), frame.basis).T.solve(rows.T).T
-    return [Table.sum(field, (f * c for f, c in zip(forms, row, strict=True))) for row in weights]
-
-
-def _named(compiled: Compiled, forms: list[Table]) -> dict[str, Table]:
-    """An amplitude that is one field keeps its name; the others are U, or U1, U2, ..."""
-    plain = {Table.variable(compiled.field, compiled.space.jet(n)): n for n in compiled.fields}
-    taken = {name.partition("_")[0] for name in compiled.definition.declared}
-    first = ["U"] * (sum(form not in plain for form in forms) == 1 and "U" not in taken)
-    numbered = (name for i in count(1) if (name := f"U{i}") not in taken)
-    return {plain.get(f) or (first.pop() if first else next(numbered)): f for f in forms}

@@ -139,7 +139,7 @@ class Experiment:
             np.cos(x + a) + 0.6 * np.sin(y + 2 * a + 0.5) + 0.3 * np.cos(x + y + 3 * a + 1)
             for a in range(len(self.model.equations))
         )
-        return np.array(list(waves)) / 1.7
+        return np.array([wave / 1.7 for wave in waves])
 
     def rewound(self, U: Array, grid: Grid) -> Array:
         """The amplitudes that the linear model carries to `U` by the middle of the window."""

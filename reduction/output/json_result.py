@@ -94,6 +94,6 @@ def read(
         raise
     except KeyError as error:
         raise ModelError(f"the JSON result lacks the key {error}") from None
-    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+    except (ValueError, TypeError, AttributeError, RecursionError, ZeroDivisionError) as error:
         raise ModelError(f"this is not a JSON result: {error}") from None
     return system, closure, order, degree, amplitudes, equations, fields, omitted

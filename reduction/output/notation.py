@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from fractions import Fraction
 from functools import cache
 from math import comb, prod
 from typing import Any
@@ -17,14 +16,11 @@ from reduction import limits
 from reduction.errors import ModelError
 from reduction.jets import degree_of, order_of
 from reduction.system import System
-from reduction.system.budget import Budget
 from reduction.system.expansion import Expander, NeedsDegree
 
-_FACTOR = r"(\([^()]*\)|\w+)(?:\*\*(\d{1,4}))?"
-_PRODUCT = rf"{_FACTOR}(?:\*{_FACTOR})*+"
-_QUOTIENT = re.compile(
-    rf"(?P<sign>-?)(?P<above>{_PRODUCT})(?:/(?:\((?P<many>{_PRODUCT})\)|(?P<one>{_FACTOR})))?"
-)
+_FACTOR = r"(?:\([^()]*\)|\w+)(?:\*\*\d{1,4})?"
+_PRODUCT = rf"{_FACTOR}(?:\*{_FACTOR})*"
+_QUOTIENT = re.compile(rf"(-?)({_PRODUCT})(?:/(?:\(({_PRODUCT})\)|({_FACTOR})))?")
 
 
 def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
@@ -81,32 +77,40 @@ class Reader:
             result = times(result, self._factor(factor))
         return result
 
-    def _read_power(self, base: str, exponent: int) -> Rational:
-        if exponent == 1:
-            return self._compiled.constant(base, "coefficient", may_vary=True)
-        value = self._power(base, 1)
-        if not value:
-            raise ModelError(f"a coefficient has a power of {base[:60]}, which is zero")
-        if exponent == -1:
-            Budget().check_power(value, 1)
-        terms = comb(abs(exponent) + value.size.above - 1, abs(exponent))
-        limits.enforce(terms * (exponent > 0), limits.TERMS, "the number of expanded terms")
-        return value**exponent
+    def _read_base(self, text: str) -> Rational:
+        field = self._compiled.field
+        if text in field.parameters:
+            return field(text)
+        if text.isascii() and text.isdigit():
+            return field(int(fmpz(text)))
+        return self.coefficient(text[1:-1]) if text[0] == "(" else self._compiled.coefficient(text)
+
+    def _read_power(self, text: str, sign: int) -> Rational:
+        base, *exponent = re.split(r"\*\*(?=\d+$)", text)
+        if not exponent:
+            return self._read_base(base) ** sign
+        value, count = self._power(base, sign), int(exponent[0])
+        limits.enforce(
+            comb(count + max(value.length - 1, 0), count), limits.TERMS, "the size of a power"
+        )
+        return value**count
 
     def coefficient(self, text: str) -> Rational:
-        """A coefficient. Results repeat a few factors many times, so each is read only once."""
-        found = _QUOTIENT.fullmatch(text)
-        if not found:
-            return self._power(text, 1)
-        sides = ((found["above"], 1), (found["many"] or found["one"] or "", -1))
-        number, powers = Fraction(-1 if found["sign"] else 1), []
-        for side, sign in sides:
-            for base, exponent in re.findall(_FACTOR, side):
-                if not exponent and re.fullmatch("[1-9][0-9]*", base):
-                    number *= Fraction(int(fmpz(base))) ** sign
-                else:
-                    powers.append(self._power(base, sign * int(exponent or 1)))
-        return prod(powers, start=self._compiled.field(number))
+        """A coefficient of any size. Results repeat a few factors, so each is read only once.
+
+        Text that is not laid out as `to_json` lays it out goes to the parser.
+        """
+        field = self._compiled.field
+        if found := _QUOTIENT.fullmatch(text):
+            above, below = (
+                re.findall(_FACTOR, side) for side in (found[2], found[3] or found[4] or "")
+            )
+            factors = [self._power(f, 1) for f in above] + [self._power(f, -1) for f in below]
+            return prod(factors, start=field(-1 if found[1] else 1))
+        terms = text.replace(" - ", " + -").split(" + ")
+        if "(" not in text and all(map(_QUOTIENT.fullmatch, terms)):
+            return field.sum(map(self.coefficient, terms))
+        return self._compiled.coefficient(text)
 
     def table(self, entries: Mapping[str, Any]) -> Table:
         """The inverse of `written`."""

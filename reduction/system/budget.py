@@ -21,25 +21,29 @@ class _Extent(NamedTuple):
 
 
 def _extent(table: Table) -> _Extent:
-    sizes = [coefficient.size for coefficient in table.values()]
-    degrees = [size.degree for size in sizes] + [sum(e for _, e in m) for m in table]
-    return _Extent(
-        terms=sum(size.above + size.below - 1 for size in sizes),
-        degree=max(degrees, default=0),
-        bits=max((size.bits for size in sizes), default=0),
-    )
+    terms = degree = bits = 0
+    for monomial, coefficient in table.items():
+        size = coefficient.size
+        terms += size.above + size.below - 1
+        degree = max(degree, size.degree, sum([e for _, e in monomial]))
+        bits = max(bits, size.bits)
+    return _Extent(terms, degree, bits)
 
 
 class Budget:
     """Does the expansion's sums and products, and keeps count of their work."""
 
-    def __init__(self) -> None:
-        self._spent = 0
+    def __init__(self, allowance: int) -> None:
+        self._allowance, self._left = allowance, allowance
+
+    def earn(self) -> None:
+        """Allow for one more operation of the input, so that length alone is never refused."""
+        self._left += limits.WORK_PER_NODE
 
     def charge(self, work: int) -> None:
         """Account for a step that is about to be taken."""
-        self._spent += work
-        if work > limits.STEP_WORK or self._spent > limits.TOTAL_WORK:
+        self._left -= work
+        if self._left < 0 or work > self._allowance:
             raise LimitError("the expanded size of this expression is past the limit")
 
     def check(self, table: Table) -> Table:
@@ -68,6 +72,20 @@ class Budget:
         slowness = 1 + (first.bits + second.bits) // 2000
         self.charge((_MONOMIAL_WORK * len(a) * len(b) + first.terms * second.terms) * slowness)
         return self.check(a.product(b, keep))
+
+    def power(self, base: Table, exponent: int, keep: Callable[[Monomial], bool] | None) -> Table:
+        """A power: of a single term at once, and otherwise by squaring."""
+        extent = _extent(base)
+        if extent.terms == 1 and exponent:
+            limits.enforce(extent.bits * exponent, 2 * limits.NUMBER_BITS, "the length of a number")
+            terms = ((tuple((v, e * exponent) for v, e in m), c**exponent) for m, c in base.items())
+            result = self.check(Table(base.field, terms))
+            return result.select(keep) if keep else result
+        result = Table.constant(base.field.one)
+        for bit in f"{exponent:b}":
+            result = self.product(result, result, keep)
+            result = self.product(result, base, keep) if bit == "1" else result
+        return result
 
     def derivative(self, table: Table, derivative: Callable[[Table], Table]) -> Table:
         """One derivative."""

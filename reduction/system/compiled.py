@@ -83,6 +83,9 @@ class Compiled:
             self.is_polynomial = False
             self._check_equilibrium(self.expansion(1, 0))
         self.slow = {name: self.amplitude(name, text) for name, text in definition.slow.items()}
+        for name in (*definition.settings, *definition.equilibrium):
+            if self.section.varies(self.setting(name)) and name in definition.settings:
+                raise ModelError(f"set {name}: a parameter cannot vary across the section")
         self.values = {n: self.number(t, f"[values] {n}") for n, t in definition.values.items()}
 
     def parse(self, text: str, where: str) -> Node:
@@ -108,7 +111,7 @@ class Compiled:
             spot = Spot("parameters", name, 0)
             node = parse(tokens[name], scope) if name in tokens else None
             if node and node.has_field and name not in model.let:
-                raise node.spot.error("this must be a constant, but it holds a field")
+                raise tokens[name][0].spot.error("this must be a constant, but it holds a field")
             if name in model.equations:
                 departure = Node("field", spot, data=name)
                 node = Node("sum", node.spot, node, departure, data=[0, 0]) if node else departure
@@ -129,16 +132,31 @@ class Compiled:
         return Interval(self.field, self.space, ends, weight)
 
     def constant(self, text: str, where: str, may_vary: bool = False) -> Rational:
-        """The value of an expression in numbers and parameters."""
+        """The value of an expression in numbers and parameters that are not small."""
         node = self.parse(text, where)
         value = Expander(self.section).expand(node).coefficient() if node.fixed else None
         if value is None or (self.section.varies(value) and not may_vary):
-            raise node.spot.error("this must be a constant, with no small parameter")
+            raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
         return value
+
+    def coefficient(self, text: str) -> Rational:
+        """The value of an expression such as a result's coefficient."""
+        node = self.parse(text, "coefficient")
+        if node.has_field:
+            raise Spot("coefficient", text, 0).error(
+                "this must be a constant, but it holds a field"
+            )
+        return self._at_equilibrium(node)
+
+    def _at_equilibrium(self, node: Node) -> Rational:
+        try:
+            return without_small(Expander(self.section).expand(node)).coefficient()
+        except NeedsDegree:
+            raise node.spot.error("this must be a polynomial in the small parameters") from None
 
     def setting(self, name: str) -> Rational:
         """The value that was substituted for a parameter, or a field's equilibrium."""
-        return without_small(Expander(self.section).expand(self.scope.bound[name])).coefficient()
+        return self._at_equilibrium(self.scope.bound[name])
 
     def number(self, text: str, where: str) -> Fraction:
         """The value of an expression that must be a real number."""

@@ -42,7 +42,7 @@ class Expander(Interpreter[Table]):
         super().__init__()
         self.section, self.field, self.space = section, section.field, section.space
         self.degree, self.order, self.total = degree, order, total
-        self.budget = Budget()
+        self.budget = Budget(limits.SERIES_WORK if order or (degree or 0) > 1 else limits.WORK)
         self.truncated = False
         self._filter = None if degree is None and order is None else self._keep
 
@@ -64,6 +64,7 @@ class Expander(Interpreter[Table]):
         return not self.total and all(jet.order <= self.order for jet in jets_in(monomial))
 
     def apply(self, node: Node, arguments: list[Table]) -> Table:
+        self.budget.earn()
         may_hold_phase = node.fixed and node.operation in ("sum", "product", "call")
         checked = isinstance(self.section, Periodic) and not may_hold_phase
         if checked and any(_PHASE in argument.variables() for argument in arguments):
@@ -133,11 +134,7 @@ class Expander(Interpreter[Table]):
         limits.enforce(abs(count), limits.EXPONENT, "the exponent")
         if count < 0:
             base = self._reciprocal(node.arguments[0], base)
-        result = Table.constant(self.field.one)
-        for bit in f"{abs(count):b}":
-            result = self._times(result, result)
-            result = self._times(result, base) if bit == "1" else result
-        return result
+        return self.budget.power(base, abs(count), self._filter)
 
     def on_call(self, node: Node, argument: Table) -> Table:
         if _PHASE in argument.variables():

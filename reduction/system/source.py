@@ -76,7 +76,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
     text = _INVISIBLE.sub("", re.sub("\r\n?", "\n", text)).translate(_TYPESET)
     text = re.sub(r"[^\S\n\t]", " ", text)
     text = _BARE_KEY.sub(lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', text)
-    if re.search(rf"(?m)^[^=#\n.]*+(?:\.[^=#\n.]*+){{{limits.NESTING}}}", text):
+    if re.search(rf"(?m)^[^#\n.]*(?:\.[\w \t\"'-]+){{{limits.NESTING}}}", text):
         raise LimitError(f"{name}: the nesting of keys is past the limit of {limits.NESTING}")
     try:
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))

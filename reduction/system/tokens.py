@@ -11,7 +11,7 @@ from reduction.errors import ModelError, SlowPDEError
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SUBSCRIPTS = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵧ"
 _LETTER = rf"(?:[^\W{_SUPERSCRIPTS}ⁿⁱ¼-¾⅐-⅞]|[\u0300-\u036f])"
-_NAME = rf"(?!\d){_LETTER}++(?:(?<=_)\{{{_LETTER}++\}})?"
+_NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{{_LETTER}+\}})?"
 _TOKEN = re.compile(
     rf"(?P<space>[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]+)"
     rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
