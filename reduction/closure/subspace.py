@@ -26,6 +26,7 @@ def check_applies(system: System, degree: int | None, order: int) -> None:
                 f"are linear and free of small parameters and derivatives in space; {advice}"
             )
     if not modes.split(system).is_projection:
+        advice += ", or check the weight and the boundary conditions" * bool(compiled.sides)
         raise UnsupportedError(
             "[slow]: the amplitudes are not left eigenvectors of L_0, as the subspace closure "
             f"needs; {advice}"

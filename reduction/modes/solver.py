@@ -88,16 +88,21 @@ class Solver:
             self._responses[key] = response | {("left", *row): v for row, v in leftover.items()}
         return self._responses[key]
 
+    def _forcing(self, columns: Sequence[Sequence[Any]]) -> dict[_Key, Any]:
+        """The components of R, under the keys of the elimination's rows."""
+        return {
+            (*row, c): value
+            for c, column in enumerate(columns)
+            for row, value in coordinates(self.compiled, column).items()
+        }
+
     def solve(
         self, parent: Field | Ring, columns: Sequence[Sequence[Entry]]
     ) -> tuple[Matrix[Entry], Matrix[Entry]]:
         """X and G for the `columns` of R, whose entries belong to `parent`."""
         compiled, size = self.compiled, len(columns)
-        forcing: dict[_Key, Any] = {}
-        for c, column in enumerate(columns):
-            parts: dict[_Key, Any] = dict(coordinates(compiled, column).items())
-            forcing |= {(*row, c): value for row, value in parts.items()}
-        forced = self._powers | {power for _, power, *_ in forcing}
+        forcing = self._forcing(columns)
+        forced = self._powers | {key[1] for key in forcing}
         dot: Any = parent.dot
         for margin in (self._linear.reach, self._linear.reach + _EXTRA_DEGREES):
             terms: dict[_Key, list[tuple[Rational, Entry]]] = {}

@@ -118,10 +118,11 @@ class Bound:
             # A product moves by at most Π(|u| + |δ|) − Π|u| when each factor u moves by δ.
             for name, f in remainder.nonlinear.items():
                 totals[name] += f.evaluate(widened, size) - f.evaluate(field, size)
-            return {
-                name: math.nextafter(float(total.upper()), math.inf)
-                for name, total in totals.items()
-            }
+            return {name: _rounded_up(total) for name, total in totals.items()}
+
+
+def _rounded_up(value: arb) -> float:
+    return 0.0 if value.is_zero() else math.nextafter(float(value.upper()), math.inf)
 
 
 def _exact(number: Any, what: str) -> Fraction:

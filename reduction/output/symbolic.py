@@ -37,8 +37,14 @@ def to_sympy(model: Model, fields: bool) -> list[Any]:
         )
         return sympy.Add(*terms)
 
+    def field(name: str) -> Any:
+        """A field that shares only its name with an amplitude needs another here."""
+        itself = Table.variable(compiled.field, compiled.space.jet(name))
+        clashes = not across and model.amplitudes.get(name, itself) != itself
+        return sympy.Function(f"{name}_field" if clashes else name)(*space, *across, time)
+
     if fields:
-        sides = [(sympy.Function(n)(*space, *across, time), t) for n, t in model.fields.items()]
+        sides = [(field(n), t) for n, t in model.fields.items()]
     else:
         sides = [
             (sympy.Function(n)(*space, time).diff(time), t) for n, t in model.equations.items()

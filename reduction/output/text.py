@@ -89,11 +89,14 @@ def error_statement(model: Model) -> str:
     linear, nonlinear, degree = model.omitted
     if linear is None and nonlinear is None:
         return "ρ is zero once the fast modes have decayed"
-    first = "no linear terms" if linear is None else f"linear terms from derivative order {linear}"
-    second = "no nonlinear terms" if nonlinear is None else "nonlinear terms"
-    if nonlinear is not None and model.space:
-        second += f" from order {nonlinear}" + f" (searched to degree {degree})" * bool(degree)
-    return f"ρ has {first}, {second}, and a transient"
+    if nonlinear is None:
+        return f"ρ has only linear terms, from derivative order {linear}, and a transient"
+    terms = "nonlinear terms" + f" from derivative order {nonlinear}" * bool(model.space)
+    terms += f" (searched to degree {degree})" * bool(degree)
+    if linear is None:
+        return f"ρ has only {terms}, and a transient"
+    terms = terms.replace("derivative ", "")
+    return f"ρ has linear terms from derivative order {linear}, {terms}, and a transient"
 
 
 def statements(model: Model, style: Style, math: str = "{}") -> list[str]:
