@@ -3,6 +3,7 @@ import pickle
 import re
 import shutil
 import subprocess
+import zlib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -25,6 +26,13 @@ def model(name, *choices):
     return derive(System.load(name), *choices)
 
 
+def at_a_point(expression):
+    """The exact value of a formula, with an arbitrary fixed number for each name."""
+    names = set(re.findall(r"[A-Za-z]\w*", expression)) - {"I"}
+    point = {name: sympy.Integer(zlib.crc32(name.encode())) for name in names}
+    return sympy.parse_expr(expression, point).expand()
+
+
 def read_text(text, name, space):
     """One printed equation, as SymPy reads it."""
     body = re.search(rf"^{name}_t = (.*?)(?=^\S|\Z)", text, re.S | re.M)[1]
@@ -41,19 +49,13 @@ def read_text(text, name, space):
             + ")"
         )
 
-    return sympy.parse_expr(re.sub(r"∇([⁰¹²³⁴⁵⁶⁷⁸⁹]+)([a-zA-Z])(?:_(\w+))?", laplacian, body))
+    return at_a_point(re.sub(r"∇([⁰¹²³⁴⁵⁶⁷⁸⁹]+)([a-zA-Z])(?:_(\w+))?", laplacian, body))
 
 
 def assert_text_matches_json(found):
     for name, table in json.loads(found.to_json())["equations"].items():
-        expected = sum(sympy.parse_expr(f"({c})*{m}") for m, c in table.items())
-        difference = read_text(str(found), name, found.space) - expected
-        assert (
-            difference.subs(
-                {s: 3 + i * i for i, s in enumerate(sorted(difference.free_symbols, key=str))}
-            ).expand()
-            == 0
-        )
+        expected = sum(at_a_point(f"({c})*{m}") for m, c in table.items())
+        assert read_text(str(found), name, found.space) == expected
 
 
 @given(examples(most_fields=4, terms=2))
@@ -92,6 +94,7 @@ def test_json_has_the_agreed_shape():
         "h_x**2",
         "h_y**2",
     ]
+    assert str(model("film", 2).field_coefficient("u", "h_x")) == result["fields"]["u"]["h_x"]
     assert result["fields"]["u"] == {"h_x": "-b*g/(b**2 + f**2)", "h_y": "-f*g/(b**2 + f**2)"}
 
 
