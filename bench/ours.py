@@ -23,7 +23,7 @@ def _terms(tables: Iterable[Table]) -> int:
 
 
 def _packed_terms(series: Iterable[Any]) -> int:
-    return sum(entry.size for one in series for row in one.matrix for entry in row)
+    return sum(e.size for one in series for part in one._parts for row in part.packed for e in row)
 
 
 def _linear_answer(found: Any) -> int:

@@ -10,9 +10,9 @@ from math import prod
 from multinom import Matrix, Multinomial, Rational
 from reduction.errors import SpectrumError
 from reduction.jets import Index, Space, index_factorial
-from reduction.modes.isotropy import Isotropy
 from reduction.modes.linear import Linear, Probe
-from reduction.modes.series import Part, Series
+from reduction.modes.series import Series, ShortPart
+from reduction.modes.shorthand import Shorthand
 from reduction.modes.solver import Solver, Unsolvable
 from reduction.modes.split import Subspace
 from reduction.progress import steps
@@ -87,12 +87,12 @@ class Recurrence:
         self._compiled = compiled = subspace.coordinates.compiled
         self._stage, self._direction = stage, direction
         self._space = Space(["k"]) if direction else compiled.space
-        self._isotropy = Isotropy(self._space, self._space.series_ring(compiled.field, "kappa"))
-        self._ring = self._isotropy.ring
+        self._shorthand = Shorthand(compiled.field, self._space)
+        self._ring = self._shorthand.ring
         self._solver = Solver(subspace, subspace.rates)
-        vectors, rates = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
+        first = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
         # An order is stored in one assignment, so an interruption leaves nothing half done.
-        self._orders = {0: (Part(vectors, self._isotropy), Part(rates, self._isotropy))}
+        self._orders = {0: [ShortPart(matrix, self._shorthand, 0) for matrix in first]}
 
     def modes(self, order: int) -> Modes:
         """The modes to `order`."""
@@ -107,18 +107,18 @@ class Recurrence:
     def _symbols(self, linear: Linear) -> _Symbols:
         """For each row of L(κ), its homogeneous parts of positive degree."""
 
-        def symbol(terms: dict[Index, Rational]) -> Multinomial:
-            if not self._direction:
-                return self._ring.from_coefficients({(*k, 0): c for k, c in terms.items()})
-            along = ((sum(k), c * prod(map(pow, self._direction, k))) for k, c in terms.items())
-            return self._ring.sum(self._ring.from_coefficients({(n, 0): c}) for n, c in along)
+        def part(terms: dict[Index, Rational], n: int) -> Multinomial:
+            chosen = [(k, c) for k, c in terms.items() if sum(k) == n]
+            if self._direction:
+                chosen = [((n,), c * prod(map(pow, self._direction, k))) for k, c in chosen]
+            return self._shorthand.packed(chosen)
 
         return [
             [
-                (probe, k, part)
+                (probe, n, part(terms, n))
                 for probe, terms in row.items()
-                for (k,), part in symbol(terms).parts().items()
-                if k
+                for n in set(map(sum, terms))
+                if n
             ]
             for row in linear.rows
         ]
@@ -129,10 +129,10 @@ class Recurrence:
         parts = (part for n in (_PLAIN_ORDERS - 1, _PLAIN_ORDERS) for part in self._orders[n])
         entries = [entry for part in parts for row in part.packed for entry in row]
         return len(self._space.names) > 1 and 4 * sum(
-            self._isotropy.reduced(e).size for e in entries
+            self._shorthand.reduced(e).size for e in entries
         ) < 3 * sum(e.size for e in entries)
 
-    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> tuple[Part, Part]:
+    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> list[ShortPart]:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
         V, A = ([self._orders[k][which].packed for k in range(n)] for which in (0, 1))
@@ -153,7 +153,7 @@ class Recurrence:
         try:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
             if n > _PLAIN_ORDERS and self._is_isotropic:
-                columns = [list(map(self._isotropy.reduced, column)) for column in columns]
+                columns = [list(map(self._shorthand.reduced, column)) for column in columns]
             vectors, rates = self._solver.solve(ring, columns)
         except Unsolvable:
             raise self._solver.explain(f"the linear terms of order {n}") from None
@@ -162,4 +162,4 @@ class Recurrence:
                 "the slow modes are not determined: a fast mode shares their eigenvalue, or a "
                 "boundary condition is missing"
             )
-        return Part(vectors, self._isotropy), Part(rates, self._isotropy)
+        return [ShortPart(matrix, self._shorthand, n) for matrix in (vectors, rates)]

@@ -7,24 +7,44 @@ from functools import cached_property
 
 from multinom import Matrix, Multinomial, Rational, Table
 from reduction.jets import Index, Space, plus
-from reduction.modes.isotropy import Isotropy
+from reduction.modes.shorthand import Shorthand
 
 
 class Part:
-    """One homogeneous part of a series: packed, perhaps in Q, and unpacked when first read."""
+    """One homogeneous part of a series: `packed`, and unpacked when first read."""
 
-    def __init__(self, packed: Matrix[Multinomial], isotropy: Isotropy) -> None:
-        self.packed, self.isotropy = packed, isotropy
+    def __init__(self, packed: Matrix[Multinomial]) -> None:
+        self.packed, self.ring = packed, packed.parent
 
-    @cached_property
-    def matrix(self) -> Matrix[Multinomial]:
-        """The part in κ alone."""
-        return self.packed.map(self.isotropy.expanded, self.isotropy.plain)
+    def unpack(self, entry: Multinomial) -> dict[Index, Rational]:
+        """One entry's coefficients."""
+        return entry.coefficients()
 
     @cached_property
     def coefficients(self) -> list[list[dict[Index, Rational]]]:
         """For each entry, its coefficients by multi-index."""
-        return [[self.isotropy.coefficients(entry) for entry in row] for row in self.packed]
+        return [list(map(self.unpack, row)) for row in self.packed]
+
+    @property
+    def matrix(self) -> Matrix[Multinomial]:
+        """The part in `ring`, the ring of κ."""
+        return self.packed
+
+
+class ShortPart(Part):
+    """A part that is packed in the recurrence's shorthand."""
+
+    def __init__(self, packed: Matrix[Multinomial], shorthand: Shorthand, degree: int) -> None:
+        self.packed, self.ring = packed, shorthand.plain
+        self._shorthand, self._degree = shorthand, degree
+
+    def unpack(self, entry: Multinomial) -> dict[Index, Rational]:
+        return self._shorthand.coefficients(entry, self._degree)
+
+    @cached_property
+    def matrix(self) -> Matrix[Multinomial]:
+        rows = (map(self.ring.from_coefficients, row) for row in self.coefficients)
+        return Matrix(self.ring, rows, self.packed.shape[1])
 
 
 class Series:
@@ -32,16 +52,14 @@ class Series:
 
     def __init__(self, space: Space, parts: Sequence[Part]) -> None:
         self._space, self._parts = space, parts
-        self._ring = parts[0].isotropy.plain
+        self._ring = parts[0].ring
         self.order = len(parts) - 1
         self.shape = parts[0].packed.shape
 
     @classmethod
     def _of(cls, space: Space, matrix: Matrix[Multinomial], order: int) -> Series:
-        isotropy = Isotropy(space, matrix.parent)
-
         def part(n: int) -> Part:
-            return Part(matrix.map(lambda entry: entry.part(n), isotropy.ring), isotropy)
+            return Part(matrix.map(lambda entry: entry.part(n)))
 
         return cls(space, [part(n) for n in range(order + 1)])
 

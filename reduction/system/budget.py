@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from math import comb
 from typing import NamedTuple
 
 from multinom import Field, Rational, Table
 from multinom.table import Monomial
 from reduction import limits
 from reduction.errors import LimitError
+from reduction.jets import degree_of
 
 _MONOMIAL_WORK = 10
 """A step on one monomial in Python costs about this many term multiplications in FLINT."""
@@ -40,11 +42,20 @@ class Budget:
         """Allow for one more operation of the input, so that length alone is never refused."""
         self._left += limits.WORK_PER_NODE
 
+    def foresee_series(self, argument: Table, degree: int) -> None:
+        """Refuse a function of `argument` whose linear terms alone would be too much to expand."""
+        linear = sum(degree_of(monomial) == 1 for monomial in argument)
+        self.foresee(_MONOMIAL_WORK * len(argument) * comb(linear + degree, linear + 1))
+
+    def foresee(self, work: int) -> None:
+        """Refuse work that cannot be afforded, before any of it is done."""
+        if work > min(self._left, self._allowance):
+            raise LimitError("the expanded size of this expression is past the limit")
+
     def charge(self, work: int) -> None:
         """Account for a step that is about to be taken."""
+        self.foresee(work)
         self._left -= work
-        if self._left < 0 or work > self._allowance:
-            raise LimitError("the expanded size of this expression is past the limit")
 
     def check(self, table: Table) -> Table:
         """Refuse a result that has grown too large."""

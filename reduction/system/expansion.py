@@ -166,6 +166,8 @@ class Expander(Interpreter[Table]):
             raise NeedsDegree
         self.truncated = True
         result, departure = Table(self.field), argument - point
+        if self.order is None:
+            self.budget.foresee_series(departure, self.degree)
         for coefficient in reversed(series(point, self.degree)):
             result = self._times(result, departure) + coefficient
         return self.budget.check(result)

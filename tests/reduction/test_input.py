@@ -177,6 +177,8 @@ def test_limits_on_files_orders_and_chains(tmp_path):
     ):
         with pytest.raises(LimitError):
             derive(System.load("film"), **choices)
+    with pytest.raises(LimitError):
+        derive(System({"h": "exp(h + h_x + h_xx) - 1"}, space="x"), degree=100)
     doubling = {f"p{i + 1}": f"p{i}*p{i}" for i in range(3000)}
     with pytest.raises(LimitError):
         slow_rate("p3000", let={"p0": "h"} | doubling)
