@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+import re
 import resource
 import sys
 import time
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from bench.ours import Task
@@ -32,19 +34,18 @@ TASKS = {
 _SHORT_SECONDS, _REPEATS = 0.5, 3
 
 
-def _peak_megabytes(who: int) -> float:
-    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def _peak_megabytes() -> float:
+    """Linux's `getrusage` would count the parent's memory too, so its own record comes first."""
+    status = Path("/proc/self/status")
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return int(found[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def measure(stage: str, tool: str, problem: str, order: int, compare: bool) -> dict[str, Any]:
     """Seconds, peak memory, size and answer. A short task gets the best of three fresh systems."""
     if tool == "Singular":
-        seconds, answer = import_module("bench.peers.singular").measure(SYSTEMS[problem](), order)
-        return {
-            "seconds": seconds,
-            "megabytes": _peak_megabytes(resource.RUSAGE_CHILDREN),
-            "answer": answer,
-        }
+        return dict(import_module("bench.peers.singular").measure(SYSTEMS[problem](), order))
     module, _, name = TASKS[stage, tool].rpartition(".")
     times: list[float] = []
     while not times or (times[0] < _SHORT_SECONDS and len(times) < _REPEATS):
@@ -53,7 +54,7 @@ def measure(stage: str, tool: str, problem: str, order: int, compare: bool) -> d
         result = task.run()
         times.append(time.perf_counter() - start)
         if len(times) == 1:
-            megabytes = _peak_megabytes(resource.RUSAGE_SELF)
+            megabytes = _peak_megabytes()
     return {
         "seconds": min(times),
         "megabytes": megabytes,

@@ -223,6 +223,11 @@ class Multinomial:
             result = result.product(self, limit)
         return result
 
+    def modulo(self, relation: Multinomial) -> Multinomial:
+        """The remainder by a homogeneous polynomial, with the ring's first variables highest."""
+        ((divisor, _),) = relation._parts.values()
+        return self.ring._collect(self._parts, lambda part: (part[0] % divisor, part[1]))
+
     def parts(self) -> dict[Grade, Multinomial]:
         """The nonzero homogeneous parts, by increasing grade."""
         return {grade: self.part(*grade) for grade in sorted(self._parts)}

@@ -57,12 +57,17 @@ def digits(number: int) -> str:
     return str(fmpz(number))
 
 
+def polynomial(poly: fmpq_mpoly, field: Field) -> str:
+    """A polynomial in Python syntax."""
+    return poly.str().replace("^", "**").format(*field.parameters, field.unit)
+
+
 def _factors(powers: Iterable[tuple[Rational, int]], field: Field) -> tuple[list[str], list[str]]:
     above: list[str] = []
     below: list[str] = []
     for base, exponent in powers:
         poly = base._packed[0]
-        text = poly.str().replace("^", "**").format(*field.parameters, field.unit)
+        text = polynomial(poly, field)
         text = f"({text})" if len(poly) > 1 else text
         text = f"{text}**{abs(exponent)}" if abs(exponent) > 1 else text
         (above if exponent > 0 else below).append(text)

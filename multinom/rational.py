@@ -217,7 +217,7 @@ class Rational:
         if not a[1] and a[0].is_constant():
             a, b = b, a
         if not b[1] and b[0].is_constant():
-            return Rational(field, (a[0] * b[0], a[1])) if b[0] else field.zero
+            return Rational(field, (a[0] * b[0].coefficient(0), a[1])) if b[0] else field.zero
         return field._reduced(field._layout.product(a, b))
 
     __rmul__ = __mul__
@@ -345,6 +345,10 @@ class Rational:
         if self._packed[1]:
             raise ValueError(f"{self} is not a polynomial")
         return [(to_fraction(c), tuple(map(int, e))) for e, c in self._packed[0].terms()]
+
+    def expanded_text(self) -> str:
+        """The numerator multiplied out, in Python syntax."""
+        return printing.polynomial(self._packed[0], self.field)
 
     def to_sympy(self) -> Any:
         """This as a SymPy expression in plain symbols. Needs SymPy."""

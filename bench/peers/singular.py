@@ -28,6 +28,7 @@ for (n = 1; n <= {order}; n++) {{
   V[n + 1] = response * R;
 }}
 rtimer - start;
+memory(2);
 proc value(poly p) {{
   // subst cannot put a number into a denominator, so each side of a coefficient is done alone.
   poly total;
@@ -55,8 +56,8 @@ def _matrix(name: str, matrix: Matrix[Rational]) -> str:
     return f"matrix {name}[{matrix.shape[0]}][{matrix.shape[1]}] = {entries};"
 
 
-def measure(system: System, order: int) -> tuple[float, int]:
-    """The seconds that Singular reports for the recurrence alone, and its answer."""
+def measure(system: System, order: int) -> dict[str, float]:
+    """The time and memory that Singular reports for the recurrence alone, and its answer."""
     given, size = inputs(system), len(system.fields)
     kappas = [f"kappa_{name}" for name in system.space]
     lines = [_matrix("V0", given.V), _matrix("Z", given.Z), _matrix("response", given.response)]
@@ -77,5 +78,6 @@ def measure(system: System, order: int) -> tuple[float, int]:
     )
     if "?" in done.stdout or "//" in done.stdout:
         raise RuntimeError(f"Singular failed:\n{done.stdout[:2000]}")
-    ticks, *values = done.stdout.split()
-    return int(ticks) / 1000, fingerprint(map(fmpq, values))
+    ticks, memory, *values = done.stdout.split()
+    answer = fingerprint(map(fmpq, values))
+    return {"seconds": int(ticks) / 1000, "megabytes": int(memory) / 2**20, "answer": answer}

@@ -23,6 +23,8 @@ class Shorthand:
         self.plain = space.series_ring(field, "kappa")
         variables = [*self.plain.variables[:-1], Marker(-1, "Q")]
         self.ring = Ring(field, variables, [(0,)] * len(variables))
+        *kappas, Q = self.ring.gens
+        self._relation = self.ring.dot((kappa, kappa) for kappa in kappas) + 1 - Q
         self._space = space
         self._power = cache(self._find_power)
 
@@ -32,10 +34,7 @@ class Shorthand:
 
     def reduced(self, value: Multinomial) -> Multinomial:
         """Replace κ_1² by Q − κ_2² − ... − 1. Needs two directions or more."""
-        first, *others, Q = self.ring.gens
-        square = Q - self.ring.dot((kappa, kappa) for kappa in others) - 1
-        parts = value.powers(self.ring.variables[0]).items()
-        return self.ring.dot((part, square ** (k // 2) * first ** (k % 2)) for k, part in parts)
+        return value.modulo(self._relation)
 
     def _find_power(self, exponent: int) -> dict[Index, int]:
         """The coefficients of a power of κ·κ."""

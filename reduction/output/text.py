@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from multinom import Table
+from multinom import Rational, Table
 from reduction.jets import Atom
 from reduction.output.style import Chunks, Style
 from reduction.system import System
@@ -38,6 +39,12 @@ class Text(Style):
 
     def harmonic(self, k: int) -> str:
         return self.section.spell(k)
+
+    def polynomial(self, value: Rational) -> Chunks:
+        """FLINT's own text, which is much faster to get for a long polynomial."""
+        if self._periodic:
+            return super().polynomial(value)
+        return re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^"))
 
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top = self.product(above)
