@@ -44,7 +44,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     lowered = {name.lower(): name for name in known}
-    close = get_close_matches(word[:100].lower(), lowered, n=1)
+    close = get_close_matches(word[:100].lower(), lowered, n=1, cutoff=0.7)
     return f"; did you mean {lowered[close[0]]}?" if close else ""
 
 

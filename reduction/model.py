@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
-from math import factorial, prod
+from math import factorial, inf, prod
 from typing import TYPE_CHECKING, Any
 
 from multinom import Matrix, Rational, Table
+from multinom.table import Monomial
 from reduction import modes
 from reduction.closure.omitted import Omitted, omitted_orders
 from reduction.closure.residual import Residual, residual
-from reduction.errors import ModelError, UnsupportedError
-from reduction.jets import without_small
+from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
+from reduction.jets import degree_of, order_of, without_small
 from reduction.modes.recurrence import Modes
 from reduction.modes.series import Series
 from reduction.output import json_result, latex, text
@@ -109,15 +111,27 @@ class Model:
     def _reader(self) -> Reader:
         return Reader(self.system, self.amplitudes)
 
+    def _monomial(self, text: str) -> Monomial:
+        monomial = self._reader.monomial(text)
+        orders = (
+            [order_of(monomial)] if self.closure == "manifold" else [j.order for j, _ in monomial]
+        )
+        if max(orders, default=0) > self.order or degree_of(monomial) > (self.degree or inf):
+            message = (
+                f"{text} is past this model's order or degree, so its coefficient was not derived"
+            )
+            warnings.warn(message, AssumptionWarning, stacklevel=3)
+        return monomial
+
     def coefficient(self, amplitude: str, monomial: str) -> Rational:
         """The coefficient of a monomial, such as "h_x*h_xxx", in one amplitude's equation."""
         check_members([amplitude], self.equations, "coefficient", "amplitude")
-        return self.equations[amplitude].coefficient(self._reader.monomial(monomial))
+        return self.equations[amplitude].coefficient(self._monomial(monomial))
 
     def field_coefficient(self, field: str, monomial: str) -> Rational:
         """The coefficient of a monomial in the amplitudes, in one microscale field."""
         check_members([field], self.system.fields, "field_coefficient", "field")
-        return self.fields[field].coefficient(self._reader.monomial(monomial))
+        return self.fields[field].coefficient(self._monomial(monomial))
 
     def a(self, *indices: Sequence[int] | int) -> Matrix[Rational]:
         """The coefficients a of (42)-(43) for the multi-indices ℓ_1, ℓ_2, ... of falling order.
@@ -186,7 +200,9 @@ class Model:
         from reduction.derivation import derive
 
         keys = self.system.to_dict()
-        values = {n: keys["set"].pop(n) for n in keys.get("small", ()) if n in keys.get("set", ())}
+        values = {
+            n: keys["set"].pop(n) for n in self.system._compiled.small if n in keys.get("set", ())
+        }
         if not values:
             return self, values
         return derive(System.from_dict(keys), self.order, self.closure, self.degree), values
@@ -207,6 +223,8 @@ class Model:
         slow = {name: linear_form(form) for name, form in self.amplitudes.items()}
         system = self.system._pinned(slow).substitute(settings)
         tables = self._substituted(system, settings, [self.amplitudes, self.equations, self.fields])
+        with system._blamed():
+            modes.split(system)  # Values can close the spectral gap without making a pole.
         amplitudes, equations, fields = tables
         head = (system, self.closure, self.order, self.degree)
         return Model(*head, amplitudes, equations, fields, self.omitted)
@@ -218,6 +236,11 @@ class Model:
         values = {
             name: new.setting(name) for name in self.parameters if name not in system.parameters
         }
+        if any(value.parameters & new.small.keys() for value in values.values()):
+            raise UnsupportedError(
+                "a value that holds a small parameter changes the degrees of terms; "
+                "set it in the system, before deriving"
+            )
         change = self.system._compiled.field.substitution(values, new.field)
         try:
             return [{n: t.map(change, new.field) for n, t in tables.items()} for tables in groups]

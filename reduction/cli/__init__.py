@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,13 +27,15 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     choices = argparse.ArgumentParser(add_help=False)
     option = choices.add_argument
-    option("model", metavar="MODEL", help="a model file, or the name of a bundled example")
+    option(
+        "model", nargs="?", metavar="MODEL", help="a model file, or the name of a bundled example"
+    )
     option("--order", type=int, default=2, metavar="N", help="derivatives to keep (default 2)")
     option("--closure", choices=CLOSURES, default="subspace", help="default subspace")
     option("--degree", type=int, metavar="P", help="highest degree to keep")
     option(
         "--set",
-        action="append",
+        action="extend",
         nargs="+",
         default=[],
         metavar="NAME=VALUE",
@@ -57,9 +60,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if "set" in options:
+        # --set takes every word after it, which may include the model.
+        if options.model is None and options.set and "=" not in options.set[-1]:
+            options.model = options.set.pop()
+        if options.model is None:
+            parser.error("MODEL is missing; `slowpde examples` lists some")
+        options.set = [item for word in options.set for item in re.split(r",(?=\w+=)", word)]
+    return options
+
+
 def _model(options: argparse.Namespace) -> Model:
     settings: dict[str, str] = {}
-    for item in (item for group in options.set for item in group):
+    for item in options.set:
         name, equals, value = (part.strip() for part in item.partition("="))
         if not (name and equals and value):
             raise ModelError(f"--set {item}: expected NAME=VALUE with no spaces, such as --set b=2")
@@ -124,7 +140,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    options = _options(arguments)
     try:
         return _run(options)
     except BrokenPipeError:

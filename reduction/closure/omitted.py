@@ -16,7 +16,6 @@ from reduction.system import System
 
 LOOK_AHEAD = 4
 """How many orders past N are searched for a linear term."""
-SEARCH_ORDER = 6
 SEARCH_DEGREE = 6
 
 
@@ -37,6 +36,11 @@ class Gap(NamedTuple):
     order: int
     degree: int
     terms: dict[str, Table]
+
+
+def search_order(system: System) -> int:
+    """The highest order at which the manifold is solved just to find an omitted term."""
+    return {0: 0, 1: 20}.get(len(system.space), 6)
 
 
 def linear_gap(system: System, order: int) -> Gap | None:
@@ -91,11 +95,11 @@ def nonlinear_gaps(system: System, kept: dict[str, Table], degrees: list[int]) -
 def nonlinear_gap(system: System, order: int, degree: int | None) -> tuple[Gap | None, int | None]:
     """The first nonlinear terms that the subspace closure omits, and the degree searched to."""
     compiled = system._compiled
-    top = min(order + 3, SEARCH_ORDER) if system.space else 0
+    if compiled.is_linear:
+        return None, None
+    top = min(order + 3, search_order(system))
     expansion = compiled.expansion(degree, max(order, top), total=False)
     if not expansion.truncated:
-        if not any(expansion.nonlinear):
-            return None, None
         jets = (jet for row in expansion.nonlinear for m in row for jet in jets_in(m))
         all_slow = compiled.is_finite and not modes.split(system).stable.rates.rows
         if all_slow and all(jet.order <= order for jet in jets):

@@ -164,7 +164,7 @@ def _left_over(
 
     def packed(table: Table) -> Multinomial:
         within = table.select(lambda monomial: order_of(monomial) <= limit[0])
-        return jets.ring(with_small(within, compiled.definition.small)).truncated(*limit)
+        return jets.ring(with_small(within, compiled.small)).truncated(*limit)
 
     G, H = ({name: packed(table) for name, table in side.items()} for side in (equations, fields))
     value = _Substituted(compiled, jets, H, limit)

@@ -58,4 +58,4 @@ def objection(system: System, order: int) -> str | None:
     except ZeroDivisionError as error:
         return f"the [values] break the split into slow and fast modes: {error}"
     reason = gap.objection(order if system.space else 1)
-    return reason and f"Assumption 3 fails{' at the [values]' * bool(values)}: {reason}"
+    return reason and f"Assumption 3 fails{' at these values' * bool(values)}: {reason}"

@@ -14,7 +14,10 @@ from reduction.errors import SpectrumError
 Values = Mapping[str, Fraction]
 
 _SAMPLES = 6
-_ASK = "name the slow modes in [slow]"
+_UNDECIDED = (
+    "which eigenvalues of L_0 have zero real part depends on the parameters; name the slow modes "
+    "in [slow], or give [values]"
+)
 
 
 def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rational]:
@@ -36,6 +39,8 @@ def _is_neutral(factor: Sequence[Rational], values: Values) -> bool:
         return True
     if any(factor[1::2]):
         return False
+    if not all(_has_one_sign(c, values) for c in factor):
+        raise SpectrumError(_UNDECIDED)
     verdicts = {
         root.imag.is_zero() and not root.real > 0
         for squares in _sampled(factor[::2], values)
@@ -48,10 +53,16 @@ def _is_neutral(factor: Sequence[Rational], values: Values) -> bool:
             "the centre subspace of L_0 is irrational: an irreducible factor of its characteristic "
             "polynomial has roots both on and off the imaginary axis"
         )
-    raise SpectrumError(
-        f"which eigenvalues of L_0 have zero real part depends on the parameters; {_ASK}, "
-        "or give [values]"
-    )
+    raise SpectrumError(_UNDECIDED)
+
+
+def _has_one_sign(value: Rational, values: Values) -> bool:
+    """Whether the form of `value` shows that it has one sign for positive parameters."""
+    try:
+        _, powers = value.substitute(values).factored()
+    except ZeroDivisionError:
+        return False
+    return all(e % 2 == 0 or all(c > 0 for c, _ in factor.terms()) for factor, e in powers)
 
 
 def _sampled(coefficients: Sequence[Rational], values: Values) -> Iterator[list[Rational]]:

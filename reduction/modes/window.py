@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from multinom import Elimination, Matrix, Rational
-from reduction.errors import SpectrumError, UnsupportedError
+from multinom import Elimination, Field, Matrix, Rational
+from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.modes.linear import Column, Linear, coordinates, unit_column
 from reduction.modes.spectrum import centre_projector
 from reduction.system.section import Interval, Periodic
@@ -43,6 +43,7 @@ def window(linear: Linear, slow: Linear) -> Window:
     if isinstance(compiled.section, Periodic):
         return _harmonics(linear, {-power for power in named})
     if isinstance(compiled.section, Interval):
+        _check_condition_count(linear, compiled.section)
         return _polynomials(linear, max([0, *named]) + max(compiled.section.weight))
     basis = _units(linear, [0])
     return Window(basis, _restricted(linear, basis), basis, [0], [])
@@ -118,6 +119,40 @@ def _admissible(linear: Linear, degree: int) -> list[Column]:
     images = (coordinates(linear.compiled, linear.at_rest(column)) for column in units)
     faults = [{key: v for key, v in image.items() if key < (1, 0, 0)} for image in images]
     return _kernel(linear, units, faults)
+
+
+def _check_condition_count(linear: Linear, section: Interval) -> None:
+    """Too few conditions leave free solutions, which go unseen here unless they are polynomial.
+
+    The order of L_0 across the section is the degree in ∂ of its characteristic polynomial. An end
+    where its leading coefficient vanishes or another is infinite, as on an axis, needs none.
+    """
+    compiled, size = linear.compiled, len(linear.compiled.fields)
+    field = Field([*compiled.field.parameters, "∂"], compiled.field.unit)
+    widen, origin = compiled.field.substitution({}, field), compiled.space.origin
+    entries = [[field.zero] * size for _ in range(size)]
+    for i, row in enumerate(linear.rows[:size]):
+        for probe, terms in row.items():
+            if origin in terms and probe.power is None:
+                entries[i][probe.field] += widen(terms[origin]) * field("∂") ** probe.across
+    parts = [
+        part for c in Matrix(field, entries).characteristic() for part in c.powers("∂").items()
+    ]
+    order = max(k for k, _ in parts)
+
+    def is_regular(end: Rational) -> bool:
+        at = field.substitution({str(section.symbol): widen(end)})
+        try:
+            return order in {k for k, c in parts if at(c)}
+        except ZeroDivisionError:
+            return False
+
+    needed = order * sum(map(is_regular, section.ends)) // 2
+    if len(compiled.sides) < needed:
+        raise ModelError(
+            f"[cross_section]: the equations need {needed} boundary condition(s) in left and "
+            f"right, but have {len(compiled.sides)}"
+        )
 
 
 def _polynomials(linear: Linear, weight_degree: int) -> Window:

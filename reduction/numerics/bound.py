@@ -15,7 +15,7 @@ from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.jets import Index, Jet, plus
 from reduction.modes.spectrum import real_parts
 from reduction.numerics.semigroup import Semigroup, ball, real_ball
-from reduction.numerics.values import Values, exact_values
+from reduction.numerics.values import Values, exact_values, system_of
 from reduction.remainder.finite import FiniteRemainder
 from reduction.system.adapters import as_text
 
@@ -32,6 +32,7 @@ class Bound:
     """The part of the work that depends on neither the solution nor the small parameters."""
 
     def __init__(self, model: Model, values: Values | None) -> None:
+        system = system_of(model)
         remainder = model.remainder() if model.closure == "subspace" else None
         if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
             raise UnsupportedError(
@@ -39,8 +40,8 @@ class Bound:
                 "system, with no term dropped by a degree"
             )
         self._model, self._remainder = model, remainder
-        space, stable, field = model._space, model.stable_modes, model.system._compiled.field
-        value = exact_values(model.system, values)
+        space, stable, field = model._space, model.stable_modes, system._compiled.field
+        value = exact_values(system, values)
         self._coordinates = [
             space.jet(s, n) for n in stable.indices for s in remainder.stable_names
         ]

@@ -44,7 +44,7 @@ class Symbol:
     ) -> Symbol:
         """L(κ) of a system without a cross-section."""
         compiled = system._compiled
-        weights = system._definition.small.values()
+        weights = system._compiled.small.values()
         enough = 1 + max(weights, default=0) * (degree or 2)
         rows = compiled.expansion(enough, SERIES_ORDER).rows
         return cls(dict(zip(system.fields, rows, strict=True)), value)

@@ -160,10 +160,8 @@ class Report:
             if self.amplitude_power
             else "fixed amplitude"
         )
-        expected = (
-            "no omitted term is known" if self.expected_order is None else self.expected_order
-        )
-        observed = "unmeasurable" if self.observed_order is None else f"{self.observed_order:.2f}"
+        expected = "none" if self.expected_order is None else self.expected_order
+        observed = "none" if self.observed_order is None else f"{self.observed_order:.2f}"
         lines.append(
             f"Order of ρ/amplitude in {k}, with {scaling}: "
             f"expected {expected}, observed {observed}."

@@ -19,7 +19,7 @@ from reduction.numerics import dispersion, study
 from reduction.numerics.bound import Bound
 from reduction.numerics.dispersion import Symbol
 from reduction.numerics.findings import Dispersion, Report
-from reduction.numerics.values import Values, exact_values, known_values
+from reduction.numerics.values import Values, exact_values, known_values, system_of
 from reduction.output.text import Text, title
 from reduction.system.section import Interval, Periodic
 
@@ -37,11 +37,13 @@ def _part(report: Report, name: str) -> Iterator[None]:
         yield
     except (UnsupportedError, SpectrumError) as reason:
         report.skipped[name] = str(reason)
+    except (OverflowError, ZeroDivisionError, np.linalg.LinAlgError):
+        report.skipped[name] = "these values are beyond floating point; rescale the model"
 
 
 def check(model: Model, values: Values | None = None) -> Report:
     """Test a model at its [values], overridden by `values`. See `Report`."""
-    system = model.system
+    system = system_of(model)
     known = known_values(system, values)
     shown = system._definition.settings | {name: str(value) for name, value in known.items()}
     report = Report(title(model), shown, bool(model.space))
@@ -53,33 +55,30 @@ def check(model: Model, values: Values | None = None) -> Report:
                 f"no value for {', '.join(missing)}; use [values] or --set {missing[0]}=1"
             )
             return report
-        if model.closure == "manifold":
-            report.residual_vanishes = _at(model, known).residual().vanishes
-        model, small = _numeric(model, known)
+        model, small, report.residual_vanishes = _numeric(model, known)
         _gap(report, model)
-        scale = _linear(report, model, small) if model.space else 1.0
-        if not model.space:
-            report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
+        scale = None if model.space else 1.0
+        with _part(report, "Well-posedness and range of validity"):
+            scale = _linear(report, model, small)
         with _part(report, "Simulation"):
+            if scale is None:
+                raise UnsupportedError("no scale for the wavenumber was found")
             _simulate(report, model, small, scale)
     return report
 
 
-def _at(model: Model, known: dict[str, Fraction]) -> Model:
-    """The model with numbers for all but its small parameters."""
-    return model.substitute(
-        {n: v for n, v in known.items() if n not in model.system._definition.small}
-    )
+def _numeric(
+    model: Model, known: dict[str, Fraction]
+) -> tuple[Model, dict[str, Fraction], bool | None]:
+    """The model with numbers for all but its small parameters, their values, and its certificate.
 
-
-def _numeric(model: Model, known: dict[str, Fraction]) -> tuple[Model, dict[str, Fraction]]:
-    """As `_at`, with the values of the small parameters, which the runs scale."""
+    Small parameters stay symbolic because the runs scale them.
+    """
     compiled, value = model.system._compiled, exact_values(model.system, known)
-    weights = model.system._definition.small
-    small = {name: value(compiled.setting(name)).as_fraction() for name in weights}
-    numeric = _at(model._with_symbolic_small()[0], known)
-    modes.split(numeric.system)
-    return numeric, small
+    small = {name: value(compiled.setting(name)).as_fraction() for name in compiled.small}
+    numeric = model.substitute({n: v for n, v in known.items() if n not in small})
+    vanishes = numeric.residual().vanishes if model.closure == "manifold" else None
+    return numeric._with_symbolic_small()[0], small, vanishes
 
 
 def _conditions(report: Report, model: Model) -> None:
@@ -94,7 +93,7 @@ def _conditions(report: Report, model: Model) -> None:
     if not any(condition.is_number for condition in found):
         report.decay_conditions = [f"{style.scalar(condition)} > 0" for condition in found]
     else:
-        report.warnings.append("a fast mode fails to decay, whatever the parameters")
+        report.warnings.append("no value of any remaining parameter makes every fast mode decay")
 
 
 def _gap(report: Report, model: Model) -> None:
@@ -110,6 +109,8 @@ def _gap(report: Report, model: Model) -> None:
 def _linear(report: Report, model: Model, small: dict[str, Fraction]) -> float:
     """Fill in the linear findings, and return the wavenumber that counts as large."""
     system, count = model.system, len(model.space)
+    if not count:
+        raise UnsupportedError("an ODE has no wavenumbers")
     value = exact_values(system, small)
     estimate = dispersion.convergence(system, model.order)
     if estimate is None:

@@ -33,8 +33,12 @@ class RightHandSide:
         self._lengths = (
             [2 * np.pi] * self._directions if lengths is None else list(np.atleast_1d(lengths))
         )
-        if not min(1, self._directions) <= len(self._lengths) <= self._directions:
-            raise ModelError(f"give a length for each of the {self._directions} direction(s)")
+        if not min(1, self._directions) <= len(self._lengths) <= self._directions or not all(
+            x > 0 for x in self._lengths
+        ):
+            raise ModelError(
+                f"give a positive length for each of the {self._directions} direction(s)"
+            )
 
     def __call__(self, amplitudes: Any, derivative: Derivative | None = None) -> Array:
         given, count = np.asarray(amplitudes), len(self._equations)

@@ -27,6 +27,7 @@ POINTS = 21
 """Grid points along each side. An odd number has no unpaired Nyquist mode."""
 SETTLE, WINDOW = 24, 8
 """The transient and the measuring window that follows it, in decay times of the fast modes."""
+OSCILLATION = 20
 
 _SAMPLES_PER_DECAY_TIME = 2
 _BLOW_UP = 1e3
@@ -41,9 +42,9 @@ class Run:
 
     `remainder` is U_t minus the model on the microscale solution, and `rounding` the level below
     which it means nothing. `mismatch` is its distance from the evaluated (45). `bound` is the
-    rigorous bound for the window, and `bound_holds` covers the transient too. `error` is the gap
-    between the two solutions at the end of the window, at whose start they agree. `failure` says
-    what blew up or stalled.
+    rigorous bound for the window, or `rounding` if that is more, and `bound_holds` covers the
+    transient too. `error` is the gap between the two solutions at the end of the window, at whose
+    start they agree. `failure` says what blew up or stalled.
     """
 
     wavenumber: float
@@ -120,6 +121,12 @@ class Experiment:
                 "the fast modes do not decay faster than the slow ones, so no state settles"
             )
         self.decay_time = 1 / rate
+        turns = np.abs(self.fast.eigenvalues(system._compiled.space.origin).imag).max() / rate
+        if turns > OSCILLATION:
+            raise UnsupportedError(
+                f"a mode oscillates {turns:.3g} times faster than the fast modes decay; past "
+                f"{OSCILLATION}, the transient is too long to integrate"
+            )
 
     def grid(self, wavenumber: float) -> Grid:
         """One wavelength in each of at most two directions."""
@@ -247,7 +254,7 @@ class Experiment:
                 list(self.bound(largest, initial, float(t), self.values).values())
                 for t in (0, times[window.start])
             )
-            found["bound"] = max(settled)
+            found["bound"] = max(*settled, rounding)
             found["bound_holds"] = all(
                 np.abs(r).max() <= a + rounding and np.abs(r[window]).max() <= s + rounding
                 for r, a, s in zip(rho, always, settled, strict=True)

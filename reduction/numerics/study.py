@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from reduction.model import Model
 
 RUNS = 4
+_SEARCH_ORDER = 6
 
 
 class Scaling(NamedTuple):
@@ -41,9 +42,9 @@ def expected_scaling(model: Model) -> Scaling:
     linear = omitted.linear_gap(system, order)
     lowest = linear.order if linear and linear.terms else None
     expansion = system._compiled.expansion(degree, order, total=False)
-    if not expansion.truncated and not any(expansion.nonlinear):
+    if system._compiled.is_linear:
         return Scaling(Fraction(0), lowest)
-    top = min(lowest - 1 if lowest else order + 2, omitted.SEARCH_ORDER) if system.space else 0
+    top = min(lowest - 1 if lowest else order + 2, omitted.search_order(system), _SEARCH_ORDER)
     bounds, cap = degree_bounds(system, top), (degree or expansion.degree**2) + 2
     if model.closure == "subspace":
         kept = subspace.nonlinear_part(system, min(order, top), degree)
@@ -97,7 +98,7 @@ def study(
     model: Model, small: Mapping[str, Fraction], scaling: Scaling, scale: float, bound: Bound | None
 ) -> list[Run]:
     """Runs at falling wavenumbers. `model` has numbers for all but its `small` parameters."""
-    order, weights = scaling.order or model.order + 1, model.system._definition.small
+    order, weights = scaling.order or model.order + 1, model.system._compiled.small
     first = Experiment(model, small, bound)
     k = _largest_wavenumber(first, scale, order) if model.space else 1.0
     amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)
@@ -110,6 +111,8 @@ def study(
                 k * ratio**i, amplitude * shrink, aimed=True
             )
         )
+        if runs[-1].failure and "stiff" in runs[-1].failure:
+            break
     return runs
 
 

@@ -9,14 +9,24 @@ from typing import Any
 
 from multinom import Rational
 from reduction.errors import ModelError
+from reduction.model import Model
 from reduction.system import System
 from reduction.system.definition import check_members, texts
 
 Values = Mapping[str, Any]
 
 
+def system_of(model: Any) -> System:
+    """A model's system, with a hint for those who pass the system itself."""
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a Model, not {type(model).__name__}; call derive first")
+    return model.system
+
+
 def known_values(system: System, values: Values | None) -> dict[str, Fraction]:
     """The model's [values], overridden by `values`."""
+    if not isinstance(values or {}, Mapping):
+        raise ModelError("values must map parameter names to numbers")
     given = texts(values or {}, "values")
     check_members(given, system.parameters, "values", "parameter")
     compiled = system._compiled

@@ -12,7 +12,7 @@ from multinom import Table
 from reduction.jets import Atom, Jet, Mean
 from reduction.output.grouping import Term
 from reduction.output.style import Chunks, Style
-from reduction.output.text import residual_verdict, statements, title
+from reduction.output.text import displays, residual_verdict, statements, title
 from reduction.system import System
 
 if TYPE_CHECKING:
@@ -30,6 +30,9 @@ _SMALL = (
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 _GREEK = {*_SMALL.split(), *_CAPITAL.split()}
 _PROSE = {
+    "ℛ = ℛ_S + ℛ_r + Zf[u] − Zf[ū]": (
+        r"$\mathcal R = \mathcal R_S + \mathcal R_r + Zf[u] - Zf[\bar u]$"
+    ),
     "ρ = ρ_S + ρ_r + Zf[u] − Zf[ū]": r"$\rho = \rho_S + \rho_r + Zf[u] - Zf[\bar u]$",
     "[⟨Z,W⟩ℬ − Σ A_n ⟨Z,∂^n W⟩] S": (
         r"$[\langle Z,W\rangle\mathcal B - \sum A_n\langle Z,\partial^n W\rangle]S$"
@@ -42,14 +45,7 @@ _PROSE = {
     **{symbol: f"${symbol}$" for symbol in ("f_s", "r_s", "Zf")},
     "ū": r"$\bar u$",
 }
-_LABELS = {
-    "ρ": r"\rho",
-    "ρ_S": r"\rho_S",
-    "ρ_r": r"\rho_r",
-    "δ": r"\delta",
-    "ℬ": r"\mathcal B",
-    "Zf": "Zf",
-}
+_LABELS = {"ρ": r"\rho", "ℛ": r"\mathcal R", "δ": r"\delta", "ℬ": r"\mathcal B", "Z": "Z"}
 
 
 def _letter(letter: str) -> str:
@@ -91,6 +87,8 @@ class Latex(Style):
     def name(self, name: str, subscript: str = "") -> str:
         if name == self.field.unit:
             return r"\mathrm{i}"
+        if name == "ℛ":
+            return r"\mathcal R"
         symbol, label = _parts(name)
         if name in self._literal and len(name) > 1:
             symbol, label = rf"\mathit{{{''.join(map(_letter, name))}}}", ""
@@ -136,8 +134,8 @@ class Latex(Style):
             short = [factor for factor in above if len(factor) == 1]
             if self.length(self.product(short)[0]) < 0.7 * self.width:
                 return self.quotient(short, below) + self.product(f for f in above if len(f) > 1)
-        first, *rest = self.bracketed(bottom)
-        return [*top, r"\big/" + first, *rest]
+        *rest, last = self.bracketed(bottom)
+        return [*top, *rest, last + "^{-1}"]
 
     def _bare(self, factors: list[Chunks]) -> Chunks:
         """A product, without the brackets of a lone sum."""
@@ -177,7 +175,12 @@ class Latex(Style):
         if not bracket:
             return " - ".join(map(self.name, label.split(" - ")))
         words = [self.name(word) for word in inner.split()]
-        return _LABELS.get(kind, rf"\mathrm{{{kind}}}") + "[" + r"\ ".join(words) + "]"
+        return (
+            (_LABELS[kind[0]] + kind[1:] if kind[0] in _LABELS else rf"\mathrm{{{kind}}}")
+            + "["
+            + r"\ ".join(words)
+            + "]"
+        )
 
     def display(
         self, tables: Mapping[str, Table], last: str = "", environment: str = "align*"
@@ -193,7 +196,9 @@ class Latex(Style):
 
 def _slow_pde(model: Model, style: Latex, environment: str) -> str:
     tables = {style.name(name, "t"): table for name, table in model.equations.items()}
-    return style.display(tables, r" + \rho" * (model.closure == "subspace"), environment)
+    return style.display(
+        tables, f" + {style.name(style.rho)}" * (model.closure == "subspace"), environment
+    )
 
 
 def model_latex(model: Model, fields: bool) -> str:
@@ -221,9 +226,8 @@ def _steps(system: System, steps: Iterable[tuple[str, Mapping[str, Table]]]) -> 
 
 def remainder_latex(remainder: Remainder) -> str:
     """A remainder, step by step."""
-    return _steps(
-        remainder.system, [*(d for d in remainder._displays() if d.tables), (remainder.note, {})]
-    )
+    shown = displays(remainder, Latex(remainder.system))
+    return _steps(remainder.system, [*shown, (remainder.note, {})])
 
 
 def residual_latex(residual: Residual) -> str:

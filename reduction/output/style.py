@@ -34,6 +34,10 @@ class Style(ABC):
         self.space, self.section = system._compiled.space, system._compiled.section
         self.field = system._compiled.field
         self._periodic = "periodic" in system._definition.cross_section
+        self.rho = (
+            "ℛ" if {"ρ", "rho"} & {*system._definition.declared, *system._definition.slow} else "ρ"
+        )
+        """The remainder's symbol, which gives way to a density."""
         self._factors = cache(self._find_factors)
 
     @abstractmethod

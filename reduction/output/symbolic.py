@@ -13,26 +13,33 @@ if TYPE_CHECKING:
 
 
 def to_sympy(model: Model, fields: bool) -> list[Any]:
-    """Equations in plain symbols, with each amplitude a function of the directions and then t."""
+    """Equations with each amplitude a function of the directions and then t."""
     sympy = require("sympy", "to_sympy")
     compiled = model.system._compiled
-    space = [sympy.Symbol(name) for name in model.space]
-    time = sympy.Dummy("t") if "t" in model.parameters else sympy.Symbol("t")
-    across = [sympy.Symbol(compiled.space.across)] if compiled.space.across else []
-    periodic = "periodic" in model.system._definition.cross_section
-    wave = (
-        {sympy.Symbol(compiled.section.symbol): sympy.exp(sympy.I * across[0])} if periodic else {}
-    )
+    assumed = model.system._definition.assumptions
+
+    def symbol(name: str) -> Any:
+        return sympy.Symbol(name, **assumed.get(name, {}))
+
+    def function(name: str) -> Any:
+        return sympy.Function(name, **assumed.get(name, {}))
+
+    space = list(map(symbol, model.space))
+    time = sympy.Dummy("t") if "t" in model.parameters else symbol("t")
+    across = [symbol(compiled.space.across)] if compiled.space.across else []
+    symbols = {sympy.Symbol(name): symbol(name) for name in compiled.field.parameters}
+    if "periodic" in model.system._definition.cross_section:
+        symbols[sympy.Symbol(compiled.section.symbol)] = sympy.exp(sympy.I * across[0])
 
     def derivative(jet: Jet) -> Any:
-        function = sympy.Function(jet.name)(*space, time)
+        amplitude = function(jet.name)(*space, time)
         counts = [(x, count) for x, count in zip(space, jet.counts, strict=True) if count]
-        return function.diff(*counts) if counts else function
+        return amplitude.diff(*counts) if counts else amplitude
 
     def expression(table: Table) -> Any:
         jets = {jet: derivative(jet) for jet in table.variables()}
         terms = (
-            sympy.Mul(c.to_sympy().xreplace(wave), *(jets[jet] ** e for jet, e in monomial))
+            sympy.Mul(c.to_sympy().xreplace(symbols), *(jets[jet] ** e for jet, e in monomial))
             for monomial, c in table.items()
         )
         return sympy.Add(*terms)
@@ -41,12 +48,10 @@ def to_sympy(model: Model, fields: bool) -> list[Any]:
         """A field that shares only its name with an amplitude needs another here."""
         itself = Table.variable(compiled.field, compiled.space.jet(name))
         clashes = not across and model.amplitudes.get(name, itself) != itself
-        return sympy.Function(f"{name}_field" if clashes else name)(*space, *across, time)
+        return function(f"{name}_field" if clashes else name)(*space, *across, time)
 
     if fields:
         sides = [(field(n), t) for n, t in model.fields.items()]
     else:
-        sides = [
-            (sympy.Function(n)(*space, time).diff(time), t) for n, t in model.equations.items()
-        ]
+        sides = [(function(n)(*space, time).diff(time), t) for n, t in model.equations.items()]
     return [sympy.Eq(left, expression(table), evaluate=False) for left, table in sides]

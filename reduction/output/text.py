@@ -126,12 +126,12 @@ def statements(model: Model, style: Style, math: str = "{}") -> list[str]:
         said.append(
             "Set: " + pairs({n: style.scalar(compiled.setting(n)) for n in definition.settings})
         )
-    if definition.small:
+    if compiled.small:
         said.append(
-            "Degrees of the small parameters: "
-            + pairs({n: str(w) for n, w in definition.small.items()})
+            "Small parameters, whose terms count as nonlinear, have the degrees "
+            + pairs({n: str(w) for n, w in compiled.small.items()})
         )
-    said.append("Error: " + error_statement(model).replace("ρ", math.format(style.name("ρ"))))
+    said.append("Error: " + error_statement(model).replace("ρ", math.format(style.name(style.rho))))
     factors = ", ".join(math.format(style.scalar(factor)) for factor in model.nonzero)
     return [*said, f"Assumed nonzero: {factors or 'nothing'}"]
 
@@ -140,19 +140,32 @@ def model_text(model: Model, fields: bool) -> str:
     """A model's equations and what it says of them."""
     style, lines = Text(model.system), [title(model), ""]
     for name, table in model.equations.items():
-        lines += style.equation(f"{name}_t", table, "+ ρ" if model.closure == "subspace" else "")
+        lines += style.equation(
+            f"{name}_t", table, f"+ {style.rho}" if model.closure == "subspace" else ""
+        )
     if fields:
         lines += ["", "Microscale fields:", *style.equations(model.fields)]
     return "\n".join([*lines, "", *statements(model, style)])
+
+
+def displays(remainder: Remainder, style: Style) -> list[tuple[str, dict[str, Table]]]:
+    """A remainder's steps that have something to show, under the style's symbol for it."""
+    return [
+        (
+            sentence.replace("ρ", style.rho),
+            {re.sub(r"^ρ(?=(_.)?\[)", style.rho, k): t for k, t in tables.items()},
+        )
+        for sentence, tables in remainder._displays()
+        if tables
+    ]
 
 
 def remainder_text(remainder: Remainder) -> str:
     """A remainder, step by step."""
     style = Text(remainder.system)
     steps = [
-        [_paragraph(d.sentence), *style.equations(d.tables)]
-        for d in remainder._displays()
-        if d.tables
+        [_paragraph(sentence), *style.equations(tables)]
+        for sentence, tables in displays(remainder, style)
     ]
     return "\n\n".join([*map("\n".join, steps), _paragraph(remainder.note)])
 

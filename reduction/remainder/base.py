@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from multinom import Table
 from reduction import modes
+from reduction.errors import UnsupportedError
 from reduction.system import System
 
 
@@ -53,6 +54,14 @@ class Remainder(ABC):
     def evolution(self) -> dict[str, Table]:
         """The time derivatives of the stable coordinates, where they are finitely many."""
         return {}
+
+    def pieces(self) -> dict[str, dict[str, Table]]:
+        """The terms of (45), for a finite system."""
+        raise UnsupportedError("only a finite system has the terms of (45); use expand()")
+
+    def evaluate(self, jets: Any, values: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """ρ at a microscale state, for a finite system."""
+        raise UnsupportedError("only a finite system's remainder can be evaluated; use expand()")
 
     @abstractmethod
     def _displays(self) -> list[Display]:

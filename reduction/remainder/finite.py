@@ -17,6 +17,7 @@ from reduction.remainder.base import Display, Remainder
 from reduction.remainder.generating import Generating
 from reduction.remainder.matching import Matched, Matching
 from reduction.system import System
+from reduction.system.definition import check_members
 
 
 class FiniteRemainder(Remainder):
@@ -68,8 +69,10 @@ class FiniteRemainder(Remainder):
             return Table.variable(self._field, self._space.jet(name, p))
         return self.lift.form(self.system.fields.index(name), self.stable_names, p)
 
-    def field_jet(self, name: str, p: Index) -> Table:
+    def field_jet(self, name: str, p: Index | int) -> Table:
         """∂^p u = ∂^p ū + Σ [W − Vz]_k S_(p+k) for one field; itself if it is uncertain."""
+        check_members([name], self.system.fields, "field_jet", "field")
+        p = self._space.index(p, self.order + self.generating.reach)
         return self._slaved(name, p) + self.departure(name, p)
 
     def _coordinates(self, names: list[str], offset: int) -> dict[Jet, Table]:

@@ -43,10 +43,11 @@ class Generating:
     def _is_uncertain(self, monomial: Monomial) -> bool:
         return any(jet.order > self.order for jet in jets_in(monomial))
 
-    def nonlinear_coefficients(self, n: Index, part: str = "all") -> list[Table]:
+    def nonlinear_coefficients(self, n: Index | int, part: str = "all") -> list[Table]:
         """f^(n) of (26): "all" of it, or its "certain" or its "uncertain" terms."""
         if part not in ("all", "certain", "uncertain"):
             raise ModelError(f'part must be "all", "certain" or "uncertain", not {part!r}')
+        n = self._space.index(n, self.order)
         if n not in self._derivatives:
             lower, unit = self._space.step_down(n)
             below = self.nonlinear_coefficients(lower)
@@ -56,10 +57,13 @@ class Generating:
         wanted = part == "uncertain"
         return [f.select(lambda m: self._is_uncertain(m) == wanted) for f in self._derivatives[n]]
 
-    def forcing_coefficients(self, n: Index) -> list[Table]:
+    def forcing_coefficients(self, n: Index | int) -> list[Table]:
         """r_n of (13b), which sums to Σ L_k u^(n+k) over |n+k| > N."""
-        beyond = (row.select(lambda m: order_of(m) + sum(n) > self.order) for row in self._linear)
-        return [self._space.derivative(row, n) for row in beyond]
+        index = self._space.index(n, self.order)
+        beyond = (
+            row.select(lambda m: order_of(m) + sum(index) > self.order) for row in self._linear
+        )
+        return [self._space.derivative(row, index) for row in beyond]
 
     def _packed(self, coefficients: Callable[[Index], Sequence[Table]]) -> Matrix[Multinomial]:
         """Σ coefficients(n) ξ^n/n! over |n| ≤ N."""

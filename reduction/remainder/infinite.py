@@ -61,7 +61,7 @@ class DepartureRemainder(Remainder):
                 {f"ρ[{name}]": table for name, table in self.expand().items()},
             ),
             Display(
-                "The departures are defined by:",
+                "Each field less its departure is, in the amplitudes:",
                 {f"{name} - {self._departures[name]}": table for name, table in slaved.items()},
             ),
         ]
@@ -74,17 +74,26 @@ class LeadingRemainder(Remainder):
     def exact(self) -> bool:
         return False
 
+    @cached_property
+    def _gaps(self) -> dict[str, omitted.Gap]:
+        linear = omitted.linear_gap(self.system, self.order)
+        nonlinear, _ = omitted.nonlinear_gap(self.system, self.order, self.degree)
+        return {kind: gap for kind, gap in (("linear", linear), ("nonlinear", nonlinear)) if gap}
+
     @property
     def note(self) -> str:
+        unfound = (
+            f" The search for {kind} terms stopped at order {gap.order}, so none is shown."
+            for kind, gap in self._gaps.items()
+            if not gap.terms
+        )
         return (
             "This is not exact: a shift is an infinite sum of derivatives, so the remainder has no "
             "finite form. These are the leading omitted terms, once the fast modes have decayed."
-        )
+        ) + "".join(unfound)
 
     def expand(self) -> dict[str, Table]:
-        linear = omitted.linear_gap(self.system, self.order)
-        nonlinear, _ = omitted.nonlinear_gap(self.system, self.order, self.degree)
-        found = [gap.terms for gap in (linear, nonlinear) if gap and gap.terms]
+        found = [gap.terms for gap in self._gaps.values() if gap.terms]
         field = self._compiled.field
         return {
             n: without_small(Table.sum(field, (terms[n] for terms in found))) for n in self._names

@@ -29,7 +29,8 @@ class System:
     """
 
     def __init__(self, equations: Any = None, **keys: Any) -> None:
-        self._setup(define(adapters.from_sympy({"equations": equations, **keys})), "")
+        keys = adapters.from_sympy({"equations": equations, **keys})
+        self._setup(replace(define(keys), assumptions=adapters.assumptions(keys)), "")
 
     def _setup(self, definition: Definition, origin: str) -> None:
         self._definition, self._origin = definition, origin
@@ -109,7 +110,7 @@ class System:
         """The model's keys as plain data, with substituted parameters under "set"."""
         keys = asdict(self._definition)
         keys["set"] = keys.pop("settings")
-        return {key: value for key, value in keys.items() if value}
+        return {key: value for key, value in keys.items() if value and key != "assumptions"}
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> System:

@@ -77,7 +77,7 @@ def _sympy_text(expr: Any, where: str) -> str:
     if expr.is_Rational:
         return as_text(expr.p, where) + (f"/{digits(expr.q)}" if expr.q != 1 else "")
     if expr.is_Float:
-        return str(expr)
+        return str(float(expr) if expr._prec == sys.float_info.mant_dig else expr)
     if expr is sympy.I:
         return "sqrt(-1)"
     for kind, operator in ((sympy.Add, " + "), (sympy.Mul, "*"), (sympy.Pow, "^")):
@@ -118,6 +118,16 @@ def from_sympy(keys: dict[str, Any]) -> dict[str, Any]:
     return (
         keys | {k: v for k, v in implied.items() if keys.get(k) is None} | {"equations": equations}
     )
+
+
+def assumptions(keys: Mapping[str, Any]) -> dict[str, dict[str, bool]]:
+    """What the SymPy symbols and functions in the equations assume, by name."""
+    found: dict[str, dict[str, bool]] = {}
+    for part in filter(_is_sympy, (p for item in keys["equations"].items() for p in item)):
+        found |= {symbol.name: symbol.assumptions0 for symbol in part.free_symbols}
+        applied = part.atoms(sys.modules["sympy"].core.function.AppliedUndef)
+        found |= {call.name: dict(call.func._kwargs) for call in applied}
+    return found
 
 
 def _solved(equation: Any) -> tuple[Any, Any]:

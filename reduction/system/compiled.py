@@ -56,6 +56,7 @@ class Compiled:
 
     `rows` are the right-hand sides and then the boundary conditions, whose ends are in `sides`.
     `constants` holds the value of each node that depends on no field and no small parameter.
+    `small` has the weights, except of a parameter set to others that are small: it has theirs.
     """
 
     def __init__(self, definition: Definition) -> None:
@@ -65,6 +66,7 @@ class Compiled:
         self.space = Space(definition.space, definition.across)
         self.scope = Scope(definition)
         self.scope.check_ambiguity()
+        self.small: dict[str, int] = {}
         self._bind_names()
         self.section = self._section()
         self.rows = [self.parse(t, f"[equations] {n}") for n, t in definition.equations.items()]
@@ -116,7 +118,8 @@ class Compiled:
                 departure = Node("field", spot, data=name)
                 node = Node("sum", node.spot, node, departure, data=[0, 0]) if node else departure
             node = node or Node("parameter", spot, data=name)
-            if name in model.small:
+            if name in model.small and node.fixed:
+                self.small[name] = model.small[name]
                 node = Node("small", spot, node, data=model.small[name])
             scope.bound[name] = node
 
@@ -192,6 +195,13 @@ class Compiled:
                     f"{self.label(i)}: {what} does not vanish at the equilibrium, where it is "
                     f"{str(value)[:200]}; give a steady state in [equilibrium]"
                 )
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether there is no nonlinear term at any order."""
+        if self.has_shift or not self.is_polynomial:
+            return not any(row.nonlinear for row in self.rows)
+        return not any(self.expansion(None, 0).nonlinear)
 
     @property
     def is_finite(self) -> bool:

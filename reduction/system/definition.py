@@ -40,6 +40,8 @@ class Definition:
     values: dict[str, str]
     cross_section: dict[str, Any]
     settings: dict[str, str] = field(default_factory=dict)
+    assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
+    """Those of the SymPy symbols and functions that it was written in, for `to_sympy`."""
 
     @property
     def across(self) -> str | None:
@@ -62,6 +64,8 @@ def define(keys: Mapping[str, Any]) -> Definition:
     _known(keys, KEYS, "key")
     equations: dict[str, str] = {}
     for key, value in _table(keys, "equations").items():
+        if as_name(key) == "0":
+            raise ModelError("[equations]: a constraint has no time derivative; eliminate it first")
         name = _name(re.sub(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$", r"\1", as_name(key)), "[equations]")
         if name in equations:
             raise ModelError(f"[equations] has two equations for {name}; each field needs one name")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -22,6 +23,7 @@ class Scope:
         self.bound: dict[str, Node] = {}
         self.has_shift = False
         self._declared = set(definition.declared)
+        self._greek = {_spelt_out(name): name for name in definition.declared}
         self._subscripted = {*definition.equations, *definition.let}
 
     def check_ambiguity(self) -> None:
@@ -30,6 +32,13 @@ class Scope:
         for direction in model.directions:
             if len(self._readings(direction)) > 1:
                 raise ModelError(f"the direction {direction} reads as a run of others; rename it")
+        for name in model.equations:
+            subscript = name.rpartition("_")[2]
+            if "_" in name and "t" in subscript and self._readings(subscript.replace("t", ""), 0):
+                raise ModelError(
+                    f"[equations] {name}: only a plain first time derivative can stand on the "
+                    "left; add a field, such as v for u_t"
+                )
         bases = self._subscripted | set(model.slow)
         for name in [*model.declared, *model.slow]:
             for base, subscript in _splits(name):
@@ -58,6 +67,14 @@ class Scope:
         """The tree that a name stands for."""
         name, model = token.text, self.definition
         base = self._base(name)
+        # In a string, the LaTeX for ν is a line break and a u.
+        escape = {"\n": "n", "\t": "t", "\r": "r"}.get(
+            token.spot.text[token.spot.position - 1 : token.spot.position]
+        )
+        if escape and (spelt := self._greek.get(escape + base)):
+            raise token.spot.error(
+                f"write {spelt} without a backslash, or put a space before {base}"
+            )
         if base in self.bound:
             if base == name:
                 return self.bound[name]
@@ -83,9 +100,15 @@ class Scope:
         cuts = [(name[:i], name[i:]) for i in range(1, len(name))]
         fixes = [f"{a}_{b}" for a, b in cuts if a in self._subscripted and self._readings(b)]
         fixes += [f"{a}*{b}" for a, b in cuts if a in self.bound and self._base(b) in self.bound]
+        fixes += [self._greek[name]] if name in self._greek else []
         fixes += ["I"] * (name in ("i", "j") and "I" not in self._declared)
-        hint = f"; did you mean {fixes[0]}?" if fixes else suggestion(name, self.bound)
-        return f"undeclared name {name}{hint or '; if it is a parameter, add it to `parameters`'}"
+        if fixes:
+            return f"undeclared name {name}; did you mean {fixes[0]}?"
+        for base, subscript in _splits(name):
+            if self._readings(subscript):
+                return f"undeclared name {name}; if {base} is a field, give it an equation"
+        hint = suggestion(name, self.bound) or "; if it is a parameter, add it to `parameters`"
+        return f"undeclared name {name}{hint}"
 
     def direction(self, token: Token) -> str:
         """A direction named on its own."""
@@ -129,6 +152,12 @@ class Scope:
         large = tuple(counts.get(name, 0) for name in self.definition.space)
         data = (large, counts.get(self.definition.across or "", 0))
         return Node("diff", token.spot, operand, data=data)
+
+
+def _spelt_out(name: str) -> str:
+    """A Greek letter by its name in LaTeX, and anything else as it is."""
+    words = unicodedata.name(name, "").lower().split() if len(name) == 1 else []
+    return words[-1].replace("lamda", "lambda") if words[:2] == ["greek", "small"] else name
 
 
 def _splits(name: str) -> Iterator[tuple[str, str]]:

@@ -57,6 +57,8 @@ class _Parser:
             *")]}",
         ):
             fix = f"{before.text[:40]}*{token.text[:40]}"
+            if self.tokens[self.at - 2].kind == "/" and token.kind == "name":
+                fix = f"({fix})"
             return token.spot.error(f"an operator is missing; did you mean {fix}?")
         found = "the end" if token.kind == "end" else repr(token.text[:40])
         return token.spot.error(f"expected {wanted}, but found {found}")
@@ -87,8 +89,18 @@ class _Parser:
             negative ^= token.kind == "-"
         node = self.atom()
         if token := self.take("^"):
-            node = Node("power", token.spot, node, self.nested(self.signed))
+            node = Node("power", token.spot, node, self.exponent())
         return Node("sum", spot, node, data=[True]) if negative else node
+
+    def exponent(self) -> Node:
+        node = self.nested(self.signed)
+        last = self.tokens[self.at - 1]
+        # A derivative of a constant exponent is zero, which is never what was meant.
+        derived = "diff" in (n.operation for n in (node, *node.arguments[:1])) and "_" in last.text
+        if derived or self.next.text.startswith("_"):
+            spot = last.spot if derived else self.next.spot
+            raise spot.error("a subscript after a power is ambiguous; write h_x^2 or (h^2)_x")
+        return node
 
     def atom(self) -> Node:
         if token := self.take("number"):

@@ -78,6 +78,13 @@ def _parse(text: str, name: str) -> dict[str, Any]:
     text = _BARE_KEY.sub(lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', text)
     if re.search(rf"(?m)^[^#\n.]*(?:\.[\w \t\"'-]+){{{limits.NESTING}}}", text):
         raise LimitError(f"{name}: the nesting of keys is past the limit of {limits.NESTING}")
+    if found := re.search(
+        r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac))(?![a-z])", text
+    ):
+        line = text.count("\n", 0, found.start(1)) + 1
+        raise ModelError(
+            f"{name}: line {line}: write {found[1]} without a backslash, as plain text"
+        )
     try:
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except RecursionError:

@@ -11,7 +11,7 @@ from reduction.errors import ModelError, SlowPDEError
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SUBSCRIPTS = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵧ"
 _LETTER = rf"(?:[^\W{_SUPERSCRIPTS}ⁿⁱ¼-¾⅐-⅞]|[\u0300-\u036f])"
-_NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{{_LETTER}+\}})?"
+_NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{(?:{_LETTER}| )+\}})?"
 _TOKEN = re.compile(
     rf"(?P<space>[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]+)"
     rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
@@ -28,13 +28,13 @@ _SYMBOLS = {
     "**": "^",
 }
 _ADVICE = {
-    "=": "give only the right-hand side",
+    "=": "write one expression: a right-hand side, or what must vanish at a boundary",
     "∇": "write derivatives out, as in h_xx + h_yy",
     "∂": "write a derivative as h_x or diff(h, x)",
     "'": "write a derivative as h_x or diff(h, x)",
     "′": "write a derivative as h_x or diff(h, x)",
     "√": "write sqrt(...)",
-    "\\": "write names without a backslash",
+    **dict.fromkeys("\\\a\b", "write names without a backslash"),
     "|": "an absolute value has no Taylor series",
 }
 
@@ -68,7 +68,7 @@ def _normal(name: str) -> str:
     if not name.isascii():
         name = re.sub(f"[{_SUBSCRIPTS}]+", r"_\g<0>", name).replace("ᵧ", "y")
         name = unicodedata.normalize("NFKC", name)
-    return name.replace("{", "").replace("}", "")
+    return name.replace("{", "").replace("}", "").replace(" ", "")
 
 
 def clean_name(text: str) -> str | None:

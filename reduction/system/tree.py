@@ -31,15 +31,23 @@ class Node:
     mean      the operand
     ========= ============= ==========================================================
 
-    A node is `fixed` if it depends on no field and no small parameter.
+    A node is `fixed` if it depends on no field and no small parameter. It is `nonlinear`
+    if its form allows a term that is, though such terms might cancel.
     """
 
-    __slots__ = ("arguments", "data", "fixed", "has_field", "operation", "spot")
+    __slots__ = ("arguments", "data", "fixed", "has_field", "nonlinear", "operation", "spot")
 
     def __init__(self, operation: str, spot: Spot, *arguments: Node, data: Any = None) -> None:
         self.operation, self.spot, self.arguments, self.data = operation, spot, arguments, data
         self.has_field: bool = operation == "field" or any(a.has_field for a in arguments)
         self.fixed: bool = operation not in ("field", "small") and all(a.fixed for a in arguments)
+        varying = [not a.fixed for a in arguments]
+        self.nonlinear: bool = (
+            any(a.nonlinear for a in arguments)
+            or operation == "small"
+            or (operation in ("power", "call") and any(varying))
+            or (operation == "product" and (sum(varying) > 1 or any(map(min, varying, data))))
+        )
 
 
 class Interpreter(Generic[Value]):

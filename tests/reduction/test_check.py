@@ -150,6 +150,13 @@ def test_the_film_is_ill_posed_for_weak_drag_and_can_be_regularised(monkeypatch)
         model("grad", 4).regularised()
 
 
+def test_what_cannot_be_simulated_is_skipped_at_once():
+    assert "oscillates" in check(model("film"), {"b": "1/100"}).skipped["Simulation"]
+    assert check(model("grad"), {"e": "1e400"}).passed is None
+    with pytest.raises(ModelError, match="derive first"):
+        check(System.load("film"))
+
+
 def test_radius_of_convergence():
     film = System.load("film").substitute(b=3, f=0, g=4)
     assert convergence(film, 2).radius == pytest.approx(3 / (2 * 2), rel=0.01)

@@ -25,6 +25,7 @@ def test_formats_and_settings(capsys):
     assert (status, err) == (0, "")
     assert result["equations"]["h"]["h_xx"] == "4/85"
     assert set(result["remainder"]) >= {"rho", "stable", "evolution"}
+    assert run(capsys, "derive --set b=2,f=1 film") == run(capsys, "derive film --set b=2 f=1")
     assert run(capsys, "derive film --format latex")[1].startswith(r"\documentclass")
     assert "residual vanishes" in run(capsys, "derive exchanger --closure manifold --remainder")[1]
 

@@ -56,7 +56,7 @@ def test_greek_keys_and_numbers_for_strings(tmp_path):
     ("typed", "plain"),
     [
         ("−b·h_x² × g⁻¹", "-(b/g)*h_x*h_x"),
-        ("h_{xy} + [h + h_x]*{h} + ℎₓₓ", "h_yx + h^2 + h*h_x + h_xx"),
+        ("h_{x y} + [h + h_x]*{h} + ℎₓₓ", "h_yx + h^2 + h*h_x + h_xx"),
         ("(h*h)_x + diff(h, x, 2, y)", "2*h*h_x + h_xxy"),
         ("0.1*h_x + 1e-3*h_y + .5*h**2", "h_x/10 + h_y/1000 + h*h/2"),
         ("-h^2 + 2^3^2*h_x - -h_y + 1/2/b*h_xx", "512*h_x - h*h + h_y + h_xx/(2*b)"),
@@ -88,6 +88,11 @@ def test_reserved_and_underscored_names():
         ("bh_x", 1, "did you mean b*h_x"),
         ("b(h + 1)", 2, "did you mean b*("),
         ("h_x + k*h", 7, "undeclared name k"),
+        ("h^{2}_{x}", 6, "write h_x^2 or (h^2)_x"),
+        ("h^-(2)_x", 7, "write h_x^2 or (h^2)_x"),
+        ("h²_x", 3, "write h_x^2 or (h^2)_x"),
+        ("h/2b", 4, "did you mean (2*b)"),
+        ("v_x", 1, "give it an equation"),
         ("h_z", 1, "unknown direction z; the directions are: x, y"),
         ("diff(h, z)", 9, "unknown direction z"),
         ("0,5*h", 2, "not a comma: 0.5"),
@@ -118,6 +123,9 @@ def test_mistakes_name_the_spot_and_the_fix(text, column, hint):
     [
         ("parameters", "paramters", "did you mean parameters"),
         ("[slow]", "[slw]", "did you mean slow"),
+        ("-b*u", "\\nu*u_xx", "without a backslash"),
+        ("[slow]", 'w_tt = "0"\n[slow]', "first time derivative"),
+        ("[slow]", '0 = "u"\n[slow]', "constraint"),
         ("b = 2", "b = 2,5", "not a comma"),
         ("b = 2", 'b = "f"', "not a real number"),
         ("b = 2", "c = 2", "c is not a declared parameter"),
@@ -235,6 +243,18 @@ def test_any_damage_to_a_file_gives_a_system_or_one_of_our_errors(tmp_path_facto
         assert System.load(path).fields
     except SlowPDEError as error:
         assert "damaged.toml" in str(error)
+
+
+def test_latex_escapes_in_a_python_string_are_caught():
+    with pytest.raises(ModelError, match="write ν without a backslash"):
+        System({"u": "-u*u_x + \nu*u_xx"}, space="x", parameters="ν")
+
+
+def test_sympy_symbols_come_back_with_their_assumptions():
+    x, t, a = sympy.symbols("x t a", positive=True)
+    u = sympy.Function("u", real=True)(x, t)
+    equation = sympy.Eq(u.diff(t), a * u.diff(x, 2))
+    assert pickle.loads(pickle.dumps(derive(System([equation])))).to_sympy() == [equation]
 
 
 def test_sympy_equations():

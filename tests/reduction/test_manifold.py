@@ -167,6 +167,16 @@ def test_small_parameters_count_as_nonlinear_and_stay_small_when_set():
     assert fixed.residual().vanishes
 
 
+def test_a_small_parameter_set_to_another_takes_its_weight():
+    keys = {"parameters": "e d", "small": {"e": 1, "d": 1}, "slow": {"U": "u + v"}}
+    system, e = System({"u": "v", "v": "-v + d*u + e*u^2"}, **keys), sympy.Symbol("e")
+    model = manifold(system.substitute(d="e"), 0, 3)
+    assert_table(model.equations["U"], {"U": e - e**2, "U**2": e})  # λ² + λ = e
+    assert model.residual().vanishes
+    with pytest.raises(UnsupportedError, match="before deriving"):
+        manifold(system, 0, 3).substitute(d="e^2")
+
+
 def test_the_film_about_a_symbolic_depth():
     keys = System.load("film").to_dict()
     keys["equations"]["h"] = "-diff(h*u, x) - diff(h*v, y)"

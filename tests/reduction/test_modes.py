@@ -154,8 +154,9 @@ def test_values_decide_whether_a_pair_oscillates():
     assert list(derive(System(**keys)).amplitudes) == ["p", "q", "r"]
     with pytest.warns(AssumptionWarning, match="does not decay"):
         assert list(derive(System(**keys, values={"k": -1})).amplitudes) == ["r"]
-    with pytest.raises(SpectrumError, match="depends on the parameters"):
-        derive(System({"p": "q", "q": "(j - k)*p"}, parameters="j k"))
+    for rate in ("j - k", "k - 10^9"):
+        with pytest.raises(SpectrumError, match="depends on the parameters"):
+            derive(System({"p": "q", "q": f"({rate})*p"}, parameters="j k"))
 
 
 @pytest.mark.parametrize(

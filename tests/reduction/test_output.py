@@ -14,7 +14,15 @@ from hypothesis import given
 
 from multinom import Ring
 from multinom.packed import Layout
-from reduction import LimitError, Model, ModelError, System, derive
+from reduction import (
+    AssumptionWarning,
+    LimitError,
+    Model,
+    ModelError,
+    SpectrumError,
+    System,
+    derive,
+)
 from reduction.output import latex
 from reduction.system.source import example_names
 from tests.support import examples
@@ -159,6 +167,28 @@ def test_specialising():
         film.substitute(c=1)
 
 
+def test_specialising_cannot_close_the_spectral_gap_unnoticed():
+    found = derive(System({"u": "v_x", "v": "b*(u_x - v)"}, space="x", parameters="b"))
+    with pytest.raises(SpectrumError, match="overlap"):
+        found.substitute(b=0)
+
+
+def test_a_coefficient_that_was_not_derived_comes_with_a_warning():
+    assert model("film", 2).coefficient("h", "h_xy") == 0
+    with pytest.warns(AssumptionWarning, match="not derived"):
+        model("film", 2).coefficient("h", "h_xxxx")
+
+
+def density():
+    return derive(System({"ρ": "-m_x", "m": "-m - ρ_x"}, space="x"))
+
+
+def test_the_remainder_gives_way_to_a_density():
+    assert "ρ_t = ρ_xx\n    + ℛ" in str(density())
+    assert "ℛ_S[ρ]" in str(density().remainder())
+    assert r"+ \mathcal R" in density().to_latex()
+
+
 def test_sympy_equations_substitute_back():
     found = model("exchanger", 2, "manifold", 2)
     (slow,), (c, d) = found.to_sympy(), (equation.rhs for equation in found.to_sympy(fields=True))
@@ -197,7 +227,7 @@ def test_latex_names_and_line_breaks():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles_and_fits_the_page(tmp_path):
-    models = [model(name, 4) for name in example_names()] + [awkward()]
+    models = [model(name, 4) for name in example_names()] + [awkward(), density()]
     parts = [found.to_latex(fields=True) + "\n" + found.remainder().to_latex() for found in models]
     parts += [
         model("film", 8).to_latex(),

@@ -239,9 +239,28 @@ def test_no_approximation_is_passed_off_as_exact(right_side, section, error, mes
         derive(channel(right_side, section), 2)
 
 
-def test_a_missing_boundary_condition_is_noticed():
-    with pytest.raises(SpectrumError, match="boundary condition"):
-        derive(channel("c_yy - y*c_x", {**NEUMANN, "right": []}), 2, "manifold")
+@pytest.mark.parametrize(
+    ("equations", "right", "needed"),
+    [
+        ({"c": "c_yy - y*c_x"}, [], 2),
+        ({"c": "c_yy - c_yyyy - y*c_x"}, ["c_y"], 4),
+        ({"c": "c_yy - v_x", "v": "v_yy - v - c_x"}, ["c_y"], 4),
+    ],
+)
+def test_a_missing_boundary_condition_is_noticed(equations, right, needed):
+    system = System(
+        equations, space="x", cross_section=NEUMANN | {"right": right}, slow={"C": "mean(c)"}
+    )
+    with pytest.raises(ModelError, match=f"need {needed} boundary"):
+        derive(system, 2, "manifold")
+
+
+def test_a_lattice_never_denies_terms_that_it_did_not_reach():
+    distant = derive(System({"u": "shift(u, x, 1) - u + u*diff(u, x, 7)"}, space="x"), 2)
+    assert distant.omitted.nonlinear == 6
+    assert "nonlinear terms stopped at order 6" in distant.remainder().note
+    centred = derive(System({"u": "u*(shift(u, x, 1) - shift(u, x, -1))"}, space="x"), 6)
+    assert_table(centred.remainder().expand()["u"], {"u*u_xxxxxxx": sympy.Rational(1, 2520)})
 
 
 def test_the_lattice_dispersion_relation_and_its_leading_omitted_terms():
