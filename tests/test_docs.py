@@ -39,15 +39,15 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             Path("script.py").write_text(body, encoding="utf-8")
             assert subprocess.check_output([sys.executable, "script.py"])
         else:
-            session, complaints = (
+            examples, complaints = (
                 doctest.DocTestParser().get_doctest(body, names, page.name, None, 0),
                 [],
             )
             failed, _ = doctest.DocTestRunner(verbose=False).run(
-                session, out=complaints.append, clear_globs=False
+                examples, out=complaints.append, clear_globs=False
             )
             assert not failed, "".join(complaints)
-            names = session.globs
+            names = examples.globs
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
