@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 Bounds = Mapping[str, Any] | Callable[[str, Index], Any] | float | Fraction
 """Upper bounds on jets: by name, as a function of field and multi-index, or one for them all."""
 
-_BITS = 128
+_BITS = 384
+"""Balls widen by up to e^(1/8) in each of the semigroup's 1024 steps, which costs 185 bits."""
 
 
 class Bound:

@@ -206,6 +206,13 @@ def test_the_bound_on_a_case_solved_by_hand():
         remainder_bound(model("film"), 1, 0, values={"b": 0})
 
 
+def test_the_bound_stays_tight_over_many_oscillations():
+    """ρ = S1_x, and the response of S1 to a unit forcing integrates to (2/π)/b as f/b grows."""
+    system = System({"p": "q_x", "q": "-q/5 + 3*r + p_x", "r": "-3*q - r/5"}, space="x")
+    bound = remainder_bound(derive(system, 1), lambda name, counts: int(name == "p"), 0)["p"]
+    assert 10 / math.pi * 0.99 < bound < 10 / math.pi * 1.3
+
+
 def test_right_hand_side_on_arrays():
     x = np.linspace(0, 10, 32, endpoint=False)
     k = 2 * np.pi / 10
