@@ -101,8 +101,6 @@ class Field:
         It raises ZeroDivisionError, naming the factor, where a denominator vanishes.
         """
         into = target or self
-        for name in values:
-            self._position(name)
         images = {self._position(name): into(value) for name, value in values.items()}
         numbers = {i: to_fmpq(v.as_fraction()) for i, v in images.items() if v.is_number}
         symbolic = [i for i in images if i not in numbers]

@@ -102,7 +102,7 @@ def plus(first: Iterable[int], second: Iterable[int]) -> Index:
     return tuple(map(add, first, second))
 
 
-def index_factorial(index: Index) -> int:
+def index_factorial(index: Iterable[int]) -> int:
     """n! for a multi-index."""
     return prod(map(factorial, index))
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
-from math import factorial, inf, prod
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from multinom import Matrix, Rational, Table
@@ -16,7 +16,7 @@ from reduction import modes
 from reduction.closure.omitted import Omitted, omitted_orders
 from reduction.closure.residual import Residual, residual
 from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
-from reduction.jets import degree_of, order_of, without_small
+from reduction.jets import degree_of, index_factorial, order_of, without_small
 from reduction.modes.recurrence import Modes
 from reduction.modes.series import Series
 from reduction.output import json_result, latex, text
@@ -90,10 +90,8 @@ class Model:
     @cached_property
     def nonzero(self) -> list[Rational]:
         """The irreducible factors that the result divides by."""
-        compiled = self.system._compiled
         tables = (*self.amplitudes.values(), *self.equations.values(), *self.fields.values())
-        poles = compiled.field.poles(c for table in tables for c in table.values())
-        return [pole for pole in poles if not compiled.section.varies(pole)]
+        return self.system._compiled.section.divisors(tables)
 
     @property
     def omitted(self) -> Omitted:
@@ -146,9 +144,7 @@ class Model:
         columns = []
         for names in product(self.equations, repeat=len(counts)):
             factors = Counter(map(self._space.jet, names, counts))
-            visits = prod(map(factorial, Counter(orders).values())) // prod(
-                map(factorial, factors.values())
-            )
+            visits = index_factorial(Counter(orders).values()) // index_factorial(factors.values())
             monomial = tuple(sorted(factors.items()))
             columns.append(
                 [table.coefficient(monomial) / visits for table in self.equations.values()]

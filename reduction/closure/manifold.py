@@ -163,6 +163,4 @@ class Manifold:
         if source not in self.solved:
             return self.ring.zero
         value = self._derivative(0, self.system.fields.index(atom.name), atom.counts, source)
-        for _ in range(atom.across):
-            value = section.derivative(value)
-        return value
+        return section.derivative(value, atom.across)

@@ -61,13 +61,8 @@ class _Substituted(Interpreter[Multinomial]):
         limit: tuple[int, ...],
     ) -> None:
         super().__init__()
-        self.compiled, self.jets, self.ring, self.H, self.limit = (
-            compiled,
-            jets,
-            jets.ring,
-            H,
-            limit,
-        )
+        self.compiled, self.jets, self.ring = compiled, jets, jets.ring
+        self.H, self.limit = H, limit
 
     def known(self, node: Node) -> Multinomial | None:
         return self.ring(self.compiled.constants[node]) if node.fixed else None
@@ -115,12 +110,7 @@ class _Substituted(Interpreter[Multinomial]):
         return self.ring.sum(departure.power(k, self.limit) * c for k, c in enumerate(coefficients))
 
     def on_diff(self, node: Node, value: Multinomial) -> Multinomial:
-        return self.across(self.along(value, node.data[0]), node.data[1])
-
-    def across(self, value: Multinomial, count: int) -> Multinomial:
-        for _ in range(count):
-            value = self.compiled.section.derivative(value)
-        return value
+        return self.compiled.section.derivative(self.along(value, node.data[0]), node.data[1])
 
     def on_shift(self, node: Node, value: Multinomial, step: Multinomial) -> Multinomial:
         terms = [value]
@@ -134,7 +124,7 @@ class _Substituted(Interpreter[Multinomial]):
 
     def amplitude(self, form: Table) -> Multinomial:
         def read(atom: Jet) -> Multinomial:
-            return self.across(self.H[atom.name], atom.across)
+            return self.compiled.section.derivative(self.H[atom.name], atom.across)
 
         mean = self.compiled.section.mean
         return self.ring.sum(
@@ -170,7 +160,7 @@ def _left_over(
     value = _Substituted(compiled, jets, H, limit)
     rates = {jets.space.jet(name): rate for name, rate in G.items()}
     for jet in jets.ring.variables[1:]:
-        if jet.order and jets.space.names:
+        if jet.order:
             lower, unit = jets.space.step_down(jet.counts)
             rates[jet] = value.along(rates[jets.space.jet(jet.name, lower)], unit)
     left = {}

@@ -34,7 +34,7 @@ class Gap(NamedTuple):
 def spectral_gap(split: Split, values: Values) -> Gap:
     """The gap with `values` put in. Raises ZeroDivisionError where they break the split."""
     substitute = split.centre.rates.parent.substitution(values)
-    split.centre.vectors.map(substitute)
+    split.centre.vectors.map(substitute)  # V_0 has a pole where the two spectra meet.
     fast: list[Matrix[Rational]] = [block.map(substitute) for block in split.fast if block.rows]
     slow = [abs(part) for part in real_parts(split.centre.rates.map(substitute))]
     rates = [-part for block in fast for part in real_parts(block)]

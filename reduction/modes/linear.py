@@ -46,9 +46,7 @@ class Linear:
 
     def read(self, probe: Probe, column: Sequence[Entry]) -> Entry:
         """What a probe finds in a column."""
-        value = column[probe.field]
-        for _ in range(probe.across if value else 0):
-            value = self.section.derivative(value)
+        value = self.section.derivative(column[probe.field], probe.across)
         return value if probe.power is None else self.section.mean(value, probe.power)
 
     def at_rest(self, column: Column) -> list[Rational]:

@@ -29,13 +29,19 @@ _BITS = 384
 """Balls widen by up to e^(1/8) in each of the semigroup's 1024 steps, which costs 185 bits."""
 
 
+def exact_remainder(model: Model) -> FiniteRemainder | None:
+    """The remainder (45), if the model has one and it is that of the system as given."""
+    remainder = model.remainder() if model.closure == "subspace" else None
+    return remainder if isinstance(remainder, FiniteRemainder) and remainder.exact else None
+
+
 class Bound:
     """The part of the work that depends on neither the solution nor the small parameters."""
 
     def __init__(self, model: Model, values: Values | None) -> None:
         system = system_of(model)
-        remainder = model.remainder() if model.closure == "subspace" else None
-        if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
+        remainder = exact_remainder(model)
+        if remainder is None:
             raise UnsupportedError(
                 "the bound needs the exact remainder (45): the subspace closure of a finite "
                 "system, with no term dropped by a degree"

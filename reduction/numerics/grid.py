@@ -27,7 +27,7 @@ class Grid:
     def __init__(
         self, shape: Sequence[int], lengths: Sequence[float], directions: int, oblique: bool = False
     ) -> None:
-        self.shape, self.lengths = tuple(shape), tuple(lengths)
+        self.shape = tuple(shape)
         self._axes = tuple(range(-len(shape), 0))
         sides = list(zip(shape, lengths, strict=True))
         self.points = np.meshgrid(*(np.arange(n) * (size / n) for n, size in sides), indexing="ij")

@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, fmpq
+from flint import acb, acb_mat, arb, arb_mat
 
 from multinom import Matrix, Rational
+from multinom.rational import to_fmpq
 from reduction.errors import SpectrumError
 from reduction.jets import Index, plus
 
@@ -18,7 +19,7 @@ _FINE_STEPS = 1024
 
 def real_ball(number: Fraction) -> arb:
     """A ball around a fraction."""
-    return arb(fmpq(number.numerator, number.denominator))
+    return arb(to_fmpq(number))
 
 
 def ball(value: Rational) -> acb:

@@ -13,12 +13,11 @@ from reduction import modes
 from reduction.errors import ModelError, SpectrumError, UnsupportedError, require
 from reduction.jets import Index
 from reduction.modes.assumption import spectral_gap
-from reduction.numerics.bound import Bound
+from reduction.numerics.bound import Bound, exact_remainder
 from reduction.numerics.dispersion import Symbol
 from reduction.numerics.grid import Array, Grid, evaluate, jets_of
 from reduction.numerics.microscale import time_derivative
 from reduction.numerics.values import Values, converter, exact_values, known_values
-from reduction.remainder.finite import FiniteRemainder
 
 if TYPE_CHECKING:
     from reduction.model import Model
@@ -28,6 +27,7 @@ POINTS = 21
 SETTLE, WINDOW = 24, 8
 """The transient and the measuring window that follows it, in decay times of the fast modes."""
 OSCILLATION = 20
+STALLED = "is too stiff or oscillatory to integrate here"
 
 _SAMPLES_PER_DECAY_TIME = 2
 _BLOW_UP = 1e3
@@ -74,7 +74,7 @@ def _integrate(rate: Callable[[Array], Array], start: Array, times: Array, faste
         if not np.abs(y).max() <= _BLOW_UP * size:
             raise _Stopped(f"blew up by t = {t:.3g}")
         if calls > _EVALUATIONS:
-            raise _Stopped("is too stiff or oscillatory to integrate here")
+            raise _Stopped(STALLED)
         state = np.ascontiguousarray(y).view(start.dtype).reshape(start.shape)
         return rate(state).astype(start.dtype).ravel().view(float)
 
@@ -230,8 +230,8 @@ class Experiment:
     ) -> dict[str, Any]:
         """The evaluated (45) and the bound, where they exist, against the measured ρ."""
         model = self.model
-        remainder = model.remainder() if model.closure == "subspace" else None
-        if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
+        remainder = exact_remainder(model)
+        if remainder is None:
             return {}
         jets = jets_of(dict(zip(model.system.fields, u, strict=True)), grid.derivative)
         predicted = remainder.evaluate(jets, self.values).values()

@@ -15,7 +15,7 @@ from reduction.closure.degrees import degree_bounds
 from reduction.closure.manifold import Manifold
 from reduction.jets import is_linear
 from reduction.numerics.bound import Bound
-from reduction.numerics.simulation import SETTLE, WINDOW, Experiment, Run
+from reduction.numerics.simulation import SETTLE, STALLED, WINDOW, Experiment, Run
 from reduction.progress import steps
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def study(
                 k * ratio**i, amplitude * shrink, aimed=True
             )
         )
-        if runs[-1].failure and "stiff" in runs[-1].failure:
+        if runs[-1].failure and runs[-1].failure.endswith(STALLED):
             break
     return runs
 

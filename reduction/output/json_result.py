@@ -51,9 +51,8 @@ def write(model: Model, remainder: bool) -> str:
         parts = {"rho": found.expand(), "stable": found.stable(), "evolution": found.evolution()}
         document["remainder"] = {key: tables(part) for key, part in parts.items()}
         document["remainder"] |= {"exact": found.exact, "note": found.note}
-        field = model.system._compiled.field
-        every = (c for part in parts.values() for table in part.values() for c in table.values())
-        poles = (p for p in field.poles(every) if not model.system._compiled.section.varies(p))
+        every = (table for part in parts.values() for table in part.values())
+        poles = model.system._compiled.section.divisors(every)
         document["nonzero"] = list(map(str, dict.fromkeys([*model.nonzero, *poles])))
     elif remainder:
         left = model.residual()

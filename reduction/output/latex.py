@@ -12,7 +12,7 @@ from multinom import Table
 from reduction.jets import Atom, Jet, Mean
 from reduction.output.grouping import Term
 from reduction.output.style import Chunks, Style
-from reduction.output.text import displays, residual_verdict, statements, title
+from reduction.output.text import displays, residual_display, statements, title
 from reduction.system import System
 
 if TYPE_CHECKING:
@@ -81,8 +81,9 @@ class Latex(Style):
     def __init__(self, system: System, others: Iterable[str] = ()) -> None:
         super().__init__(system)
         names = {*system._definition.declared, *others}
-        looks = Counter(re.sub("[{}]", "", "_".join(_parts(name))) for name in names)
-        self._literal = {n for n in names if looks[re.sub("[{}]", "", "_".join(_parts(n)))] > 1}
+        looks = {name: re.sub("[{}]", "", "_".join(_parts(name))) for name in names}
+        counts = Counter(looks.values())
+        self._literal = {name for name, look in looks.items() if counts[look] > 1}
 
     def name(self, name: str, subscript: str = "") -> str:
         if name == self.field.unit:
@@ -213,8 +214,8 @@ def model_latex(model: Model, fields: bool) -> str:
     return "\n".join([*blocks, *(f"{line}." for line in statements(model, style, "${}$"))])
 
 
-def _steps(system: System, steps: Iterable[tuple[str, Mapping[str, Table]]]) -> str:
-    style, pattern = Latex(system), "|".join(map(re.escape, _PROSE))
+def _steps(style: Latex, steps: Iterable[tuple[str, Mapping[str, Table]]]) -> str:
+    pattern = "|".join(map(re.escape, _PROSE))
     blocks = []
     for sentence, tables in steps:
         blocks.append(re.sub(pattern, lambda found: _PROSE[found[0]], sentence))
@@ -226,14 +227,13 @@ def _steps(system: System, steps: Iterable[tuple[str, Mapping[str, Table]]]) -> 
 
 def remainder_latex(remainder: Remainder) -> str:
     """A remainder, step by step."""
-    shown = displays(remainder, Latex(remainder.system))
-    return _steps(remainder.system, [*shown, (remainder.note, {})])
+    style = Latex(remainder.system)
+    return _steps(style, [*displays(remainder, style), (remainder.note, {})])
 
 
 def residual_latex(residual: Residual) -> str:
     """A residual's verdict and leading terms."""
-    tables = {f"residual[{name}]": table for name, table in residual.terms.items() if table}
-    return _steps(residual.system, [(residual_verdict(residual), tables)])
+    return _steps(Latex(residual.system), [residual_display(residual)])
 
 
 def document(*fragments: str) -> str:

@@ -13,14 +13,13 @@ from multinom.printing import digits
 from reduction.jets import Atom
 from reduction.output.grouping import Group, Term, groups
 from reduction.system import System
+from reduction.system.section import Periodic
 
 _FACTORED_TERMS = 20
 """Longer numerators lose only their monomial factor: splitting them is slow and seldom helps."""
 
 Chunks = list[str]
 """Pieces of a formula, between which a line may break."""
-
-_Powers = list[tuple[Rational, int]]
 
 
 class Style(ABC):
@@ -33,7 +32,7 @@ class Style(ABC):
     def __init__(self, system: System) -> None:
         self.space, self.section = system._compiled.space, system._compiled.section
         self.field = system._compiled.field
-        self._periodic = "periodic" in system._definition.cross_section
+        self._periodic = isinstance(self.section, Periodic)
         self.rho = (
             "ℛ" if {"ρ", "rho"} & {*system._definition.declared, *system._definition.slow} else "ρ"
         )
@@ -93,8 +92,7 @@ class Style(ABC):
     def _sum(self, terms: Iterable[tuple[Fraction, Sequence[str]]]) -> Chunks:
         chunks = []
         for number, factors in terms:
-            above = [[digits(abs(number.numerator))]] * (abs(number.numerator) != 1)
-            below = [[digits(number.denominator)]] * (number.denominator != 1)
+            above, below = _sides(number)
             body = self.product(
                 [self.quotient(above, below)] * bool(above or below) + [[f] for f in factors]
             )
@@ -139,11 +137,10 @@ class Style(ABC):
         scale = _common_factor([number for number, _ in group.terms])
         number, above, below = self._factors(group.shape)
         number *= scale
-        above = [[digits(abs(number.numerator))]] * (abs(number.numerator) != 1) + above
-        below = [[digits(number.denominator)]] * (number.denominator != 1) + below
+        top, bottom = _sides(number)
         terms = self._sum((weight / scale, self._term(term)) for weight, term in group.terms)
         rest = [self.bracketed(terms)] if terms[1:] else [terms] * (terms != ["1"])
-        first, *others = self.product([self.quotient(above, below), *rest])
+        first, *others = self.product([self.quotient(top + above, bottom + below), *rest])
         return [("- " if number < 0 else "+ ") + first, *others]
 
     def lines(self, table: Table) -> Iterator[tuple[int | None, str]]:
@@ -176,6 +173,12 @@ class Style(ABC):
         if value.length > 1 and not self.field.poles([value]):
             return " ".join(self.polynomial(value))
         return self.inline(Table.constant(value))
+
+
+def _sides(number: Fraction) -> tuple[list[Chunks], list[Chunks]]:
+    """A number's size as factors above and below a line, leaving out any 1."""
+    above, below = ([[digits(n)]] if n != 1 else [] for n in abs(number).as_integer_ratio())
+    return above, below
 
 
 def _leading(chunk: str) -> str:

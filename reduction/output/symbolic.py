@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from multinom import Table
 from reduction.errors import require
 from reduction.jets import Jet
+from reduction.system.section import Periodic
 
 if TYPE_CHECKING:
     from reduction.model import Model
@@ -28,7 +29,7 @@ def to_sympy(model: Model, fields: bool) -> list[Any]:
     time = sympy.Dummy("t") if "t" in model.parameters else symbol("t")
     across = [symbol(compiled.space.across)] if compiled.space.across else []
     symbols = {sympy.Symbol(name): symbol(name) for name in compiled.field.parameters}
-    if "periodic" in model.system._definition.cross_section:
+    if isinstance(compiled.section, Periodic):
         symbols[sympy.Symbol(compiled.section.symbol)] = sympy.exp(sympy.I * across[0])
 
     def derivative(jet: Jet) -> Any:

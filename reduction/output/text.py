@@ -170,22 +170,21 @@ def remainder_text(remainder: Remainder) -> str:
     return "\n\n".join([*map("\n".join, steps), _paragraph(remainder.note)])
 
 
-def residual_verdict(residual: Residual) -> str:
-    """A residual's size, in words."""
+def residual_display(residual: Residual) -> tuple[str, dict[str, Table]]:
+    """A residual's size in words, and its nonzero leading terms."""
     verdict = "vanishes" if residual.vanishes else "DOES NOT vanish"
     grades = "; ".join(f"order {n}, degree {p}" for n, p in residual.grades)
     leading = (
         f"Its leading terms are of {grades}:" if grades else "None was found just beyond them."
     )
-    return f"The residual {verdict} to the model's order and degree. {leading}"
+    tables = {f"residual[{name}]": table for name, table in residual.terms.items() if table}
+    return f"The residual {verdict} to the model's order and degree. {leading}", tables
 
 
 def residual_text(residual: Residual) -> str:
     """A residual's verdict and leading terms."""
-    tables = {f"residual[{name}]": table for name, table in residual.terms.items() if table}
-    return "\n".join(
-        [_paragraph(residual_verdict(residual)), *Text(residual.system).equations(tables)]
-    )
+    sentence, tables = residual_display(residual)
+    return "\n".join([_paragraph(sentence), *Text(residual.system).equations(tables)])
 
 
 def initial_text(system: System, forms: Mapping[str, Table]) -> str:

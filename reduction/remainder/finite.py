@@ -75,21 +75,20 @@ class FiniteRemainder(Remainder):
         p = self._space.index(p, self.order + self.generating.reach)
         return self._slaved(name, p) + self.departure(name, p)
 
-    def _coordinates(self, names: list[str], offset: int) -> dict[Jet, Table]:
+    def _coordinates(self, names: list[str], offset: int) -> dict[str, Table]:
         return {
-            self._space.jet(name, n): self.projection.form(offset + j, self.system.fields, n)
+            str(self._space.jet(name, n)): self.projection.form(offset + j, self.system.fields, n)
             for n in self._space.indices(self.order)
             for j, name in enumerate(names)
         }
 
     def centre(self) -> dict[str, Table]:
         """The centre coordinates U_n of (30), in the fields' jets; (38) relates them to ∂^n U."""
-        return {str(jet): form for jet, form in self._coordinates(self._names, 0).items()}
+        return self._coordinates(self._names, 0)
 
     def stable(self) -> dict[str, Table]:
         """The stable coordinates S_n of (30), in the fields' jets."""
-        found = self._coordinates(self.stable_names, len(self._names))
-        return {str(jet): form for jet, form in found.items()}
+        return self._coordinates(self.stable_names, len(self._names))
 
     def evolution(self) -> dict[str, Table]:
         """(32b): S_t = ℬ S + f_s + r_s, multiplied out."""
@@ -212,7 +211,6 @@ class FiniteRemainder(Remainder):
 
         fields, names, origin = self.system.fields, self.stable_names, self._space.origin
         used = sorted({jet for f in self.nonlinear.values() for jet in f.variables()})
-        every = dict(enumerate(names))
         return [
             Display(
                 "The remainder (45) is ρ = ρ_S + ρ_r + Zf[u] − Zf[ū]. Its last line, "
@@ -237,13 +235,13 @@ class FiniteRemainder(Remainder):
                 f"drop the derivatives above order {self.order}:",
                 {
                     s: self.projection.form(len(self._names) + j, fields, origin)
-                    for j, s in every.items()
+                    for j, s in enumerate(names)
                 },
             ),
             Display(
                 "They obey (32b), S_t = ℬS + f_s + r_s, so by (34) they are the convolution of "
                 "exp(ℬt) with f_s + r_s, up to a transient. Here f_s and r_s are the stable "
                 "coordinates of the nonlinear and uncertain terms, and:",
-                {f"ℬ[{s}]": self._stable.rates.form(j, names) for j, s in every.items()},
+                {f"ℬ[{s}]": self._stable.rates.form(j, names) for j, s in enumerate(names)},
             ),
         ]

@@ -23,15 +23,12 @@ class Generating:
 
     def __init__(self, compiled: Compiled, expansion: Expansion, order: int) -> None:
         self._compiled, self._space, self.order = compiled, compiled.space, order
-        self._linear, self._nonlinear = (
-            expansion.linear,
-            list(map(without_small, expansion.nonlinear)),
-        )
+        self._linear = expansion.linear
         self.xi = self._space.series_ring(compiled.field, "xi").variables
         self.reach = max(
             (j.order for r in expansion.rows for m in r for j in jets_in(m)), default=0
         )
-        self._derivatives = {self._space.origin: self._nonlinear}
+        self._derivatives = {self._space.origin: list(map(without_small, expansion.nonlinear))}
 
     @cached_property
     def ring(self) -> Ring:

@@ -7,7 +7,7 @@ The paper solves a linear system for this. It is a convolution with the projecti
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from multinom import Multinomial, Ring, Table
@@ -37,7 +37,7 @@ class Matching:
             remainder._compiled.field, sorted(jets), [(j.order,) for j in sorted(jets)]
         )
         self._monomial = cache(self._find_monomial)
-        self._expanded = cache(self._find_expanded)
+        self._f, self._r = cache(self._find_f), cache(self._find_r)
 
     def _find_monomial(self, monomial: Monomial) -> Multinomial:
         if not monomial:
@@ -51,12 +51,11 @@ class Matching:
         """A polynomial in the fields' jets, in the variables of ρ."""
         return self.ring.dot((c, self._monomial(monomial)) for monomial, c in table.items())
 
-    def _find_expanded(self, part: str, n: Index) -> list[Multinomial]:
-        local = self._local
-        rows = (
-            local.forcing_coefficients(n) if part == "r" else local.nonlinear_coefficients(n, part)
-        )
-        return list(map(self.expand, rows))
+    def _find_f(self, part: str, n: Index) -> list[Multinomial]:
+        return list(map(self.expand, self._local.nonlinear_coefficients(n, part)))
+
+    def _find_r(self, n: Index) -> list[Multinomial]:
+        return list(map(self.expand, self._local.forcing_coefficients(n)))
 
     def _match(self, rows: Sequence[int], source: Callable[[Index], list[Multinomial]]) -> Matched:
         order, P = self._remainder.order, self._remainder.projection
@@ -82,8 +81,8 @@ class Matching:
         return range(len(self._remainder._names), len(self._remainder.system.fields))
 
     def _nonlinear(self, part: str) -> Callable[[Index], list[Multinomial]]:
-        self._local.nonlinear_coefficients(self._space.origin, part)
-        return lambda n: self._expanded(part, n)
+        self._f(part, self._space.origin)  # Refuses an unknown part even if there is no such mode.
+        return partial(self._f, part)
 
     def f_c(self, part: str = "all") -> Matched:
         """The centre share of f̃: "all" of it, or its "certain" or its "uncertain" terms."""
@@ -95,8 +94,8 @@ class Matching:
 
     def r_c(self) -> Matched:
         """The centre share of r̃."""
-        return self._match(self._centre, lambda n: self._expanded("r", n))
+        return self._match(self._centre, self._r)
 
     def r_s(self) -> Matched:
         """The stable share of r̃."""
-        return self._match(self._stable, lambda n: self._expanded("r", n))
+        return self._match(self._stable, self._r)

@@ -37,12 +37,22 @@ class Section:
         """Whether a coefficient depends on the position in the cross-section."""
         return self.symbol in value.parameters
 
+    def divisors(self, tables: Iterable[Table]) -> list[Rational]:
+        """The factors that `tables` divide by, other than a basis function."""
+        poles = self.field.poles(c for table in tables for c in table.values())
+        return [pole for pole in poles if not self.varies(pole)]
+
     def trial_powers(self, forced: Iterable[int], margin: int) -> Iterable[int]:
         """The basis functions among which to seek the response to a forcing in `forced`."""
         return sorted(forced)
 
-    def derivative(self, value: Entry) -> Entry:
-        """The derivative across the section."""
+    def derivative(self, value: Entry, count: int = 1) -> Entry:
+        """The `count`-th derivative across the section."""
+        for _ in range(count if value else 0):
+            value = self._slope(value)
+        return value
+
+    def _slope(self, value: Entry) -> Entry:
         return value.derivative(self.symbol or "")
 
     def moment(self, power: int) -> Rational:
@@ -155,8 +165,8 @@ class Interval(Section):
 class Periodic(Section):
     """Finite Fourier sums on a phase of period 2π."""
 
-    def derivative(self, value: Entry) -> Entry:
-        return super().derivative(value) * (self.field.I * self.basis(1))
+    def _slope(self, value: Entry) -> Entry:
+        return super()._slope(value) * (self.field.I * self.basis(1))
 
     def moment(self, power: int) -> Rational:
         return self.field.zero if power else self.field.one
