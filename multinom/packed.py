@@ -176,7 +176,7 @@ class Layout:
         return self.cancel((above, tuple(sorted(factors))))
 
     def derivative(self, value: Packed, generator: int) -> Packed:
-        """The derivative by any generator, with the quotient rule for a parameter."""
+        """The derivative by a variable or a parameter, not in lowest terms."""
         numerator, denominator = value
         terms = [(numerator.derivative(generator), denominator)]
         if generator < self.variables:
@@ -186,7 +186,7 @@ class Layout:
                 terms.append(
                     (-exponent * slope * numerator, multiplied(denominator, ((factor, 1),)))
                 )
-        return self.cancel(self.sum(terms))
+        return self.sum(terms)
 
     def powers(self, value: Packed, generator: int) -> dict[int, Packed]:
         """The coefficients of a Laurent polynomial in one generator, not in lowest terms."""

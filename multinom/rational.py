@@ -312,7 +312,7 @@ class Rational:
     def derivative(self, parameter: str) -> Rational:
         """The derivative by a parameter."""
         position = self.field._position(parameter)
-        return Rational(self.field, self.field._layout.derivative(self._packed, position))
+        return self.field._reduced(self.field._layout.derivative(self._packed, position))
 
     def powers(self, parameter: str) -> dict[int, Rational]:
         """The nonzero coefficients of this as a Laurent polynomial in one parameter."""

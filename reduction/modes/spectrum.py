@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import arb
 
@@ -20,13 +21,19 @@ _UNDECIDED = (
 )
 
 
+@lru_cache(maxsize=64)
+def _factors(matrix: Matrix[Rational]) -> list[tuple[list[Rational], int]]:
+    """The characteristic polynomial's factors. Several questions are put to each matrix."""
+    return real_factors(matrix.characteristic())
+
+
 def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rational]:
     """A polynomial in `matrix` whose null space belongs to the eigenvalues with zero real part.
 
     Where that depends on the sign of a parameter, `values` decide; others count as positive.
     """
     result = Matrix.identity(matrix.parent, matrix.shape[0])
-    for factor, multiplicity in real_factors(matrix.characteristic()):
+    for factor, multiplicity in _factors(matrix):
         if _is_neutral(factor, values):
             for _ in range(multiplicity):
                 result = result @ matrix.polynomial(factor)
@@ -82,7 +89,7 @@ def real_parts(matrix: Matrix[Rational], bits: int = 128) -> list[arb]:
     """Balls around the real parts of the eigenvalues that are numbers; exact zeros where due."""
     return [
         arb(0) if root.real.contains(0) else root.real
-        for factor, _ in real_factors(matrix.characteristic())
+        for factor, _ in _factors(matrix)
         if all(c.is_number for c in factor)
         for root in roots(factor, bits)
     ]
@@ -95,7 +102,7 @@ def decay_conditions(matrix: Matrix[Rational]) -> list[Rational]:
     positive. One that is a number means that the answer is no for all parameters.
     """
     conditions: dict[Rational, None] = {}
-    for factor, _ in real_factors(matrix.characteristic()):
+    for factor, _ in _factors(matrix):
         zero = factor[0].field.zero
         upper, lower = factor[::-2], factor[-2::-2]
         while lower:
@@ -122,7 +129,5 @@ def _sign(value: Rational) -> Rational:
 def never_decays(matrix: Matrix[Rational]) -> bool:
     """A quick sufficient test that some eigenvalue has real part ≥ 0 whatever the parameters."""
     return any(
-        c.is_number and c.as_fraction() <= 0
-        for factor, _ in real_factors(matrix.characteristic())
-        for c in factor
+        c.is_number and c.as_fraction() <= 0 for factor, _ in _factors(matrix) for c in factor
     )

@@ -140,9 +140,7 @@ def convergence(system: System, order: int) -> Convergence | None:
         except SlowPDEError:
             return None
         length = math.hypot(*direction)
-        sizes = [
-            (n, _log_size(series.rates[n])) for n in range(1, SERIES_ORDER + 1) if series.rates[n]
-        ]
+        sizes = [(n, _log_size(A)) for n in range(1, SERIES_ORDER + 1) if (A := series.rates[n])]
         radii.append(length * _radius([(n, size) for n, size in sizes if 2 * n >= SERIES_ORDER]))
         omitted = [(n, size) for n, size in sizes if n > order][:2]
         ratios += [length * math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]

@@ -28,6 +28,7 @@ class RightHandSide:
         self, model: Model, values: Values | None, lengths: Sequence[float] | None
     ) -> None:
         self._equations, self._directions = model.equations, len(model.space)
+        self._grids: dict[tuple[int, ...], Grid] = {}
         number = converter(model.system, values)
         self._numbers = {c: number(c) for table in model.equations.values() for c in table.values()}
         self._lengths = (
@@ -40,6 +41,11 @@ class RightHandSide:
                 f"give a positive length for each of the {self._directions} direction(s)"
             )
 
+    def _grid(self, shape: tuple[int, ...]) -> Grid:
+        if shape not in self._grids:
+            self._grids[shape] = Grid(shape, self._lengths, self._directions)
+        return self._grids[shape]
+
     def __call__(self, amplitudes: Any, derivative: Derivative | None = None) -> Array:
         given, count = np.asarray(amplitudes), len(self._equations)
         bare = count == 1 and given.ndim == len(self._lengths)
@@ -51,9 +57,7 @@ class RightHandSide:
                 f"expected {count} amplitude(s) on a grid of {len(self._lengths)} dimension(s), "
                 f"not an array of shape {given.shape}"
             )
-        derivative = (
-            derivative or Grid(stacked.shape[1:], self._lengths, self._directions).derivative
-        )
+        derivative = derivative or self._grid(stacked.shape[1:]).derivative
         fields = dict(zip(self._equations, stacked, strict=True))
         rates = evaluate(self._equations, fields, derivative, lambda c: self._numbers.get(c, 0.0))
         return np.asarray(rates[0]) if bare else rates

@@ -41,9 +41,9 @@ def expected_scaling(model: Model) -> Scaling:
     system, order, degree = model.system, model.order, model.degree
     linear = omitted.linear_gap(system, order)
     lowest = linear.order if linear and linear.terms else None
-    expansion = system._compiled.expansion(degree, order, total=False)
     if system._compiled.is_linear:
         return Scaling(Fraction(0), lowest)
+    expansion = system._compiled.expansion(degree, order, total=False)
     top = min(lowest - 1 if lowest else order + 2, omitted.search_order(system), _SEARCH_ORDER)
     bounds, cap = degree_bounds(system, top), (degree or expansion.degree**2) + 2
     if model.closure == "subspace":

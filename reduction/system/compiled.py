@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from multinom import Field, Rational, Table
@@ -26,12 +27,12 @@ class Expansion:
     truncated: bool
     """Whether terms past the degree were dropped."""
 
-    @property
+    @cached_property
     def nonlinear(self) -> list[Table]:
         """f[u] of (6), with the terms in small parameters."""
         return [row.select(lambda monomial: not is_linear(monomial)) for row in self.rows]
 
-    @property
+    @cached_property
     def linear(self) -> list[Table]:
         """Σ L_k ∂^k u of (6)."""
         return [row.select(is_linear) for row in self.rows]
