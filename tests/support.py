@@ -1,4 +1,4 @@
-"""Random systems with known structure, and comparisons through SymPy."""
+"""Bundled models, random systems with known structure, and comparisons through SymPy."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -7,7 +7,7 @@ import sympy
 from hypothesis import strategies as st
 
 from multinom import Field, Matrix, Table
-from reduction import System
+from reduction import System, derive
 from reduction.jets import Space
 
 FIELD = Field(["a"])
@@ -28,6 +28,14 @@ STABLES = [
     [[0, 1, 0], [0, 0, 1], [-3, -7, -5]],  # An irreducible cubic.
 ]
 SMALL = st.integers(-2, 2)
+
+
+def model(name, *choices):
+    return derive(System.load(name), *choices)
+
+
+def minus(n, k):
+    return tuple(a - b for a, b in zip(n, k, strict=True))
 
 
 def same(value, expected):

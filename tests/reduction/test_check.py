@@ -22,10 +22,7 @@ from reduction.jets import order_of
 from reduction.modes.spectrum import decay_conditions
 from reduction.numerics.dispersion import convergence
 from reduction.numerics.semigroup import Semigroup
-
-
-def model(name, *choices):
-    return derive(System.load(name), *choices)
+from tests.support import model
 
 
 @pytest.mark.parametrize(

@@ -11,15 +11,11 @@ from hypothesis import strategies as st
 from multinom import Matrix
 from reduction import AssumptionWarning, SpectrumError, System, derive
 from reduction.jets import index_factorial
-from tests.support import FIELD, examples
+from tests.support import FIELD, examples, minus
 
 
 def below(n):
     return [k for k in product(*(range(count + 1) for count in n)) if any(k)]
-
-
-def minus(n, k):
-    return tuple(a - b for a, b in zip(n, k, strict=True))
 
 
 def literal_recurrence(example, ring, Z, V0, A0, order):

@@ -25,13 +25,9 @@ from reduction import (
 )
 from reduction.output import latex
 from reduction.system.source import example_names
-from tests.support import examples
+from tests.support import examples, model
 
 SAVED = Path(__file__).parent / "saved"
-
-
-def model(name, *choices):
-    return derive(System.load(name), *choices)
 
 
 def at_a_point(expression):

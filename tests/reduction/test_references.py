@@ -9,7 +9,7 @@ from sympy import Rational as Q
 
 from multinom import Matrix
 from reduction import System, derive
-from tests.support import assert_table, entries, same
+from tests.support import assert_table, entries, model, same
 
 b, f, g, e, c, d, r, Pe = sympy.symbols("b f g e c d r Pe")
 D = b**2 + f**2
@@ -21,10 +21,6 @@ FILM[3] = FILM[2] | dict.fromkeys(["h_x*h_xxx", "h_x*h_xyy", "h_y*h_xxy", "h_y*h
 FILM[3] |= {"h_x*h_xxy": E, "h_x*h_yyy": E, "h_y*h_xxx": -E, "h_y*h_xyy": -E}
 FILM[4] = FILM[3] | dict.fromkeys(["h_xxxx", "h_yyyy", "h*h_xxxx", "h*h_yyyy"], C)
 FILM[4] |= {"h_xxyy": 2 * C, "h*h_xxyy": 2 * C}
-
-
-def model(name, *choices):
-    return derive(System.load(name), *choices)
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from multinom import Ring, Table
 from reduction import ModelError, System, UnsupportedError, derive
 from reduction.jets import index_factorial, plus
-from tests.support import FIELD, examples
+from tests.support import FIELD, examples, minus
 
 orders = st.integers(0, 3)
 nonlinear = examples(dimensions=(0, 1, 1, 1, 2), most_fields=3, terms=2)
@@ -171,9 +171,6 @@ def test_taylor_remainders_11_and_13b_on_polynomial_fields(example, order, gener
 
     def power(m):
         return ring.from_coefficients({m: Fraction(1, index_factorial(m))})
-
-    def minus(a, b):
-        return tuple(x - y for x, y in zip(a, b, strict=True))
 
     for ell in space.indices(order + 2):  # (11)
         first = example.fields[0]
