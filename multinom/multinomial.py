@@ -52,11 +52,11 @@ class Ring:
         self, field: Field, variables: tuple[Variable, ...], weights: tuple[Grade, ...]
     ) -> None:
         self.field, self.variables, self.weights = field, variables, weights
-        self._layout = layout(len(variables), len(field.parameters))
+        self.layout = layout(len(variables), len(field.parameters))
         self._positions = {variable: i for i, variable in enumerate(variables)}
         self._origin = (0,) * (len(weights[0]) if weights else 1)
         self.gens = tuple(
-            Multinomial(self, {weight: (self._layout.context.gen(i), ())})
+            Multinomial(self, {weight: (self.layout.context.gen(i), ())})
             for i, weight in enumerate(weights)
         )
         self.zero, self.one = self(0), self(1)
@@ -73,14 +73,14 @@ class Ring:
             return value if value.ring is self else self._convert(value)
         if isinstance(value, Table):
             return self._pack(
-                (tuple((self._position(v), e) for v, e in m), c) for m, c in value.items()
+                (tuple((self.position(v), e) for v, e in m), c) for m, c in value.items()
             )
-        numerator, denominator = self.field(value)._packed
-        return Multinomial(self, {self._origin: (self._layout.lift(numerator), denominator)})
+        numerator, denominator = self.field(value).packed
+        return Multinomial(self, {self._origin: (self.layout.lift(numerator), denominator)})
 
     def gen(self, variable: Variable) -> Multinomial:
         """One variable, as an element."""
-        return self.gens[self._position(variable)]
+        return self.gens[self.position(variable)]
 
     def from_coefficients(self, terms: Mapping[tuple[int, ...], Scalar]) -> Multinomial:
         """The multinomial with these coefficients, keyed by exponent tuples."""
@@ -88,7 +88,8 @@ class Ring:
             raise ValueError(f"each key needs {len(self.variables)} exponents, none negative")
         return self._pack((tuple(enumerate(key)), value) for key, value in terms.items())
 
-    def _position(self, variable: Variable) -> int:
+    def position(self, variable: Variable) -> int:
+        """The place of a variable in `variables`."""
         if variable not in self._positions:
             raise ValueError(f"{variable} is not a variable of this ring")
         return self._positions[variable]
@@ -96,17 +97,17 @@ class Ring:
     def _pack(self, terms: Iterable[tuple[Sparse, Scalar]]) -> Multinomial:
         groups: dict[Grade, list[Packed]] = {}
         for monomial, coefficient in terms:
-            numerator, denominator = self.field(coefficient)._packed
-            poly, grade = self._layout.lift(numerator), self._origin
+            numerator, denominator = self.field(coefficient).packed
+            poly, grade = self.layout.lift(numerator), self._origin
             for i, exponent in monomial:
-                poly = poly * self._layout.context.gen(i) ** exponent
+                poly = poly * self.layout.context.gen(i) ** exponent
                 grade = tuple(g + exponent * w for g, w in zip(grade, self.weights[i], strict=True))
             groups.setdefault(grade, []).append((poly, denominator))
-        return self._collect(groups, self._layout.sum)
+        return self.collect(groups, self.layout.sum)
 
     def _convert(self, value: Multinomial) -> Multinomial:
         source = value.ring
-        mapping = {source._positions[v]: self._position(v) for v in value.variables()}
+        mapping = {source._positions[v]: self.position(v) for v in value.variables()}
         same_grades = self._origin == source._origin and all(
             self.weights[j] == source.weights[i] for i, j in mapping.items()
         )
@@ -114,13 +115,12 @@ class Ring:
             return self(value.table())
         for i in range(len(self.field.parameters) + 1):
             mapping[len(source.variables) + i] = len(self.variables) + i
-        parts = {g: (project(p, self._layout, mapping), d) for g, (p, d) in value._parts.items()}
+        parts = {g: (project(p, self.layout, mapping), d) for g, (p, d) in value.grades.items()}
         return Multinomial(self, parts)
 
-    def _collect(
-        self, groups: Mapping[Grade, Any], combine: Callable[[Any], Packed]
-    ) -> Multinomial:
-        cancel = self._layout.cancel
+    def collect(self, groups: Mapping[Grade, Any], combine: Callable[[Any], Packed]) -> Multinomial:
+        """The element whose grades are `combine` of each group, brought to lowest terms."""
+        cancel = self.layout.cancel
         return Multinomial(self, {grade: cancel(combine(group)) for grade, group in groups.items()})
 
     def _operand(self, value: Operand) -> Multinomial:
@@ -132,9 +132,9 @@ class Ring:
         """A sum, cancelled once per grade."""
         groups: dict[Grade, list[Packed]] = {}
         for item in items:
-            for grade, part in self._operand(item)._parts.items():
+            for grade, part in self._operand(item).grades.items():
                 groups.setdefault(grade, []).append(part)
-        return self._collect(groups, self._layout.sum)
+        return self.collect(groups, self.layout.sum)
 
     def dot(self, pairs: Iterable[tuple[Operand, Operand]], limit: Limit = ()) -> Multinomial:
         """A sum of products, cancelled once per grade. Grades past `limit` are never formed."""
@@ -142,34 +142,34 @@ class Ring:
         for first, second in pairs:
             if not first or not second:
                 continue
-            others = self._operand(second)._parts.items()
-            for g, a in self._operand(first)._parts.items():
+            others = self._operand(second).grades.items()
+            for g, a in self._operand(first).grades.items():
                 for h, b in others:
                     grade = tuple(map(add, g, h))
                     if all(map(le, grade, limit)):
                         groups.setdefault(grade, []).append((a, b))
-        return self._collect(groups, self._layout.dot)
+        return self.collect(groups, self.layout.dot)
 
 
 class Multinomial:
     """An immutable element of a `Ring`. Grades are in lowest terms, so equality is structural."""
 
-    __slots__ = ("_parts", "ring")
+    __slots__ = ("grades", "ring")
 
     def __init__(self, ring: Ring, parts: Mapping[Grade, Packed]) -> None:
         """Trusts `parts` to be in lowest terms. Build elements by calling the ring."""
         self.ring = ring
-        self._parts = {grade: part for grade, part in parts.items() if not part[0].is_zero()}
+        self.grades = {grade: part for grade, part in parts.items() if not part[0].is_zero()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.ring._pack, (list(self._terms()),)
 
     def __bool__(self) -> bool:
-        return bool(self._parts)
+        return bool(self.grades)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Multinomial):
-            return self.ring is other.ring and self._parts == other._parts
+            return self.ring is other.ring and self.grades == other.grades
         if isinstance(other, Rational) and other.field is not self.ring.field:
             return False
         if isinstance(other, Rational | int | Fraction):
@@ -184,7 +184,7 @@ class Multinomial:
         return repr(self.table())
 
     def __neg__(self) -> Multinomial:
-        return Multinomial(self.ring, {g: (-p, d) for g, (p, d) in self._parts.items()})
+        return Multinomial(self.ring, {g: (-p, d) for g, (p, d) in self.grades.items()})
 
     def __add__(self, other: Operand) -> Multinomial:
         return self.ring.sum((self, other))
@@ -225,29 +225,27 @@ class Multinomial:
 
     def modulo(self, relation: Multinomial) -> Multinomial:
         """The remainder by a homogeneous polynomial, with the ring's first variables highest."""
-        ((divisor, _),) = relation._parts.values()
-        return self.ring._collect(self._parts, lambda part: (part[0] % divisor, part[1]))
+        ((divisor, _),) = relation.grades.values()
+        return self.ring.collect(self.grades, lambda part: (part[0] % divisor, part[1]))
 
     def parts(self) -> dict[Grade, Multinomial]:
         """The nonzero homogeneous parts, by increasing grade."""
-        return {grade: self.part(*grade) for grade in sorted(self._parts)}
+        return {grade: self.part(*grade) for grade in sorted(self.grades)}
 
     def part(self, *grade: int) -> Multinomial:
         """One homogeneous part."""
-        return Multinomial(self.ring, {grade: self._parts[grade]} if grade in self._parts else {})
+        return Multinomial(self.ring, {grade: self.grades[grade]} if grade in self.grades else {})
 
     def truncated(self, *limit: int) -> Multinomial:
         """The parts whose grade is at most `limit`."""
-        kept = {g: part for g, part in self._parts.items() if all(map(le, g, limit))}
+        kept = {g: part for g, part in self.grades.items() if all(map(le, g, limit))}
         return Multinomial(self.ring, kept)
 
     def _terms(self) -> Iterator[tuple[Sparse, Rational]]:
         field = self.ring.field
-        for numerator, denominator in self._parts.values():
-            for monomial, poly in unpack(
-                numerator, len(self.ring.variables), field._layout.context
-            ):
-                yield monomial, field._reduced((poly, denominator))
+        for numerator, denominator in self.grades.values():
+            for monomial, poly in unpack(numerator, len(self.ring.variables), field.layout.context):
+                yield monomial, field.reduced((poly, denominator))
 
     def coefficients(self) -> dict[tuple[int, ...], Rational]:
         """The nonzero coefficients in lowest terms, keyed by exponent tuples."""
@@ -261,7 +259,7 @@ class Multinomial:
 
     def coefficient(self, exponents: Sequence[int]) -> Rational:
         """The coefficient of one monomial, given by its exponents."""
-        (grade,) = self.ring.from_coefficients({tuple(exponents): 1})._parts
+        (grade,) = self.ring.from_coefficients({tuple(exponents): 1}).grades
         return self.part(*grade).coefficients().get(tuple(exponents), self.ring.field.zero)
 
     @property
@@ -278,25 +276,25 @@ class Multinomial:
     @property
     def size(self) -> int:
         """The number of terms in the packed numerators."""
-        return sum(len(numerator) for numerator, _ in self._parts.values())
+        return sum(len(numerator) for numerator, _ in self.grades.values())
 
     def variables(self) -> list[Variable]:
         """The variables that occur, in the ring's order."""
-        used = {i for p, _ in self._parts.values() for i, d in enumerate(p.degrees()) if d}
+        used = {i for p, _ in self.grades.values() for i, d in enumerate(p.degrees()) if d}
         return [variable for i, variable in enumerate(self.ring.variables) if i in used]
 
     def _generator(self, name: Variable) -> tuple[int, Grade]:
         ring = self.ring
         if name in ring._positions:
             return ring._positions[name], ring.weights[ring._positions[name]]
-        return len(ring.variables) + ring.field._position(name), ring._origin
+        return len(ring.variables) + ring.field.position(name), ring._origin
 
     def derivative(self, name: Variable) -> Multinomial:
         """The partial derivative by a variable or a parameter."""
         generator, weight = self._generator(name)
-        derivative = self.ring._layout.derivative
-        groups = {tuple(map(sub, grade, weight)): part for grade, part in self._parts.items()}
-        return self.ring._collect(groups, lambda part: derivative(part, generator))
+        derivative = self.ring.layout.derivative
+        groups = {tuple(map(sub, grade, weight)): part for grade, part in self.grades.items()}
+        return self.ring.collect(groups, lambda part: derivative(part, generator))
 
     def derivation(self, image: Callable[[Variable], Operand], limit: Limit = ()) -> Multinomial:
         """The derivative that obeys Leibniz's rule and takes each variable to its `image`."""
@@ -305,9 +303,9 @@ class Multinomial:
     def powers(self, name: Variable) -> dict[int, Multinomial]:
         """The nonzero coefficients of this as a Laurent polynomial in a variable or parameter."""
         generator, weight = self._generator(name)
-        layout = self.ring._layout
+        layout = self.ring.layout
         found: dict[int, dict[Grade, Packed]] = {}
-        for grade, part in self._parts.items():
+        for grade, part in self.grades.items():
             for k, piece in layout.powers(part, generator).items():
                 lower = tuple(g - k * w for g, w in zip(grade, weight, strict=True))
                 found.setdefault(k, {})[lower] = layout.cancel(piece)

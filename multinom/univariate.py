@@ -25,9 +25,9 @@ def real_factors(coefficients: Sequence[Rational]) -> list[tuple[list[Rational],
             {(k,): c.conjugate() for k, c in enumerate(coefficients)}
         )
     factors = []
-    for poly, multiplicity in polynomial._parts[0,][0].factor()[1]:
+    for poly, multiplicity in polynomial.grades[0,][0].factor()[1]:
         if degree := int(poly.degrees()[0]):
-            terms = ring._collect({(0,): poly}, lambda p: (p, ())).coefficients()
+            terms = ring.collect({(0,): poly}, lambda p: (p, ())).coefficients()
             monic = [terms.get((k,), field.zero) / terms[degree,] for k in range(degree + 1)]
             factors.append((monic, int(multiplicity)))
     return factors

@@ -1,0 +1,78 @@
+"""Packed fractions in factored form and in Python syntax."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, reduce
+
+from flint import fmpq, fmpq_mpoly
+
+from multinom.packed import Layout, Packed
+
+Powers = list[tuple[fmpq_mpoly, int]]
+
+
+def primitive(poly: fmpq_mpoly) -> tuple[fmpq, fmpq_mpoly]:
+    """The content, and the rest: coprime integer coefficients, of which the first is positive."""
+    content = reduce(fmpq.gcd, poly.coeffs(), fmpq(0))
+    if poly.leading_coefficient() < 0:
+        content = -content
+    return content, poly / content
+
+
+@cache
+def _denominator_factor(layout: Layout, number: int) -> tuple[fmpq, fmpq_mpoly, str]:
+    content, poly = primitive(layout.power(number))
+    return content, poly, poly.str()
+
+
+def factor(value: Packed, layout: Layout, fully: bool) -> tuple[fmpq, Powers]:
+    """The work of `Rational.factored`."""
+    numerator, denominator = value
+    if numerator.is_zero():
+        return fmpq(0), []
+    monomial = numerator.term_content()
+    gens = layout.context.gens()
+    powers = [(gens[i], int(e)) for i, e in enumerate(monomial.monomial(0)) if e]
+    number, rest = primitive(numerator / monomial)
+    if fully:
+        found = [(primitive(p)[1], int(e)) for p, e in rest.factor()[1]]
+        powers += sorted(found, key=lambda power: (len(power[0]), power[0].str()))
+    elif not rest.is_one():
+        powers.append((rest, 1))
+    below = [(*_denominator_factor(layout, f), e) for f, e in denominator]
+    for content, poly, _, exponent in sorted(below, key=lambda item: (len(item[1]), item[2])):
+        number /= content**exponent
+        powers.append((poly, -exponent))
+    return number, powers
+
+
+def polynomial(poly: fmpq_mpoly, names: Sequence[str]) -> str:
+    """A polynomial in Python syntax, given the names of the parameters and of the unit."""
+    return poly.str().replace("^", "**").format(*names)
+
+
+def sides(powers: Powers, names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The text of each factor above the line, and of each below."""
+    above: list[str] = []
+    below: list[str] = []
+    for poly, exponent in powers:
+        text = polynomial(poly, names)
+        text = f"({text})" if len(poly) > 1 else text
+        text = f"{text}**{abs(exponent)}" if abs(exponent) > 1 else text
+        (above if exponent > 0 else below).append(text)
+    return above, below
+
+
+def quotient(number: fmpq, above: Sequence[str], below: Sequence[str]) -> str:
+    """A number times some factors over others, in Python syntax."""
+    if number == 1 and len(above) == 1 and not below and above[0][0] + above[0][-1] == "()":
+        return above[0][1:-1]
+    if abs(number.p) != 1 or not above:
+        above = [str(abs(number.p)), *above]
+    if number.q != 1:
+        below = [str(number.q), *below]
+    text = ("-" if number < 0 else "") + "*".join(above)
+    if len(below) > 1:
+        return f"{text}/({'*'.join(below)})"
+    return f"{text}/{below[0]}" if below else text
