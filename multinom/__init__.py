@@ -3,7 +3,7 @@
 from multinom.elimination import Elimination
 from multinom.matrix import Matrix, Sylvester
 from multinom.multinomial import Multinomial, Ring
-from multinom.rational import Field, Rational
+from multinom.rational import Field, Rational, Root
 from multinom.table import Table
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Multinomial",
     "Rational",
     "Ring",
+    "Root",
     "Sylvester",
     "Table",
 ]

@@ -7,8 +7,9 @@ from fractions import Fraction
 from operator import add, le, sub
 from typing import Any
 
-from multinom.packed import Packed, layout, project
-from multinom.polynomials import Sparse, unpack
+from multinom.algebraic import layout
+from multinom.packed import Packed
+from multinom.polynomials import Sparse, project, unpack
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
 
@@ -52,7 +53,7 @@ class Ring:
         self, field: Field, variables: tuple[Variable, ...], weights: tuple[Grade, ...]
     ) -> None:
         self.field, self.variables, self.weights = field, variables, weights
-        self.layout = layout(len(variables), len(field.parameters))
+        self.layout = layout(len(variables), len(field.parameters), field.relations)
         self._positions = {variable: i for i, variable in enumerate(variables)}
         self._origin = (0,) * (len(weights[0]) if weights else 1)
         self.gens = tuple(
@@ -115,7 +116,9 @@ class Ring:
             return self(value.table())
         for i in range(len(self.field.parameters) + 1):
             mapping[len(source.variables) + i] = len(self.variables) + i
-        parts = {g: (project(p, self.layout, mapping), d) for g, (p, d) in value.grades.items()}
+        parts = {
+            g: (project(p, self.layout.context, mapping), d) for g, (p, d) in value.grades.items()
+        }
         return Multinomial(self, parts)
 
     def collect(self, groups: Mapping[Grade, Any], combine: Callable[[Any], Packed]) -> Multinomial:
@@ -226,7 +229,8 @@ class Multinomial:
     def modulo(self, relation: Multinomial) -> Multinomial:
         """The remainder by a homogeneous polynomial, with the ring's first variables highest."""
         ((divisor, _),) = relation.grades.values()
-        return self.ring.collect(self.grades, lambda part: (part[0] % divisor, part[1]))
+        fold = self.ring.layout.fold
+        return self.ring.collect(self.grades, lambda part: (fold(part[0] % divisor), part[1]))
 
     def parts(self) -> dict[Grade, Multinomial]:
         """The nonzero homogeneous parts, by increasing grade."""
@@ -304,6 +308,8 @@ class Multinomial:
         """The nonzero coefficients of this as a Laurent polynomial in a variable or parameter."""
         generator, weight = self._generator(name)
         layout = self.ring.layout
+        if generator >= layout.variables:
+            self.ring.field.refuse_under_root(name, (p for p, _ in self.grades.values()))
         found: dict[int, dict[Grade, Packed]] = {}
         for grade, part in self.grades.items():
             for k, piece in layout.powers(part, generator).items():

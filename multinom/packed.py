@@ -14,19 +14,12 @@ from threading import Lock
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
-from multinom.polynomials import split, sum_of_products, total
+from multinom.polynomials import irreducible_factors, project, split, sum_of_products, total
 
 Denominator = tuple[tuple[int, int], ...]
 Packed = tuple[fmpq_mpoly, Denominator]
 
-_LAYOUTS: dict[tuple[int, int], Layout] = {}
 _REGISTRY_LOCK = Lock()
-
-
-def layout(variables: int, parameters: int) -> Layout:
-    """The one layout with these counts."""
-    key = (variables, parameters)
-    return _LAYOUTS.get(key) or _LAYOUTS.setdefault(key, Layout(variables, parameters))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -52,14 +45,15 @@ class Layout:
     turns into any spelling. The layout without variables, `base`, numbers the factors.
     """
 
-    def __init__(self, variables: int, parameters: int) -> None:
+    def __init__(self, variables: int, parameters: int, base: Layout | None) -> None:
         names = [f"v{i}" for i in range(variables)] + [f"{{{i}}}" for i in range(parameters + 1)]
         self.variables = variables
         self.parameters = parameters
         self.context = fmpq_mpoly_ctx.get(tuple(names), "lex")
-        self.base: Layout = layout(0, parameters) if variables else self
+        self.base: Layout = base or self
         self.zero: Packed = (self.context.constant(0), ())
-        self.unit = self.context.gen(variables + parameters)
+        self._unit = variables + parameters
+        self.unit = self.context.gen(self._unit)
         self._unit_relation = self.unit**2 + 1
         self._from_base = {i: variables + i for i in range(parameters + 1)}
         self._factors: list[fmpq_mpoly] = []
@@ -70,9 +64,7 @@ class Layout:
         """A polynomial of the base layout, in this one."""
         if not self.variables:
             return poly
-        if poly.is_constant():
-            return self.context.constant(poly.leading_coefficient())
-        return project(poly, self, self._from_base)
+        return project(poly, self.context, self._from_base)
 
     def number(self, factor: fmpq_mpoly) -> int:
         """The number of a monic irreducible polynomial of the base layout."""
@@ -90,17 +82,39 @@ class Layout:
             self._powers[key] = self.lift(self.base._factors[factor] ** exponent)
         return self._powers[key]
 
-    def fold_unit(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+    def fold(self, poly: fmpq_mpoly) -> fmpq_mpoly:
         """Apply I² = -1."""
-        return poly % self._unit_relation if poly.degrees()[-1] > 1 else poly
+        return poly % self._unit_relation if poly.derivative(self._unit) else poly
+
+    def is_real(self, poly: fmpq_mpoly) -> bool:
+        """Whether I is absent."""
+        return not poly.derivative(self._unit)
+
+    def raised(self, poly: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+        """A positive power, folded."""
+        return self.fold(poly**exponent)
+
+    def exponentiated(self, value: Packed, exponent: int) -> Packed:
+        """A positive power, in lowest terms."""
+        if exponent == 1:
+            return value
+        below = tuple([(factor, e * exponent) for factor, e in value[1]])
+        return self.cancel((self.raised(value[0], exponent), below))
+
+    def norm(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """A cofactor, and its product with `poly`, which is fit to be a denominator."""
+        if self.is_real(poly):
+            return self.context.constant(1), poly
+        conjugate = self.conjugate(poly)
+        return conjugate, self.fold(poly * conjugate)
 
     def conjugate(self, poly: fmpq_mpoly) -> fmpq_mpoly:
         """Replace I by -I."""
-        return poly - 2 * self.unit * poly.derivative(self.variables + self.parameters)
+        return poly - 2 * self.unit * poly.derivative(self._unit)
 
     def product(self, first: Packed, second: Packed) -> Packed:
         """A product, not in lowest terms."""
-        return self.fold_unit(first[0] * second[0]), multiplied(first[1], second[1])
+        return self.fold(first[0] * second[0]), multiplied(first[1], second[1])
 
     def sum(self, items: Iterable[Packed]) -> Packed:
         """A sum, not in lowest terms."""
@@ -115,7 +129,7 @@ class Layout:
         for (a, under_a), (b, under_b) in pairs:
             groups.setdefault(multiplied(under_a, under_b), []).append((a, b))
         return self._over_common(
-            {key: self.fold_unit(sum_of_products(group)) for key, group in groups.items()}
+            {key: self.fold(sum_of_products(group)) for key, group in groups.items()}
         )
 
     def _over_common(self, groups: dict[Denominator, fmpq_mpoly]) -> Packed:
@@ -125,12 +139,12 @@ class Layout:
         numerator = groups[under]
         for other in rest:
             common = _common(under, other)
-            numerator = self._raised(numerator, under, common)
-            numerator += self._raised(groups[other], other, common)
+            numerator = self._extended(numerator, under, common)
+            numerator += self._extended(groups[other], other, common)
             under = common
         return numerator, under
 
-    def _raised(self, numerator: fmpq_mpoly, old: Denominator, new: Denominator) -> fmpq_mpoly:
+    def _extended(self, numerator: fmpq_mpoly, old: Denominator, new: Denominator) -> fmpq_mpoly:
         have = dict(old)
         for factor, exponent in new:
             if missing := exponent - have.get(factor, 0):
@@ -163,15 +177,13 @@ class Layout:
 
     def inverse(self, value: Packed) -> Packed:
         """The reciprocal of a nonzero value of the base layout, with a real denominator."""
-        below, denominator = value
-        above = self._raised(self.context.constant(1), (), denominator)
-        if below.degrees()[-1]:
-            conjugate = self.conjugate(below)
-            above, below = above * conjugate, self.fold_unit(below * conjugate)
-        above = above / below.leading_coefficient()
+        cofactor, below = self.norm(value[0])
+        if not below:
+            raise ZeroDivisionError("division by a zero divisor: a root's relation is reducible")
+        above = self._extended(cofactor / below.leading_coefficient(), (), value[1])
         factors = (
-            (self.number(factor / factor.leading_coefficient()), int(exponent))
-            for factor, exponent in below.factor()[1]
+            (self.number(factor / factor.leading_coefficient()), exponent)
+            for factor, exponent in irreducible_factors(below)
         )
         return self.cancel((above, tuple(sorted(factors))))
 
@@ -201,9 +213,3 @@ class Layout:
             else:
                 kept.append((factor, exponent))
         return {k - offset: (part, tuple(kept)) for k, part in split(numerator, generator).items()}
-
-
-def project(poly: fmpq_mpoly, target: Layout, mapping: dict[int, int]) -> fmpq_mpoly:
-    """Move a polynomial to another layout. FLINT sets generators outside `mapping` to zero."""
-    pairs: dict[str | int, str | int] = dict(mapping.items())
-    return poly.project_to_context(target.context, mapping=pairs)

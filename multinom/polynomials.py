@@ -2,23 +2,104 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain, compress, count, groupby
+from math import prod
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 Sparse = tuple[tuple[int, int], ...]
 """A monomial as (generator number, exponent) pairs."""
 
+Plain = tuple[tuple[Sparse, int, int], ...]
+"""A polynomial that can be hashed and pickled: monomials, with numerators and denominators."""
+
 _FEW_VARIABLES = 8
+_WIDE = 100
+"""Past this many generators, avoid the calls of FLINT whose cost is quadratic in their number."""
+
+
+def is_constant(poly: fmpq_mpoly) -> bool:
+    """FLINT's own test reads every term."""
+    return len(poly) < 2 and poly.is_constant()
+
+
+def generators(poly: fmpq_mpoly) -> list[int]:
+    """The numbers of the generators that occur."""
+    return list(compress(count(), poly.degrees())) if poly else []
+
+
+def sparse_terms(poly: fmpq_mpoly) -> Iterator[tuple[Sparse, fmpq]]:
+    """The terms, read from FLINT's text, whose length does not grow with the unused generators."""
+    number = _numbering(poly.context())
+    for term, coefficient in zip(
+        poly.str().lstrip("-").split(" ")[::2], poly.coeffs(), strict=False
+    ):
+        powers = (factor.partition("^") for factor in term.split("*"))
+        yield tuple([(number[g], int(e or 1)) for g, _, e in powers if g in number]), coefficient
+
+
+@cache
+def _numbering(context: fmpq_mpoly_ctx) -> dict[str, int]:
+    return {name: i for i, name in enumerate(context.names())}
+
+
+def from_terms(
+    terms: Iterable[tuple[Iterable[tuple[int, int]], fmpq]], context: fmpq_mpoly_ctx
+) -> fmpq_mpoly:
+    """The inverse of `sparse_terms`."""
+    polys = (
+        prod((context.gen(i) ** e for i, e in monomial), start=context.constant(coefficient))
+        for monomial, coefficient in terms
+    )
+    return total(chain([context.constant(0)], polys))
+
+
+def to_plain(poly: fmpq_mpoly) -> Plain:
+    """A polynomial as Python's integers."""
+    return tuple((monomial, int(c.p), int(c.q)) for monomial, c in sparse_terms(poly))
+
+
+def from_plain(terms: Plain, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """The inverse of `to_plain`."""
+    return from_terms(((monomial, fmpq(p, q)) for monomial, p, q in terms), context)
+
+
+def project(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]) -> fmpq_mpoly:
+    """Move a polynomial to another context. `places` must hold every generator that occurs."""
+    if is_constant(poly):
+        return target.constant(poly.leading_coefficient())
+    if poly.context().nvars() * target.nvars() > _WIDE**2:
+        return _moved(poly, target, places)
+    return poly.project_to_context(target, mapping=dict(places.items()))
+
+
+def _moved(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]) -> fmpq_mpoly:
+    return from_terms((([(places[i], e) for i, e in m], c) for m, c in sparse_terms(poly)), target)
+
+
+def irreducible_factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
+    """The factors over Q, each up to a number, with their multiplicities."""
+    context = poly.context()
+    if len(poly) == 1:
+        return [(context.gen(i), e) for i, e in next(sparse_terms(poly))[0]]
+    if poly.total_degree() == 1:
+        return [(poly, 1)]
+    if context.nvars() <= _WIDE:
+        return [(factor, int(e)) for factor, e in poly.factor()[1]]
+    used = dict(enumerate(generators(poly)))
+    narrow = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
+    found = _moved(poly, narrow, {i: place for place, i in used.items()}).factor()[1]
+    return [(_moved(factor, context, used), int(e)) for factor, e in found]
 
 
 def total(polys: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
     """The sum of one or more polynomials, merged pairwise so that few are held at once."""
     stack: list[fmpq_mpoly] = []
-    for count, poly in enumerate(polys, 1):
-        while count % 2 == 0:
-            poly, count = stack.pop() + poly, count // 2
+    for seen, poly in enumerate(polys, 1):
+        while seen % 2 == 0:
+            poly, seen = stack.pop() + poly, seen // 2
         stack.append(poly)
     result = stack.pop()
     while stack:

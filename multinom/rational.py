@@ -6,16 +6,20 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cache
 from math import comb, prod
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
 from multinom import spelling
-from multinom.packed import Packed, layout, project
+from multinom.algebraic import Relation, Relations, layout
+from multinom.maps import Embedding, Evaluation
+from multinom.packed import Packed
+from multinom.polynomials import Plain, from_plain, generators, is_constant, sparse_terms, to_plain
 
 Number = int | Fraction
 
-_FIELDS: dict[tuple[tuple[str, ...], str], Field] = {}
+_FIELDS: dict[tuple[tuple[str, ...], str, Relations], Field] = {}
 
 
 def to_fmpq(value: Number) -> fmpq:
@@ -30,10 +34,17 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-class Field:
-    """Q(i)(parameters). Fields with the same names are the same object.
+class Root(NamedTuple):
+    """A parameter's relation: its power `degree` is `radicand`."""
 
-    `unit` is the printed name of the imaginary unit.
+    radicand: Rational
+    degree: int
+
+
+class Field:
+    """Q(i)(parameters). Fields with the same names and relations are the same object.
+
+    `unit` is the printed name of the imaginary unit. `relations` are made by `with_root`.
 
     >>> field = Field(["b", "f"])
     >>> b, f = field.gens
@@ -44,8 +55,10 @@ class Field:
     parameters: tuple[str, ...]
     unit: str
 
-    def __new__(cls, parameters: Iterable[str] = (), unit: str = "I") -> Field:
-        key = (tuple(parameters), unit)
+    def __new__(
+        cls, parameters: Iterable[str] = (), unit: str = "I", relations: Relations = ()
+    ) -> Field:
+        key = (tuple(parameters), unit, relations)
         if key in _FIELDS:
             return _FIELDS[key]
         if len({*key[0], unit}) <= len(key[0]):
@@ -54,16 +67,28 @@ class Field:
         self._setup(*key)
         return _FIELDS.setdefault(key, self)
 
-    def _setup(self, parameters: tuple[str, ...], unit: str) -> None:
-        self.parameters, self.unit = parameters, unit
+    def _setup(self, parameters: tuple[str, ...], unit: str, relations: Relations) -> None:
+        self.parameters, self.unit, self.relations = parameters, unit, relations
         self.names = (*parameters, unit)
-        self.layout = layout(0, len(parameters))
-        *gens, self.I = (Rational(self, (gen, ())) for gen in self.layout.context.gens())
+        self.layout = layout(0, len(parameters), relations)
+        self._positions = {name: i for i, name in enumerate(parameters)}
+        self._embeddings: dict[Field, Callable[[Rational], Rational]] = {}
+        context = self.layout.context
+        *gens, self.I = (Rational(self, (gen, ())) for gen in context.gens())
         self.gens = tuple(gens)
         self.zero, self.one = self(0), self(1)
+        roots: dict[str, Root] = {}
+        self._beneath: dict[str, frozenset[str]] = {}
+        for position, degree, terms in relations:
+            radicand = Rational(self, (from_plain(terms, context), ()))
+            roots[parameters[position]] = Root(radicand, degree)
+            inner = radicand.parameters
+            deeper = (self._beneath.get(name, ()) for name in inner)
+            self._beneath[parameters[position]] = inner.union(*deeper)
+        self.roots: Mapping[str, Root] = MappingProxyType(roots)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Field, (self.parameters, self.unit)
+        return Field, (self.parameters, self.unit, self.relations)
 
     def __repr__(self) -> str:
         return f"Field({list(self.parameters)})"
@@ -80,9 +105,59 @@ class Field:
 
     def position(self, name: str) -> int:
         """The place of a parameter in `parameters`."""
-        if name not in self.parameters:
+        if name not in self._positions:
             raise ValueError(f"{name!r} is not a parameter of {self}")
-        return self.parameters.index(name)
+        return self._positions[name]
+
+    def extended(self, *names: str) -> Field:
+        """This field with more free parameters at the end."""
+        return Field((*self.parameters, *names), self.unit, self.relations)
+
+    def with_root(self, name: str, radicand: Scalar, degree: int = 2) -> Field:
+        """This field with one more parameter, which is real and obeys name**degree = radicand.
+
+        The radicand is a real polynomial. The caller guarantees that the relation is irreducible.
+
+        >>> field = Field(["k"])
+        >>> field = field.with_root("r", field("k") + 1)
+        >>> 1 / (field("r") - 1)
+        (r + 1)/k
+        """
+        value = self(radicand)
+        if not value or value.packed[1] or not value.is_real:
+            raise ValueError(
+                f"the radicand of {name} must be a nonzero real polynomial, not {value}"
+            )
+        if not isinstance(degree, int) or degree < 2:
+            raise ValueError(f"the degree of {name} must be a whole number above 1, not {degree}")
+        relation = Relation(len(self.parameters), degree, to_plain(value.packed[0]))
+        return Field((*self.parameters, name), self.unit, (*self.relations, relation))
+
+    def embed(self, value: Rational) -> Rational:
+        """An element of a field whose parameters are all among these, as an element of this one."""
+        source = value.field
+        if source is self:
+            return value
+        if source not in self._embeddings:
+            self._embeddings[source] = self._embedding(source)
+        return self._embeddings[source](value)
+
+    def _embedding(self, source: Field) -> Callable[[Rational], Rational]:
+        places = dict(enumerate([*map(self.position, source.parameters), len(self.parameters)]))
+        move = Embedding(source.layout, self.layout, places)
+        theirs = {name: (move(r.packed), degree) for name, (r, degree) in source.roots.items()}
+        ours = {name: (r.packed, degree) for name, (r, degree) in self.roots.items()}
+        if all(theirs.get(name) == ours.get(name) for name in source.parameters):
+            return lambda value: Rational(self, move(value.packed))
+        return source.substitution({}, self)
+
+    def refuse_under_root(self, name: str, polys: Iterable[fmpq_mpoly]) -> None:
+        """Raise ValueError if one of these numerators holds a root that depends on `name`."""
+        above = [root for root, inner in self._beneath.items() if name in inner]
+        for poly in polys if above else ():
+            variables = poly.context().nvars() - len(self.names)
+            if any(poly.derivative(variables + self._positions[root]) for root in above):
+                raise ValueError("not a Laurent polynomial in this parameter")
 
     def reduced(self, value: Packed) -> Rational:
         """A packed fraction, brought to lowest terms, as an element."""
@@ -101,31 +176,39 @@ class Field:
     ) -> Callable[[Rational], Rational]:
         """The map that replaces parameters by `values` and keeps the rest by name in `target`.
 
-        It raises ZeroDivisionError, naming the factor, where a denominator vanishes.
+        It raises ZeroDivisionError, naming the factor, where a denominator vanishes. The image
+        given for a root is trusted. A root that is kept raises ValueError where it occurs, unless
+        its relation still holds.
         """
         into = target or self
-        images = {self.position(name): into(value) for name, value in values.items()}
-        numbers = {i: to_fmpq(v.as_fraction()) for i, v in images.items() if v.is_number}
-        symbolic = [i for i in images if i not in numbers]
+        images = {self.position(name): into(value).packed for name, value in values.items()}
         kept = {
-            i: into.position(name)
+            i: into._positions[name]
             for i, name in enumerate(self.parameters)
-            if i not in images and name in into.parameters
+            if i not in images and name in into._positions
         }
         kept[len(self.parameters)] = len(into.parameters)
-        absent = [i for i in range(len(self.parameters)) if i not in images and i not in kept]
+        evaluate = Evaluation(into.layout, images, kept)
 
-        def image(poly: fmpq_mpoly, pending: list[int]) -> Rational:
-            if not pending:
-                return Rational(into, (project(poly, into.layout, kept), ()))
-            parts = self.layout.powers((poly, ()), pending[0]).items()
-            return into.dot((images[pending[0]] ** k, image(p[0], pending[1:])) for k, p in parts)
+        @cache
+        def check(generator: int) -> None:
+            name = self.names[generator]
+            if generator not in images and generator not in kept:
+                raise ValueError(f"no value for {name}")
+            if generator in kept and name in self.roots:
+                radicand, degree = self.roots[name]
+                if name in into.roots:
+                    holds = into(name) ** degree == apply(radicand)
+                else:
+                    holds = self._beneath[name].isdisjoint(values)
+                if not holds:
+                    raise ValueError(f"no value for {name}, whose radicand changes")
 
         def polynomial(poly: fmpq_mpoly) -> Rational:
-            for i in absent:
-                if poly.degrees()[i] > 0:
-                    raise ValueError(f"no value for {self.parameters[i]}")
-            return image(poly.subs(dict(numbers.items())) if numbers else poly, symbolic)
+            used = generators(poly)
+            for generator in used:
+                check(generator)
+            return Rational(into, evaluate(poly, used))
 
         @cache
         def reciprocal(factor: int, exponent: int) -> Rational:
@@ -171,8 +254,8 @@ class Rational:
 
     def __reduce__(self) -> tuple[Any, ...]:
         numerator, denominator = self.packed
-        below = [(_plain(self.field.layout.power(factor)), e) for factor, e in denominator]
-        return _restore, (self.field, _plain(numerator), below)
+        below = [(to_plain(self.field.layout.power(factor)), e) for factor, e in denominator]
+        return _restore, (self.field, to_plain(numerator), below)
 
     def __bool__(self) -> bool:
         return not self.packed[0].is_zero()
@@ -215,9 +298,9 @@ class Rational:
         if not isinstance(other, _SCALARS):
             return NotImplemented
         a, b = self.packed, field(other).packed
-        if not a[1] and a[0].is_constant():
+        if not a[1] and is_constant(a[0]):
             a, b = b, a
-        if not b[1] and b[0].is_constant():
+        if not b[1] and is_constant(b[0]):
             return Rational(field, (a[0] * b[0].coefficient(0), a[1])) if b[0] else field.zero
         return field.reduced(field.layout.product(a, b))
 
@@ -232,15 +315,13 @@ class Rational:
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> Rational:
-        numerator, denominator = self.packed
         if exponent < 0:
             if not self:
                 raise ZeroDivisionError("division by zero")
             return Rational(self.field, self.field.layout.inverse(self.packed)) ** -exponent
-        if exponent <= 1:
-            return self if exponent else self.field.one
-        above = self.field.layout.fold_unit(numerator**exponent)
-        return self.field.reduced((above, tuple((f, e * exponent) for f, e in denominator)))
+        if not exponent:
+            return self.field.one
+        return Rational(self.field, self.field.layout.exponentiated(self.packed, exponent))
 
     def __repr__(self) -> str:
         number, powers = spelling.factor(self.packed, self.field.layout, fully=False)
@@ -249,21 +330,19 @@ class Rational:
     @property
     def is_number(self) -> bool:
         """Whether this is a plain rational number."""
-        return not self.packed[1] and self.packed[0].is_constant()
+        return not self.packed[1] and is_constant(self.packed[0])
 
     @property
     def is_real(self) -> bool:
         """Whether the imaginary unit is absent."""
-        return self.packed[0].degrees()[-1] < 1
+        return self.field.layout.is_real(self.packed[0])
 
     @property
     def parameters(self) -> frozenset[str]:
         """The parameters that occur."""
         polys = [self.packed[0], *(self.field.layout.power(f) for f, _ in self.packed[1])]
         names = self.field.parameters
-        return frozenset(
-            n for p in polys for n, d in zip(names, p.degrees(), strict=False) if d > 0
-        )
+        return frozenset(names[i] for p in polys for i in generators(p) if i < len(names))
 
     @property
     def length(self) -> int:
@@ -279,7 +358,7 @@ class Rational:
             return Size(1, 1, int(numerator.total_degree()), bits)
         powers = [(self.field.layout.power(factor), e) for factor, e in denominator]
         degree = sum(e * int(p.total_degree()) for p, e in powers)
-        used = len({i for p, _ in powers for i, d in enumerate(p.degrees()) if d})
+        used = len({i for p, _ in powers for i in generators(p)})
         below = min(prod(comb(e + len(p) - 1, e) for p, e in powers), comb(degree + used, used))
         powers.append((numerator, 1))
         return Size(
@@ -312,12 +391,13 @@ class Rational:
         return Rational(self.field, (self.field.layout.conjugate(self.packed[0]), self.packed[1]))
 
     def derivative(self, parameter: str) -> Rational:
-        """The derivative by a parameter."""
+        """The partial derivative by a parameter, with each root taken as independent."""
         position = self.field.position(parameter)
         return self.field.reduced(self.field.layout.derivative(self.packed, position))
 
     def powers(self, parameter: str) -> dict[int, Rational]:
         """The nonzero coefficients of this as a Laurent polynomial in one parameter."""
+        self.field.refuse_under_root(parameter, [self.packed[0]])
         parts = self.field.layout.powers(self.packed, self.field.position(parameter))
         return {k: self.field.reduced(part) for k, part in parts.items()}
 
@@ -350,14 +430,31 @@ class Rational:
         """The numerator multiplied out, in Python syntax."""
         return spelling.polynomial(self.packed[0], self.field.names)
 
-    def to_sympy(self) -> Any:
-        """This as a SymPy expression in plain symbols. Needs SymPy."""
+    def to_sympy(self, images: Mapping[str, Any] | None = None) -> Any:
+        """This as a SymPy expression. Needs SymPy.
+
+        A parameter not in `images` is a plain symbol, or if a root, the principal one.
+        """
         import sympy
 
-        symbols = [*map(sympy.Symbol, self.field.parameters), sympy.I]
+        field = self.field
+
+        @cache
+        def symbol(generator: int) -> Any:
+            if generator == len(field.parameters):
+                return sympy.I
+            name = field.parameters[generator]
+            if images and name in images:
+                return images[name]
+            if root := field.roots.get(name):
+                return sympy.root(polynomial(root.radicand), root.degree)
+            return sympy.Symbol(name)
 
         def polynomial(factor: Rational) -> Any:
-            terms = (sympy.Mul(c, *map(sympy.Pow, symbols, e)) for c, e in factor.terms())
+            terms = (
+                sympy.Mul(to_fraction(c), *(sympy.Pow(symbol(i), e) for i, e in monomial))
+                for monomial, c in sparse_terms(factor.packed[0])
+            )
             return sympy.Add(*terms)
 
         number, powers = self.factored(fully=False)
@@ -368,16 +465,9 @@ class Rational:
 
 Scalar = Rational | int | Fraction
 _SCALARS = (Rational, int, Fraction)
-_Plain = list[tuple[tuple[int, ...], int, int]]
 
 
-def _plain(poly: fmpq_mpoly) -> _Plain:
-    return [(tuple(map(int, e)), int(c.p), int(c.q)) for e, c in poly.terms()]
-
-
-def _restore(field: Field, above: _Plain, below: list[tuple[_Plain, int]]) -> Rational:
-    def poly(terms: _Plain) -> fmpq_mpoly:
-        return field.layout.context.from_dict({e: fmpq(p, q) for e, p, q in terms})
-
-    denominator = sorted((field.layout.number(poly(terms)), e) for terms, e in below)
-    return Rational(field, (poly(above), tuple(denominator)))
+def _restore(field: Field, above: Plain, below: list[tuple[Plain, int]]) -> Rational:
+    context = field.layout.context
+    denominator = sorted((field.layout.number(from_plain(terms, context)), e) for terms, e in below)
+    return Rational(field, (from_plain(above, context), tuple(denominator)))

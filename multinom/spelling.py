@@ -8,6 +8,7 @@ from functools import cache, reduce
 from flint import fmpq, fmpq_mpoly
 
 from multinom.packed import Layout, Packed
+from multinom.polynomials import irreducible_factors
 
 Powers = list[tuple[fmpq_mpoly, int]]
 
@@ -32,11 +33,10 @@ def factor(value: Packed, layout: Layout, fully: bool) -> tuple[fmpq, Powers]:
     if numerator.is_zero():
         return fmpq(0), []
     monomial = numerator.term_content()
-    gens = layout.context.gens()
-    powers = [(gens[i], int(e)) for i, e in enumerate(monomial.monomial(0)) if e]
+    powers = irreducible_factors(monomial)
     number, rest = primitive(numerator / monomial)
     if fully:
-        found = [(primitive(p)[1], int(e)) for p, e in rest.factor()[1]]
+        found = [(primitive(p)[1], e) for p, e in irreducible_factors(rest)]
         powers += sorted(found, key=lambda power: (len(power[0]), power[0].str()))
     elif not rest.is_one():
         powers.append((rest, 1))

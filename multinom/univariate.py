@@ -8,28 +8,28 @@ from typing import Any
 from flint import acb, ctx, fmpq_poly
 
 from multinom.multinomial import Ring
+from multinom.polynomials import irreducible_factors
 from multinom.rational import Rational, to_fmpq
 
 
 def real_factors(coefficients: Sequence[Rational]) -> list[tuple[list[Rational], int]]:
     """The monic factors irreducible over the real field, with their multiplicities.
 
-    A complex polynomial is first multiplied by its conjugate, which keeps the real parts of the
-    roots as they are.
+    A complex polynomial is first multiplied by its conjugate, which keeps the real parts of its
+    zeros as they are. One that holds roots of the field is then replaced by its norm over them,
+    so the factors hold no root. That adds the zeros for the roots' other values, which have other
+    real parts: the caller must tell them apart.
     """
     field = coefficients[0].field
     ring = Ring(field, [0], [(0,)])
     polynomial = ring.from_coefficients({(k,): c for k, c in enumerate(coefficients)})
-    if not all(c.is_real for c in coefficients):
-        polynomial *= ring.from_coefficients(
-            {(k,): c.conjugate() for k, c in enumerate(coefficients)}
-        )
+    _, norm = ring.layout.norm(polynomial.grades[0,][0])
     factors = []
-    for poly, multiplicity in polynomial.grades[0,][0].factor()[1]:
+    for poly, multiplicity in irreducible_factors(norm):
         if degree := int(poly.degrees()[0]):
             terms = ring.collect({(0,): poly}, lambda p: (p, ())).coefficients()
             monic = [terms.get((k,), field.zero) / terms[degree,] for k in range(degree + 1)]
-            factors.append((monic, int(multiplicity)))
+            factors.append((monic, multiplicity))
     return factors
 
 

@@ -1,0 +1,100 @@
+"""Packed fractions in which some parameters are roots, each obeying root**degree = radicand.
+
+Numerators are reduced by the relations and denominators are free of roots. The reduced monomials
+in the roots and I are a basis over the other parameters, so this form is unique.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flint import fmpq_mpoly
+
+from multinom.packed import Layout
+from multinom.polynomials import Plain, from_plain
+
+
+class Relation(NamedTuple):
+    """The parameter at `position`, to the power `degree`, is a polynomial in earlier ones."""
+
+    position: int
+    degree: int
+    radicand: Plain
+
+
+Relations = tuple[Relation, ...]
+
+_LAYOUTS: dict[tuple[int, int, Relations], Layout] = {}
+
+
+def layout(variables: int, parameters: int, relations: Relations = ()) -> Layout:
+    """The one layout with these counts and relations."""
+    key = (variables, parameters, relations)
+    if key in _LAYOUTS:
+        return _LAYOUTS[key]
+    base = layout(0, parameters, relations) if variables else None
+    if relations:
+        return _LAYOUTS.setdefault(key, AlgebraicLayout(variables, parameters, base, relations))
+    return _LAYOUTS.setdefault(key, Layout(variables, parameters, base))
+
+
+class _Rule(NamedTuple):
+    generator: int
+    degree: int
+    power: fmpq_mpoly
+    radicand: fmpq_mpoly
+
+
+class AlgebraicLayout(Layout):
+    """A layout with roots. Later roots are dealt with first, as they may hold earlier ones."""
+
+    def __init__(
+        self, variables: int, parameters: int, base: Layout | None, relations: Relations
+    ) -> None:
+        super().__init__(variables, parameters, base)
+        self._rules = [
+            _Rule(
+                variables + position,
+                degree,
+                self.context.gen(variables + position) ** degree,
+                self.lift(from_plain(radicand, self.base.context)),
+            )
+            for position, degree, radicand in reversed(relations)
+        ]
+
+    def fold(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+        """Apply I² = -1 and the relations."""
+        for rule in self._rules:
+            while poly.derivative(rule.generator):
+                high, low = divmod(poly, rule.power)
+                if not high:
+                    break
+                poly = low + high * rule.radicand
+        return super().fold(poly)
+
+    def raised(self, poly: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+        """A positive power, folded at each squaring."""
+        if not any(poly.derivative(rule.generator) for rule in self._rules):
+            return super().raised(poly, exponent)
+        result = poly
+        for bit in f"{exponent:b}"[1:]:
+            result = self.fold(result * result)
+            if bit == "1":
+                result = self.fold(result * poly)
+        return result
+
+    def norm(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """A cofactor, and its product with `poly`, which is free of I and of roots.
+
+        The cofactor for one root is the adjugate of multiplication by `poly`, by the recurrence
+        of Faddeev and LeVerrier. A trace is the degree times the part free of the root.
+        """
+        cofactor, poly = super().norm(poly)
+        for rule in self._rules:
+            if poly.derivative(rule.generator):
+                product = poly
+                for k in range(1, rule.degree):
+                    adjugate = product - product.subs({rule.generator: 0}) * rule.degree / k
+                    product = self.fold(poly * adjugate)
+                cofactor, poly = self.fold(cofactor * adjugate), product
+        return cofactor, poly
