@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bench.problems import at_sample, fingerprint
 from multinom import Table
-from reduction import Model, System, derive, modes
+from reduction import Model, System, derive
 
 
 class Task(NamedTuple):
@@ -23,7 +23,7 @@ def _terms(tables: Iterable[Table]) -> int:
 
 
 def _packed_terms(series: Iterable[Any]) -> int:
-    return sum(e.size for one in series for part in one._parts for row in part.packed for e in row)
+    return sum(e.size for one in series for part in one.parts for row in part.packed for e in row)
 
 
 def _linear_answer(found: Any) -> int:
@@ -38,7 +38,7 @@ def _model_size(model: Model) -> int:
 def recurrence(system: System, order: int) -> Task:
     """(28) alone, packed."""
     return Task(
-        lambda: modes.centre_modes(system, order),
+        lambda: system.pipeline.modes.centre(order),
         lambda found: _packed_terms([found.vectors, found.rates]),
         _linear_answer,
     )

@@ -14,7 +14,10 @@ from reduction import limits
 from reduction.errors import ModelError
 
 Index = tuple[int, ...]
-"""A multi-index: how many derivatives in each large direction."""
+"""A multi-index: how many derivatives in each direction."""
+
+Power = tuple[int, ...]
+"""A basis function across the section, by its exponent in each of the section's variables."""
 
 
 class Jet(NamedTuple):
@@ -24,18 +27,18 @@ class Jet(NamedTuple):
     name: str
     subscript: str
     counts: Index
-    across: int
+    across: Index
 
     def __str__(self) -> str:
         return f"{self.name}_{self.subscript}" if self.subscript else self.name
 
 
 class Mean(NamedTuple):
-    """The cross-section's mean of `inner` times its `power`-th basis function."""
+    """The cross-section's mean of `inner` times the basis function `power`."""
 
     order: int
     name: str
-    power: int
+    power: Power
     inner: Monomial
 
     def __str__(self) -> str:
@@ -97,6 +100,13 @@ def without_small(table: Table) -> Table:
     )
 
 
+def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
+    """Monomials by derivative order, then degree, then their factors."""
+    return sorted(
+        monomials, key=lambda monomial: (order_of(monomial), degree_of(monomial), monomial)
+    )
+
+
 def plus(first: Iterable[int], second: Iterable[int]) -> Index:
     """The sum of two multi-indices."""
     return tuple(map(add, first, second))
@@ -117,14 +127,15 @@ def _indices(length: int, total: int) -> tuple[Index, ...]:
 
 
 class Space:
-    """The large directions, and the name of the cross-section's variable if there is one."""
+    """The large directions, and the cross-section's variables."""
 
-    def __init__(self, names: Iterable[str], across: str | None = None) -> None:
+    def __init__(self, names: Iterable[str], across: Iterable[str] = ()) -> None:
         self.names = tuple(names)
-        self.across = across
+        self.across = tuple(across)
+        self.level: Index = (0,) * len(self.across)
         self.origin: Index = (0,) * len(self.names)
         self.units = _indices(len(self.names), 1)
-        self._jets: dict[tuple[str, Index, int], Jet] = {}
+        self._jets: dict[tuple[str, Index, Index], Jet] = {}
 
     def count(self, order: int) -> int:
         """The number of multi-indices up to `order`, (14)."""
@@ -143,12 +154,12 @@ class Space:
             )
         return index
 
-    def jet(self, name: str, counts: Index | None = None, across: int = 0) -> Jet:
-        """The derivative of `name` by `counts`, and `across` times over the cross-section."""
-        key = (name, counts or self.origin, across)
+    def jet(self, name: str, counts: Index | None = None, across: Index | None = None) -> Jet:
+        """The derivative of `name` by `counts`, and by `across` over the cross-section."""
+        key = (name, counts or self.origin, across or self.level)
         if key not in self._jets:
-            subscript = "".join(map(str.__mul__, self.names, key[1])) + (self.across or "") * across
-            self._jets[key] = Jet(sum(key[1]), name, subscript, key[1], across)
+            subscript = "".join(map(str.__mul__, self.names + self.across, key[1] + key[2]))
+            self._jets[key] = Jet(sum(key[1]), name, subscript, key[1], key[2])
         return self._jets[key]
 
     def differentiated(self, jet: Jet, counts: Index) -> Jet:
@@ -191,6 +202,6 @@ class Space:
         return table
 
 
-def mean(weight: str, power: int, inner: Monomial) -> Mean:
+def mean(weight: str, power: Power, inner: Monomial) -> Mean:
     """A mean, where `weight` spells its basis function and a `*`, or is empty."""
     return Mean(order_of(inner), f"mean({weight}{spell(inner)})", power, inner)

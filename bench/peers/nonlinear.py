@@ -86,7 +86,7 @@ def manifold(system: System, order: int) -> Task:
         range(len(system.fields)),
     )
     zero, amplitude = algebra.ring.zero, algebra.gen[algebra.jets[0]]
-    rows = [algebra.terms(row) for row in system._compiled.expansion(None, order).rows]
+    rows = [algebra.terms(row) for row in system.pipeline.problem.expansion(None, order).rows]
     Z, response = ([list(map(algebra.number, row)) for row in m] for m in (given.Z, given.response))
 
     def run() -> list[Any]:

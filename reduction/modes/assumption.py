@@ -7,11 +7,11 @@ from typing import NamedTuple
 from flint import arb
 
 from multinom import Matrix, Rational
-from reduction.modes.spectrum import Values, never_decays, real_parts
 from reduction.modes.split import Split
+from reduction.spectrum import Values, never_decays, real_parts
 
 
-class Gap(NamedTuple):
+class SpectralGap(NamedTuple):
     """α and β, from the eigenvalues that are numbers. β is None if no fast eigenvalue is."""
 
     alpha: arb
@@ -31,14 +31,14 @@ class Gap(NamedTuple):
         return None
 
 
-def spectral_gap(split: Split, values: Values) -> Gap:
+def spectral_gap(split: Split, values: Values) -> SpectralGap:
     """The gap with `values` put in. Raises ZeroDivisionError where they break the split."""
     substitute = split.centre.rates.parent.substitution(values)
     split.centre.vectors.map(substitute)  # V_0 has a pole where the two spectra meet.
     fast: list[Matrix[Rational]] = [block.map(substitute) for block in split.fast if block.rows]
     slow = [abs(part) for part in real_parts(split.centre.rates.map(substitute))]
     rates = [-part for block in fast for part in real_parts(block)]
-    return Gap(
+    return SpectralGap(
         alpha=max(slow, key=arb.mid, default=arb(0)),
         beta=min(rates, key=arb.mid, default=None),
         hopeless=any(map(never_decays, fast)),

@@ -6,23 +6,41 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import prod
+from typing import NamedTuple
 
 from multinom import Matrix, Multinomial, Rational
 from reduction.errors import SpectrumError
 from reduction.jets import Index, Space, index_factorial
-from reduction.modes.linear import Linear, Probe
 from reduction.modes.series import Series, ShortPart
 from reduction.modes.shorthand import Shorthand
 from reduction.modes.solver import Solver, Unsolvable
 from reduction.modes.split import Subspace
+from reduction.problem.problem import Problem
 from reduction.progress import steps
+from reduction.sections.linear import Linear, Probe
 
 _PLAIN_ORDERS = 4
 
-_Symbols = list[list[tuple[Probe, int, Multinomial]]]
+
+class _Term(NamedTuple):
+    """The part of one degree in κ of an entry of L(κ)."""
+
+    probe: Probe
+    degree: int
+    part: Multinomial
 
 
-class Modes:
+class _Order(NamedTuple):
+    """The parts of one degree in κ of V(κ) and of A(κ)."""
+
+    V: ShortPart
+    A: ShortPart
+
+
+_Symbols = list[list[_Term]]
+
+
+class ModeSeries:
     """The centre or the stable modes to one order.
 
     `vectors` is V(κ) and `rates` is A(κ); for the stable modes they are W(κ) and B(κ).
@@ -34,7 +52,7 @@ class Modes:
     def eigenvector(self, n: Sequence[int] | int) -> Matrix[Multinomial]:
         """The generalised eigenvector Ṽ^n(ξ) = Σ V_(n−k) ξ^k/k! of (28), by Lemma 5."""
         index = self._space.index(n, self.vectors.order)
-        ring = self._space.series_ring(self.vectors._ring.field, "xi")
+        ring = self._space.series_ring(self.vectors.ring.field, "xi")
         below = {
             k: self.vectors[rest] * Fraction(1, index_factorial(k))
             for k in self._space.indices(sum(index))
@@ -61,7 +79,7 @@ class Modes:
 
     def block_matrix(self) -> Matrix[Rational]:
         """𝒜 or ℬ of (32): block (k, n) is the rate matrix of index n − k."""
-        size, field = self.rates.shape[0], self.rates._ring.field
+        size, field = self.rates.shape[0], self.rates.ring.field
         blocks: dict[Index | None, Matrix[Rational]] = {n: self.rates[n] for n in self.indices}
         blocks[None] = Matrix.build(field, size, size, lambda i, j: 0)
         rows = (
@@ -83,26 +101,28 @@ class Recurrence:
     With a `direction`, κ is restricted to that line, and the series is in one variable.
     """
 
-    def __init__(self, subspace: Subspace, stage: str, direction: Sequence[int] = ()) -> None:
-        self._compiled = compiled = subspace.coordinates.compiled
+    def __init__(
+        self, problem: Problem, subspace: Subspace, stage: str, direction: Sequence[int] = ()
+    ) -> None:
+        self._problem = problem
         self._stage, self._direction = stage, direction
-        self._space = Space(["k"]) if direction else compiled.space
-        self._shorthand = Shorthand(compiled.field, self._space)
+        self._space = Space(["k"]) if direction else problem.space
+        self._shorthand = Shorthand(problem.field, self._space)
         self._ring = self._shorthand.ring
-        self._solver = Solver(subspace, subspace.rates)
+        self._solver = Solver(problem.section, problem.operator(0), subspace, subspace.rates)
         first = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
         # An order is stored in one assignment, so an interruption leaves nothing half done.
-        self._orders = {0: [ShortPart(matrix, self._shorthand, 0) for matrix in first]}
+        self._orders = {0: _Order(*(ShortPart(matrix, self._shorthand, 0) for matrix in first))}
 
-    def modes(self, order: int) -> Modes:
+    def modes(self, order: int) -> ModeSeries:
         """The modes to `order`."""
         if missing := [n for n in range(order + 1) if n not in self._orders]:
-            linear = Linear(self._compiled, self._compiled.linear(order))
+            linear = self._problem.operator(order)
             symbols = self._symbols(linear)
             for n in steps(self._stage, missing):
                 self._orders[n] = self._next(n, linear, symbols)
         vectors, rates = zip(*(self._orders[n] for n in range(order + 1)), strict=True)
-        return Modes(self._space, Series(self._space, vectors), Series(self._space, rates))
+        return ModeSeries(self._space, Series(self._space, vectors), Series(self._space, rates))
 
     def _symbols(self, linear: Linear) -> _Symbols:
         """For each row of L(κ), its homogeneous parts of positive degree."""
@@ -115,7 +135,7 @@ class Recurrence:
 
         return [
             [
-                (probe, n, part(terms, n))
+                _Term(probe, n, part(terms, n))
                 for probe, terms in row.items()
                 for n in set(map(sum, terms))
                 if n
@@ -132,11 +152,12 @@ class Recurrence:
             self._shorthand.reduced(e).size for e in entries
         ) < 3 * sum(e.size for e in entries)
 
-    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> list[ShortPart]:
+    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
-        V, A = ([self._orders[k][which].packed for k in range(n)] for which in (0, 1))
-        fields = len(self._compiled.fields)
+        V = [self._orders[k].V.packed for k in range(n)]
+        A = [self._orders[k].A.packed for k in range(n)]
+        fields = len(self._problem.fields)
 
         def known(i: int, c: int) -> Multinomial:
             driven = ring.dot(
@@ -156,10 +177,10 @@ class Recurrence:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
             vectors, rates = self._solver.solve(ring, columns)
         except Unsolvable:
-            raise self._solver.explain(f"the linear terms of order {n}") from None
+            raise self._problem.section.unsolvable(f"the linear terms of order {n}") from None
         if not self._solver.is_unique:
             raise SpectrumError(
                 "the slow modes are not determined: a fast mode shares their eigenvalue, or a "
                 "boundary condition is missing"
             )
-        return [ShortPart(matrix, self._shorthand, n) for matrix in (vectors, rates)]
+        return _Order(*(ShortPart(matrix, self._shorthand, n) for matrix in (vectors, rates)))

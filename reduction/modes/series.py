@@ -51,13 +51,15 @@ class Series:
     """Σ M_n κ^n over |n| ≤ `order`. Index it by a multi-index to get the matrix M_n."""
 
     def __init__(self, space: Space, parts: Sequence[Part]) -> None:
-        self._space, self._parts = space, parts
-        self._ring = parts[0].ring
+        self._space, self.parts = space, parts
+        self.ring = parts[0].ring
         self.order = len(parts) - 1
         self.shape = parts[0].packed.shape
 
     @classmethod
-    def _of(cls, space: Space, matrix: Matrix[Multinomial], order: int) -> Series:
+    def of(cls, space: Space, matrix: Matrix[Multinomial], order: int) -> Series:
+        """The series of a matrix of multinomials in κ."""
+
         def part(n: int) -> Part:
             return Part(matrix.map(lambda entry: entry.part(n)))
 
@@ -66,24 +68,24 @@ class Series:
     @cached_property
     def matrix(self) -> Matrix[Multinomial]:
         """The whole series, as a matrix of multinomials in κ."""
-        parts, ring = [part.matrix for part in self._parts], self._ring
+        parts, ring = [part.matrix for part in self.parts], self.ring
         return Matrix.build(ring, *self.shape, lambda i, j: ring.sum(m[i, j] for m in parts))
 
     def __getitem__(self, n: Sequence[int] | int) -> Matrix[Rational]:
         index = self._space.index(n, self.order)
-        found = self._parts[sum(index)].coefficients
-        return Matrix.build(self._ring.field, *self.shape, lambda i, j: found[i][j].get(index, 0))
+        found = self.parts[sum(index)].coefficients
+        return Matrix.build(self.ring.field, *self.shape, lambda i, j: found[i][j].get(index, 0))
 
     def form(self, row: int, names: Sequence[str], n: Index | None = None, start: int = 0) -> Table:
         """One row of Σ M_k ∂^(n+k) over |k| ≥ start and |n+k| ≤ order, applied to `names`."""
         jet, shift = self._space.jet, n or self._space.origin
         terms = (
             (((jet(name, plus(k, shift)), 1),), coefficient)
-            for part in self._parts[start : max(self.order + 1 - sum(shift), 0)]
+            for part in self.parts[start : max(self.order + 1 - sum(shift), 0)]
             for name, entry in zip(names, part.coefficients[row], strict=True)
             for k, coefficient in entry.items()
         )
-        return Table(self._ring.field, terms)
+        return Table(self.ring.field, terms)
 
     def __repr__(self) -> str:
         return f"<Series of shape {self.shape} to order {self.order}>"

@@ -1,23 +1,30 @@
-"""The split of L_0 into slow and fast modes: Assumption 3 and Definition 4."""
+"""The search for the slow modes: V, W, A and B with  L_0 V = V A,  L_0 W = W B,  Z V = I.
+
+A holds the slow eigenvalues and B the fast ones, as in Assumption 3 and Definition 4. The
+cross-section supplies a window on which L_0 is a matrix, and that matrix is split here.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from multinom import Matrix, Rational, Sylvester, Table
-from reduction.errors import SpectrumError, UnsupportedError
-from reduction.modes.amplitudes import automatic, functionals
-from reduction.modes.linear import Column, Linear
-from reduction.modes.spectrum import centre_projector
-from reduction.modes.window import MODE_DEGREE, Window, window
-from reduction.system.compiled import Compiled
-from reduction.system.section import Interval
+from reduction.errors import SpectrumError
+from reduction.modes.amplitudes import named
+from reduction.problem.problem import Problem
+from reduction.sections.linear import Column, Linear
+from reduction.sections.window import Window, functionals
+from reduction.spectrum import centre_projector
 
-_NOT_POLYNOMIAL = (
-    f"the slow mode is not a polynomial of degree {MODE_DEGREE} or less across the section (with "
-    "Dirichlet or Robin conditions it is usually trigonometric), so it has no exact form here; "
-    "if the loss through the boundary is weak, give it a [small] parameter"
-)
+
+class _Decomposition(NamedTuple):
+    """The slow modes V with their rates A, and the fast modes W with theirs, in a window."""
+
+    V: Matrix[Rational]
+    A: Matrix[Rational]
+    W: Matrix[Rational]
+    B: Matrix[Rational]
 
 
 @dataclass(frozen=True)
@@ -45,29 +52,27 @@ class Split:
     is_projection: bool
 
 
-def find_split(compiled: Compiled) -> Split:
+def find_split(problem: Problem) -> Split:
     """Split a system, by its [slow] rows if they allow it and by its spectrum otherwise."""
-    linear = Linear(compiled, compiled.linear(0))
-    amplitudes = compiled.slow
-    frame = window(linear, Linear(compiled, amplitudes.values()))
-    if not frame.basis and isinstance(compiled.section, Interval):
-        raise UnsupportedError(_NOT_POLYNOMIAL)
+    operator, section, amplitudes = problem.operator(0), problem.section, problem.slow
+    window = section.window(operator, operator.forms(amplitudes.values()), problem.values)
     if not amplitudes:
-        amplitudes = automatic(linear, frame, _centre_rows(compiled, frame))
-    slow = Linear(compiled, amplitudes.values())
-    is_projection = _is_left_invariant(linear, slow, frame.domain, list(amplitudes))
-    rows = slow.on(frame.basis)
+        forms = section.amplitudes(operator, window, _centre_rows(problem, window))
+        amplitudes = named(problem, forms)
+    slow = operator.forms(amplitudes.values())
+    is_projection = _is_left_invariant(operator, slow, window.domain, list(amplitudes))
+    rows = slow.on(window.basis)
     if is_projection and rows.rank() < len(amplitudes):
-        raise UnsupportedError(_NOT_POLYNOMIAL)
-    V, A, W, B = _decompose(frame.matrix, rows if is_projection else _centre_rows(compiled, frame))
+        raise section.missing_mode()
+    V, A, W, B = _decompose(window.matrix, rows if is_projection else _centre_rows(problem, window))
     if not is_projection:
-        scale = _parametrisation(compiled, rows, V)
+        scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
     Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
-    basis = Matrix(compiled.field, frame.basis).T
-    stable = Subspace(basis @ W, B, Linear(compiled, functionals(compiled, frame, Y)))
+    basis = Matrix(problem.field, window.basis).T
+    stable = Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
     return Split(
-        amplitudes, Subspace(basis @ V, A, slow), stable, [B, *frame.beyond], is_projection
+        amplitudes, Subspace(basis @ V, A, slow), stable, [B, *window.beyond], is_projection
     )
 
 
@@ -81,26 +86,26 @@ def _is_left_invariant(
     return rows.beside(slow.on([linear.at_rest(c) for c in domain]).T).rank() == len(names)
 
 
-def _centre_rows(compiled: Compiled, frame: Window) -> Matrix[Rational]:
+def _centre_rows(problem: Problem, window: Window) -> Matrix[Rational]:
     """The left centre subspace, in reduced row echelon form."""
-    backwards = range(len(frame.basis))[::-1]
-    rows = centre_projector(frame.matrix, compiled.values).T.take(None, backwards).null_space().T
+    backwards = range(len(window.basis))[::-1]
+    rows = centre_projector(window.matrix, problem.values).T.take(None, backwards).null_space().T
     if not rows.rows:
-        given = "[slow] does not span a left-invariant subspace of L_0, and " * bool(compiled.slow)
-        among = " among its polynomial modes" * isinstance(compiled.section, Interval)
+        given = "[slow] does not span a left-invariant subspace of L_0, and " * bool(problem.slow)
         raise SpectrumError(
-            f"{given}there is no centre mode: L_0 has no eigenvalue with zero real part{among}; "
-            "give left eigenvectors in [slow], or list a weak rate in [small]"
+            f"{given}there is no centre mode: L_0 has no eigenvalue with zero real part"
+            f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
+            "[small]"
         )
     return rows.take(range(rows.shape[0])[::-1], backwards)
 
 
-def _decompose(L: Matrix[Rational], Z: Matrix[Rational]) -> tuple[Matrix[Rational], ...]:
-    """V, A, W and B with L V = V A, L W = W B, Z V = I and Z W = 0, for left-invariant rows Z."""
+def _decompose(L: Matrix[Rational], Z: Matrix[Rational]) -> _Decomposition:
+    """The split with Z V = I and Z W = 0, for left-invariant rows Z."""
     V, W = Z.solve(Matrix.identity(L.parent, Z.shape[0])), Z.null_space()
     A, B = Z @ L @ V, W.solve(L @ W)
     if not B.rows:
-        return V, A, W, B
+        return _Decomposition(V, A, W, B)
     try:
         correction = Sylvester(B, A).solve(W.solve(V @ A - L @ V))
     except ZeroDivisionError:
@@ -108,14 +113,14 @@ def _decompose(L: Matrix[Rational], Z: Matrix[Rational]) -> tuple[Matrix[Rationa
             "the centre and stable spectra overlap: L_0 has an eigenvalue that belongs both to "
             "the [slow] modes and to the others; add the missing amplitudes to [slow]"
         ) from None
-    return V + W @ correction, A, W, B
+    return _Decomposition(V + W @ correction, A, W, B)
 
 
 def _parametrisation(
-    compiled: Compiled, rows: Matrix[Rational], V: Matrix[Rational]
+    problem: Problem, rows: Matrix[Rational], V: Matrix[Rational]
 ) -> Matrix[Rational]:
     if rows.shape[0] != V.shape[1]:
-        hint = "; is a boundary condition missing?" * isinstance(compiled.section, Interval)
+        hint = f"; check {problem.section.advice}" * bool(problem.section.advice)
         raise SpectrumError(
             f"[slow] has {rows.shape[0]} amplitude(s) that are not left eigenvectors of L_0, but "
             f"the centre subspace has dimension {V.shape[1]}{hint}"

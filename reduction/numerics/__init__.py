@@ -1,4 +1,4 @@
 """When a model can be trusted: the one place, apart from `bench`, with floating point.
 
-values → dispersion, bound and simulation → report → plot.
+dispersion, bound and simulation → report → plot.
 """

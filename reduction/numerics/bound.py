@@ -6,21 +6,19 @@ import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flint import arb, arb_mat, ctx
 
 from multinom import Matrix, Table
+from reduction.accuracy.finite import FiniteRemainder
 from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.jets import Index, Jet, plus
-from reduction.modes.spectrum import real_parts
 from reduction.numerics.semigroup import Semigroup, ball, real_ball
-from reduction.numerics.values import Values, exact_values, system_of
-from reduction.remainder.finite import FiniteRemainder
-from reduction.system.adapters import as_text
-
-if TYPE_CHECKING:
-    from reduction.model import Model
+from reduction.pipeline import Derived
+from reduction.problem.values import Values, exact_values
+from reduction.reading.adapters import as_text
+from reduction.spectrum import real_parts
 
 Bounds = Mapping[str, Any] | Callable[[str, Index], Any] | float | Fraction
 """Upper bounds on jets: by name, as a function of field and multi-index, or one for them all."""
@@ -29,17 +27,17 @@ _BITS = 384
 """Balls widen by up to e^(1/8) in each of the semigroup's 1024 steps, which costs 185 bits."""
 
 
-def exact_remainder(model: Model) -> FiniteRemainder | None:
+def exact_remainder(model: Derived) -> FiniteRemainder | None:
     """The remainder (45), if the model has one and it is that of the system as given."""
-    remainder = model.remainder() if model.closure == "subspace" else None
+    remainder = model.remainder if model.has_remainder else None
     return remainder if isinstance(remainder, FiniteRemainder) and remainder.exact else None
 
 
 class Bound:
     """The part of the work that depends on neither the solution nor the small parameters."""
 
-    def __init__(self, model: Model, values: Values | None) -> None:
-        system = system_of(model)
+    def __init__(self, model: Derived, values: Values | None) -> None:
+        problem = model.problem
         remainder = exact_remainder(model)
         if remainder is None:
             raise UnsupportedError(
@@ -47,8 +45,8 @@ class Bound:
                 "system, with no term dropped by a degree"
             )
         self._model, self._remainder = model, remainder
-        space, stable, field = model._space, model.stable_modes, system._compiled.field
-        value = exact_values(system, values)
+        space, stable, field = model.problem.space, model.modes.stable(model.order), problem.field
+        value = exact_values(problem, values)
         self._coordinates = [
             space.jet(s, n) for n in stable.indices for s in remainder.stable_names
         ]
@@ -72,12 +70,14 @@ class Bound:
 
     def _stable_share(self, source: Callable[[Index], list[Table]]) -> list[Table]:
         """f_s or r_s of (31), in the fields' jets."""
-        model, space = self._model, self._model._space
+        model, space = self._model, self._model.problem.space
         sources = {n: source(n) for n in space.indices(model.order)}
-        P = {k: model.projection[k].rows[len(model.equations) :] for k in sources}
+        P = {
+            k: model.modes.projection(model.order)[k].rows[len(model.equations) :] for k in sources
+        }
         return [
             Table.sum(
-                model.system._compiled.field,
+                model.problem.field,
                 (
                     table * weight
                     for k in space.indices(model.order - sum(n))
@@ -92,7 +92,7 @@ class Bound:
     def __call__(
         self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None
     ) -> dict[str, float]:
-        value, remainder = exact_values(self._model.system, values), self._remainder
+        value, remainder = exact_values(self._model.problem, values), self._remainder
         size = cache(lambda coefficient: abs(ball(value(coefficient))))
 
         def column(entries: Any) -> arb_mat:
@@ -157,14 +157,3 @@ def _reader(bounds: Bounds, what: str) -> Callable[[Jet], arb]:
         )
 
     return read
-
-
-def remainder_bound(
-    model: Model, derivatives: Bounds, initial: Bounds, time: Any = 0, values: Values | None = None
-) -> dict[str, float]:
-    """For each amplitude, a number that |ρ| never exceeds at a station from `time` on.
-
-    It assumes that, at that station, the fields' jets are within `derivatives` at all times, and
-    that the stable coordinates are within `initial` at time zero.
-    """
-    return Bound(model, values)(derivatives, initial, time, values)

@@ -12,13 +12,13 @@ import numpy as np
 from flint import arb
 
 from multinom import Matrix, Rational, Table
-from reduction import modes
 from reduction.errors import SlowPDEError
 from reduction.jets import Index, without_small
 from reduction.modes.recurrence import Recurrence
-from reduction.modes.spectrum import real_parts
+from reduction.modes.theory import Modes
 from reduction.numerics.grid import Array
-from reduction.system import System
+from reduction.problem.problem import Problem
+from reduction.spectrum import real_parts
 
 SERIES_ORDER = 60
 """The order to which A(κ) is taken to estimate its radius, and a shift's series to evaluate it."""
@@ -40,14 +40,13 @@ class Symbol:
 
     @classmethod
     def of_system(
-        cls, system: System, degree: int | None, value: Callable[[Rational], Rational]
+        cls, problem: Problem, degree: int | None, value: Callable[[Rational], Rational]
     ) -> Symbol:
         """L(κ) of a system without a cross-section."""
-        compiled = system._compiled
-        weights = system._compiled.small.values()
+        weights = problem.small.values()
         enough = 1 + max(weights, default=0) * (degree or 2)
-        rows = compiled.expansion(enough, SERIES_ORDER).rows
-        return cls(dict(zip(system.fields, rows, strict=True)), value)
+        rows = problem.expansion(enough, SERIES_ORDER).rows
+        return cls(dict(zip(problem.fields, rows, strict=True)), value)
 
     def matrix(self, wavevector: Iterable[Any]) -> Array:
         """The matrix at a wavevector, whose components may be arrays, along two last axes."""
@@ -127,14 +126,14 @@ class Convergence(NamedTuple):
     asymptotic: float
 
 
-def convergence(system: System, order: int) -> Convergence | None:
+def convergence(modes: Modes, order: int) -> Convergence | None:
     """Estimates from a numeric system's high orders, in the worst direction tried."""
-    count = len(system.space)
-    tried = [*system._compiled.space.units, *[(1,) * count] * (count > 1)]
+    problem, count = modes.problem, len(modes.problem.space.names)
+    tried = [*problem.space.units, *[(1,) * count] * (count > 1)]
     radii, ratios = [math.inf], [math.inf]
     for direction in tried:
         try:
-            series = Recurrence(modes.split(system).centre, "convergence", direction).modes(
+            series = Recurrence(problem, modes.split.centre, "convergence", direction).modes(
                 SERIES_ORDER
             )
         except SlowPDEError:

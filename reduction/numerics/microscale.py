@@ -9,8 +9,8 @@ import numpy as np
 
 from multinom import Rational
 from reduction.numerics.grid import Array, Grid
-from reduction.system.compiled import Compiled
-from reduction.system.tree import Interpreter, Node
+from reduction.problem.problem import Problem
+from reduction.reading.tree import Interpreter, Node
 
 
 class _Split(NamedTuple):
@@ -50,16 +50,16 @@ def _power(value: _Split, exponent: Any) -> _Split:
 class _OnGrid(Interpreter[_Split]):
     def __init__(
         self,
-        compiled: Compiled,
+        problem: Problem,
         grid: Grid,
         number: Callable[[Rational], Any],
         fields: Mapping[str, Array],
     ) -> None:
         super().__init__()
-        self.compiled, self.grid, self.number, self.fields = compiled, grid, number, fields
+        self.problem, self.grid, self.number, self.fields = problem, grid, number, fields
 
     def known(self, node: Node) -> _Split | None:
-        return _Split(self.number(self.compiled.constants[node]), 0.0) if node.fixed else None
+        return _Split(self.number(self.problem.constants[node]), 0.0) if node.fixed else None
 
     def on_field(self, node: Node) -> _Split:
         return _Split(0.0, self.fields[node.data])
@@ -86,21 +86,21 @@ class _OnGrid(Interpreter[_Split]):
         return _power(value, 0.5) if node.data == "sqrt" else _FUNCTIONS[node.data](value.departure)
 
     def on_diff(self, node: Node, value: _Split) -> _Split:
-        if not any(node.data[0]):
+        if not any(node.data.large):
             return value
-        return _Split(0.0, self.grid.derivative(self._array(value), node.data[0]))
+        return _Split(0.0, self.grid.derivative(self.array(value), node.data.large))
 
     def on_shift(self, node: Node, value: _Split, step: _Split) -> _Split:
         phase = np.exp(1j * step.base * self.grid.wavenumbers[node.data])
-        return _Split(value.base, self.grid.filtered(self._array(value), phase))
+        return _Split(value.base, self.grid.filtered(self.array(value), phase))
 
-    def _array(self, value: _Split) -> Array:
+    def array(self, value: _Split) -> Array:
         return np.asarray(value.departure + np.zeros_like(next(iter(self.fields.values()))))
 
 
 def time_derivative(
-    compiled: Compiled, grid: Grid, number: Callable[[Rational], Any], u: Array
+    problem: Problem, grid: Grid, number: Callable[[Rational], Any], u: Array
 ) -> Array:
     """u_t for the fields stacked in `u`."""
-    values = _OnGrid(compiled, grid, number, dict(zip(compiled.fields, u, strict=True)))
-    return np.array([values._array(values.evaluate(row)) for row in compiled.rows])
+    values = _OnGrid(problem, grid, number, dict(zip(problem.fields, u, strict=True)))
+    return np.array([values.array(values.evaluate(row.tree)) for row in problem.rows])

@@ -6,25 +6,21 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reduction import modes
+from reduction.accuracy.regularise import regularise
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.modes.assumption import spectral_gap
-from reduction.modes.spectrum import decay_conditions
-from reduction.modes.window import HARMONICS
 from reduction.numerics import dispersion, study
 from reduction.numerics.bound import Bound
 from reduction.numerics.dispersion import Symbol
 from reduction.numerics.findings import Dispersion, Report
-from reduction.numerics.values import Values, exact_values, known_values, system_of
-from reduction.output.text import Text, title
-from reduction.system.section import Interval, Periodic
-
-if TYPE_CHECKING:
-    from reduction.model import Model
+from reduction.output.text import title
+from reduction.pipeline import Derived
+from reduction.problem.values import Values, exact_values, known_values
+from reduction.spectrum import decay_conditions
+from reduction.typeset.text import Text
 
 BOUND_SIZE = 200
 """The most stable coordinates for which `check` computes the bound."""
@@ -41,23 +37,23 @@ def _part(report: Report, name: str) -> Iterator[None]:
         report.skipped[name] = "these values are beyond floating point; rescale the model"
 
 
-def check(model: Model, values: Values | None = None) -> Report:
+def check(model: Derived, values: Values | None = None) -> Report:
     """Test a model at its [values], overridden by `values`. See `Report`."""
-    system = system_of(model)
-    known = known_values(system, values)
-    shown = system._definition.settings | {name: str(value) for name, value in known.items()}
-    report = Report(title(model), shown, bool(model.space))
-    with system._blamed():
+    problem = model.problem
+    known = known_values(problem, values)
+    shown = problem.definition.settings | {name: str(value) for name, value in known.items()}
+    report = Report(title(model), shown, bool(model.problem.space.names))
+    with model.pipeline.blamed():
         with _part(report, "Assumption 3"):
             _conditions(report, model)
-        if missing := [name for name in system.parameters if name not in known]:
+        if missing := [name for name in problem.parameters if name not in known]:
             report.skipped["All that needs numbers"] = (
                 f"no value for {', '.join(missing)}; use [values] or --set {missing[0]}=1"
             )
             return report
         model, small, report.residual_vanishes = _numeric(model, known)
         _gap(report, model)
-        scale = None if model.space else 1.0
+        scale = None if model.problem.space.names else 1.0
         with _part(report, "Well-posedness and range of validity"):
             scale = _linear(report, model, small)
         with _part(report, "Simulation"):
@@ -68,27 +64,27 @@ def check(model: Model, values: Values | None = None) -> Report:
 
 
 def _numeric(
-    model: Model, known: dict[str, Fraction]
-) -> tuple[Model, dict[str, Fraction], bool | None]:
+    model: Derived, known: dict[str, Fraction]
+) -> tuple[Derived, dict[str, Fraction], bool | None]:
     """The model with numbers for all but its small parameters, their values, and its certificate.
 
     Small parameters stay symbolic because the runs scale them.
     """
-    compiled, value = model.system._compiled, exact_values(model.system, known)
-    small = {name: value(compiled.setting(name)).as_fraction() for name in compiled.small}
+    problem, value = model.problem, exact_values(model.problem, known)
+    small = {name: value(problem.setting(name)).as_fraction() for name in problem.small}
     numeric = model.substitute({n: v for n, v in known.items() if n not in small})
-    vanishes = numeric.residual().vanishes if model.closure == "manifold" else None
-    return numeric._with_symbolic_small()[0], small, vanishes
+    vanishes = numeric.residual().vanishes if not model.has_remainder else None
+    return numeric.with_symbolic_small()[0], small, vanishes
 
 
-def _conditions(report: Report, model: Model) -> None:
-    section, style = model.system._compiled.section, Text(model.system)
-    if isinstance(section, Interval):
-        raise UnsupportedError("the fast eigenvalues across an interval are not computed")
-    if isinstance(section, Periodic):
-        report.skipped["Assumption 3"] = f"for harmonics above {HARMONICS}"
+def _conditions(report: Report, model: Derived) -> None:
+    section, style = model.problem.section, Text(model.problem)
+    if section.unseen:
+        report.skipped["Assumption 3"] = section.unseen
+    if not section.shows_fast_modes:
+        return
     found = dict.fromkeys(
-        c for block in modes.split(model.system).fast if block.rows for c in decay_conditions(block)
+        c for block in model.modes.split.fast if block.rows for c in decay_conditions(block)
     )
     if not any(condition.is_number for condition in found):
         report.decay_conditions = [f"{style.scalar(condition)} > 0" for condition in found]
@@ -96,23 +92,23 @@ def _conditions(report: Report, model: Model) -> None:
         report.warnings.append("no value of any remaining parameter makes every fast mode decay")
 
 
-def _gap(report: Report, model: Model) -> None:
-    if isinstance(model.system._compiled.section, Interval):
+def _gap(report: Report, model: Derived) -> None:
+    if not model.problem.section.shows_fast_modes:
         return
-    gap = spectral_gap(modes.split(model.system), {})
+    gap = spectral_gap(model.modes.split, {})
     report.alpha, report.beta = float(gap.alpha), None if gap.beta is None else float(gap.beta)
-    objection = gap.objection(model.order if model.space else 1)
+    objection = gap.objection(model.order if model.problem.space.names else 1)
     report.assumption_holds = not objection
     report.warnings += [objection] if objection else []
 
 
-def _linear(report: Report, model: Model, small: dict[str, Fraction]) -> float:
+def _linear(report: Report, model: Derived, small: dict[str, Fraction]) -> float:
     """Fill in the linear findings, and return the wavenumber that counts as large."""
-    system, count = model.system, len(model.space)
+    problem, count = model.problem, len(model.problem.space.names)
     if not count:
         raise UnsupportedError("an ODE has no wavenumbers")
-    value = exact_values(system, small)
-    estimate = dispersion.convergence(system, model.order)
+    value = exact_values(problem, small)
+    estimate = dispersion.convergence(model.modes, model.order)
     if estimate is None:
         report.skipped["Radius of convergence"] = "the series has no exact form at high order"
     report.convergence_radius = estimate.radius if estimate else None
@@ -122,12 +118,12 @@ def _linear(report: Report, model: Model, small: dict[str, Fraction]) -> float:
     k = np.linspace(0, 1.2 * reach, 121)
     wavevector = [k, *[0 * k] * (count - 1)]
     exact = None
-    if system._compiled.space.across:
+    if problem.space.across:
         report.skipped["Exact eigenvalues"] = (
             "L(ik) is an operator across the section, not a matrix"
         )
     else:
-        exact = Symbol.of_system(system, model.degree, value).eigenvalues(wavevector).tolist()
+        exact = Symbol.of_system(problem, model.degree, value).eigenvalues(wavevector).tolist()
     report.dispersion = Dispersion(k.tolist(), symbol.eigenvalues(wavevector).tolist(), exact)
     direction = dispersion.unbounded_direction(symbol, count, reach)
     report.well_posed = direction is None
@@ -141,31 +137,33 @@ def _linear(report: Report, model: Model, small: dict[str, Fraction]) -> float:
     return scale
 
 
-def _regularised(model: Model, small: dict[str, Fraction], reach: float) -> str:
-    value = exact_values(model.system, small)
-    least = value(model.regularised().length_squared)
+def _regularised(model: Derived, small: dict[str, Fraction], reach: float) -> str:
+    value = exact_values(model.problem, small)
+    least = value(regularise(model.problem, model, None).length_squared)
     for factor in (1, 2, 4, 16) if least.is_number and least.as_fraction() > 0 else ():
         length_squared = factor * least.as_fraction()
-        form = model.regularised(length_squared)
+        form = regularise(model.problem, model, model.problem.field(length_squared))
         symbol = Symbol({form.amplitude: form.right}, value)
-        if dispersion.unbounded_direction(symbol, len(model.space), reach, length_squared) is None:
+        if (
+            dispersion.unbounded_direction(
+                symbol, len(model.problem.space.names), reach, length_squared
+            )
+            is None
+        ):
             return str(form)
     raise UnsupportedError(
         "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
     )
 
 
-def _simulate(report: Report, model: Model, small: dict[str, Fraction], scale: float) -> None:
+def _simulate(report: Report, model: Derived, small: dict[str, Fraction], scale: float) -> None:
     bound = None
     with _part(report, "Bound on ρ"):
-        fast_modes = len(model.system.fields) - len(model.equations)
-        if (
-            model.closure == "subspace"
-            and fast_modes * model._space.count(model.order) > BOUND_SIZE
-        ):
+        fast_modes = len(model.problem.fields) - len(model.equations)
+        if model.has_remainder and fast_modes * model.problem.space.count(model.order) > BOUND_SIZE:
             raise UnsupportedError(f"over {BOUND_SIZE} stable coordinates; call remainder_bound")
         bound = Bound(model, small)
-    if model.system._compiled.space.across:
+    if model.problem.space.across:
         raise UnsupportedError("a system with a cross-section is not simulated")
     scaling = study.expected_scaling(model)
     report.runs = study.study(model, small, scaling, scale, bound)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reduction.errors import ModelError
 from reduction.numerics.grid import Array, Derivative, Grid, evaluate
-from reduction.numerics.values import Values, converter
-
-if TYPE_CHECKING:
-    from reduction.model import Model
+from reduction.pipeline import Derived
+from reduction.problem.values import Values, converter
 
 
 class RightHandSide:
@@ -25,11 +23,11 @@ class RightHandSide:
     """
 
     def __init__(
-        self, model: Model, values: Values | None, lengths: Sequence[float] | None
+        self, model: Derived, values: Values | None, lengths: Sequence[float] | None
     ) -> None:
-        self._equations, self._directions = model.equations, len(model.space)
+        self._equations, self._directions = model.equations, len(model.problem.space.names)
         self._grids: dict[tuple[int, ...], Grid] = {}
-        number = converter(model.system, values)
+        number = converter(model.problem, values)
         self._numbers = {c: number(c) for table in model.equations.values() for c in table.values()}
         self._lengths = (
             [2 * np.pi] * self._directions if lengths is None else list(np.atleast_1d(lengths))

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from reduction import modes
 from reduction.errors import ModelError, SpectrumError, UnsupportedError, require
 from reduction.jets import Index
 from reduction.modes.assumption import spectral_gap
@@ -17,10 +16,8 @@ from reduction.numerics.bound import Bound, exact_remainder
 from reduction.numerics.dispersion import Symbol
 from reduction.numerics.grid import Array, Grid, evaluate, jets_of
 from reduction.numerics.microscale import time_derivative
-from reduction.numerics.values import Values, converter, exact_values, known_values
-
-if TYPE_CHECKING:
-    from reduction.model import Model
+from reduction.pipeline import Derived
+from reduction.problem.values import Values, converter, exact_values, known_values
 
 POINTS = 21
 """Grid points along each side. An odd number has no unpaired Nyquist mode."""
@@ -100,19 +97,19 @@ def _integrate(rate: Callable[[Array], Array], start: Array, times: Array, faste
 class Experiment:
     """A model and its system at one set of parameter values."""
 
-    def __init__(self, model: Model, values: Values | None, bound: Bound | None = None) -> None:
-        system = model.system
-        if system._compiled.space.across:
+    def __init__(self, model: Derived, values: Values | None, bound: Bound | None = None) -> None:
+        problem = model.problem
+        if problem.space.across:
             raise UnsupportedError("a system with a cross-section is not simulated")
-        self.model, self.values, self.bound = model, known_values(system, values), bound
-        self.number, value = converter(system, values), exact_values(system, values)
-        for name in system.parameters:
-            value(system._compiled.field(name))
+        self.model, self.values, self.bound = model, known_values(problem, values), bound
+        self.number, value = converter(problem, values), exact_values(problem, values)
+        for name in problem.parameters:
+            value(problem.field(name))
         self.slow, self.fast = (
             Symbol(model.equations, value),
-            Symbol.of_system(system, model.degree, value),
+            Symbol.of_system(problem, model.degree, value),
         )
-        gap = spectral_gap(modes.split(system), self.values)
+        gap = spectral_gap(model.modes.split, self.values)
         rate = (
             float(gap.beta - gap.alpha) if gap.beta is not None else SETTLE * (1 + float(gap.alpha))
         )
@@ -121,7 +118,7 @@ class Experiment:
                 "the fast modes do not decay faster than the slow ones, so no state settles"
             )
         self.decay_time = 1 / rate
-        turns = np.abs(self.fast.eigenvalues(system._compiled.space.origin).imag).max() / rate
+        turns = np.abs(self.fast.eigenvalues(problem.space.origin).imag).max() / rate
         if turns > OSCILLATION:
             raise UnsupportedError(
                 f"a mode oscillates {turns:.3g} times faster than the fast modes decay; past "
@@ -130,9 +127,12 @@ class Experiment:
 
     def grid(self, wavenumber: float) -> Grid:
         """One wavelength in each of at most two directions."""
-        count = min(len(self.model.space), 2)
+        count = min(len(self.model.problem.space.names), 2)
         return Grid(
-            [POINTS] * count, [2 * np.pi / wavenumber] * count, len(self.model.space), oblique=True
+            [POINTS] * count,
+            [2 * np.pi / wavenumber] * count,
+            len(self.model.problem.space.names),
+            oblique=True,
         )
 
     def pattern(self, grid: Grid, wavenumber: float) -> Array:
@@ -169,7 +169,7 @@ class Experiment:
 
     def microscale_rate(self, u: Array, grid: Grid) -> Array:
         """The microscale right-hand side."""
-        return time_derivative(self.model.system._compiled, grid, self.number, u)
+        return time_derivative(self.model.problem, grid, self.number, u)
 
     def lifted(self, U: Array, grid: Grid) -> Array:
         """The microscale state that the model pairs with these amplitudes."""
@@ -204,7 +204,7 @@ class Experiment:
                 raise _Stopped("blew up at once")
             u = _integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
             U, U_t = (
-                self._apply(model.amplitudes, model.system.fields, v, grid)
+                self._apply(model.amplitudes, model.problem.fields, v, grid)
                 for v in (u, self.microscale_rate(u, grid))
             )
             rho = U_t - self.model_rate(U, grid)
@@ -233,7 +233,7 @@ class Experiment:
         remainder = exact_remainder(model)
         if remainder is None:
             return {}
-        jets = jets_of(dict(zip(model.system.fields, u, strict=True)), grid.derivative)
+        jets = jets_of(dict(zip(model.problem.fields, u, strict=True)), grid.derivative)
         predicted = remainder.evaluate(jets, self.values).values()
         found: dict[str, Any] = {
             "mismatch": max(float(np.abs(a - b).max()) for a, b in zip(predicted, rho, strict=True))
@@ -243,7 +243,7 @@ class Experiment:
             def largest(name: str, counts: Index) -> float:
                 return _SAMPLING_MARGIN * float(np.abs(jets(name, counts)).max())
 
-            first = dict(zip(model.system.fields, u[:, 0], strict=True))
+            first = dict(zip(model.problem.fields, u[:, 0], strict=True))
             stable = remainder.stable()
             sizes = (
                 float(np.abs(S).max())
@@ -263,7 +263,7 @@ class Experiment:
 
 
 def simulate(
-    model: Model, wavenumber: float, amplitude: float, values: Values | None = None
+    model: Derived, wavenumber: float, amplitude: float, values: Values | None = None
 ) -> Run:
     """Run the microscale system and `model` at one wavenumber and amplitude."""
     if not all(0 < number < math.inf for number in (wavenumber, amplitude)):

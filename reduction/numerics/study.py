@@ -6,20 +6,19 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from reduction.closure import omitted, subspace
-from reduction.closure.degrees import degree_bounds
-from reduction.closure.manifold import Manifold
+from reduction.accuracy import omitted
+from reduction.closures import subspace
+from reduction.graded.degrees import degree_bounds
+from reduction.graded.solution import Manifold
 from reduction.jets import is_linear
 from reduction.numerics.bound import Bound
 from reduction.numerics.simulation import SETTLE, STALLED, WINDOW, Experiment, Run
+from reduction.pipeline import Derived
 from reduction.progress import steps
-
-if TYPE_CHECKING:
-    from reduction.model import Model
 
 RUNS = 4
 _SEARCH_ORDER = 6
@@ -32,33 +31,33 @@ class Scaling(NamedTuple):
     order: int | None
 
 
-def expected_scaling(model: Model) -> Scaling:
+def expected_scaling(model: Derived) -> Scaling:
     """From theory alone: the model's coefficients are not read.
 
     The amplitude falls just fast enough that no omitted nonlinear term outweighs the first
     omitted linear one. If there is no such linear term, it falls as k.
     """
-    system, order, degree = model.system, model.order, model.degree
-    linear = omitted.linear_gap(system, order)
+    problem, modes, order, degree = model.problem, model.modes, model.order, model.degree
+    linear = omitted.linear_gap(modes, order)
     lowest = linear.order if linear and linear.terms else None
-    if system._compiled.is_linear:
+    if problem.is_linear:
         return Scaling(Fraction(0), lowest)
-    expansion = system._compiled.expansion(degree, order, total=False)
-    top = min(lowest - 1 if lowest else order + 2, omitted.search_order(system), _SEARCH_ORDER)
-    bounds, cap = degree_bounds(system, top), (degree or expansion.degree**2) + 2
-    if model.closure == "subspace":
-        kept = subspace.nonlinear_part(system, min(order, top), degree)
+    expansion = problem.expansion(degree, order, total=False)
+    top = min(lowest - 1 if lowest else order + 2, omitted.search_order(modes), _SEARCH_ORDER)
+    bounds, cap = degree_bounds(modes, top), (degree or expansion.degree**2) + 2
+    if model.has_remainder:
+        kept = subspace.nonlinear_part(modes, min(order, top), degree)
     else:
-        manifold = Manifold(system, [degree or max(bounds or [1])] * (min(order, top) + 1))
-        manifold.solve()
+        manifold = Manifold(modes, min(order, top), {})
+        manifold.solve([degree or max(bounds or [1])] * (min(order, top) + 1))
         kept = {n: t.select(lambda m: not is_linear(m)) for n, t in manifold.equations().items()}
-    gaps = list(omitted.nonlinear_gaps(system, kept, bounds or [min(cap, 8)] * (top + 1)))
+    gaps = list(omitted.nonlinear_gaps(modes, kept, bounds or [min(cap, 8)] * (top + 1)))
     if lowest is None:
         return Scaling(
             Fraction(1), min((g.order + g.degree - 1 for g in gaps if g.terms), default=None)
         )
     grades = [(g.order, g.degree) for g in gaps] + [(0, min(cap, 8) + 1)] * (not bounds)
-    grades.append((max(top, order * (model.closure == "manifold")) + 1, 2))
+    grades.append((max(top, order * (not model.has_remainder)) + 1, 2))
     return Scaling(
         max(Fraction(0), *(Fraction(lowest - n, max(p - 1, 1)) for n, p in grades)), lowest
     )
@@ -69,7 +68,7 @@ def _largest_wavenumber(experiment: Experiment, scale: float, order: int) -> flo
     k = scale * min(0.3, max(0.1, 10 ** (-7 / order)))
     duration = (SETTLE + WINDOW) * experiment.decay_time
     for _ in range(20):
-        units = np.eye(len(experiment.model.space))
+        units = np.eye(len(experiment.model.problem.space.names))
         rates = [experiment.slow.eigenvalues(size * unit).real for unit in units for size in (0, k)]
         if all(np.abs(np.sort(a) - np.sort(b)).max() * duration < 0.5 for a, b in pairwise(rates)):
             break
@@ -95,12 +94,16 @@ def _largest_amplitude(experiment: Experiment, k: float) -> float:
 
 
 def study(
-    model: Model, small: Mapping[str, Fraction], scaling: Scaling, scale: float, bound: Bound | None
+    model: Derived,
+    small: Mapping[str, Fraction],
+    scaling: Scaling,
+    scale: float,
+    bound: Bound | None,
 ) -> list[Run]:
     """Runs at falling wavenumbers. `model` has numbers for all but its `small` parameters."""
-    order, weights = scaling.order or model.order + 1, model.system._compiled.small
+    order, weights = scaling.order or model.order + 1, model.problem.small
     first = Experiment(model, small, bound)
-    k = _largest_wavenumber(first, scale, order) if model.space else 1.0
+    k = _largest_wavenumber(first, scale, order) if model.problem.space.names else 1.0
     amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)
     runs = []
     for i in steps("simulations", range(RUNS)):

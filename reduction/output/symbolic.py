@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from multinom import Table
 from reduction.errors import require
 from reduction.jets import Jet
-from reduction.system.section import Periodic
-
-if TYPE_CHECKING:
-    from reduction.model import Model
+from reduction.pipeline import Derived
 
 
-def to_sympy(model: Model, fields: bool) -> list[Any]:
+def to_sympy(model: Derived, fields: bool) -> list[Any]:
     """Equations with each amplitude a function of the directions and then t."""
     sympy = require("sympy", "to_sympy")
-    compiled = model.system._compiled
-    assumed = model.system._definition.assumptions
+    problem = model.problem
+    assumed = model.problem.definition.assumptions
 
     def symbol(name: str) -> Any:
         return sympy.Symbol(name, **assumed.get(name, {}))
@@ -25,12 +22,12 @@ def to_sympy(model: Model, fields: bool) -> list[Any]:
     def function(name: str) -> Any:
         return sympy.Function(name, **assumed.get(name, {}))
 
-    space = list(map(symbol, model.space))
-    time = sympy.Dummy("t") if "t" in model.parameters else symbol("t")
-    across = [symbol(compiled.space.across)] if compiled.space.across else []
-    symbols = {sympy.Symbol(name): symbol(name) for name in compiled.field.parameters}
-    if isinstance(compiled.section, Periodic):
-        symbols[sympy.Symbol(compiled.section.symbol)] = sympy.exp(sympy.I * across[0])
+    space = list(map(symbol, model.problem.space.names))
+    time = sympy.Dummy("t") if "t" in model.problem.parameters else symbol("t")
+    across = list(map(symbol, problem.space.across))
+    symbols = {sympy.Symbol(name): symbol(name) for name in problem.field.parameters}
+    for name, variable in problem.section.phases.items():
+        symbols[sympy.Symbol(name)] = sympy.exp(sympy.I * symbol(variable))
 
     def derivative(jet: Jet) -> Any:
         amplitude = function(jet.name)(*space, time)
@@ -47,7 +44,7 @@ def to_sympy(model: Model, fields: bool) -> list[Any]:
 
     def field(name: str) -> Any:
         """A field that shares only its name with an amplitude needs another here."""
-        itself = Table.variable(compiled.field, compiled.space.jet(name))
+        itself = Table.variable(problem.field, problem.space.jet(name))
         clashes = not across and model.amplitudes.get(name, itself) != itself
         return function(f"{name}_field" if clashes else name)(*space, *across, time)
 

@@ -19,9 +19,9 @@ from reduction import (
     simulate,
 )
 from reduction.jets import order_of
-from reduction.modes.spectrum import decay_conditions
 from reduction.numerics.dispersion import convergence
 from reduction.numerics.semigroup import Semigroup
+from reduction.spectrum import decay_conditions
 from tests.support import model
 
 
@@ -137,7 +137,7 @@ def test_the_film_is_ill_posed_for_weak_drag_and_can_be_regularised(monkeypatch)
     assert report.well_posed is False
     assert report.growth_onset == pytest.approx(math.sqrt(25 / 3), rel=0.01)  # a k² = C k⁴
     assert "ℓ² = 3/25" in report.regularised
-    form, space = film.regularised(), film._space
+    form, space = film.regularised(), film.derived.problem.space
     assert form.length_squared * film.coefficient("h", "h_xx") == film.coefficient("h", "h_xxxx")
     laplacian = space.derivative(form.right, (2, 0)) + space.derivative(form.right, (0, 2))
     undone = form.right + laplacian * form.length_squared - film.equations["h"]
@@ -156,8 +156,8 @@ def test_what_cannot_be_simulated_is_skipped_at_once():
 
 def test_radius_of_convergence():
     film = System.load("film").substitute(b=3, f=0, g=4)
-    assert convergence(film, 2).radius == pytest.approx(3 / (2 * 2), rel=0.01)
-    assert convergence(System({"u": "u_xx"}, space="x"), 2).radius == math.inf
+    assert convergence(film.pipeline.modes, 2).radius == pytest.approx(3 / (2 * 2), rel=0.01)
+    assert convergence(System({"u": "u_xx"}, space="x").pipeline.modes, 2).radius == math.inf
 
 
 def test_cross_sections_get_the_parts_that_apply():

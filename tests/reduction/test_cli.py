@@ -3,6 +3,8 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -28,6 +30,13 @@ def test_formats_and_settings(capsys):
     assert run(capsys, "derive --set b=2,f=1 film") == run(capsys, "derive film --set b=2 f=1")
     assert run(capsys, "derive film --format latex")[1].startswith(r"\documentclass")
     assert "residual vanishes" in run(capsys, "derive exchanger --closure manifold --remainder")[1]
+
+
+def test_the_version_is_the_packages_and_the_module_is_the_command(capsys):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert run(capsys, "--version") == (0, f"slowpde {project['version']}\n", "")
+    printed = subprocess.check_output([sys.executable, "-m", "reduction", "derive", "walker"])
+    assert printed.decode() == run(capsys, "derive walker")[1]
 
 
 def test_examples_can_be_saved_and_derived(capsys, tmp_path):
@@ -92,7 +101,7 @@ def test_an_interrupt_ends_cleanly(capsys, monkeypatch):
     def interrupted(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("reduction.cli.derive", interrupted)
+    monkeypatch.setattr("reduction.cli.command.derive", interrupted)
     assert run(capsys, "derive film") == (130, "", "slowpde: interrupted\n")
 
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reduction import AssumptionWarning, LimitError, ModelError, SlowPDEError, System, derive
-from reduction.system.source import example_text
+from reduction.reading.source import example_text
 from tests.support import same
 
 FILM = example_text("film")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 import sympy
 from hypothesis import given
@@ -72,7 +74,7 @@ def test_invariance_under_a_change_of_fields(example, order, data):
 def test_the_film_conserves_mass():
     """A divergence is exactly what the Euler operator annihilates."""
     model = manifold(System.load("film"), 6)
-    G, space = model.equations["h"], model._space
+    G, space = model.equations["h"], model.derived.problem.space
     euler = Table(G.field)
     for jet in G.variables():
         partial = G.derivation(lambda other, jet=jet: Table.constant(G.field(int(other == jet))))
@@ -84,10 +86,9 @@ def test_the_film_conserves_mass():
 def test_the_residual_catches_any_spoilt_coefficient():
     model = manifold(System.load("exchanger"), 2, 3)
     assert model.residual().grades == ((0, 4), (3, 1))
-    head = (model.system, "manifold", 2, 3, model.amplitudes)
     for monomial in model.equations["c"]:
         spoilt = {"c": model.equations["c"] + Table(model.equations["c"].field, [(monomial, 1)])}
-        assert not Model(*head, spoilt, model.fields).residual().vanishes
+        assert not Model(replace(model.derived, equations=spoilt)).residual().vanishes
     assert "DOES NOT vanish" in str(derive(System.load("film"), 4).residual())
 
 

@@ -24,7 +24,7 @@ from reduction import (
     derive,
 )
 from reduction.output import latex
-from reduction.system.source import example_names
+from reduction.reading.source import example_names
 from tests.support import examples, model
 
 SAVED = Path(__file__).parent / "saved"
@@ -129,7 +129,7 @@ def test_results_saved_in_format_1_open_whole(path):
 def test_a_result_loads_whatever_its_size():
     result = json.loads(model("film", 2).to_json())
     result["equations"]["h"]["h_xx"] = f"-{'7' * 40_000}*(b**2000 - 3*f)/(2*g*(b**2 + f**2)**999)"
-    b, f, g = System.load("film")._compiled.field.gens
+    b, f, g = System.load("film").pipeline.problem.field.gens
     expected = (3 * f - b**2000) * (7 * (10**40_000 // 9)) / (2 * g) * (1 / (b**2 + f**2)) ** 999
     assert Model.from_json(json.dumps(result)).coefficient("h", "h_xx") == expected
 

@@ -1,0 +1,1 @@
+"""The public face, which only composes the stages beneath it."""

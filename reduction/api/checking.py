@@ -1,0 +1,50 @@
+"""The numerical checks of a model. They load numpy only when they are called."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from reduction.api.model import Model
+from reduction.errors import ModelError
+from reduction.pipeline import Derived
+from reduction.problem.values import Values
+
+if TYPE_CHECKING:
+    from reduction.numerics.bound import Bounds
+    from reduction.numerics.findings import Report
+    from reduction.numerics.simulation import Run
+
+
+def _derived(model: Any) -> Derived:
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a Model, not {type(model).__name__}; call derive first")
+    return model.derived
+
+
+def check(model: Model, values: Values | None = None) -> Report:
+    """Test a model at its [values], overridden by `values`."""
+    from reduction.numerics import report
+
+    return report.check(_derived(model), values)
+
+
+def simulate(
+    model: Model, wavenumber: float, amplitude: float, values: Values | None = None
+) -> Run:
+    """Run the microscale system and `model` at one wavenumber and amplitude."""
+    from reduction.numerics import simulation
+
+    return simulation.simulate(_derived(model), wavenumber, amplitude, values)
+
+
+def remainder_bound(
+    model: Model, derivatives: Bounds, initial: Bounds, time: Any = 0, values: Values | None = None
+) -> dict[str, float]:
+    """For each amplitude, a number that |ρ| never exceeds at a station from `time` on.
+
+    It assumes that, at that station, the fields' jets are within `derivatives` at all times, and
+    that the stable coordinates are within `initial` at time zero.
+    """
+    from reduction.numerics.bound import Bound
+
+    return Bound(_derived(model), values)(derivatives, initial, time, values)

@@ -1,0 +1,206 @@
+"""The result of a derivation, and everything that can be asked of it."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from multinom import Matrix, Rational, Table
+from multinom.table import Monomial
+from reduction.accuracy.omitted import Omitted
+from reduction.accuracy.projection import InitialCondition, linear_projection
+from reduction.accuracy.regularise import Regularised, regularise
+from reduction.accuracy.remainder import Remainder
+from reduction.accuracy.residual import Residual
+from reduction.api.system import System
+from reduction.errors import AssumptionWarning, ModelError
+from reduction.jets import index_factorial
+from reduction.modes.recurrence import ModeSeries
+from reduction.modes.series import Series
+from reduction.output import json_result, latex, symbolic, text
+from reduction.pipeline import Derived
+from reduction.reading.adapters import as_text
+from reduction.reading.definition import check_members
+from reduction.typeset.notation import Reader
+
+if TYPE_CHECKING:
+    from reduction.numerics.rhs import RightHandSide
+
+
+class Model:
+    """A slow PDE. Get one from `derive` or `Model.from_json`.
+
+    `equations` has each amplitude's time derivative, `amplitudes` their definitions, and `fields`
+    the microscale fields in terms of them. `degree` is None if every degree is kept. `derived` is
+    internal.
+    """
+
+    def __init__(self, derived: Derived) -> None:
+        self.derived, self.system = derived, System.around(derived.pipeline)
+        self.closure, self.order, self.degree = derived.closure, derived.order, derived.degree
+        self.amplitudes, self.equations = dict(derived.amplitudes), derived.equations
+
+    @property
+    def space(self) -> tuple[str, ...]:
+        """The large directions."""
+        return self.system.space
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The symbolic parameters."""
+        return self.system.parameters
+
+    @property
+    def fields(self) -> dict[str, Table]:
+        """V(∂)U or H[U] for each microscale field."""
+        return self.derived.fields
+
+    @property
+    def nonzero(self) -> list[Rational]:
+        """The irreducible factors that the result divides by."""
+        return self.derived.nonzero
+
+    @property
+    def omitted(self) -> Omitted:
+        """The lowest derivative orders of the omitted linear and nonlinear terms."""
+        return self.derived.omitted
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(self.derived.problem, self.amplitudes)
+
+    def _monomial(self, text: str) -> Monomial:
+        monomial = self._reader.monomial(text)
+        if not self.derived.method.keeps(self.derived, monomial):
+            message = (
+                f"{text} is past this model's order or degree, so its coefficient was not derived"
+            )
+            warnings.warn(message, AssumptionWarning, stacklevel=3)
+        return monomial
+
+    def coefficient(self, amplitude: str, monomial: str) -> Rational:
+        """The coefficient of a monomial, such as "h_x*h_xxx", in one amplitude's equation."""
+        check_members([amplitude], self.equations, "coefficient", "amplitude")
+        return self.equations[amplitude].coefficient(self._monomial(monomial))
+
+    def field_coefficient(self, field: str, monomial: str) -> Rational:
+        """The coefficient of a monomial in the amplitudes, in one microscale field."""
+        check_members([field], self.system.fields, "field_coefficient", "field")
+        return self.fields[field].coefficient(self._monomial(monomial))
+
+    def a(self, *indices: Sequence[int] | int) -> Matrix[Rational]:
+        """The coefficients a of (42)-(43) for the multi-indices ℓ_1, ℓ_2, ... of falling order.
+
+        Row k multiplies the Kronecker product of the ∂^ℓ U in amplitude k's equation. Terms that
+        the sum (43) visits more than once are shared equally, as in the paper's (4b).
+        """
+        counts = [self.derived.problem.space.index(n, self.order) for n in indices]
+        orders = list(map(sum, counts))
+        if orders != sorted(orders, reverse=True):
+            raise ModelError("give the multi-indices with the highest order first, as in (43)")
+        columns = []
+        for names in product(self.equations, repeat=len(counts)):
+            factors = Counter(map(self.derived.problem.space.jet, names, counts))
+            visits = index_factorial(Counter(orders).values()) // index_factorial(factors.values())
+            monomial = tuple(sorted(factors.items()))
+            columns.append(
+                [table.coefficient(monomial) / visits for table in self.equations.values()]
+            )
+        return Matrix(self.derived.problem.field, columns).T
+
+    @property
+    def centre_modes(self) -> ModeSeries:
+        """V_n, A_n, Ṽ^n and 𝒜, from the recurrence (28)."""
+        return self.derived.modes.centre(self.order)
+
+    @property
+    def stable_modes(self) -> ModeSeries:
+        """W_n, B_n, W̃^n and ℬ."""
+        return self.derived.modes.stable(self.order)
+
+    @property
+    def projection(self) -> Series:
+        """P(κ) = [V(κ) W(κ)]^-1, with the centre rows first."""
+        return self.derived.modes.projection(self.order)
+
+    def initial_condition(self) -> InitialCondition:
+        """The linear projection of a microscale initial state: the centre rows of P(∂)."""
+        return linear_projection(self.derived.modes, self.order)
+
+    def remainder(self) -> Remainder:
+        """The error term ρ of the subspace closure."""
+        return self.derived.remainder
+
+    def residual(self) -> Residual:
+        """The leading terms left when this model is put back into the microscale equations."""
+        return self.derived.residual()
+
+    def regularised(self, length_squared: Any = None) -> Regularised:
+        """The form (1 − ℓ²∇²) U_t = ..., equal to this model up to its order.
+
+        By default ℓ² is the value that cancels the highest even linear derivative.
+        """
+        if length_squared is not None:
+            written = as_text(length_squared, "length_squared")
+            length_squared = self.derived.problem.constant(written, "length_squared")
+        return regularise(self.derived.problem, self.derived, length_squared)
+
+    def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Model:
+        """This model at values of its parameters. Refuses values at which it divides by zero."""
+        return Model(self.derived.substitute({**(values or {}), **named}))
+
+    def to_text(self, fields: bool = False) -> str:
+        """The slow PDE as readable text, optionally with the microscale fields."""
+        return text.model_text(self.derived, fields)
+
+    def to_latex(self, fields: bool = False) -> str:
+        """The slow PDE as LaTeX, to paste into a document that loads amsmath."""
+        return latex.model_latex(self.derived, fields)
+
+    def to_json(self, remainder: bool = False) -> str:
+        """The JSON result, optionally with the expanded remainder or the residual."""
+        return json_result.write(self.derived, remainder)
+
+    @classmethod
+    def from_json(cls, document: str | bytes) -> Model:
+        """The model that `to_json` wrote."""
+        return cls(json_result.read(document))
+
+    def to_sympy(self, fields: bool = False) -> list[Any]:
+        """The slow PDE as SymPy equations; with `fields`, the microscale fields instead."""
+        return symbolic.to_sympy(self.derived, fields)
+
+    def to_numpy(
+        self, values: Mapping[str, Any] | None = None, lengths: Sequence[float] | None = None
+    ) -> RightHandSide:
+        """The right-hand side as a function of arrays. `values` adds to the model's [values]."""
+        from reduction.numerics.rhs import RightHandSide
+
+        return RightHandSide(self.derived, values, lengths)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.derived,)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Model)
+            and self.space == other.space
+            and self.derived.content == other.derived.content
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.closure, self.order, self.degree, *self.equations))
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def __repr__(self) -> str:
+        count = sum(map(len, self.equations.values()))
+        return f"<{text.title(self.derived)}: {count} terms for {', '.join(self.equations)}>"
+
+    def _repr_latex_(self) -> str:
+        return latex.notebook(self.derived)

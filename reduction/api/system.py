@@ -1,0 +1,99 @@
+"""`System`: a microscale system, as a user states it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reduction.errors import SlowPDEError
+from reduction.pipeline import Pipeline
+from reduction.reading import adapters, source
+from reduction.reading.definition import Definition, define
+
+
+class System:
+    """A microscale system. The keyword arguments are the keys of a model file.
+
+    It keeps the series that `derive` computes for it, so a higher order reuses the lower.
+
+    >>> System(space=["x"], equations={"c": "d_x", "d": "c_x - d"}).fields
+    ('c', 'd')
+    """
+
+    def __init__(self, equations: Any = None, **keys: Any) -> None:
+        keys = adapters.from_sympy({"equations": equations, **keys})
+        self.pipeline = Pipeline(replace(define(keys), assumptions=adapters.assumptions(keys)))
+
+    @classmethod
+    def around(cls, pipeline: Pipeline) -> System:
+        """The system of these stages. Like `pipeline`, this is internal."""
+        system = cls.__new__(cls)
+        system.pipeline = pipeline
+        return system
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> System:
+        """Read a model file, or the bundled example of that name."""
+        keys = source.read(path)
+        try:
+            definition = define(keys)
+        except SlowPDEError as error:
+            raise type(error)(f"{os.fspath(path)}: {error}") from None
+        return cls.around(Pipeline(definition, os.fspath(path)))
+
+    @classmethod
+    def from_matrices(
+        cls,
+        matrices: Mapping[Any, Any] | Iterable[Any],
+        nonlinear: Mapping[str, Any] | Sequence[Any] | None = None,
+        *,
+        fields: Sequence[str] | None = None,
+        space: Sequence[str] | None = None,
+        **keys: Any,
+    ) -> System:
+        """The system u_t = Σ L_k ∂^k u + f[u], (6).
+
+        `matrices` maps each multi-index k to L_k; in one dimension it may be the list L_0, L_1, ...
+        `nonlinear` gives f for each field. The fields are u1, u2, ... and the directions x, y, z
+        unless named.
+        """
+        return cls(**adapters.from_matrices(matrices, nonlinear, fields, space), **keys)
+
+    def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> System:
+        """This system with parameters replaced by numbers or by expressions in the others."""
+        return self.around(self.pipeline.substitute({**(values or {}), **named}))
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The microscale fields."""
+        return tuple(self.pipeline.definition.equations)
+
+    @property
+    def space(self) -> tuple[str, ...]:
+        """The large directions."""
+        return tuple(self.pipeline.definition.space)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The parameters that are still symbolic."""
+        return self.pipeline.definition.free
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model's keys as plain data, with substituted parameters under "set"."""
+        return self.pipeline.definition.to_dict()
+
+    @classmethod
+    def from_dict(cls, keys: Mapping[str, Any]) -> System:
+        """The inverse of `to_dict`."""
+        return cls.around(Pipeline(Definition.from_dict(keys)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and self.pipeline.definition == other.pipeline.definition
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.fields))
+
+    def __repr__(self) -> str:
+        return f"<System of {', '.join(self.fields)} in ({', '.join(self.space)})>"

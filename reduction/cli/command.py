@@ -1,0 +1,170 @@
+"""The commands, their options and their exit codes."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from reduction.api.checking import check
+from reduction.api.derivation import derive
+from reduction.api.model import Model
+from reduction.api.system import System
+from reduction.cli.terminal import ProgressLine, check_writable, write_file
+from reduction.closures.kinds import CLOSURES
+from reduction.errors import ModelError, SlowPDEError
+from reduction.output import latex
+from reduction.progress import reporting
+from reduction.reading.source import example_names, example_text
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, as that takes longer than a small derivation."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *details: Any, **more: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"slowpde {version('slowpde')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="slowpde", description="Derive exact slow PDEs.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    choices = argparse.ArgumentParser(add_help=False)
+    option = choices.add_argument
+    option(
+        "model", nargs="?", metavar="MODEL", help="a model file, or the name of a bundled example"
+    )
+    option("--order", type=int, default=2, metavar="N", help="derivatives to keep (default 2)")
+    option("--closure", choices=CLOSURES, default="subspace", help="default subspace")
+    option("--degree", type=int, metavar="P", help="highest degree to keep")
+    option(
+        "--set",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="substitute first",
+    )
+    option("-o", "--output", metavar="FILE", help="write here instead of to standard output")
+
+    command = commands.add_parser("derive", parents=[choices], help="derive the slow PDE")
+    command.add_argument("--remainder", action="store_true", help="add the error term or residual")
+    command.add_argument("--fields", action="store_true", help="add the microscale fields")
+    command.add_argument("--format", choices=("text", "latex", "json"), default="text")
+    command.set_defaults(run=_derive)
+
+    command = commands.add_parser("check", parents=[choices], help="test when the model holds")
+    command.add_argument("--plot", metavar="FILE.png", help="draw the findings")
+    command.add_argument("--format", choices=("text", "json"), default="text")
+    command.set_defaults(run=_check)
+
+    command = commands.add_parser("examples", help="list the bundled models, or print one")
+    command.add_argument("name", nargs="?", metavar="NAME")
+    command.set_defaults(run=_examples, output=None)
+    return parser
+
+
+def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if "set" in options:
+        # --set takes every word after it, which may include the model.
+        if options.model is None and options.set and "=" not in options.set[-1]:
+            options.model = options.set.pop()
+        if options.model is None:
+            parser.error("MODEL is missing; `slowpde examples` lists some")
+        options.set = [item for word in options.set for item in re.split(r",(?=\w+=)", word)]
+    return options
+
+
+def _model(options: argparse.Namespace) -> Model:
+    settings: dict[str, str] = {}
+    for item in options.set:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals and value):
+            raise ModelError(f"--set {item}: expected NAME=VALUE with no spaces, such as --set b=2")
+        if settings.setdefault(name, value) != value:
+            raise ModelError(f"--set gives {name} two values")
+    system = System.load(options.model).substitute(settings)
+    return derive(system, options.order, options.closure, options.degree)
+
+
+def _derive(options: argparse.Namespace) -> tuple[str, int]:
+    model = _model(options)
+    if options.format == "json":
+        return model.to_json(options.remainder), 0
+    error = model.remainder if model.derived.has_remainder else model.residual
+    errors = [error()] if options.remainder else []
+    if options.format == "latex":
+        return latex.document(model.to_latex(options.fields), *(e.to_latex() for e in errors)), 0
+    return "\n\n".join([model.to_text(options.fields), *map(str, errors)]), 0
+
+
+def _check(options: argparse.Namespace) -> tuple[str, int]:
+    from reduction.numerics import plot
+
+    if options.plot:
+        check_writable(options.plot)
+        kind = plot.format_of(options.plot)
+    report = check(_model(options))
+    if options.plot:
+        write_file(options.plot, plot.render(report, kind))
+    text = report.to_json() if options.format == "json" else str(report)
+    return text, CHECK_FAILED if report.failures else 0
+
+
+def _examples(options: argparse.Namespace) -> tuple[str, int]:
+    if options.name:
+        return example_text(options.name).rstrip(), 0
+    about = {name: example_text(name).partition("\n")[0].lstrip("# ") for name in example_names()}
+    return "\n".join(f"{name:16} {summary}" for name, summary in about.items()), 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    with ProgressLine(sys.stderr) as progress, reporting(progress), warnings.catch_warnings():
+
+        def show(message: Warning | str, *details: Any, **more: Any) -> None:
+            progress.say(f"slowpde: warning: {message}")
+
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = show
+        if options.output is not None:
+            check_writable(options.output, keep=options.model)
+        text, status = options.run(options)
+    if options.output is None:
+        print(text, flush=True)
+    else:
+        write_file(options.output, f"{text}\n".encode())
+    return int(status)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    options = _options(arguments)
+    try:
+        return _run(options)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Keep Python from reporting it at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (SlowPDEError, OSError) as error:
+        print(f"slowpde: error: {error}", file=sys.stderr)
+    except MemoryError:
+        print("slowpde: error: out of memory; lower the order or --set parameters", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("slowpde: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return BAD_INPUT

@@ -1,0 +1,100 @@
+"""The subspace closure, (44): U_t = Σ A_n ∂^n U + Z f[ū]."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, partial
+from math import comb, inf, prod
+
+from multinom import Table
+from multinom.table import Monomial
+from reduction import limits
+from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
+from reduction.errors import UnsupportedError
+from reduction.jets import Index, Jet, degree_of, jets_in, order_of
+from reduction.modes.theory import Modes
+from reduction.progress import steps
+
+
+class SubspaceClosure(Closure):
+    """`order` caps the derivatives of each factor."""
+
+    name, has_remainder = "subspace", True
+
+    def derive(self, order: int, degree: int | None) -> Result:
+        if degree is None and not self.problem.is_polynomial:
+            degree = DEFAULT_DEGREE
+        self._check_applies(order, degree)
+        found = equations(self.modes, order, degree)
+        return self.result(order, degree, found, partial(fields, self.modes, order))
+
+    def keeps(self, result: Result, monomial: Monomial) -> bool:
+        within = all(jet.order <= result.order for jet, _ in monomial)
+        return within and degree_of(monomial) <= (result.degree or inf)
+
+    def _check_applies(self, order: int, degree: int | None) -> None:
+        """Refuse a system for which (44) is not the projected dynamics."""
+        problem = self.problem
+        advice = 'use the manifold closure (--closure manifold, or closure="manifold")'
+        expansion = problem.expansion(degree, order, total=False)
+        for row, table, f in zip(problem.rows, expansion.rows, expansion.nonlinear, strict=True):
+            if not row.rate_of and (f or any(map(order_of, table))):
+                raise UnsupportedError(
+                    f"{row.label}: the subspace closure needs boundary conditions that "
+                    f"are linear and free of small parameters and derivatives in space; {advice}"
+                )
+        if not self.modes.split.is_projection:
+            advice += f", or check {problem.section.advice}" * bool(problem.section.advice)
+            raise UnsupportedError(
+                "[slow]: the amplitudes are not left eigenvectors of L_0, as the subspace closure "
+                f"needs; {advice}"
+            )
+
+
+def projected(modes: Modes, rows: Sequence[Table]) -> dict[str, Table]:
+    """Z applied to one polynomial per field."""
+    by_name = dict(zip(modes.problem.fields, rows, strict=False))
+    compose = modes.problem.section.compose
+    amplitudes = modes.split.amplitudes
+    return {name: compose(form, lambda f, _: by_name[f]) for name, form in amplitudes.items()}
+
+
+def linear_part(modes: Modes, order: int) -> dict[str, Table]:
+    """Σ A_n ∂^n U for each amplitude."""
+    names, rates = modes.names, modes.centre(order).rates
+    return {name: rates.form(a, names) for a, name in enumerate(names)}
+
+
+def fields(modes: Modes, order: int) -> dict[str, Table]:
+    """V(∂)U for each field."""
+    names, vectors = modes.names, modes.centre(order).vectors
+    return {name: vectors.form(i, names) for i, name in enumerate(modes.problem.fields)}
+
+
+def nonlinear_part(modes: Modes, order: int, degree: int | None) -> dict[str, Table]:
+    """Z f[ū] for each amplitude, where ∂^p ū = Σ V_k ∂^(p+k) U over |p+k| ≤ N."""
+    problem = modes.problem
+    names, vectors = modes.names, modes.centre(order).vectors
+
+    @cache
+    def slaved(field: str, p: Index) -> Table:
+        return vectors.form(modes.problem.fields.index(field), names, p)
+
+    def size(factors: list[Jet]) -> int:
+        counts = {jet: factors.count(jet) for jet in factors}
+        return prod(comb(len(slaved(j.name, j.counts)) + e - 1, e) for j, e in counts.items())
+
+    forcing = projected(modes, problem.expansion(degree, order, total=False).nonlinear)
+    terms = [(name, term) for name, table in forcing.items() for term in table.items()]
+    total = sum(size(list(jets_in(monomial))) for _, (monomial, _) in terms)
+    limits.enforce(total, limits.RESULT_TERMS, "the number of nonlinear terms at this order")
+    found: dict[str, list[Table]] = {name: [] for name in names}
+    for name, term in steps("nonlinear terms", terms):
+        found[name].append(problem.section.compose(Table(problem.field, [term]), slaved, names))
+    return {name: Table.sum(problem.field, tables) for name, tables in found.items()}
+
+
+def equations(modes: Modes, order: int, degree: int | None) -> dict[str, Table]:
+    """The right-hand sides of (44), without ρ."""
+    nonlinear = nonlinear_part(modes, order, degree)
+    return {name: table + nonlinear[name] for name, table in linear_part(modes, order).items()}

@@ -1,0 +1,87 @@
+"""Whether each order of the slow manifold has finitely many degrees, and how many.
+
+The manifold's recurrence is run on highest degrees alone, with max for sums and + for products.
+Cancellation is ignored, so the bounds are safe, and a system may be judged infinite that is not.
+"""
+
+from __future__ import annotations
+
+from multinom.table import Monomial
+from reduction import limits
+from reduction.jets import SMALL, is_perturbation, jets_in, order_of
+from reduction.modes.theory import Modes
+
+_Tops = dict[int, int]
+"""The highest degree at each order where there are any terms."""
+
+
+def degree_bounds(modes: Modes, order: int) -> list[int] | None:
+    """The highest degree at each order up to `order`, or None if no bound was found."""
+    problem, split = modes.problem, modes.split
+    if not problem.is_polynomial:
+        return None
+    expansion = problem.expansion(None, order)
+    if not any(expansion.nonlinear):
+        return [1] * (order + 1)
+    rows = [[m for m in row if is_perturbation(m)] for row in expansion.rows]
+    feeds, drives = _couplings(modes)
+    H = {
+        name: {0: 1} if any(v) else {}
+        for name, v in zip(problem.fields, split.centre.vectors, strict=True)
+    }
+    G: _Tops = {}
+    for n in range(order + 1):
+        # Degrees that still rise after passing through every unknown will rise for ever.
+        for _ in range(len(H) + 3):
+            before = [top.get(n) for top in (G, *H.values())]
+            driven = [max((_top(m, H, n) for m in row), default=0) for row in rows]
+            drift = [_drift(top, G, n) for top in H.values()] + [0] * (len(rows) - len(H))
+            known = list(map(max, driven, drift))
+            _raise(G, n, [(driven if split.is_projection else known)[i] for i in drives])
+            for top, sources in zip(H.values(), feeds, strict=True):
+                _raise(top, n, [known[i] for i in sources])
+            if before == [top.get(n) for top in (G, *H.values())]:
+                break
+        else:
+            return None
+    bounds = [max(top.get(n, 1) for top in (G, *H.values())) for n in range(order + 1)]
+    return bounds if max(bounds) <= limits.DEGREE else None
+
+
+def _raise(top: _Tops, n: int, degrees: list[int]) -> None:
+    if highest := max([top.get(n, 0), *degrees]):
+        top[n] = highest
+
+
+def _top(monomial: Monomial, H: dict[str, _Tops], n: int) -> int:
+    tops = {order_of(monomial): dict(monomial).get(SMALL, 0)}
+    for jet in jets_in(monomial):
+        previous, tops = tops, {}
+        for k, p in previous.items():
+            for j, q in H[jet.name].items():
+                if k + j <= n:
+                    _raise(tops, k + j, [p + q])
+    return tops.get(n, 0)
+
+
+def _drift(H: _Tops, G: _Tops, n: int) -> int:
+    return max(
+        (p + G[n - k] - 1 for k, p in H.items() if n - k in G and (k, p) != (0, 1)), default=0
+    )
+
+
+def _couplings(modes: Modes) -> tuple[list[list[int]], list[int]]:
+    """The rows whose forcing can reach each field of H, and those that can reach G."""
+    problem, split = modes.problem, modes.split
+    every = list(range(len(problem.rows)))
+    if problem.space.across or not split.is_projection:
+        return [every for _ in problem.fields], every
+    stable = split.stable
+    Y = stable.coordinates.matrix()
+    # The response to a forcing is W q(B_0) Y for some polynomial q.
+    responses = []
+    for _ in Y.rows:
+        responses.append(stable.vectors @ Y)
+        Y = stable.rates @ Y
+    feeds = [[i for i in every if any(r[j, i] for r in responses)] for j in every]
+    return feeds, sorted({probe.field for row in split.centre.coordinates.rows for probe in row})

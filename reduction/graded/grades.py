@@ -1,0 +1,44 @@
+"""Grades: what the nonlinear theory counts, and solves for one at a time."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+
+class Grade(NamedTuple):
+    """Derivatives in total, degree, and the share of that degree due to small parameters."""
+
+    order: int
+    degree: int
+    small: int
+
+    def plus(self, other: Grade) -> Grade:
+        """The grade of a product."""
+        return Grade(self.order + other.order, self.degree + other.degree, self.small + other.small)
+
+    def less(self, other: Grade) -> Grade | None:
+        """The grade of a quotient, if there are any terms of it."""
+        rest = Grade(self.order - other.order, self.degree - other.degree, self.small - other.small)
+        return rest if rest.order >= 0 <= rest.small <= rest.degree else None
+
+    @property
+    def weight(self) -> int:
+        """A size that adds in products, and is zero only at the base."""
+        return self.order + self.degree
+
+
+BASE, DERIVATIVE, LINEAR = Grade(0, 0, 0), Grade(1, 0, 0), Grade(0, 1, 0)
+
+
+@lru_cache(maxsize=256)
+def halves(grade: Grade) -> list[tuple[Grade, Grade]]:
+    """The pairs that sum to `grade`, each once, with the lighter first and neither the base."""
+    n, p, s = grade
+    pairs = (
+        (Grade(k, q + t, t), Grade(n - k, p - q - t, s - t))
+        for k in range(n + 1)
+        for q in range(p - s + 1)
+        for t in range(s + 1)
+    )
+    return [(a, b) for a, b in pairs if a != BASE and (a.weight, a) <= (b.weight, b)]

@@ -1,0 +1,180 @@
+"""Graded series whose parts are computed on demand, each once, from their operands' parts.
+
+While a grade is being solved, the fields' parts of that grade count as zero. A stream's part is
+then an `inner` sum over lower grades, which is final, plus a short `outer` one, which is not. Once
+the grade is solved, only the outer sum is done again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from multinom import Multinomial, Rational, Ring
+from reduction.graded.grades import BASE, Grade, halves
+
+Pair = tuple[Multinomial, Multinomial]
+
+
+class Agenda:
+    """The grade that is being solved, and the streams that hold a provisional part of it."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        self.pending: Grade | None = None
+        self.provisional: list[Stream] = []
+
+    def settle(self) -> None:
+        """Forget the provisional parts, now that the fields' parts are known."""
+        for stream in self.provisional:
+            if self.pending and self.pending in stream:
+                del stream[self.pending]
+        self.pending, self.provisional = None, []
+
+
+class Stream(dict[Grade, Multinomial]):
+    """A series: index it by a grade to get that part. `depth` counts the streams beneath it."""
+
+    def __init__(self, agenda: Agenda, *operands: Stream) -> None:
+        super().__init__()
+        self.agenda, self.ring = agenda, agenda.ring
+        self.depth: int = 1 + max((operand.depth for operand in operands), default=0)
+        self._inner: dict[Grade, Multinomial] = {}
+
+    def __missing__(self, grade: Grade) -> Multinomial:
+        inner = self._inner.pop(grade) if grade in self._inner else self.inner(grade)
+        if grade == self.agenda.pending:
+            self._inner[grade] = inner
+            self.agenda.provisional.append(self)
+        outer = self.outer(grade)
+        self[grade] = part = inner + outer if inner and outer else inner or outer
+        return part
+
+    def inner(self, grade: Grade) -> Multinomial:
+        """The terms that need no operand's part of this same grade."""
+        return self.ring.zero
+
+    def outer(self, grade: Grade) -> Multinomial:
+        """The other terms."""
+        return self.ring.zero
+
+
+class Given(Stream):
+    """A series whose parts `find` gives."""
+
+    def __init__(
+        self, agenda: Agenda, find: Callable[[Grade], Multinomial], *operands: Stream
+    ) -> None:
+        super().__init__(agenda, *operands)
+        self._find = find
+
+    def outer(self, grade: Grade) -> Multinomial:
+        return self._find(grade)
+
+
+class Lagged(Given):
+    """The same, where `find` needs only lower grades of the operands."""
+
+    inner, outer = Given.outer, Stream.outer
+
+
+class Combination(Stream):
+    """Σ c × stream, with constant c."""
+
+    def __init__(self, agenda: Agenda, terms: Sequence[tuple[Rational, Stream]]) -> None:
+        super().__init__(agenda, *(stream for _, stream in terms))
+        self.terms = terms
+        self._added = [(c == 1, stream) for c, stream in terms if c in (1, -1)]
+        self._scaled = [(self.ring(c), stream) for c, stream in terms if c not in (1, -1)]
+
+    def outer(self, grade: Grade) -> Multinomial:
+        parts = [part if plus else -part for plus, stream in self._added if (part := stream[grade])]
+        if scaled := [(c, part) for c, stream in self._scaled if (part := stream[grade])]:
+            parts.append(self.ring.dot(scaled))
+        return parts[0] if len(parts) == 1 else self.ring.sum(parts)
+
+
+def _convolution(a: Stream, b: Stream, grade: Grade) -> Iterator[tuple[Grade, Pair]]:
+    """The parts of a and b, neither the base, whose products have this grade; with a's grade.
+
+    The heavier part of a pair is asked for only if the lighter one is not zero.
+    """
+    for low, high in halves(grade):
+        if (part := a[low]) and (other := b[high]):
+            yield low, (part, other)
+        if low != high and (part := b[low]) and (other := a[high]):
+            yield high, (other, part)
+
+
+class Product(Stream):
+    """a × b."""
+
+    def __init__(self, agenda: Agenda, a: Stream, b: Stream) -> None:
+        super().__init__(agenda, a, b)
+        self._a, self._b = a, b
+
+    def inner(self, grade: Grade) -> Multinomial:
+        return self.ring.dot([pair for _, pair in _convolution(self._a, self._b, grade)])
+
+    def outer(self, grade: Grade) -> Multinomial:
+        a, b = self._a, self._b
+        if grade == BASE:
+            return a[BASE] * b[BASE]
+        return self.ring.dot([(x[BASE], y[grade]) for x, y in ((a, b), (b, a)) if x[BASE]])
+
+
+class Function(Stream):
+    """y = f(a, ...), from its value at the base and the streams of its partial derivatives.
+
+    Multiplying each part by its weight obeys the chain rule, which gives a short recurrence.
+    """
+
+    def __init__(
+        self,
+        agenda: Agenda,
+        arguments: Sequence[Stream],
+        base: Multinomial,
+        slopes: Callable[[], Sequence[Stream]],
+    ) -> None:
+        super().__init__(agenda, *arguments)
+        self._arguments, self._find_slopes = arguments, slopes
+        self[BASE] = base
+
+    @cached_property
+    def _chain(self) -> list[tuple[Stream, Stream]]:
+        return list(zip(self._arguments, self._find_slopes(), strict=True))
+
+    def inner(self, grade: Grade) -> Multinomial:
+        return self.ring.dot(
+            [
+                (part * Fraction(own.weight, grade.weight), other)
+                for argument, slope in self._chain
+                for own, (part, other) in _convolution(argument, slope, grade)
+            ]
+        )
+
+    def outer(self, grade: Grade) -> Multinomial:
+        return self.ring.dot([(argument[grade], slope[BASE]) for argument, slope in self._chain])
+
+
+class Raised(Stream):
+    """y = a^exponent, from its value at the base and the same rule: a y' = exponent × y a'."""
+
+    def __init__(self, agenda: Agenda, a: Stream, exponent: Rational, base: Rational) -> None:
+        super().__init__(agenda, a)
+        self._a, self._exponent = a, exponent
+        self._scale = 1 / a[BASE].constant
+        self._slope = self.ring(exponent * base * self._scale)
+        self[BASE] = self.ring(base)
+
+    def inner(self, grade: Grade) -> Multinomial:
+        step = (self._exponent + 1) / grade.weight
+        pairs = [
+            (part * (step * own.weight - 1), other)
+            for own, (part, other) in _convolution(self._a, self, grade)
+        ]
+        return self.ring.dot(pairs) * self._scale
+
+    def outer(self, grade: Grade) -> Multinomial:
+        return self._a[grade] * self._slope

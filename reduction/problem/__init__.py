@@ -1,0 +1,1 @@
+"""The equations over their coefficient field, multiplied out as far as is asked."""

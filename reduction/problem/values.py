@@ -1,0 +1,58 @@
+"""Putting numbers in place of parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from multinom import Rational
+from reduction.errors import ModelError
+from reduction.problem.problem import Problem
+from reduction.reading.definition import check_members, texts
+
+Values = Mapping[str, Any]
+
+
+def known_values(problem: Problem, values: Values | None) -> dict[str, Fraction]:
+    """The model's [values], overridden by `values`."""
+    if not isinstance(values or {}, Mapping):
+        raise ModelError("values must map parameter names to numbers")
+    given = texts(values or {}, "values")
+    check_members(given, problem.parameters, "values", "parameter")
+    return problem.values | {
+        name: problem.number(text, f"values {name}") for name, text in given.items()
+    }
+
+
+def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational], Rational]:
+    """The map from coefficients to their exact values."""
+    known = known_values(problem, values)
+    substitute = problem.field.substitution(known)
+
+    @cache
+    def value(coefficient: Rational) -> Rational:
+        if missing := sorted(coefficient.parameters - known.keys()):
+            raise ModelError(f"no value for {', '.join(missing)}; use [values] or --set")
+        try:
+            return substitute(coefficient)
+        except ZeroDivisionError as error:
+            raise ModelError(f"at these values the model divides by zero: {error}") from None
+
+    return value
+
+
+def converter(
+    problem: Problem, values: Values | None, like: Any = 0.0
+) -> Callable[[Rational], Any]:
+    """The map from coefficients to floats, or to Fractions if `like` is an exact number."""
+    value = exact_values(problem, values)
+    real = Rational.as_fraction if isinstance(like, int | Fraction) else float
+
+    @cache
+    def number(coefficient: Rational) -> Any:
+        found = value(coefficient)
+        return real(found) if found.is_real else complex(found)
+
+    return number

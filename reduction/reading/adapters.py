@@ -1,0 +1,192 @@
+"""Turning numbers, matrices and SymPy objects into the text of a model.
+
+SymPy is never imported here: an object of its own can only arrive once the caller has done so.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Complex, Integral, Real
+from numbers import Rational as Ratio
+from typing import Any
+
+from multinom import Rational
+from multinom.printing import digits
+from reduction import limits
+from reduction.errors import LimitError, ModelError
+from reduction.reading.tokens import clean_name
+
+
+def _is_sympy(value: Any) -> bool:
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+
+
+def as_name(value: Any) -> str:
+    """The name in a string or a SymPy symbol or function; `h_t` for a time derivative of h."""
+    if _is_sympy(value) and value.is_Derivative:
+        return as_name(value.expr) + "_" + "".join(map(str, value.variables))
+    return str(getattr(value, "name", value)).strip()
+
+
+def as_text(value: Any, where: str) -> str:
+    """An expression or a number as text. A float stands for its shortest decimal."""
+    if isinstance(value, str):
+        return value
+    if _is_sympy(value):
+        try:
+            return _sympy_text(value, where)
+        except RecursionError:
+            raise LimitError(
+                f"{where}: the nesting is past the limit of {limits.NESTING}"
+            ) from None
+    if isinstance(value, Rational):
+        return str(value)
+    if isinstance(value, Ratio) and not isinstance(value, bool):
+        whole = digits(int(value.numerator))
+        return whole if value.denominator == 1 else f"{whole}/{digits(int(value.denominator))}"
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        if not math.isfinite(value):
+            raise ModelError(f"{where}: {value} is not a finite number")
+        return str(value)
+    if isinstance(value, Complex) and not isinstance(value, bool):
+        return f"{as_text(value.real, where)} + ({as_text(value.imag, where)})*sqrt(-1)"
+    raise ModelError(f"{where}: expected an expression or a number, not {type(value).__name__}")
+
+
+def _sympy_text(expr: Any, where: str) -> str:
+    sympy = sys.modules["sympy"]
+
+    def inner(part: Any) -> str:
+        text = _sympy_text(part, where)
+        return text if text.isidentifier() or text.isdigit() else f"({text})"
+
+    if expr.is_Symbol or isinstance(expr, sympy.core.function.AppliedUndef):
+        text = clean_name(expr.name)
+        if text is None:
+            raise ModelError(f"{where}: {expr.name!r} is not a usable name")
+        for argument in expr.args:
+            if not argument.is_Symbol:
+                step, coordinate = argument.as_coeff_Add()
+                if not coordinate.is_Symbol:
+                    raise ModelError(f"{where}: in {expr}, only a coordinate plus a number is read")
+                text = f"shift({text}, {inner(coordinate)}, {inner(step)})"
+        return text
+    if expr.is_Rational:
+        return as_text(expr.p, where) + (f"/{digits(expr.q)}" if expr.q != 1 else "")
+    if expr.is_Float:
+        return str(float(expr) if expr._prec == sys.float_info.mant_dig else expr)
+    if expr is sympy.I:
+        return "sqrt(-1)"
+    for kind, operator in ((sympy.Add, " + "), (sympy.Mul, "*"), (sympy.Pow, "^")):
+        if isinstance(expr, kind):
+            return operator.join(map(inner, expr.args))
+    if expr.is_Derivative:
+        counts = "".join(f", {inner(x)}, {inner(n)}" for x, n in expr.variable_count)
+        return f"diff({inner(expr.expr)}{counts})"
+    if isinstance(expr, sympy.exp | sympy.sin | sympy.cos | sympy.log):
+        return f"{type(expr).__name__}({inner(expr.args[0])})"
+    raise ModelError(f"{where}: SymPy's {type(expr).__name__} cannot be used in a model")
+
+
+def from_sympy(keys: dict[str, Any]) -> dict[str, Any]:
+    """Solve SymPy equations for their time derivatives, and fill in the names that they imply."""
+    equations: Any = keys.get("equations")
+    if _is_sympy(equations):
+        equations = [equations]
+    if isinstance(equations, list | tuple) and equations and all(map(_is_sympy, equations)):
+        solved = [_solved(equation) for equation in equations]
+        equations = dict(solved)
+        if len(equations) < len(solved):
+            raise ModelError("two equations hold the time derivative of the same field")
+    if not isinstance(equations, Mapping) or not any(map(_is_sympy, equations.values())):
+        return keys
+    parts = [part for item in equations.items() for part in item if _is_sympy(part)]
+    applied = sys.modules["sympy"].core.function.AppliedUndef
+    calls = sorted({call for part in parts for call in part.atoms(applied)}, key=str)
+    coordinates = dict.fromkeys(str(a) for call in calls for a in call.args if a.is_Symbol)
+    across = as_name((keys.get("cross_section") or {}).get("variable", "t"))
+    for table in (keys.get(key) for key in ("slow", "let", "equilibrium")):
+        parts += filter(_is_sympy, table.values()) if isinstance(table, Mapping) else []
+    others = {*coordinates, across, *map(as_name, [*equations, *(keys.get("let") or ())])}
+    implied = {
+        "space": [name for name in coordinates if name not in ("t", across)],
+        "parameters": sorted({str(s) for part in parts for s in part.free_symbols} - others),
+    }
+    return (
+        keys | {k: v for k, v in implied.items() if keys.get(k) is None} | {"equations": equations}
+    )
+
+
+def assumptions(keys: Mapping[str, Any]) -> dict[str, dict[str, bool]]:
+    """What the SymPy symbols and functions in the equations assume, by name."""
+    found: dict[str, dict[str, bool]] = {}
+    for part in filter(_is_sympy, (p for item in keys["equations"].items() for p in item)):
+        found |= {symbol.name: symbol.assumptions0 for symbol in part.free_symbols}
+        applied = part.atoms(sys.modules["sympy"].core.function.AppliedUndef)
+        found |= {call.name: dict(call.func._kwargs) for call in applied}
+    return found
+
+
+def _solved(equation: Any) -> tuple[Any, Any]:
+    sympy = sys.modules["sympy"]
+    zero = equation.lhs - equation.rhs if equation.is_Equality else equation
+    rates = [d for d in zero.atoms(sympy.Derivative) if "t" in map(str, d.variables)]
+    if len(rates) == 1 and len(rates[0].variables) == 1:
+        rate = sympy.Dummy()
+        zero = zero.xreplace({rates[0]: rate})
+        scale = zero.diff(rate)
+        if scale != 0 and not scale.has(rate):
+            return rates[0].expr, -zero.xreplace({rate: 0}) / scale
+    raise ModelError(f"{equation} must be linear in exactly one first derivative by t")
+
+
+def from_matrices(
+    matrices: Mapping[Any, Any] | Iterable[Any],
+    nonlinear: Mapping[str, Any] | Sequence[Any] | None,
+    fields: Sequence[str] | None,
+    space: Sequence[str] | None,
+) -> dict[str, Any]:
+    """The `space` and `equations` of u_t = Σ L_k ∂^k u + f[u], (6)."""
+    listed = matrices.items() if isinstance(matrices, Mapping) else enumerate(matrices)
+    indexed = {k if isinstance(k, tuple) else (k,): _rows(matrix, k) for k, matrix in listed}
+    if not indexed:
+        raise ModelError("there are no matrices L_k")
+    first, rows = next(iter(indexed.items()))
+    default = "xyz"[: len(first)] if len(first) <= 3 else [f"x{i + 1}" for i in range(len(first))]
+    directions = list(default if space is None else space)
+    names = [f"u{i + 1}" for i in range(len(rows))] if fields is None else list(fields)
+    terms: dict[str, list[str]] = {name: [] for name in names}
+    for k, rows in indexed.items():
+        if len(k) != len(directions) or not all(isinstance(n, Integral) and int(n) >= 0 for n in k):
+            raise ModelError(f"the index {k} of L_k needs {len(directions)} non-negative integers")
+        if len(rows) != len(names) or any(len(row) != len(names) for row in rows):
+            raise ModelError(f"L_{k} must be {len(names)} by {len(names)}")
+        counts = "".join(f", {x}, {n}" for x, n in zip(directions, k, strict=True) if n)
+        for name, row in zip(names, rows, strict=True):
+            for other, entry in zip(names, row, strict=True):
+                if (text := as_text(entry, f"L_{k}")) != "0":
+                    terms[name].append(
+                        f"({text})*" + (f"diff({other}{counts})" if counts else other)
+                    )
+    if nonlinear is not None and not isinstance(nonlinear, Mapping):
+        if isinstance(nonlinear, str) or len(nonlinear) != len(names):
+            raise ModelError(f"nonlinear needs one expression for each of {', '.join(names)}")
+        nonlinear = dict(zip(names, nonlinear, strict=True))
+    for name, term in (nonlinear or {}).items():
+        if name not in terms:
+            raise ModelError(f"nonlinear: {name} is not one of the fields {', '.join(names)}")
+        terms[name].append(f"({as_text(term, f'nonlinear {name}')})")
+    equations = {name: " + ".join(row) or "0" for name, row in terms.items()}
+    return {"space": directions, "equations": equations}
+
+
+def _rows(matrix: Any, k: Any) -> list[list[Any]]:
+    try:
+        if len(getattr(matrix, "shape", ())) == 2:
+            return [[matrix[i, j] for j in range(matrix.shape[1])] for i in range(matrix.shape[0])]
+        return [list(row) for row in matrix]
+    except TypeError:
+        raise ModelError(f"L_{k} must be a matrix: a list of rows, or a 2-D array") from None

@@ -1,0 +1,147 @@
+"""How functions across the thin directions are written, derived and averaged.
+
+Such a function is a Laurent polynomial in some `symbols` of the coefficient field, such as the
+variable y of an interval, or exp(I*y) for a periodic phase. A finite system has no symbol.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from math import prod
+from typing import Any
+
+from multinom import Field, Multinomial, Rational, Table
+from multinom.matrix import Entry
+from multinom.table import Monomial, times
+from reduction.errors import ModelError
+from reduction.jets import Atom, Index, Jet, Mean, Power, Space, mean, plus
+from reduction.reading.tree import Place
+
+
+class Calculus:
+    """The calculus of Laurent polynomials in `symbols`, one for each variable of the section.
+
+    `phases` maps each symbol that stands for exp(I*y) to its variable y.
+    """
+
+    phases: Mapping[str, str] = {}
+
+    def __init__(self, field: Field, space: Space, symbols: Sequence[str]) -> None:
+        self.field, self.space, self.symbols = field, space, tuple(symbols)
+        self.constant: Power = space.level
+
+    def coordinates(self, value: Entry) -> dict[Power, Entry]:
+        """The nonzero coefficients of the basis functions in `value`."""
+        found: dict[Power, Any] = {(): value} if value else {}
+        for symbol in self.symbols:
+            found = _refined(found, symbol)
+        return found
+
+    def basis(self, power: Power) -> Rational:
+        """One basis function."""
+        factors = (self.field(symbol) ** k for symbol, k in zip(self.symbols, power, strict=True))
+        return prod(factors, start=self.field.one)
+
+    def spell(self, power: Power) -> str:
+        """A basis function other than 1, in Python syntax."""
+        factors = zip(self.symbols, power, strict=True)
+        return "*".join(self.spell_power(symbol, k) for symbol, k in factors if k)
+
+    def spell_power(self, symbol: str, exponent: int) -> str:
+        """A nonzero power of one symbol."""
+        return f"{symbol}**{exponent}" if exponent != 1 else symbol
+
+    def varies(self, value: Rational) -> bool:
+        """Whether a coefficient depends on the position in the cross-section."""
+        return bool(self.symbols) and not value.parameters.isdisjoint(self.symbols)
+
+    def divisors(self, tables: Iterable[Table]) -> list[Rational]:
+        """The factors that `tables` divide by, other than a basis function."""
+        poles = self.field.poles(c for table in tables for c in table.values())
+        return [pole for pole in poles if not self.varies(pole)]
+
+    def derivative(self, value: Entry, counts: Index) -> Entry:
+        """A derivative across the section."""
+        for symbol, count in zip(self.symbols, counts, strict=True):
+            for _ in range(count if value else 0):
+                value = self.slope(value, symbol)
+        return value
+
+    def slope(self, value: Entry, symbol: str) -> Entry:
+        """The derivative by the variable of one symbol."""
+        return value.derivative(symbol)
+
+    def moment(self, power: Power) -> Rational:
+        """The mean of one basis function."""
+        raise ModelError("mean cannot be used here")
+
+    def combine(self, value: Entry, weight: Callable[[Power], Rational]) -> Entry:
+        """Replace each basis function in `value` by its `weight`."""
+        parent: Any = value.ring if isinstance(value, Multinomial) else self.field
+        result: Entry = parent.dot((weight(k), c) for k, c in self.coordinates(value).items())
+        return result
+
+    def mean(self, value: Entry, power: Power | None = None) -> Entry:
+        """The mean of `value` times a basis function."""
+        return self.combine(value, lambda k: self.moment(plus(k, power or self.constant)))
+
+    def at(self, value: Entry, place: Place) -> Entry:
+        """The part of `value` that an equation at `place` sees: at an end, its value there."""
+        return value
+
+    def table_mean(self, table: Table, uniform: Container[str] = ()) -> Table:
+        """The mean of a polynomial in jets. The names in `uniform` are constant across."""
+
+        def terms() -> Iterator[tuple[Monomial, Rational]]:
+            for monomial, coefficient in table.items():
+                inner = tuple(f for f in monomial if _varies(f[0], uniform))
+                outer = tuple(f for f in monomial if not _varies(f[0], uniform))
+                if not inner:
+                    yield outer, self.mean(coefficient)
+                    continue
+                for power, part in self.coordinates(coefficient).items():
+                    atom = mean(f"{self.spell(power)}*" if any(power) else "", power, inner)
+                    yield times(outer, ((atom, 1),)), part
+
+        return Table(self.field, terms())
+
+    def table_derivative(self, table: Table, counts: Index, uniform: Container[str] = ()) -> Table:
+        """A derivative across the section of a polynomial in jets."""
+        for axis, count in enumerate(counts):
+            unit = tuple(int(i == axis) for i in range(len(counts)))
+
+            def image(jet: Jet, unit: Index = unit) -> Table:
+                if not _varies(jet, uniform):
+                    return Table(self.field)
+                across = plus(jet.across, unit)
+                return Table.variable(self.field, self.space.jet(jet.name, jet.counts, across))
+
+            def slope(coefficient: Rational, unit: Index = unit) -> Rational:
+                return self.derivative(coefficient, unit)
+
+            for _ in range(count):
+                table = table.derivation(image) + table.map(slope)
+        return table
+
+    def compose(
+        self, table: Table, field: Callable[[str, Index], Table], uniform: Container[str] = ()
+    ) -> Table:
+        """Replace the fields in `table`; `field(name, n)` gives the n-th derivative of one."""
+
+        def image(atom: Atom) -> Table:
+            if isinstance(atom, Mean):
+                inner = Table(self.field, [(atom.inner, self.basis(atom.power))])
+                return self.table_mean(inner.substitute(image), uniform)
+            if not isinstance(atom, Jet):
+                return Table.variable(self.field, atom)
+            return self.table_derivative(field(atom.name, atom.counts), atom.across, uniform)
+
+        return table.substitute(image)
+
+
+def _refined(found: dict[Power, Any], symbol: str) -> dict[Power, Any]:
+    return {(*p, k): part for p, whole in found.items() for k, part in whole.powers(symbol).items()}
+
+
+def _varies(atom: Atom, uniform: Container[str]) -> bool:
+    return isinstance(atom, Jet) and atom.name not in uniform

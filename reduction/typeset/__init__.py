@@ -1,0 +1,1 @@
+"""Setting one problem's polynomials as text or LaTeX."""

@@ -1,0 +1,73 @@
+"""Polynomials as readable text."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+
+from multinom import Rational, Table
+from reduction.jets import Atom
+from reduction.typeset.style import Chunks, Display, Style
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Text(Style):
+    """The syntax of a model file, with ∇ besides."""
+
+    times, brackets, width = "*", ("(", ")"), 84
+
+    def name(self, name: str) -> str:
+        return name
+
+    def atom(self, atom: Atom) -> str:
+        return str(atom).replace("**", "^")
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}^{exponent}"
+
+    def laplacian(self, count: int) -> str:
+        return "∇" + str(2 * count).translate(_SUPERSCRIPTS)
+
+    def harmonic(self, symbol: str, k: int) -> str:
+        return self.section.spell_power(symbol, k)
+
+    def polynomial(self, value: Rational) -> Chunks:
+        """FLINT's own text, which is much faster to get for a long polynomial."""
+        if self.section.phases:
+            return super().polynomial(value)
+        return re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^"))
+
+    def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
+        top = self.product(above)
+        if not below:
+            return top
+        first, *rest = self.bracketed(self.product(below)) if below[1:] else below[0]
+        return [*top[:-1], f"{top[-1]}/{first}", *rest]
+
+    def equation(self, left: str, table: Table, last: str = "") -> list[str]:
+        """An equation's lines, with a comment where each order begins."""
+        found = list(self.lines(table))
+        labelled = sum(order is not None for order, _ in found) > 1
+        lines = [
+            f"{' ' * len(left)} {line}" if i else f"{left} = {line}"
+            for i, (_, line) in enumerate(found)
+        ]
+        column = min(max(map(len, lines)), self.width + len(left) + 2)
+        for i, (order, _) in enumerate(found):
+            if labelled and order is not None:
+                lines[i] = f"{lines[i]:{column}}  # order {order}"
+        return lines + [f"{' ' * len(left)} {last}"] * bool(last)
+
+    def equations(self, tables: Mapping[str, Table]) -> list[str]:
+        """One equation for each table."""
+        return [line for left, table in tables.items() for line in self.equation(left, table)]
+
+    def passage(self, displays: Iterable[Display]) -> str:
+        steps = ([_paragraph(sentence), *self.equations(tables)] for sentence, tables in displays)
+        return "\n\n".join(map("\n".join, steps))
+
+
+def _paragraph(sentence: str) -> str:
+    return textwrap.fill(sentence, 100, break_long_words=False, break_on_hyphens=False)
