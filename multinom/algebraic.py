@@ -72,10 +72,14 @@ class AlgebraicLayout(Layout):
                 poly = low + high * rule.radicand
         return super().fold(poly)
 
+    def is_plain(self, poly: fmpq_mpoly) -> bool:
+        """Whether I and the roots are absent."""
+        return self.is_real(poly) and not any(poly.derivative(r.generator) for r in self._rules)
+
     def raised(self, poly: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """A positive power, folded at each squaring."""
-        if not any(poly.derivative(rule.generator) for rule in self._rules):
-            return super().raised(poly, exponent)
+        if self.is_plain(poly):
+            return poly**exponent
         result = poly
         for bit in f"{exponent:b}"[1:]:
             result = self.fold(result * result)

@@ -4,20 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from operator import add, le, sub
 from typing import Any
 
 from multinom.algebraic import layout
 from multinom.packed import Packed
-from multinom.polynomials import Sparse, project, unpack
+from multinom.polynomials import Sparse, generators, project
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
+from multinom.unpacking import unpack
 
 Grade = tuple[int, ...]
 Limit = Sequence[int]
 """The largest grade to keep. Components past its length are not limited."""
 
+_Products = dict[Grade, list[tuple[Packed, Packed]]]
+
 _RINGS: dict[tuple[Any, ...], Ring] = {}
+
+
+@lru_cache(maxsize=1 << 14)
+def _added(first: Grade, second: Grade, limit: Grade) -> Grade | None:
+    """The grade of a product, or None if it is past the limit."""
+    grade = tuple(map(add, first, second))
+    return grade if all(map(le, grade, limit)) else None
+
+
+def _gather(
+    groups: _Products, first: Mapping[Grade, Packed], second: Mapping[Grade, Packed], limit: Grade
+) -> None:
+    """File each pair of parts under the grade of its product."""
+    for g, a in first.items():
+        for h, b in second.items():
+            if (grade := _added(g, h, limit)) is not None:
+                groups.setdefault(grade, []).append((a, b))
 
 
 class Ring:
@@ -76,8 +97,7 @@ class Ring:
             return self._pack(
                 (tuple((self.position(v), e) for v, e in m), c) for m, c in value.items()
             )
-        numerator, denominator = self.field(value).packed
-        return Multinomial(self, {self._origin: (self.layout.lift(numerator), denominator)})
+        return Multinomial(self, self._grades(value))
 
     def gen(self, variable: Variable) -> Multinomial:
         """One variable, as an element."""
@@ -101,10 +121,15 @@ class Ring:
             numerator, denominator = self.field(coefficient).packed
             poly, grade = self.layout.lift(numerator), self._origin
             for i, exponent in monomial:
+                if not exponent:
+                    continue
                 poly = poly * self.layout.context.gen(i) ** exponent
                 grade = tuple(g + exponent * w for g, w in zip(grade, self.weights[i], strict=True))
             groups.setdefault(grade, []).append((poly, denominator))
-        return self.collect(groups, self.layout.sum)
+        return self._summed(groups)
+
+    def _summed(self, groups: Mapping[Grade, list[Packed]]) -> Multinomial:
+        return Multinomial(self, {g: self.layout.total(parts) for g, parts in groups.items()})
 
     def _convert(self, value: Multinomial) -> Multinomial:
         source = value.ring
@@ -126,32 +151,32 @@ class Ring:
         cancel = self.layout.cancel
         return Multinomial(self, {grade: cancel(combine(group)) for grade, group in groups.items()})
 
-    def _operand(self, value: Operand) -> Multinomial:
-        if isinstance(value, Multinomial) and value.ring is not self:
-            raise ValueError("the operands belong to different rings")
-        return self(value)
+    def _grades(self, value: Operand | Table) -> Mapping[Grade, Packed]:
+        if isinstance(value, Multinomial):
+            if value.ring is not self:
+                raise ValueError("the operands belong to different rings")
+            return value.grades
+        if not isinstance(value, Rational) and isinstance(value, Table):
+            return self(value).grades
+        numerator, denominator = self.field(value).packed
+        return {self._origin: (self.layout.lift(numerator), denominator)} if numerator else {}
 
     def sum(self, items: Iterable[Operand]) -> Multinomial:
         """A sum, cancelled once per grade."""
         groups: dict[Grade, list[Packed]] = {}
         for item in items:
-            for grade, part in self._operand(item).grades.items():
+            for grade, part in self._grades(item).items():
                 groups.setdefault(grade, []).append(part)
-        return self.collect(groups, self.layout.sum)
+        return self._summed(groups)
 
     def dot(self, pairs: Iterable[tuple[Operand, Operand]], limit: Limit = ()) -> Multinomial:
         """A sum of products, cancelled once per grade. Grades past `limit` are never formed."""
-        groups: dict[Grade, list[tuple[Packed, Packed]]] = {}
+        groups: _Products = {}
+        bound, grades = tuple(limit), self._grades
         for first, second in pairs:
-            if not first or not second:
-                continue
-            others = self._operand(second).grades.items()
-            for g, a in self._operand(first).grades.items():
-                for h, b in others:
-                    grade = tuple(map(add, g, h))
-                    if all(map(le, grade, limit)):
-                        groups.setdefault(grade, []).append((a, b))
-        return self.collect(groups, self.layout.dot)
+            if first and second:
+                _gather(groups, grades(first), grades(second), bound)
+        return Multinomial(self, {g: self.layout.inner(found) for g, found in groups.items()})
 
 
 class Multinomial:
@@ -201,7 +226,7 @@ class Multinomial:
         return -self + other
 
     def __mul__(self, other: Operand) -> Multinomial:
-        if not isinstance(other, Multinomial | Rational | int | Fraction):
+        if not isinstance(other, (Multinomial, Rational, int, Fraction)):
             return NotImplemented
         return self.ring.dot([(self, other)])
 
@@ -246,10 +271,11 @@ class Multinomial:
         return Multinomial(self.ring, kept)
 
     def _terms(self) -> Iterator[tuple[Sparse, Rational]]:
-        field = self.ring.field
+        field, variables = self.ring.field, len(self.ring.variables)
+        cancel = field.layout.cancel
         for numerator, denominator in self.grades.values():
-            for monomial, poly in unpack(numerator, len(self.ring.variables), field.layout.context):
-                yield monomial, field.reduced((poly, denominator))
+            for monomial, poly in unpack(numerator, variables, field.layout.context):
+                yield monomial, Rational(field, cancel((poly, denominator)))
 
     def coefficients(self) -> dict[tuple[int, ...], Rational]:
         """The nonzero coefficients in lowest terms, keyed by exponent tuples."""
@@ -263,19 +289,26 @@ class Multinomial:
 
     def coefficient(self, exponents: Sequence[int]) -> Rational:
         """The coefficient of one monomial, given by its exponents."""
-        (grade,) = self.ring.from_coefficients({tuple(exponents): 1}).grades
-        return self.part(*grade).coefficients().get(tuple(exponents), self.ring.field.zero)
+        ((grade, (monomial, _)),) = self.ring.from_coefficients(
+            {tuple(exponents): 1}
+        ).grades.items()
+        numerator, denominator = self.grades.get(grade, self.ring.layout.zero)
+        return self.ring.field.reduced((self.ring.layout.lower(numerator // monomial), denominator))
 
     @property
     def constant(self) -> Rational:
         """The constant term."""
-        return self.coefficient([0] * len(self.ring.variables))
+        ring = self.ring
+        if ring._origin not in self.grades:
+            return ring.field.zero
+        numerator, denominator = self.grades[ring._origin]
+        return ring.field.reduced((ring.layout.lower(numerator), denominator))
 
     def table(self) -> Table:
         """The same polynomial with each coefficient in lowest terms."""
         names = self.ring.variables
-        terms = ((tuple(sorted([(names[i], e) for i, e in m])), c) for m, c in self._terms())
-        return Table(self.ring.field, terms)
+        terms = {tuple(sorted([(names[i], e) for i, e in m])): c for m, c in self._terms()}
+        return Table.trusting(self.ring.field, terms)
 
     @property
     def size(self) -> int:
@@ -284,8 +317,8 @@ class Multinomial:
 
     def variables(self) -> list[Variable]:
         """The variables that occur, in the ring's order."""
-        used = {i for p, _ in self.grades.values() for i, d in enumerate(p.degrees()) if d}
-        return [variable for i, variable in enumerate(self.ring.variables) if i in used]
+        used = {i for poly, _ in self.grades.values() for i in generators(poly)}
+        return [self.ring.variables[i] for i in sorted(used) if i < len(self.ring.variables)]
 
     def _generator(self, name: Variable) -> tuple[int, Grade]:
         ring = self.ring
@@ -302,7 +335,17 @@ class Multinomial:
 
     def derivation(self, image: Callable[[Variable], Operand], limit: Limit = ()) -> Multinomial:
         """The derivative that obeys Leibniz's rule and takes each variable to its `image`."""
-        return self.ring.dot(((self.derivative(v), image(v)) for v in self.variables()), limit)
+        ring, bound = self.ring, tuple(limit)
+        slopes: dict[int, dict[Grade, Packed]] = {}
+        for grade, (numerator, denominator) in self.grades.items():
+            for i in generators(numerator):
+                if i < len(ring.variables):
+                    lower = tuple(map(sub, grade, ring.weights[i]))
+                    slopes.setdefault(i, {})[lower] = numerator.derivative(i), denominator
+        groups: _Products = {}
+        for i in sorted(slopes):
+            _gather(groups, slopes[i], ring._grades(image(ring.variables[i])), bound)
+        return ring.collect(groups, ring.layout.dot)
 
     def powers(self, name: Variable) -> dict[int, Multinomial]:
         """The nonzero coefficients of this as a Laurent polynomial in a variable or parameter."""

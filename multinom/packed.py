@@ -2,19 +2,27 @@
 
 A denominator is a sorted tuple of (factor number, exponent). Its factors are real, monic and
 irreducible, so a common denominator is a maximum of exponents and lowest terms are reached by
-trial division. Nothing here takes a polynomial gcd.
+trial division. Nothing here takes the gcd of two sums.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from threading import Lock
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
-from multinom.polynomials import irreducible_factors, project, split, sum_of_products, total
+from multinom.polynomials import (
+    generators,
+    irreducible_factors,
+    is_constant,
+    project,
+    split,
+    sum_of_products,
+    total,
+)
 
 Denominator = tuple[tuple[int, int], ...]
 Packed = tuple[fmpq_mpoly, Denominator]
@@ -31,6 +39,7 @@ def multiplied(first: Denominator, second: Denominator) -> Denominator:
     return tuple(sorted(exponents.items()))
 
 
+@lru_cache(maxsize=1 << 12)
 def _common(first: Denominator, second: Denominator) -> Denominator:
     exponents = dict(first)
     for factor, exponent in second:
@@ -56,6 +65,7 @@ class Layout:
         self.unit = self.context.gen(self._unit)
         self._unit_relation = self.unit**2 + 1
         self._from_base = {i: variables + i for i in range(parameters + 1)}
+        self._to_base = {variables + i: i for i in range(parameters + 1)}
         self._factors: list[fmpq_mpoly] = []
         self._numbers: dict[str, int] = {}
         self._powers: dict[tuple[int, int], fmpq_mpoly] = {}
@@ -65,6 +75,12 @@ class Layout:
         if not self.variables:
             return poly
         return project(poly, self.context, self._from_base)
+
+    def lower(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+        """The terms that are free of variables, in the base layout."""
+        if used := [i for i in generators(poly) if i < self.variables]:
+            poly = poly.subs(dict.fromkeys(used, 0))
+        return project(poly, self.base.context, self._to_base)
 
     def number(self, factor: fmpq_mpoly) -> int:
         """The number of a monic irreducible polynomial of the base layout."""
@@ -98,8 +114,8 @@ class Layout:
         """A positive power, in lowest terms."""
         if exponent == 1:
             return value
-        below = tuple([(factor, e * exponent) for factor, e in value[1]])
-        return self.cancel((self.raised(value[0], exponent), below))
+        power = self.raised(value[0], exponent), tuple([(f, e * exponent) for f, e in value[1]])
+        return power if self.is_plain(value[0]) else self.cancel(power)
 
     def norm(self, poly: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         """A cofactor, and its product with `poly`, which is fit to be a denominator."""
@@ -112,9 +128,48 @@ class Layout:
         """Replace I by -I."""
         return poly - 2 * self.unit * poly.derivative(self._unit)
 
-    def product(self, first: Packed, second: Packed) -> Packed:
-        """A product, not in lowest terms."""
-        return self.fold(first[0] * second[0]), multiplied(first[1], second[1])
+    def is_plain(self, poly: fmpq_mpoly) -> bool:
+        """Whether products with `poly` need no folding."""
+        return self.is_real(poly)
+
+    def times(self, first: Packed, second: Packed) -> Packed:
+        """The product in lowest terms of two values in lowest terms."""
+        (a, under_a), (b, under_b) = first, second
+        if not under_a and not under_b:
+            return self.fold(a * b), ()
+        if not under_b and is_constant(b):
+            return (a * b, under_a) if b else self.zero
+        if not under_a and is_constant(a):
+            return (a * b, under_b) if a else self.zero
+        if not self.is_plain(a) and not self.is_plain(b):
+            return self.cancel((self.fold(a * b), multiplied(under_a, under_b)))
+        (a, under_b), (b, under_a) = self.cancel((a, under_b)), self.cancel((b, under_a))
+        return a * b, multiplied(under_a, under_b)
+
+    def plus(self, first: Packed, second: Packed) -> Packed:
+        """The sum in lowest terms of two values in lowest terms.
+
+        Only a factor with the same exponent in both denominators can cancel.
+        """
+        (a, under_a), (b, under_b) = first, second
+        if under_a == under_b:
+            return self.cancel((a + b, under_a))
+        common, shared = _common(under_a, under_b), set(under_a).intersection(under_b)
+        numerator = self._extended(a, under_a, common) + self._extended(b, under_b, common)
+        if not shared:
+            return numerator, common
+        numerator, left = self.cancel((numerator, tuple(shared)))
+        return numerator, tuple(sorted(set(common).difference(shared).union(left)))
+
+    def total(self, items: Sequence[Packed]) -> Packed:
+        """The sum in lowest terms of values in lowest terms."""
+        if len(items) == 2:
+            return self.plus(*items)
+        return items[0] if len(items) == 1 else self.cancel(self.sum(items))
+
+    def inner(self, pairs: Sequence[tuple[Packed, Packed]]) -> Packed:
+        """The sum of products in lowest terms of values in lowest terms."""
+        return self.times(*pairs[0]) if len(pairs) == 1 else self.cancel(self.dot(pairs))
 
     def sum(self, items: Iterable[Packed]) -> Packed:
         """A sum, not in lowest terms."""
@@ -123,8 +178,11 @@ class Layout:
             groups.setdefault(denominator, []).append(numerator)
         return self._over_common({key: total(group) for key, group in groups.items()})
 
-    def dot(self, pairs: Iterable[tuple[Packed, Packed]]) -> Packed:
+    def dot(self, pairs: Sequence[tuple[Packed, Packed]]) -> Packed:
         """A sum of products, not in lowest terms. This is the inner loop of every recurrence."""
+        if len(pairs) == 1:
+            (a, under_a), (b, under_b) = pairs[0]
+            return self.fold(a * b), multiplied(under_a, under_b)
         groups: dict[Denominator, list[tuple[fmpq_mpoly, fmpq_mpoly]]] = {}
         for (a, under_a), (b, under_b) in pairs:
             groups.setdefault(multiplied(under_a, under_b), []).append((a, b))
@@ -133,8 +191,8 @@ class Layout:
         )
 
     def _over_common(self, groups: dict[Denominator, fmpq_mpoly]) -> Packed:
-        if not groups:
-            return self.zero
+        if len(groups) < 2:
+            return groups.popitem()[::-1] if groups else self.zero
         under, *rest = sorted(groups)
         numerator = groups[under]
         for other in rest:
@@ -160,23 +218,35 @@ class Layout:
             return self.zero
         left = []
         for factor, exponent in denominator:
-            step = 1
-            while exponent:
-                step = min(step, exponent)
-                try:
-                    numerator = numerator / self.power(factor, step)
-                except DomainError:
-                    if step == 1:
-                        left.append((factor, exponent))
-                        break
-                    step = 1
-                else:
-                    exponent -= step
-                    step *= 2
+            if len(self.base._factors[factor]) == 1:
+                if not (shared := numerator.gcd(self.power(factor, exponent))).is_one():
+                    numerator, exponent = numerator / shared, exponent - int(shared.total_degree())
+            elif len(numerator) > 1:
+                numerator, exponent = self._divided(numerator, factor, exponent)
+            if exponent:
+                left.append((factor, exponent))
         return numerator, tuple(left)
+
+    def _divided(self, numerator: fmpq_mpoly, factor: int, exponent: int) -> tuple[fmpq_mpoly, int]:
+        """Divide by a factor up to `exponent` times, in growing steps; and the times left over."""
+        step = 1
+        while exponent:
+            step = min(step, exponent)
+            try:
+                numerator = numerator / self.power(factor, step)
+            except DomainError:
+                if step == 1:
+                    break
+                step = 1
+            else:
+                exponent -= step
+                step *= 2
+        return numerator, exponent
 
     def inverse(self, value: Packed) -> Packed:
         """The reciprocal of a nonzero value of the base layout, with a real denominator."""
+        if is_constant(value[0]):
+            return self._extended(1 / value[0], (), value[1]), ()
         cofactor, below = self.norm(value[0])
         if not below:
             raise ZeroDivisionError("division by a zero divisor: a root's relation is reducible")
@@ -185,7 +255,8 @@ class Layout:
             (self.number(factor / factor.leading_coefficient()), exponent)
             for factor, exponent in irreducible_factors(below)
         )
-        return self.cancel((above, tuple(sorted(factors))))
+        result = above, tuple(sorted(factors))
+        return result if self.is_plain(value[0]) else self.cancel(result)
 
     def derivative(self, value: Packed, generator: int) -> Packed:
         """The derivative by a variable or a parameter, not in lowest terms."""

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import chain, compress, count, groupby
+from itertools import compress, count, starmap
 from math import prod
+from operator import mul
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -15,8 +16,10 @@ Sparse = tuple[tuple[int, int], ...]
 Plain = tuple[tuple[Sparse, int, int], ...]
 """A polynomial that can be hashed and pickled: monomials, with numerators and denominators."""
 
-_FEW_VARIABLES = 8
-_WIDE = 100
+NARROW = 16
+"""Up to this many generators, it is cheap to read whole vectors of exponents."""
+
+WIDE = 100
 """Past this many generators, avoid the calls of FLINT whose cost is quadratic in their number."""
 
 
@@ -46,14 +49,14 @@ def _numbering(context: fmpq_mpoly_ctx) -> dict[str, int]:
 
 
 def from_terms(
-    terms: Iterable[tuple[Iterable[tuple[int, int]], fmpq]], context: fmpq_mpoly_ctx
+    terms: Sequence[tuple[Iterable[tuple[int, int]], fmpq]], context: fmpq_mpoly_ctx
 ) -> fmpq_mpoly:
     """The inverse of `sparse_terms`."""
     polys = (
         prod((context.gen(i) ** e for i, e in monomial), start=context.constant(coefficient))
         for monomial, coefficient in terms
     )
-    return total(chain([context.constant(0)], polys))
+    return total(polys) if terms else context.constant(0)
 
 
 def to_plain(poly: fmpq_mpoly) -> Plain:
@@ -63,20 +66,20 @@ def to_plain(poly: fmpq_mpoly) -> Plain:
 
 def from_plain(terms: Plain, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
     """The inverse of `to_plain`."""
-    return from_terms(((monomial, fmpq(p, q)) for monomial, p, q in terms), context)
+    return from_terms([(monomial, fmpq(p, q)) for monomial, p, q in terms], context)
 
 
 def project(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]) -> fmpq_mpoly:
     """Move a polynomial to another context. `places` must hold every generator that occurs."""
     if is_constant(poly):
         return target.constant(poly.leading_coefficient())
-    if poly.context().nvars() * target.nvars() > _WIDE**2:
+    if poly.context().nvars() * target.nvars() > WIDE**2:
         return _moved(poly, target, places)
     return poly.project_to_context(target, mapping=dict(places.items()))
 
 
 def _moved(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]) -> fmpq_mpoly:
-    return from_terms((([(places[i], e) for i, e in m], c) for m, c in sparse_terms(poly)), target)
+    return from_terms([([(places[i], e) for i, e in m], c) for m, c in sparse_terms(poly)], target)
 
 
 def irreducible_factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
@@ -86,7 +89,7 @@ def irreducible_factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
         return [(context.gen(i), e) for i, e in next(sparse_terms(poly))[0]]
     if poly.total_degree() == 1:
         return [(poly, 1)]
-    if context.nvars() <= _WIDE:
+    if context.nvars() <= WIDE:
         return [(factor, int(e)) for factor, e in poly.factor()[1]]
     used = dict(enumerate(generators(poly)))
     narrow = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
@@ -111,14 +114,18 @@ def sum_of_products(pairs: Sequence[tuple[fmpq_mpoly, fmpq_mpoly]]) -> fmpq_mpol
     """The sum of a*b over one or more pairs."""
     if len(pairs) == 1:
         return pairs[0][0] * pairs[0][1]
-    return total(a * b for a, b in pairs)
+    if len(pairs) == 2:
+        return pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1]
+    return total(starmap(mul, pairs))
 
 
 def split(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:
-    """The nonzero coefficients of the powers of one generator, by repeated halving."""
-    gen = poly.context().gen(generator)
-    parts = {}
-    pending = [(0, int(poly.degrees()[generator]) + 1, poly)]
+    """The nonzero coefficients of the powers of one generator, lowest first."""
+    context, degree = poly.context(), int(poly.degrees()[generator])
+    if len(poly) <= degree + 1 and context.nvars() <= NARROW:
+        return _split_by_terms(poly, generator)
+    gen, parts = context.gen(generator), {}
+    pending = [(0, degree + 1, poly)]
     while pending:
         start, width, piece = pending.pop()
         if piece.is_zero():
@@ -132,42 +139,14 @@ def split(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:
     return parts
 
 
-def unpack(
-    poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx
-) -> Iterator[tuple[Sparse, fmpq_mpoly]]:
-    """Each monomial in the first `variables` generators, with its coefficient in `base`."""
-    read = _runs_from_vectors if variables <= _FEW_VARIABLES else _runs_from_text
-    coefficients = iter(poly.coeffs())
-    for monomial, exponents in read(poly, variables):
-        yield monomial, base.from_dict(dict(zip(exponents, coefficients, strict=False)))
-
-
-def _runs_from_vectors(
-    poly: fmpq_mpoly, variables: int
-) -> Iterator[tuple[Sparse, list[tuple[int, ...]]]]:
-    for head, run in groupby(poly.monoms(), key=lambda vector: vector[:variables]):
-        monomial = tuple((i, int(e)) for i, e in enumerate(head) if e)
-        yield monomial, [vector[variables:] for vector in run]
-
-
-def _runs_from_text(
-    poly: fmpq_mpoly, variables: int
-) -> Iterator[tuple[Sparse, list[tuple[int, ...]]]]:
-    """As above, from FLINT's text, whose length does not grow with the unused generators."""
-    width = poly.context().nvars() - variables
-    vectors: dict[str, tuple[int, ...]] = {}
-
-    def vector(tail: str) -> tuple[int, ...]:
-        found = dict(_powers(tail.replace("}", "").split("*{"))) if tail else {}
-        return vectors.setdefault(tail, tuple(found.get(i, 0) for i in range(width)))
-
-    terms = (term.partition("{") for term in poly.str().split(" ")[::2])
-    for head, run in groupby(terms, key=lambda term: term[0].partition("v")[2].rstrip("*")):
-        monomial = tuple(_powers(head.split("*v"))) if head else ()
-        yield monomial, [vectors.get(term[2]) or vector(term[2]) for term in run]
-
-
-def _powers(factors: list[str]) -> Iterator[tuple[int, int]]:
-    for factor in factors:
-        number, _, exponent = factor.partition("^")
-        yield int(number), int(exponent or 1)
+def _split_by_terms(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:
+    """Quicker than halving when there is about one term to each power."""
+    term = poly.context().term
+    parts: dict[int, fmpq_mpoly] = {}
+    for vector, coefficient in zip(poly.monoms(), poly.coeffs(), strict=True):
+        k, piece = (
+            int(vector[generator]),
+            term(coefficient, (*vector[:generator], 0, *vector[generator + 1 :])),
+        )
+        parts[k] = parts[k] + piece if k in parts else piece
+    return {k: parts[k] for k in sorted(parts)}

@@ -24,7 +24,7 @@ _FIELDS: dict[tuple[tuple[str, ...], str, Relations], Field] = {}
 
 def to_fmpq(value: Number) -> fmpq:
     """An int or Fraction as FLINT's rational; floats are refused."""
-    if not isinstance(value, int | Fraction):
+    if not isinstance(value, (int, Fraction)):
         raise TypeError(f"expected an int or a Fraction, not {type(value).__name__}")
     return fmpq(value.numerator, value.denominator)
 
@@ -99,6 +99,8 @@ class Field:
             if value.field is not self:
                 raise ValueError(f"{value} belongs to {value.field}, not {self}")
             return value
+        if type(value) is int:
+            return Rational(self, (self.layout.context.constant(value), ()))
         if isinstance(value, str):
             return self.gens[self.position(value)]
         return Rational(self, (self.layout.context.constant(to_fmpq(value)), ()))
@@ -165,11 +167,13 @@ class Field:
 
     def sum(self, items: Iterable[Scalar]) -> Rational:
         """A sum, cancelled once."""
-        return self.reduced(self.layout.sum(self(item).packed for item in items))
+        return Rational(self, self.layout.total([self(item).packed for item in items]))
 
     def dot(self, pairs: Iterable[tuple[Scalar, Scalar]]) -> Rational:
         """A sum of products, cancelled once."""
-        return self.reduced(self.layout.dot((self(a).packed, self(b).packed) for a, b in pairs))
+        return Rational(
+            self, self.layout.inner([(self(a).packed, self(b).packed) for a, b in pairs])
+        )
 
     def substitution(
         self, values: Mapping[str, Scalar], target: Field | None = None
@@ -263,13 +267,14 @@ class Rational:
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Rational):
             return self.field is other.field and self.packed == other.packed
-        if isinstance(other, int | Fraction):
+        if isinstance(other, (int, Fraction)):
             return self.packed == self.field(other).packed
         return NotImplemented
 
     def __hash__(self) -> int:
         if self.is_number:
-            return hash(self.as_fraction())
+            number = self.packed[0].leading_coefficient()
+            return hash(int(number.p) if number.q == 1 else to_fraction(number))
         numerator, denominator = self.packed
         last = len(numerator) - 1
         end = numerator.coefficient(last)
@@ -281,7 +286,8 @@ class Rational:
     def __add__(self, other: Scalar) -> Rational:
         if not isinstance(other, _SCALARS):
             return NotImplemented
-        return self.field.sum((self, other))
+        field = self.field
+        return Rational(field, field.layout.plus(self.packed, field(other).packed))
 
     __radd__ = __add__
 
@@ -297,28 +303,26 @@ class Rational:
             return Rational(field, (self.packed[0] * other, self.packed[1]))
         if not isinstance(other, _SCALARS):
             return NotImplemented
-        a, b = self.packed, field(other).packed
-        if not a[1] and is_constant(a[0]):
-            a, b = b, a
-        if not b[1] and is_constant(b[0]):
-            return Rational(field, (a[0] * b[0].coefficient(0), a[1])) if b[0] else field.zero
-        return field.reduced(field.layout.product(a, b))
+        return Rational(field, field.layout.times(self.packed, field(other).packed))
 
     __rmul__ = __mul__
 
     def __truediv__(self, other: Scalar) -> Rational:
         if not isinstance(other, _SCALARS):
             return NotImplemented
-        return self * self.field(other) ** -1
+        return self * self.field(other)._inverse()
 
     def __rtruediv__(self, other: Scalar) -> Rational:
-        return self**-1 * other
+        return self._inverse() * other
+
+    def _inverse(self) -> Rational:
+        if not self:
+            raise ZeroDivisionError("division by zero")
+        return Rational(self.field, self.field.layout.inverse(self.packed))
 
     def __pow__(self, exponent: int) -> Rational:
         if exponent < 0:
-            if not self:
-                raise ZeroDivisionError("division by zero")
-            return Rational(self.field, self.field.layout.inverse(self.packed)) ** -exponent
+            return self._inverse() ** -exponent
         if not exponent:
             return self.field.one
         return Rational(self.field, self.field.layout.exponentiated(self.packed, exponent))

@@ -69,7 +69,7 @@ class Table(Mapping[Monomial, Rational]):
         self.field, self._terms = field, found
 
     @classmethod
-    def _trusting(cls, field: Field, terms: dict[Monomial, Rational]) -> Table:
+    def trusting(cls, field: Field, terms: dict[Monomial, Rational]) -> Table:
         """A table of coefficients that are known to be nonzero elements of `field`."""
         table = cls.__new__(cls)
         table.field, table._terms = field, terms
@@ -98,7 +98,7 @@ class Table(Mapping[Monomial, Rational]):
         if repeats:
             last = [(m, total.pop(m)) for m in dict(repeats)]
             total |= cls(field, repeats + last)._terms
-        return cls._trusting(field, total)
+        return cls.trusting(field, total)
 
     def __getitem__(self, monomial: Monomial) -> Rational:
         return self._terms[monomial]
@@ -143,7 +143,7 @@ class Table(Mapping[Monomial, Rational]):
         return -self + other
 
     def __mul__(self, other: Table | Scalar) -> Table:
-        if not isinstance(other, Table | Rational | int | Fraction):
+        if not isinstance(other, (Table, Rational, int, Fraction)):
             return NotImplemented
         return self.product(self._coerce(other))
 
@@ -159,7 +159,7 @@ class Table(Mapping[Monomial, Rational]):
             if keep is None or keep(monomial)
         )
         if min(len(self), len(other)) == 1:
-            return Table._trusting(self.field, dict(terms))
+            return Table.trusting(self.field, dict(terms))
         return Table(self.field, terms)
 
     def coefficient(self, monomial: Monomial = ()) -> Rational:
@@ -172,7 +172,7 @@ class Table(Mapping[Monomial, Rational]):
 
     def select(self, keep: Callable[[Monomial], bool]) -> Table:
         """The terms whose monomials `keep` accepts."""
-        return Table._trusting(self.field, {m: c for m, c in self._terms.items() if keep(m)})
+        return Table.trusting(self.field, {m: c for m, c in self._terms.items() if keep(m)})
 
     def map(self, function: Callable[[Rational], Rational], field: Field | None = None) -> Table:
         """Apply `function`, whose values are in `field`, to each coefficient."""

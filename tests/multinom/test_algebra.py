@@ -137,3 +137,32 @@ def test_refusals():
         B + Field(["c"])("c")
     with pytest.raises(ZeroDivisionError, match="b - ν"):
         (1 / (B**2 - NU**2)).substitute({"b": 1, "ν": 1})
+
+
+@pytest.mark.parametrize(("variables", "parameters"), [(0, 0), (0, 30), (20, 0), (0, 200)])
+@given(multinomials)
+def test_every_way_of_unpacking_gives_the_coefficients(variables, parameters, p):
+    field = FIELD.extended(*(f"k{i}" for i in range(parameters)))
+    ring = Ring(field, ["x", *(f"w{i}" for i in range(variables)), "y"])
+    for weight in (field.one, (field.gens[0] + field.gens[-1] + 2) ** 7):
+        table = p.table().map(field.embed, field) * weight
+        packed = ring(table)
+        assert packed.table() == table
+        assert packed.constant == table.coefficient()
+        assert ring.sum(ring.gen("y") ** k * c for k, c in packed.powers("y").items()) == packed
+
+
+@given(multinomials, multinomials, multinomials)
+def test_derivation_is_the_chain_rule(p, q, r):
+    assert p.derivation({"x": q, "y": r}.get) == p.derivative("x") * q + p.derivative("y") * r
+
+
+@given(rationals(), rationals(), st.integers(0, 3), st.integers(0, 3))
+def test_sums_and_products_are_in_lowest_terms(p, q, m, n):
+    shared = B * (B + NU)
+    p, q = p / shared**m, q * shared**n / (B + NU) ** 2
+    for value in (p + q, p * q, (p + q) - q, p**2):
+        for pole in FIELD.poles([value]):
+            assert all(pole != base for base, e in value.factored()[1] if e > 0)
+    assert p * q == FIELD.dot([(p, q), (1, 1), (-1, 1)])
+    assert p + q == FIELD.sum([p, q, 0])

@@ -1,3 +1,6 @@
+import pickle
+from fractions import Fraction
+
 import pytest
 import sympy
 from hypothesis import assume, given
@@ -12,8 +15,12 @@ X, Y = RING.gens
 sizes = st.integers(1, 3)
 
 
-def matrices(rows, columns):
-    entry = st.sampled_from([1, 0, -1, 2, B, 1 / (B + 1), FIELD.I])
+NUMBERS = (0, 0, 1, -1, 2, Fraction(1, 3))
+shapes = st.tuples(st.integers(1, 5), st.integers(1, 5))
+
+
+def matrices(rows, columns, entries=(1, 0, -1, 2, B, 1 / (B + 1), FIELD.I)):
+    entry = st.sampled_from(entries)
     lists = st.lists(
         st.lists(entry, min_size=columns, max_size=columns), min_size=rows, max_size=rows
     )
@@ -70,3 +77,60 @@ def test_sylvester(parts):
 def test_sylvester_refuses_a_shared_eigenvalue():
     with pytest.raises(ZeroDivisionError):
         Sylvester(Matrix(FIELD, [[0, 1], [-1, 0]]), Matrix(FIELD, [[FIELD.I]]))
+
+
+@given(
+    shapes.flatmap(
+        lambda s: st.tuples(matrices(*s, NUMBERS), matrices(s[1], 2), matrices(s[0], 1, NUMBERS))
+    )
+)
+def test_numbers_get_the_results_that_symbols_get(parts):
+    numbers, unknown, target = parts
+    symbols = numbers * B
+    assert numbers.null_space() == symbols.null_space()
+    assert in_sympy(numbers.null_space().T).tolist() == [
+        list(vector) for vector in in_sympy(numbers).nullspace()
+    ]
+    assert numbers.rank() == symbols.rank()
+    assert in_sympy(numbers @ numbers.T) == in_sympy(numbers) * in_sympy(numbers).T
+    right = numbers @ unknown
+    assert numbers @ numbers.solve(right) == right
+    assert numbers.solve(right) == symbols.solve(right * B)
+    if in_sympy(numbers.beside(target)).rank() > numbers.rank():
+        with pytest.raises(ZeroDivisionError):
+            numbers.solve(target)
+    assert pickle.loads(pickle.dumps(numbers)) == numbers
+
+
+@given(
+    st.tuples(st.integers(1, 5), st.sampled_from([NUMBERS, (0, 0, 0, 1, 2, B)])).flatmap(
+        lambda s: matrices(s[0], s[0], s[1])
+    )
+)
+def test_blocks_and_characteristic_agree_with_sympy(matrix):
+    blocks, expected = matrix.blocks(), in_sympy(matrix)
+    assert sorted(blocks) == sorted(map(sorted, expected.strongly_connected_components()))
+    assert not any(
+        matrix.take(later, earlier) for n, later in enumerate(blocks) for earlier in blocks[:n]
+    )
+    found = [c.to_sympy().expand() for c in matrix.characteristic()]
+    assert found[::-1] == [c.expand() for c in expected.charpoly().all_coeffs()]
+
+
+def test_a_long_chain_of_numbers():
+    size = 1100
+    chain = Matrix.identity(FIELD, size + 1).take(range(1, size + 1), range(size))
+    assert chain.blocks() == [[i] for i in range(size)]
+    assert chain.null_space() == Matrix.identity(FIELD, size).take(columns=[0])
+
+
+def test_empty_shapes_and_mixed_parents():
+    wide = Matrix(FIELD, [], 2)
+    assert wide.null_space() == Matrix.identity(FIELD, 2)
+    assert wide.T @ wide == Matrix(FIELD, [[0, 0], [0, 0]])
+    assert wide.solve(Matrix(FIELD, [], 1)) == Matrix(FIELD, [[0], [0]])
+    assert Matrix(FIELD, []).characteristic() == [1]
+    with pytest.raises(ValueError, match="belongs to"):
+        Matrix(FIELD, [[1]]) @ Matrix(Field(["c"]), [[1]])
+    with pytest.raises(ValueError, match="no diagonal blocks"):
+        wide.blocks()

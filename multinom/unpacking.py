@@ -1,0 +1,87 @@
+"""Reading a packed polynomial as monomials in its variables, with polynomial coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
+
+Terms = Iterator[tuple[Sparse, fmpq_mpoly]]
+
+_FEW_VARIABLES = 8
+_LONG_RUN = 12
+
+
+def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+    """Each monomial in the first `variables` generators, highest first, with its coefficient."""
+    width = variables + base.nvars()
+    if variables <= _FEW_VARIABLES and width <= WIDE // 2 and _has_long_runs(poly, variables):
+        return _by_division(poly, variables, base)
+    return (_by_vectors if width <= NARROW else _by_text)(poly, variables, base)
+
+
+def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
+    """Whether a sample of the coefficients shows one with many terms."""
+    last = len(poly) - 1 - _LONG_RUN
+    return last >= 0 and any(
+        poly.monomial(i)[:variables] == poly.monomial(i + _LONG_RUN)[:variables]
+        for i in (last // 4, last // 2, 3 * last // 4)
+    )
+
+
+def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+    """Python handles each monomial, but no term of a coefficient."""
+    places = {variables + i: i for i in range(base.nvars())}
+
+    def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> Terms:
+        if i == variables:
+            yield monomial, project(piece, base, places)
+            return
+        for k, part in reversed(split(piece, i).items()):
+            yield from pieces((*monomial, (i, k)) if k else monomial, part, i + 1)
+
+    return pieces((), poly, 0)
+
+
+def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+    coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
+    for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
+        monomial = tuple([(i, int(e)) for i, e in enumerate(head) if e])
+        yield monomial, base.from_dict(dict(zip(map(tail, run), coefficients, strict=False)))
+
+
+def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+    """The length of FLINT's text does not grow with the unused generators."""
+    width, coefficients = base.nvars(), iter(poly.coeffs())
+    runs: dict[str, list[str]] = {}
+    for term in poly.str().split(" ")[::2]:
+        head, _, tail = term.partition("{")
+        runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
+    for head, tails in runs.items():
+        monomial = tuple(map(_power, head.split("*v"))) if head else ()
+        if width <= NARROW:
+            vectors = [_vector(tail, width) for tail in tails]
+            yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
+        else:
+            yield monomial, from_terms([(_sparse(t), next(coefficients)) for t in tails], base)
+
+
+@lru_cache(maxsize=1 << 12)
+def _power(text: str) -> tuple[int, int]:
+    number, _, exponent = text.partition("^")
+    return int(number), int(exponent or 1)
+
+
+def _sparse(tail: str) -> Sparse:
+    return tuple(map(_power, tail.replace("}", "").split("*{"))) if tail else ()
+
+
+@lru_cache(maxsize=1 << 14)
+def _vector(tail: str, width: int) -> tuple[int, ...]:
+    found = dict(_sparse(tail))
+    return tuple(found.get(i, 0) for i in range(width))
