@@ -7,7 +7,10 @@ from collections.abc import Mapping
 from flint import fmpq, fmpq_mpoly
 
 from multinom.packed import Denominator, Layout, Packed
-from multinom.polynomials import is_constant, project, split
+from multinom.polynomials import is_constant, project, sparse_terms, split
+
+_MANY = 50
+"""Past this many generators to replace, one pass over the terms beats a pass for each."""
 
 
 class Embedding:
@@ -56,12 +59,23 @@ class Evaluation:
 
     def __call__(self, poly: fmpq_mpoly, used: list[int]) -> Packed:
         """The value in lowest terms of a polynomial in the generators `used`."""
+        if len(self._images.keys() & used) > _MANY:
+            return self._by_terms(poly)
         if numbers := {i: self._numbers[i] for i in used if i in self._numbers}:
             poly = poly.subs(dict(numbers.items()))
         return self._image(poly, [i for i in used if i in self._images and i not in numbers])
 
+    def _by_terms(self, poly: fmpq_mpoly) -> Packed:
+        target, terms = self._target, []
+        for monomial, coefficient in sparse_terms(poly):
+            term: Packed = target.context.constant(coefficient), ()
+            for i, exponent in monomial:
+                image = self._images.get(i) or (target.context.gen(self._places[i]), ())
+                term = target.times(term, target.exponentiated(image, exponent))
+            terms.append(term)
+        return target.total(terms)
+
     def _image(self, poly: fmpq_mpoly, pending: list[int]) -> Packed:
-        """The loop follows the part free of each generator, so a long sum does not recurse."""
         target, pairs = self._target, []
         for place, generator in enumerate(pending, 1):
             if poly.derivative(generator):

@@ -3,6 +3,7 @@
 import copy
 import pickle
 from fractions import Fraction
+from itertools import pairwise
 from math import prod
 
 import pytest
@@ -166,3 +167,15 @@ def test_sums_and_products_are_in_lowest_terms(p, q, m, n):
             assert all(pole != base for base, e in value.factored()[1] if e > 0)
     assert p * q == FIELD.dot([(p, q), (1, 1), (-1, 1)])
     assert p + q == FIELD.sum([p, q, 0])
+
+
+def test_many_parameters_are_substituted_at_once():
+    field = Field(f"k{i}" for i in range(300))
+
+    def formula(k):
+        return (sum(a * b**2 for a, b in pairwise(k)) + field.I * k[1]) / (k[0] * k[5] + k[-1])
+
+    first = field.gens[0]
+    images = [first, *(field(i % 3) if i % 2 else field.I / (first + 1) for i in range(299))]
+    values = dict(zip(field.parameters[1:], images[1:], strict=True))
+    assert formula(field.gens).substitute(values) == formula(images)
