@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from threading import RLock
 from typing import Any
 
 from flint import acb, ctx, fmpq_poly
@@ -33,12 +35,22 @@ def real_factors(coefficients: Sequence[Rational]) -> list[tuple[list[Rational],
     return factors
 
 
+_PRECISION = RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Ball arithmetic at `bits`. FLINT has one precision for all threads, so they take turns."""
+    with _PRECISION, ctx.workprec(bits):
+        yield
+
+
 def roots(coefficients: Sequence[Rational], bits: int = 64) -> list[acb]:
     """Certified balls around the distinct roots of a polynomial with rational coefficients.
 
     Real roots have an imaginary part of exactly zero.
     """
-    with ctx.workprec(bits):
+    with precision(bits):
         poly = fmpq_poly([to_fmpq(c.as_fraction()) for c in coefficients])
         found: list[Any] = poly.complex_roots()
     return [root for root, _ in found]

@@ -8,9 +8,10 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
 from multinom import Matrix, Table
+from multinom.univariate import precision
 from reduction.accuracy.finite import FiniteRemainder
 from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.jets import Index, Jet, plus
@@ -61,7 +62,7 @@ class Bound:
         def weights(tables: Any, jets: list[Jet]) -> Matrix[Any]:
             return Matrix(field, ([value(t.coefficient(((j, 1),))) for j in jets] for t in tables))
 
-        with ctx.workprec(_BITS):
+        with precision(_BITS):
             self._semigroup = Semigroup(stable.block_matrix().map(value), stable.indices)
             self._gains = self._semigroup.seen_through(
                 weights(remainder.convolution().values(), self._coordinates),
@@ -99,7 +100,7 @@ class Bound:
             listed = list(entries)
             return arb_mat(len(listed), 1, listed)
 
-        with ctx.workprec(_BITS):
+        with precision(_BITS):
             field, start = _reader(derivatives, "derivatives"), _reader(initial, "initial")
             totals = {name: t.evaluate(field, size) for name, t in remainder.uncertain().items()}
             stable: dict[Jet, arb] = {}
