@@ -1,4 +1,4 @@
 """When a model can be trusted: the one place, apart from `bench`, with floating point.
 
-dispersion, bound and simulation → report → plot.
+symbol and pencil → the linear checks; bound and simulation → study; both → report → plot.
 """

@@ -1,149 +1,80 @@
-"""The linear tests of a model: its dispersion relation, its convergence and its well-posedness."""
+"""How far a model's linear series converges, and how near its rates are to the true ones."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
-from itertools import islice, pairwise, product
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
-from multinom import Matrix, Rational, Table
-from reduction.errors import SlowPDEError
-from reduction.jets import Index, without_small
+from multinom import Matrix, Rational
+from reduction.accuracy.omitted import linear_gap
+from reduction.errors import SlowPDEError, UnsupportedError
+from reduction.jets import Index
 from reduction.modes.recurrence import Recurrence
 from reduction.modes.theory import Modes
+from reduction.numerics.directions import unit, worst
 from reduction.numerics.grid import Array
-from reduction.problem.problem import Problem
-from reduction.spectrum import real_parts
-
-SERIES_ORDER = 60
-"""The order to which A(κ) is taken to estimate its radius, and a shift's series to evaluate it."""
-
-
-class Symbol:
-    """The linear terms of a square system of equations, with numbers for parameters."""
-
-    def __init__(self, tables: Mapping[str, Table], value: Callable[[Rational], Rational]) -> None:
-        names = list(tables)
-        self.size, self.field = len(names), next(iter(tables.values())).field
-        self.terms = [
-            (i, names.index(monomial[0][0].name), monomial[0][0].counts, value(coefficient))
-            for i, table in enumerate(tables.values())
-            for monomial, coefficient in without_small(table).items()
-            if len(monomial) == 1 and monomial[0][1] == 1
-        ]
-        self._floats = [(i, j, counts, complex(c)) for i, j, counts, c in self.terms]
-
-    @classmethod
-    def of_system(
-        cls, problem: Problem, degree: int | None, value: Callable[[Rational], Rational]
-    ) -> Symbol:
-        """L(κ) of a system without a cross-section."""
-        weights = problem.small.values()
-        enough = 1 + max(weights, default=0) * (degree or 2)
-        rows = problem.expansion(enough, SERIES_ORDER).rows
-        return cls(dict(zip(problem.fields, rows, strict=True)), value)
-
-    def matrix(self, wavevector: Iterable[Any]) -> Array:
-        """The matrix at a wavevector, whose components may be arrays, along two last axes."""
-        k = np.broadcast_arrays(*wavevector)
-        matrix = np.zeros((*(k[0].shape if k else ()), self.size, self.size), complex)
-        for i, j, counts, c in self._floats:
-            matrix[..., i, j] += c * math.prod(
-                (1j * x) ** n for x, n in zip(k, counts, strict=True)
-            )
-        return matrix
-
-    def eigenvalues(self, wavevector: Iterable[Any]) -> Array:
-        """The growth rates at a wavevector, along a last axis."""
-        matrix = self.matrix(wavevector)
-        if not np.isfinite(matrix).all():
-            return np.full(matrix.shape[:-1], complex(np.inf))
-        return np.linalg.eigvals(matrix)
-
-    def growth(self, wavevector: Sequence[int]) -> arb:
-        """The largest real part at a wavevector, where floating point would lose it."""
-        entries = [[self.field.zero] * self.size for _ in range(self.size)]
-        for i, j, counts, c in self.terms:
-            entries[i][j] += (
-                c * self.field.I ** sum(counts) * math.prod(map(pow, wavevector, counts))
-            )
-        order = max((sum(counts) for _, _, counts, _ in self.terms), default=0)
-        bits = 128 + 2 * order * max(map(abs, wavevector)).bit_length()
-        return max(real_parts(Matrix(self.field, entries), bits), key=arb.mid)
-
-
-def directions(count: int) -> list[Index]:
-    """Directions to sample, the axes first."""
-    reach = 2 if count == 2 else 1
-    every = (d for d in product(range(reach, -reach - 1, -1), repeat=count) if math.gcd(*d) == 1)
-    return list(islice(sorted(every, key=lambda d: sum(map(abs, d))), 40))
-
-
-def unbounded_direction(
-    symbol: Symbol, count: int, scale: float, length_squared: Fraction = Fraction(0)
-) -> Index | None:
-    """A direction in which the growth rate rises without bound, if one is found.
-
-    With `length_squared`, the symbol is first divided by 1 + ℓ²k², as in the regularised form.
-    """
-
-    def growth(direction: Index, k: int) -> arb:
-        damping = 1 + length_squared * sum((k * d) ** 2 for d in direction)
-        return symbol.growth([k * d for d in direction]) * damping.denominator / damping.numerator
-
-    high = 10**6 * math.ceil(scale)
-    for direction in directions(count):
-        far = growth(direction, 1000 * high)
-        if far > 0 and far > 2 * growth(direction, high):
-            return direction
-    return None
-
-
-def growth_onset(symbol: Symbol, direction: Index, scale: float) -> float | None:
-    """The wavenumber past which every wave in `direction` grows faster than a uniform state."""
-    k = scale * np.geomspace(1e-2, 1e3, 2000)
-    unit = np.array(direction) / np.linalg.norm(direction)
-    with np.errstate(all="ignore"):
-        rates = symbol.eigenvalues([k * u for u in unit]).real.max(axis=-1)
-    level = max(0.0, symbol.eigenvalues(0 * unit).real.max())
-    calm = np.nonzero(rates <= level)[0]
-    first = calm[-1] + 1 if calm.size else 0
-    return float(k[first]) if first < k.size else None
+from reduction.numerics.pencil import SERIES_ORDER, Pencil
+from reduction.numerics.symbol import Entry, Symbol
+from reduction.sections.linear import Linear
 
 
 class Convergence(NamedTuple):
-    """`radius` is where A(ik) stops converging: infinite if the series ends.
+    """`radius` is where A(ik) stops converging, along `direction`; `exact` if proved infinite.
 
     Below `asymptotic`, the first omitted linear term outweighs the second.
     """
 
     radius: float
     asymptotic: float
+    direction: Index
+    exact: bool
 
 
 def convergence(modes: Modes, order: int) -> Convergence | None:
-    """Estimates from a numeric system's high orders, in the worst direction tried."""
-    problem, count = modes.problem, len(modes.problem.space.names)
-    tried = [*problem.space.units, *[(1,) * count] * (count > 1)]
-    radii, ratios = [math.inf], [math.inf]
-    for direction in tried:
-        try:
-            series = Recurrence(problem, modes.split.centre, "convergence", direction).modes(
-                SERIES_ORDER
-            )
-        except SlowPDEError:
-            return None
-        length = math.hypot(*direction)
-        sizes = [(n, _log_size(A)) for n in range(1, SERIES_ORDER + 1) if (A := series.rates[n])]
-        radii.append(length * _radius([(n, size) for n, size in sizes if 2 * n >= SERIES_ORDER]))
-        omitted = [(n, size) for n, size in sizes if n > order][:2]
-        ratios += [length * math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]
-    return Convergence(min(radii), min(ratios))
+    """Estimates from a numeric system's high orders, in the direction where they are largest."""
+    problem, radii, ratios = modes.problem, {}, [math.inf]
+    all_slow = not problem.space.across and len(modes.names) == len(problem.fields)
+    try:
+        for direction in dict.fromkeys([*problem.space.units, *_steepest(modes)]):
+            recurrence = Recurrence(problem, modes.split.centre, "convergence", direction)
+            rates, length = recurrence.modes(SERIES_ORDER).rates, math.hypot(*direction)
+            sizes = [(n, _log_size(A)) for n in range(1, SERIES_ORDER + 1) if (A := rates[n])]
+            radii[direction] = math.inf if all_slow else length * _radius(sizes, problem.has_shift)
+            omitted = [(n, size) for n, size in sizes if n > order][:2]
+            ratios += [length * math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]
+    except SlowPDEError:
+        return None
+    direction = min(radii, key=lambda d: float(f"{radii[d]:.6g}"))
+    ends = radii[direction] == math.inf and (all_slow or linear_gap(modes, max(order, 6)) is None)
+    return Convergence(radii[direction], min(ratios), direction, ends)
+
+
+def _steepest(modes: Modes) -> list[Index]:
+    """The direction in which the last terms of the whole series, to a modest order, are largest."""
+    space, size = modes.problem.space, len(modes.names)
+    count = len(space.names)
+    if count == 1:
+        return []
+    top = {2: 12 if space.across else 24, 3: 10}.get(count, 6)
+    parts: list[Symbol] = []
+    for n, part in reversed(list(enumerate(modes.centre(top).rates.parts))):
+        terms = [
+            Entry(i, j, counts, c)
+            for i, row in enumerate(part.coefficients)
+            for j, entry in enumerate(row)
+            for counts, c in entry.items()
+        ]
+        if terms and n and len(parts) < 3:
+            parts.append(Symbol(size, terms))
+
+    def steepness(u: Array) -> float:
+        return max((float(np.abs(p.matrix(u)).max()) ** (1 / p.order) for p in parts), default=0)
+
+    # A generic direction too, in case the series starts beyond that order.
+    return [worst(steepness, count, grain=60) if parts else tuple(range(2, count + 2))]
 
 
 def _log_size(matrix: Matrix[Rational]) -> float:
@@ -153,20 +84,47 @@ def _log_size(matrix: Matrix[Rational]) -> float:
     return (math.log(square.numerator) - math.log(square.denominator)) / 2
 
 
-def _radius(sizes: list[tuple[int, float]]) -> float:
+def _radius(sizes: list[tuple[int, float]], may_be_entire: bool) -> float:
+    """The estimate for an entire function, which shifts can give, grows with the order used."""
+    late, early = (_radius_by(sizes, top) for top in (SERIES_ORDER, SERIES_ORDER // 2))
+    return math.inf if may_be_entire and late > 1.5 * early else late
+
+
+def _radius_by(sizes: list[tuple[int, float]], top: int) -> float:
     """Where two eigenvalues meet there is a square root, so |A_n| falls as n^(-3/2) R^(-n).
 
     A complex pair of such points makes it oscillate too, so the slope is that of its upper hull.
     """
     hull: list[tuple[int, float]] = []
-    for n, size in sizes:
+    for n, size in (pair for pair in sizes if top / 2 <= pair[0] <= top):
         y = size + 1.5 * math.log(n)
         while len(hull) > 1 and (y - hull[-2][1]) / (n - hull[-2][0]) >= _slope(hull[-2], hull[-1]):
             hull.pop()
         hull.append((n, y))
-    middle = [edge for edge in pairwise(hull) if edge[1][0] >= 0.75 * SERIES_ORDER]
+    middle = [edge for edge in pairwise(hull) if edge[1][0] >= 0.75 * top]
     return math.exp(-_slope(*middle[0])) if middle else math.inf
 
 
 def _slope(first: tuple[int, float], second: tuple[int, float]) -> float:
     return (second[1] - first[1]) / (second[0] - first[0])
+
+
+def rate_errors(
+    pencil: Pencil, slow: Linear, model: Symbol, scale: float, order: int
+) -> list[list[float]]:
+    """Pairs of a falling wavenumber and the error of the model's A(ik), while above rounding."""
+    count = len(pencil.problem.space.names)
+    u, found = unit([1 / (1 + 0.7 * axis) for axis in range(count)]), []
+    rate = np.sort(np.abs(pencil.rates(list(0 * u)).values))[: model.size + 1].max()
+    first, lost = scale * min(0.7, max(0.3, 10 ** (-6 / order))), 0
+    for k in first * 0.5 ** (min(1, 3 / order) * np.arange(24)):
+        modelled = model.matrix(k * u)
+        true = pencil.slow_matrices(list(k * u), slow, modelled)
+        error, doubt = (float(np.abs(true[0] - other).max()) for other in (modelled, true[-1]))
+        if error > 100 * doubt + 1e-12 * (rate + np.abs(modelled).max()):
+            found.append([float(k), error])
+        elif doubt < 1e-8 * (rate + np.abs(modelled).max()) + 1e-300 and (lost := lost + 1) == 3:
+            break
+    if not (found or lost):
+        raise UnsupportedError("the true rates did not converge")
+    return found

@@ -7,27 +7,33 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from reduction.numerics.growth import Growth
 from reduction.numerics.simulation import Run
+from reduction.numerics.study import TOLERANCE
 
-TOLERANCE = 0.4
-"""How far the observed order may fall below the expected one."""
+NONLINEAR = "Nonlinear terms and small parameters"
 
 
 @dataclass
 class Dispersion:
-    """Growth rates along the first direction: a row for each wavenumber."""
+    """Growth rates along the first direction: a row for each wavenumber.
+
+    `slow` has those of the `exact` rates that continue the slow modes.
+    """
 
     wavenumbers: list[float]
     model: list[list[complex]]
     exact: list[list[complex]] | None
+    slow: list[list[complex]] | None = None
 
 
 @dataclass
 class Report:
     """The findings of `check`. Whatever was not found is None, and `skipped` says why.
 
-    `passed` is False if the model contradicts its system, True if it was tested and does not, and
-    None if it could not be tested. Doubts that leave the algebra right are in `warnings`.
+    `passed` is False if the model contradicts its system, True if it was tested and its assumptions
+    hold, and otherwise None. `estimated` names the fields that were sampled rather than proved, and
+    `directions` gives the direction of the wavevector for those that have one.
     """
 
     title: str
@@ -50,6 +56,14 @@ class Report:
     runs: list[Run] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    omitted_stable: bool | None = None
+    omitted_growth: Growth | None = None
+    searched_to: float | None = None
+    unstable_band: list[float] | None = None
+    rate_errors: list[list[float]] | None = None
+    estimated: list[str] = field(default_factory=list)
+    directions: dict[str, list[float]] = field(default_factory=dict)
+    has_small: bool = False
 
     @property
     def failures(self) -> list[str]:
@@ -73,8 +87,31 @@ class Report:
         """The verdict."""
         if self.failures:
             return False
-        compared = self.observed_order is not None or any(r.mismatch is not None for r in self.runs)
-        return True if compared or self.residual_vanishes else None
+        return None if self._doubt() else True
+
+    def _doubt(self) -> str | None:
+        """Why a model that contradicts nothing has not passed."""
+        compared = (
+            self.observed_order is not None
+            or self.residual_vanishes
+            or self.rate_errors == []
+            or (self.expected_order is None and self._is_exact)
+            or any(run.mismatch is not None for run in self.runs)
+        )
+        doubts = {
+            "not passed: Assumption 3 fails": self.assumption_holds is False,
+            "not passed: modes that the model omits grow": self.omitted_stable is False,
+            "not tested": not compared,
+            "not passed: its assumptions could not be checked": not (
+                self.assumption_holds and self.omitted_stable
+            ),
+        }
+        return next((doubt for doubt, found in doubts.items() if found), None)
+
+    @property
+    def _is_exact(self) -> bool:
+        sizes = [math.inf if r.remainder is None else r.remainder / r.rounding for r in self.runs]
+        return max(sizes, default=math.inf) <= 10
 
     def to_json(self) -> str:
         """Every finding. Complex numbers are [real, imaginary], and an infinite one is "inf"."""
@@ -83,7 +120,7 @@ class Report:
         document["remainder_measured"] = [run.remainder for run in self.runs]
         if any(run.bound is not None for run in self.runs):
             document["remainder_bound"] = [run.bound for run in self.runs]
-        del document["has_space"]
+        del document["has_space"], document["has_small"]
         for run in document["runs"]:
             del run["profiles"]
         return json.dumps(_plain(document), indent=1, ensure_ascii=False)
@@ -92,55 +129,102 @@ class Report:
         values = ", ".join(f"{name} = {value}" for name, value in self.values.items())
         sections = {
             "Assumption 3": self._assumption(),
+            "Growth": self._growth(),
             "Well-posedness": self._posedness(),
             "Range of validity": self._validity(),
             "Simulation": self._simulation(),
+            "Error of the growth rate": self._rates(),
             "Not checked": [f"{part}: {reason}" for part, reason in self.skipped.items()],
             "Warnings": self.warnings,
         }
         blocks = ["\n  ".join([name, *lines]) for name, lines in sections.items() if lines]
-        verdict = {True: "passed", None: "not tested", False: f"FAILED: {'; '.join(self.failures)}"}
+        verdict = f"FAILED: {'; '.join(self.failures)}" if self.failures else self._doubt()
         caveat = f", with {len(self.warnings)} warning(s)" * bool(self.warnings)
         residual = " (exact residual: zero to the model's order)" * bool(self.residual_vanishes)
+        residual += " (linear terms only)" * (NONLINEAR in self.skipped and not verdict)
         head = self.title + f", at {values}" * bool(values)
-        return "\n\n".join([head, *blocks, f"Verdict: {verdict[self.passed]}{residual}{caveat}"])
+        return "\n\n".join([head, *blocks, f"Verdict: {verdict or 'passed'}{residual}{caveat}"])
 
     def _assumption(self) -> list[str]:
         lines = []
-        if self.decay_conditions is not None:
+        no_fast_mode = self.assumption_holds is not None and self.beta is None
+        if self.decay_conditions is not None and not no_fast_mode:
             conditions = " and ".join(self.decay_conditions)
-            lines.append(
-                f"The fast modes decay {f'exactly when {conditions}' if conditions else 'always'}."
-            )
+            when = f"exactly when {conditions}" if conditions else "always"
+            if unseen := self.skipped.get("Symbolic decay conditions"):
+                when = f"when {conditions}" if conditions else "in the lower harmonics"
+                when += f"; no condition was sought {unseen}"
+            lines.append(f"The fast modes decay {when}.")
         if self.assumption_holds is not None:
             verdict = "holds" if self.assumption_holds else "FAILS"
             beta = "there is no fast mode" if self.beta is None else f"β = {self.beta:.4g}"
+            beta += self._estimated("beta")
             lines.append(f"α = {self.alpha:.4g} and {beta}, so β > Nα {verdict}.")
+        return ["With the small parameters at zero:"] * (self.has_small and bool(lines)) + lines
+
+    def _estimated(self, name: str) -> str:
+        return " (estimated)" * (name in self.estimated)
+
+    def _where(self, name: str) -> str:
+        return _along(self.directions.get(name, [])) + self._estimated(name)
+
+    def growth_account(self) -> str:
+        """The growth of omitted modes, in words."""
+        if not (found := self.omitted_growth):
+            return ""
+        if not found.end:
+            rate = f"at {found.rate:.3g}" if found.rate < math.inf else "without bound"
+            return f"modes that the model omits grow {rate}"
+        rate = f"at up to {found.rate:.3g}"
+        if found.end == math.inf:
+            rate = f"at up to {found.rate:.3g} as far as was searched"
+        band = _band(found.start, found.end) + _along(found.direction)
+        return f"modes that the model omits grow for {band}, {rate}"
+
+    def _growth(self) -> list[str]:
+        lines = []
+        if self.omitted_stable is False:
+            lines.append(f"M{self.growth_account()[1:]}.")
+        elif self.omitted_stable and self.searched_to == math.inf:
+            lines.append("No mode of the system grows, at any wavenumber.")
+        elif self.omitted_stable:
+            reach = f", up to k = {self.searched_to:.3g}" if self.searched_to else ""
+            lines.append(
+                f"No growth was found in the modes that the model omits{reach} (estimated)."
+            )
+        if self.unstable_band:
+            band = _band(*self.unstable_band) + self._where("unstable_band")
+            lines.append(f"The model's own waves grow for {band}. That is no fault.")
         return lines
 
     def _posedness(self) -> list[str]:
         if self.well_posed is not False:
-            return ["The growth rate stays bounded at high wavenumber."] * bool(self.well_posed)
-        onset = f", from k = {self.growth_onset:.3g} on" if self.growth_onset else ""
-        lines = [f"Ill-posed: short waves grow without bound{onset}."]
+            bounded = (
+                f"The growth rate stays bounded at high wavenumber{self._where('well_posed')}."
+            )
+            return [bounded] * bool(self.well_posed)
+        lines = [f"Ill-posed: short waves grow without bound{self._where('well_posed')}."]
+        if self.growth_onset:
+            lines += [f"They grow from k = {self.growth_onset:.3g}{self._where('growth_onset')}."]
         if self.regularised:
-            lines += ["This regularised form is well-posed, and exact to the same order:"]
+            posed = "well-posed" + self._estimated("regularised")
+            lines += [f"This regularised form is {posed}, and exact to the same order:"]
             lines += self.regularised.split("\n")
         return lines
 
     def _validity(self) -> list[str]:
-        lines = []
-        if self.convergence_radius == math.inf:
-            lines.append("The linear series ends, so it converges at every wavenumber.")
-        elif self.convergence_radius is not None:
-            lines.append(
-                f"The linear series converges up to about k = {self.convergence_radius:.4g}."
-            )
+        lines, radius = [], self.convergence_radius
+        if radius == math.inf:
+            estimated = self._estimated("convergence_radius")
+            lines.append(f"The linear series converges at every wavenumber{estimated}.")
+        elif radius is not None:
+            where = self._where("convergence_radius")
+            lines.append(f"The linear series converges up to about k = {radius:.4g}{where}.")
         if found := self.dispersion:
-            lines.append(f"{'k':>10}  {'model growth rate':>24}  {'nearest exact':>24}")
+            lines.append(f"{'k':>10}  {'model growth rate':>24}  {'exact':>24}")
             for i in range(10, len(found.wavenumbers), 20):
                 rate = max(found.model[i], key=lambda z: (round(z.real, 12), z.imag))
-                nearest = min(found.exact[i], key=lambda z: abs(z - rate)) if found.exact else None
+                nearest = min(found.slow[i], key=lambda z: abs(z - rate)) if found.slow else None
                 lines.append(
                     f"{found.wavenumbers[i]:10.4g}  {_rate(rate):>24}  {_rate(nearest):>24}"
                 )
@@ -160,15 +244,42 @@ class Report:
             if self.amplitude_power
             else "fixed amplitude"
         )
-        expected = "none" if self.expected_order is None else self.expected_order
-        observed = "none" if self.observed_order is None else f"{self.observed_order:.2f}"
-        lines.append(
-            f"Order of ρ/amplitude in {k}, with {scaling}: "
-            f"expected {expected}, observed {observed}."
-        )
+        if self.rate_errors is None:
+            lines.append(f"Order of ρ/amplitude in {k}, with {scaling}: {self._orders()}.")
+        if self.has_space and self.amplitude_power:
+            first, last = self.runs[0].amplitude, self.runs[-1].amplitude
+            lines.append(
+                f"The amplitude had to be as small as {first:.2g}, falling to {last:.2g}, to keep "
+                "the omitted nonlinear terms small. Larger ones were not tested."
+            )
         if self.error_order is not None:
             lines.append(f"Order of the model's error/amplitude: {self.error_order:.2f}.")
         return lines
+
+    def _orders(self) -> str:
+        expected = "none" if self.expected_order is None else self.expected_order
+        observed = "none" if self.observed_order is None else f"{self.observed_order:.2f}"
+        return f"expected {expected}, observed {observed}"
+
+    def _rates(self) -> list[str]:
+        if self.rate_errors is None:
+            return []
+        zero = ", with the small parameters at zero" * self.has_small
+        if not self.rate_errors:
+            return [f"The model's growth rates are the true ones to rounding error{zero}."]
+        lines = [f"{'k':>13}{'error':>13}"]
+        lines += [f"{k:13.3e}{error:13.3e}" for k, error in self.rate_errors[-4:]]
+        return [*lines, f"Order of the error in k{zero}: {self._orders()}."]
+
+
+def _along(direction: list[float]) -> str:
+    if len(direction) < 2:
+        return " (waves of negative k)" * (direction == [-1])
+    return f" along ({', '.join(f'{x:.3g}' for x in direction)})"
+
+
+def _band(start: float, end: float) -> str:
+    return f"k > {start:.3g}" if end == math.inf else f"{start:.3g} < k < {end:.3g}"
 
 
 def _rate(z: complex | None) -> str:

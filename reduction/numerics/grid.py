@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from math import prod
 from typing import Any
@@ -16,6 +16,14 @@ from reduction.jets import Index
 Array = NDArray[Any]
 Derivative = Callable[[Array, Index], Array]
 
+_DENSE = 24
+"""Up to this many points a side, a matrix is faster than two transforms. It needs an odd number."""
+
+
+def wave(wavevector: Iterable[Any], counts: Index) -> Any:
+    """What a derivative multiplies a wave by."""
+    return prod((1j * k) ** n for k, n in zip(wavevector, counts, strict=True))
+
 
 class Grid:
     """A box with sides `lengths`, sampled at `shape` points: the last axes of every array.
@@ -28,15 +36,16 @@ class Grid:
         self, shape: Sequence[int], lengths: Sequence[float], directions: int, oblique: bool = False
     ) -> None:
         self.shape = tuple(shape)
+        self._is_small = all(n <= _DENSE and n % 2 for n in shape)
         self._axes = tuple(range(-len(shape), 0))
         sides = list(zip(shape, lengths, strict=True))
         self.points = np.meshgrid(*(np.arange(n) * (size / n) for n, size in sides), indexing="ij")
-        own = np.meshgrid(
-            *(2 * np.pi * np.fft.fftfreq(n, size / n) for n, size in sides), indexing="ij"
-        )
+        self._lines = [2 * np.pi * np.fft.fftfreq(n, size / n) for n, size in sides]
+        own = np.meshgrid(*self._lines, indexing="ij")
         slopes = [
             (np.cos(j + 1) * oblique, np.sin(j + 1) * oblique) for j in range(directions - len(own))
         ]
+        self._matrix = cache(self._differentiation)
         self.wavenumbers = [*own, *(a * own[0] + b * own[-1] for a, b in slopes)]
 
     def filtered(self, values: Array, symbol: Any) -> Array:
@@ -48,9 +57,15 @@ class Grid:
         """The derivative with these counts in each direction."""
         if not any(counts):
             return values
-        return self.filtered(
-            values, prod((1j * k) ** n for k, n in zip(self.wavenumbers, counts, strict=True))
-        )
+        if len(counts) != len(self.shape) or len(counts) > 2 or not self._is_small:
+            return self.filtered(values, wave(self.wavenumbers, counts))
+        if counts[-1]:
+            values = values @ self._matrix(-1, counts[-1])
+        return self._matrix(0, counts[0]).T @ values if any(counts[:-1]) else values
+
+    def _differentiation(self, axis: int, count: int) -> Array:
+        k = self._lines[axis]
+        return np.fft.ifft(np.fft.fft(np.eye(k.size)) * (1j * k) ** count).real
 
 
 def jets_of(fields: Mapping[str, Array], derivative: Derivative) -> Callable[[str, Index], Array]:

@@ -19,6 +19,10 @@ class _Split(NamedTuple):
     base: Any
     departure: Any
 
+    @property
+    def varies(self) -> bool:
+        return isinstance(self.departure, np.ndarray) or bool(self.departure)
+
 
 def _log1p(x: Any) -> Any:
     """log(1 + x); numpy's own loses digits for small complex x."""
@@ -34,6 +38,10 @@ _FUNCTIONS: dict[str, Callable[[Any], _Split]] = {
 
 
 def _product(a: _Split, b: _Split) -> _Split:
+    if not a.varies:
+        return _Split(a.base * b.base, a.base * b.departure)
+    if not (a.base or b.base):
+        return _Split(0.0, a.departure * b.departure)
     return _Split(a.base * b.base, a.base * b.departure + a.departure * (b.base + b.departure))
 
 
@@ -57,6 +65,18 @@ class _OnGrid(Interpreter[_Split]):
     ) -> None:
         super().__init__()
         self.problem, self.grid, self.number, self.fields = problem, grid, number, fields
+        self.steps: list[Node] = []
+
+    def apply(self, node: Node, arguments: list[_Split]) -> _Split:
+        self.steps.append(node)
+        return super().apply(node, arguments)
+
+    def repeat(self, grid: Grid, fields: Mapping[str, Array]) -> None:
+        """Take the same steps for other fields, which is much faster than finding them."""
+        self.grid, self.fields, values = grid, fields, self.values
+        for node in self.steps:
+            method = getattr(self, f"on_{node.operation}")
+            values[node] = method(node, *[values[a] for a in node.arguments])
 
     def known(self, node: Node) -> _Split | None:
         return _Split(self.number(self.problem.constants[node]), 0.0) if node.fixed else None
@@ -68,8 +88,12 @@ class _OnGrid(Interpreter[_Split]):
         return _Split(0.0, value.base + value.departure)
 
     def on_sum(self, node: Node, *terms: _Split) -> _Split:
-        signed = list(zip((-1 if minus else 1 for minus in node.data), terms, strict=True))
-        return _Split(sum(s * t.base for s, t in signed), sum(s * t.departure for s, t in signed))
+        base = departure = 0.0
+        for minus, term in zip(node.data, terms, strict=True):
+            base = base - term.base if minus else base + term.base
+            if term.varies:
+                departure = departure - term.departure if minus else departure + term.departure
+        return _Split(base, departure)
 
     def on_product(self, node: Node, result: _Split, *factors: _Split) -> _Split:
         for factor, divides in zip(factors, node.data[1:], strict=True):
@@ -95,12 +119,23 @@ class _OnGrid(Interpreter[_Split]):
         return _Split(value.base, self.grid.filtered(self.array(value), phase))
 
     def array(self, value: _Split) -> Array:
+        if np.ndim(value.departure):
+            return np.asarray(value.departure)
         return np.asarray(value.departure + np.zeros_like(next(iter(self.fields.values()))))
 
 
-def time_derivative(
-    problem: Problem, grid: Grid, number: Callable[[Rational], Any], u: Array
-) -> Array:
-    """u_t for the fields stacked in `u`."""
-    values = _OnGrid(problem, grid, number, dict(zip(problem.fields, u, strict=True)))
-    return np.array([values.array(values.evaluate(row.tree)) for row in problem.rows])
+class Microscale:
+    """Call it with the fields stacked in `u`, and their grid, to get u_t."""
+
+    def __init__(self, problem: Problem, number: Callable[[Rational], Any]) -> None:
+        self._problem, self._number = problem, number
+        self._walk: _OnGrid | None = None
+
+    def __call__(self, u: Array, grid: Grid) -> Array:
+        problem, fields = self._problem, dict(zip(self._problem.fields, u, strict=True))
+        if self._walk:
+            self._walk.repeat(grid, fields)
+        walk = self._walk or _OnGrid(problem, grid, self._number, fields)
+        rates = np.array([walk.array(walk.evaluate(row.tree)) for row in problem.rows])
+        self._walk = walk
+        return rates

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -26,76 +27,89 @@ def format_of(name: str) -> str:
 
 def render(report: Report, kind: str) -> bytes:
     """The image file's contents."""
-    figure = require("matplotlib.figure", "plotting").Figure(
-        figsize=(13, 4.1), layout="constrained"
-    )
-    values = ", ".join(f"{name} = {value}" for name, value in report.values.items())
-    figure.suptitle(report.title + f"   ({values})" * bool(values))
-    panels = {"Dispersion relation": _dispersion, "Solutions": _solutions, "Error": _errors}
-    for axes, (name, draw) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-        axes.set_title(name)
-        if draw(axes, report):
-            axes.legend(fontsize="small")
-        else:
-            axes.text(0.5, 0.5, "not available: see the report", ha="center", color=_FAINT)
-            axes.set_axis_off()
     image = io.BytesIO()
-    figure.savefig(image, format=kind, dpi=100)
+    figure_of(report).savefig(image, format=kind, dpi=100)
     return image.getvalue()
 
 
-def _dispersion(axes: Any, report: Report) -> bool:
-    if not (found := report.dispersion):
-        return False
-    k, model = np.array(found.wavenumbers), np.array(found.model)
-    curves = [(model, _MODEL, "model")]
-    if found.exact:
-        curves.insert(0, (np.array(found.exact), _EXACT, "exact"))
-    oscillates = np.abs(model.imag).max() > 1e-9 * np.abs(model).max()
-    for rates, colour, label in curves:
-        axes.plot(k, np.sort(rates.real), color=colour)[0].set_label(f"{label}, real part")
-        if oscillates:
-            axes.plot(k, np.sort(rates.imag), "--", color=colour, lw=1)[0].set_label(
-                f"{label}, imaginary part"
-            )
-    if found.exact:
-        span = np.concatenate([curves[0][0].real, curves[0][0].imag * oscillates])
-        margin = 0.15 * (np.ptp(span) or 1)
-        axes.set_ylim(span.min() - margin, span.max() + margin)
-    if (report.convergence_radius or np.inf) <= k[-1]:
-        axes.axvline(
-            report.convergence_radius, color=_FAINT, ls=":", label="series stops converging"
+def figure_of(report: Report) -> Any:
+    """A panel for each finding that can be drawn; the report's own words if there is none."""
+    measured = any(run.remainder for run in report.runs) and not report.rate_errors
+    panels = [
+        (name, draw)
+        for name, draw, has_data in (
+            ("Dispersion relation", _dispersion, report.dispersion),
+            ("Solutions", _solutions, report.has_space and any(r.profiles for r in report.runs)),
+            ("Error", _errors, measured),
+            ("Error of the growth rate", _rate_errors, report.rate_errors),
         )
+        if has_data
+    ]
+    figure = require("matplotlib.figure", "plotting").Figure(
+        figsize=(max(6.5, 13 / 3 * len(panels)), 4.1), layout="constrained"
+    )
+    values = ", ".join(f"{name} = {value}" for name, value in report.values.items())
+    figure.suptitle(report.title + f"   ({values})" * bool(values))
+    for i, (name, draw) in enumerate(panels):
+        axes = figure.add_subplot(1, len(panels), i + 1, title=name)
+        draw(axes, report)
+        axes.legend(fontsize="small")
+    if not panels:
+        said = (textwrap.fill(line, 95) for line in str(report).splitlines()[2:] if line)
+        figure.text(0.03, 0.85, "\n".join(said), va="top", size="small")
+    return figure
+
+
+def _dispersion(axes: Any, report: Report) -> None:
+    found = report.dispersion
+    assert found
+    k, model = np.array(found.wavenumbers), np.array(found.model)
+    slow = np.array(found.slow or found.model)
+    oscillates = np.abs(model.imag).max() > 1e-9 * np.abs(model).max()
+    if found.exact and len(found.exact[0]) > model.shape[1]:
+        others = axes.plot(k, np.sort(np.real(found.exact)), color="0.8", lw=1)
+        others[0].set_label("other exact modes")
+    curves = [(slow, _EXACT, "exact")] * bool(found.slow) + [(model, _MODEL, "model")]
+    for rates, colour, label in curves:
+        width = 3 if colour == _EXACT else 1.5
+        lines = axes.plot(k, np.sort(rates.real), color=colour, lw=width)
+        lines[0].set_label(label + ", real part" * bool(oscillates))
+        if oscillates:
+            lines = axes.plot(k, np.sort(rates.imag), "--", color=colour, lw=width / 1.5)
+            lines[0].set_label(f"{label}, imaginary part")
+    span = np.concatenate([slow.real, slow.imag * oscillates])
+    margin = 0.15 * (np.ptp(span) or 1)
+    axes.set_ylim(span.min() - margin, span.max() + margin)
+    if found.exact and len(found.exact[0]) > model.shape[1]:
+        shown = (np.real(found.exact) > span.min() - margin) & (np.real(found.exact) < span.max())
+        if shown.sum() <= slow.size:
+            others[0].set_label(None)
+    if (report.convergence_radius or np.inf) <= k[-1]:
+        axes.axvline(report.convergence_radius, color=_FAINT, ls=":", label="radius of convergence")
     axes.set(xlabel="wavenumber k", ylabel="growth rate")
-    return True
 
 
-def _solutions(axes: Any, report: Report) -> bool:
-    run = next((run for run in report.runs if run.profiles), None)
-    if run is None or run.profiles is None or not report.has_space:
-        return False
+def _solutions(axes: Any, report: Report) -> None:
+    run, profiles = next((run, run.profiles) for run in report.runs if run.profiles)
 
     def draw(values: list[float], points: int, *style: str, **more: Any) -> None:
         smooth = np.fft.irfft(np.fft.rfft(values), points) * points / len(values)
         axes.plot(np.arange(points) * 2 * np.pi / (points * run.wavenumber), smooth, *style, **more)
 
-    draw(run.profiles["start"], 200, ":", color=_FAINT, label="both, at the start")
-    draw(run.profiles["microscale"], 200, color=_EXACT, label="microscale, at the end")
+    draw(profiles["start"], 200, ":", color=_FAINT, label="both, at the start")
+    draw(profiles["microscale"], 200, color=_EXACT, label="microscale, at the end")
     draw(
-        run.profiles["model"],
-        len(run.profiles["model"]),
+        profiles["model"],
+        len(profiles["model"]),
         "o",
         color=_MODEL,
         ms=4,
         label="model, at the end",
     )
     axes.set(xlabel=f"position, at k = {run.wavenumber:.3g}", ylabel="first amplitude")
-    return True
 
 
-def _errors(axes: Any, report: Report) -> bool:
-    if not any(run.remainder for run in report.runs):
-        return False
+def _errors(axes: Any, report: Report) -> None:
     series = (
         ("bound", "rigorous bound on ρ", "v--", "black"),
         ("error", "model's error", "s-", _MODEL),
@@ -109,11 +123,21 @@ def _errors(axes: Any, report: Report) -> bool:
         ]
         if points:
             axes.loglog(*zip(*points, strict=True), style, color=colour, label=label)
+    _finish(axes, report, points, "size / amplitude")
+
+
+def _rate_errors(axes: Any, report: Report) -> None:
+    points = [(k, error) for k, error in report.rate_errors or ()]
+    axes.loglog(*zip(*points, strict=True), "o-", color=_EXACT, label="model against exact")
+    _finish(axes, report, points, "error")
+
+
+def _finish(axes: Any, report: Report, points: list[tuple[float, float]], label: str) -> None:
     k = np.array([point[0] for point in points])
     if report.expected_order:
         guide = 0.4 * points[-1][1] * (k / k[-1]) ** report.expected_order
         axes.loglog(k, guide, ":", color=_FAINT, label=f"expected slope {report.expected_order}")
-    axes.set_xticks(k, [f"{value:.2g}" for value in k])
+    ticks = k[:: 1 + len(k) // 6]
+    axes.set_xticks(ticks, [f"{value:.2g}" for value in ticks])
     axes.set_xticks([], minor=True)
-    axes.set(xlabel="wavenumber k" if report.has_space else "scale", ylabel="size / amplitude")
-    return True
+    axes.set(xlabel="wavenumber k" if report.has_space else "scale", ylabel=label)

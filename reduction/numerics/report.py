@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
 
-from reduction.accuracy.regularise import regularise
 from reduction.errors import SpectrumError, UnsupportedError
-from reduction.modes.assumption import spectral_gap
-from reduction.numerics import dispersion, study
+from reduction.numerics import study
 from reduction.numerics.bound import Bound
-from reduction.numerics.dispersion import Symbol
-from reduction.numerics.findings import Dispersion, Report
+from reduction.numerics.findings import NONLINEAR, Report
+from reduction.numerics.linear import LinearChecks
 from reduction.output.text import title
 from reduction.pipeline import Derived
 from reduction.problem.values import Values, exact_values, known_values
@@ -42,7 +39,7 @@ def check(model: Derived, values: Values | None = None) -> Report:
     problem = model.problem
     known = known_values(problem, values)
     shown = problem.definition.settings | {name: str(value) for name, value in known.items()}
-    report = Report(title(model), shown, bool(model.problem.space.names))
+    report = Report(title(model), shown, bool(problem.space.names), has_small=bool(problem.small))
     with model.pipeline.blamed():
         with _part(report, "Assumption 3"):
             _conditions(report, model)
@@ -52,14 +49,28 @@ def check(model: Derived, values: Values | None = None) -> Report:
             )
             return report
         model, small, report.residual_vanishes = _numeric(model, known)
-        _gap(report, model)
-        scale = None if model.problem.space.names else 1.0
-        with _part(report, "Well-posedness and range of validity"):
-            scale = _linear(report, model, small)
+        linear = LinearChecks(report, model, small)
+        parts = {"Assumption 3": linear.assumption, "Growth of omitted modes": linear.omitted_modes}
+        if report.has_space:
+            parts |= {"Range of validity": linear.validity, "Well-posedness": linear.short_waves}
+        else:
+            report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
+        for name, test in parts.items():
+            with _part(report, name):
+                test()
+        if report.well_posed is False:
+            with _part(report, "Regularised form"):
+                linear.regularised()
         with _part(report, "Simulation"):
-            if scale is None:
-                raise UnsupportedError("no scale for the wavenumber was found")
-            _simulate(report, model, small, scale)
+            _simulate(report, model, small, linear.scale)
+        # A run whose order is unsettled may be showing a wrong nonlinear term.
+        doubted = len(study.errors(report.runs, "remainder")) > 1 and not model.problem.is_linear
+        if report.has_space and report.observed_order is None and not doubted:
+            with _part(report, "Order of the growth rate's error"):
+                linear.rates()
+                measured = any(run.remainder is not None for run in report.runs)
+                if not (model.problem.is_linear or report.residual_vanishes or measured):
+                    report.skipped[NONLINEAR] = "only the manifold closure has an exact residual"
     return report
 
 
@@ -79,8 +90,9 @@ def _numeric(
 
 def _conditions(report: Report, model: Derived) -> None:
     section, style = model.problem.section, Text(model.problem)
-    if section.unseen:
-        report.skipped["Assumption 3"] = section.unseen
+    if model.problem.space.across:
+        some = section.unseen if section.shows_fast_modes else "none is known across this section"
+        report.skipped["Symbolic decay conditions"] = str(some)
     if not section.shows_fast_modes:
         return
     found = dict.fromkeys(
@@ -90,70 +102,6 @@ def _conditions(report: Report, model: Derived) -> None:
         report.decay_conditions = [f"{style.scalar(condition)} > 0" for condition in found]
     else:
         report.warnings.append("no value of any remaining parameter makes every fast mode decay")
-
-
-def _gap(report: Report, model: Derived) -> None:
-    if not model.problem.section.shows_fast_modes:
-        return
-    gap = spectral_gap(model.modes.split, {})
-    report.alpha, report.beta = float(gap.alpha), None if gap.beta is None else float(gap.beta)
-    objection = gap.objection(model.order if model.problem.space.names else 1)
-    report.assumption_holds = not objection
-    report.warnings += [objection] if objection else []
-
-
-def _linear(report: Report, model: Derived, small: dict[str, Fraction]) -> float:
-    """Fill in the linear findings, and return the wavenumber that counts as large."""
-    problem, count = model.problem, len(model.problem.space.names)
-    if not count:
-        raise UnsupportedError("an ODE has no wavenumbers")
-    value = exact_values(problem, small)
-    estimate = dispersion.convergence(model.modes, model.order)
-    if estimate is None:
-        report.skipped["Radius of convergence"] = "the series has no exact form at high order"
-    report.convergence_radius = estimate.radius if estimate else None
-    scale = min((k for k in estimate or () if k < math.inf), default=1.0)
-    reach = estimate.radius if estimate and estimate.radius < 10 * scale else scale
-    symbol = Symbol(model.equations, value)
-    k = np.linspace(0, 1.2 * reach, 121)
-    wavevector = [k, *[0 * k] * (count - 1)]
-    exact = None
-    if problem.space.across:
-        report.skipped["Exact eigenvalues"] = (
-            "L(ik) is an operator across the section, not a matrix"
-        )
-    else:
-        exact = Symbol.of_system(problem, model.degree, value).eigenvalues(wavevector).tolist()
-    report.dispersion = Dispersion(k.tolist(), symbol.eigenvalues(wavevector).tolist(), exact)
-    direction = dispersion.unbounded_direction(symbol, count, reach)
-    report.well_posed = direction is None
-    if direction is not None:
-        report.growth_onset = dispersion.growth_onset(symbol, direction, reach)
-        report.warnings.append(
-            "the model is ill-posed: use it only for long waves, or regularise it"
-        )
-        with _part(report, "Regularised form"):
-            report.regularised = _regularised(model, small, reach)
-    return scale
-
-
-def _regularised(model: Derived, small: dict[str, Fraction], reach: float) -> str:
-    value = exact_values(model.problem, small)
-    least = value(regularise(model.problem, model, None).length_squared)
-    for factor in (1, 2, 4, 16) if least.is_number and least.as_fraction() > 0 else ():
-        length_squared = factor * least.as_fraction()
-        form = regularise(model.problem, model, model.problem.field(length_squared))
-        symbol = Symbol({form.amplitude: form.right}, value)
-        if (
-            dispersion.unbounded_direction(
-                symbol, len(model.problem.space.names), reach, length_squared
-            )
-            is None
-        ):
-            return str(form)
-    raise UnsupportedError(
-        "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
-    )
 
 
 def _simulate(report: Report, model: Derived, small: dict[str, Fraction], scale: float) -> None:
@@ -168,8 +116,10 @@ def _simulate(report: Report, model: Derived, small: dict[str, Fraction], scale:
     scaling = study.expected_scaling(model)
     report.runs = study.study(model, small, scaling, scale, bound)
     report.amplitude_power, report.expected_order = float(scaling.power), scaling.order
-    report.observed_order = study.observed_order(report.runs, "remainder")
-    report.error_order = study.observed_order(report.runs, "error")
+    report.observed_order = study.settled_order(
+        study.errors(report.runs, "remainder"), scaling.order
+    )
+    report.error_order = study.settled_order(study.errors(report.runs, "error"), None)
     report.warnings += [f"at k = {r.wavenumber:.3g}, {r.failure}" for r in report.runs if r.failure]
     if report.observed_order is None and any(run.remainder is not None for run in report.runs):
-        report.skipped["Observed order"] = "ρ is too near rounding error to measure"
+        report.skipped["Observed order"] = study.UNSETTLED

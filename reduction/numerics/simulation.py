@@ -13,9 +13,10 @@ from reduction.errors import ModelError, SpectrumError, UnsupportedError, requir
 from reduction.jets import Index
 from reduction.modes.assumption import spectral_gap
 from reduction.numerics.bound import Bound, exact_remainder
-from reduction.numerics.dispersion import Symbol
 from reduction.numerics.grid import Array, Grid, evaluate, jets_of
-from reduction.numerics.microscale import time_derivative
+from reduction.numerics.microscale import Microscale
+from reduction.numerics.pencil import Pencil
+from reduction.numerics.symbol import Symbol
 from reduction.pipeline import Derived
 from reduction.problem.values import Values, converter, exact_values, known_values
 
@@ -94,6 +95,26 @@ def _integrate(rate: Callable[[Array], Array], start: Array, times: Array, faste
     return np.moveaxis(states, 0, 1)
 
 
+def _propagate(rate: Callable[[Array], Array], start: Array, times: Array) -> Array:
+    """`_integrate` for a linear `rate` and evenly spaced times, with no error of stepping."""
+    count, axes = len(start), tuple(range(1 - start.ndim, 0))
+    impulses = np.zeros((count, *start.shape), start.dtype)
+    impulses.reshape(count, count, -1)[..., 0] = np.eye(count)
+    matrices = np.moveaxis(np.fft.fftn(rate(impulses), axes=axes), (0, 1), (-2, -1))
+    spectrum = np.moveaxis(np.fft.fftn(start, axes=axes), 0, -1)[..., np.newaxis]
+    # Rounding would seed waves that the start does not hold.
+    present = np.abs(spectrum).max(axis=-2, keepdims=True) > 1e-13 * np.abs(spectrum).max()
+    spectra = [spectrum * present]
+    with np.errstate(all="ignore"):
+        step = require("scipy.linalg", "simulation").expm(matrices * present * times[1])
+        for time in times[1:]:
+            spectra.append(step @ spectra[-1])
+            if not np.abs(spectra[-1]).max() <= _BLOW_UP * np.abs(spectrum).max():
+                raise _Stopped(f"blew up by t = {time:.3g}")
+    states: Array = np.fft.ifftn(np.moveaxis(np.array(spectra)[..., 0], -1, 0), axes=axes)
+    return states if np.iscomplexobj(start) else states.real
+
+
 class Experiment:
     """A model and its system at one set of parameter values."""
 
@@ -105,10 +126,8 @@ class Experiment:
         self.number, value = converter(problem, values), exact_values(problem, values)
         for name in problem.parameters:
             value(problem.field(name))
-        self.slow, self.fast = (
-            Symbol(model.equations, value),
-            Symbol.of_system(problem, model.degree, value),
-        )
+        self.slow, self.fast = Symbol.of(model.equations, value), Pencil.at(problem, self.values)
+        self.microscale_rate = Microscale(problem, self.number)
         gap = spectral_gap(model.modes.split, self.values)
         rate = (
             float(gap.beta - gap.alpha) if gap.beta is not None else SETTLE * (1 + float(gap.alpha))
@@ -167,10 +186,6 @@ class Experiment:
         """The slow PDE's right-hand side."""
         return self._apply(self.model.equations, self.model.equations, U, grid)
 
-    def microscale_rate(self, u: Array, grid: Grid) -> Array:
-        """The microscale right-hand side."""
-        return time_derivative(self.model.problem, grid, self.number, u)
-
     def lifted(self, U: Array, grid: Grid) -> Array:
         """The microscale state that the model pairs with these amplitudes."""
         u = self._apply(self.model.fields, self.model.equations, U, grid)
@@ -202,7 +217,10 @@ class Experiment:
                 start = self.lifted(self.rewound(U, grid) if aimed else U, grid)
             if not np.isfinite(start).all():
                 raise _Stopped("blew up at once")
-            u = _integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
+            if model.problem.is_linear:
+                u = _propagate(lambda u: self.microscale_rate(u, grid), start, times)
+            else:
+                u = _integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
             U, U_t = (
                 self._apply(model.amplitudes, model.problem.fields, v, grid)
                 for v in (u, self.microscale_rate(u, grid))

@@ -20,7 +20,10 @@ from reduction.numerics.simulation import SETTLE, STALLED, WINDOW, Experiment, R
 from reduction.pipeline import Derived
 from reduction.progress import steps
 
-RUNS = 4
+RUNS, MOST_RUNS = 4, 12
+TOLERANCE = 0.4
+"""How far the observed order may fall below the expected one."""
+UNSETTLED = "the error is too near rounding to show a settled order"
 _SEARCH_ORDER = 6
 
 
@@ -87,6 +90,8 @@ def _largest_amplitude(experiment: Experiment, k: float) -> float:
             fast = [experiment.microscale_rate(s * u, grid) for s in (1, 0.5, 0)]
         bend, fast_bend = (2 * np.abs(a - 2 * b + c).max() for a, b, c in (rates, fast))
         mild = not experiment.slow.terms or bend <= 0.3 * np.abs(rates[0]).max()
+        # Or the amplitude would not last until ρ is measured.
+        mild = mild and bend * (SETTLE + WINDOW) * experiment.decay_time <= 0.2 * amplitude
         if mild and fast_bend * experiment.decay_time <= 0.03 * np.abs(u).max():
             break
         amplitude /= 2
@@ -100,13 +105,16 @@ def study(
     scale: float,
     bound: Bound | None,
 ) -> list[Run]:
-    """Runs at falling wavenumbers. `model` has numbers for all but its `small` parameters."""
+    """Runs at falling wavenumbers, with more of them while the order is too low.
+
+    `model` has numbers for all but its `small` parameters.
+    """
     order, weights = scaling.order or model.order + 1, model.problem.small
     first = Experiment(model, small, bound)
     k = _largest_wavenumber(first, scale, order) if model.problem.space.names else 1.0
     amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)
     runs = []
-    for i in steps("simulations", range(RUNS)):
+    for i in steps("simulations", range(MOST_RUNS)):
         shrink = ratio ** (i * float(scaling.power))
         values = {name: value * Fraction(shrink) ** weights[name] for name, value in small.items()}
         runs.append(
@@ -116,14 +124,36 @@ def study(
         )
         if runs[-1].failure and runs[-1].failure.endswith(STALLED):
             break
+        clear = errors(runs, "remainder")
+        lost = not clear or clear[-1][0] != runs[-1].wavenumber
+        if i + 1 >= RUNS and (lost or _is_reached(_slopes(clear), scaling.order)):
+            break
     return runs
 
 
-def observed_order(runs: list[Run], quantity: str) -> float | None:
-    """The slope of quantity/amplitude against k, over the last two runs that are above rounding."""
+def errors(runs: list[Run], quantity: str) -> list[list[float]]:
+    """Pairs of k and quantity/amplitude, for the runs that are above rounding."""
     clear = [r for r in runs if getattr(r, quantity) and (r.remainder or 0) > 10 * r.rounding]
-    if len(clear) < 2:
-        return None
-    a, b = clear[-2:]
-    change = getattr(a, quantity) / a.amplitude / (getattr(b, quantity) / b.amplitude)
-    return math.log(change) / math.log(a.wavenumber / b.wavenumber)
+    return [[r.wavenumber, getattr(r, quantity) / r.amplitude] for r in clear]
+
+
+def _slopes(points: list[list[float]]) -> list[float]:
+    return [math.log(a / b) / math.log(k / q) for (k, a), (q, b) in pairwise(points)]
+
+
+def _is_reached(slopes: list[float], expected: int | None) -> bool:
+    return expected is None or (bool(slopes) and slopes[-1] >= expected - TOLERANCE)
+
+
+def settled_order(points: list[list[float]], expected: int | None) -> float | None:
+    """The last slope of error against k, on logarithmic scales.
+
+    Where two terms cancel, or a higher one still leads, a right model's slope is low for a while,
+    and then climbs. So a low slope counts only once it has stopped rising.
+    """
+    slopes = _slopes(points)
+    if not slopes or _is_reached(slopes, expected):
+        return slopes[-1] if slopes else None
+    last = slopes[-3:]
+    steady = len(last) == 3 and max(last) - min(last) < 0.25
+    return last[-1] if steady and expected and last[-1] < expected - 2 * TOLERANCE else None

@@ -163,7 +163,10 @@ def test_radius_of_convergence():
 def test_cross_sections_get_the_parts_that_apply():
     report = check(model("channel", 2), {"Pe": 1})
     assert report.well_posed
-    assert {"Simulation", "Bound on ρ", "Exact eigenvalues"} <= set(report.skipped)
+    assert {"Simulation", "Bound on ρ"} <= set(report.skipped)
+    assert report.beta == pytest.approx(math.pi**2 / 4, rel=1e-9)
+    assert (report.passed, report.expected_order) == (True, 3)
+    assert report.observed_order == pytest.approx(3, abs=0.05)
     rolls = check(derive(System.load("swift_hohenberg").substitute(r=0.1), 2, "manifold"))
     assert (rolls.beta, rolls.residual_vanishes) == (1, True)
 
