@@ -57,7 +57,7 @@ def high_harmonics(pencil: Pencil, rate: float) -> Slowest:
             near = np.linspace(m[max(peak - 1, 0)], m[min(peak + 1, m.size - 1)], 50)
             m = np.union1d(m, np.floor(near))
         growth = _growth(symbol, sign * m)
-        if growth.max() > 0:
+        if growth.max() > (0 if sign > 0 else max(rate, 0) * 1.001):
             first = int((growth > 0).argmax())
             account = f"harmonic {sign * m[first]:.0f} grows at {growth[first]:.3g}"
             if ray.is_unbounded():
