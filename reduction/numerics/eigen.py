@@ -41,6 +41,8 @@ def invariant_rates(L: Array, Z: Array, A: Array) -> Array:
 
     It is NaN if that does not converge.
     """
+    if not (np.isfinite(L).all() and np.isfinite(A).all()):
+        raise OverflowError
     count, size = Z.shape
     identity, target = (
         np.eye(count),
@@ -51,7 +53,8 @@ def invariant_rates(L: Array, Z: Array, A: Array) -> Array:
         rows = sum(np.kron(part, matrix_power(A, j).T) for j, part in enumerate(L))
         return np.vstack([rows, np.kron(Z, identity)])
 
-    weights = 1 / (np.abs(on_vectors(A)).max(axis=1, keepdims=True) + 1e-3 * np.abs(L[0]).mean())
+    least = 1e-3 * np.abs(L[0]).mean() or 1.0
+    weights = 1 / (np.abs(on_vectors(A)).max(axis=1, keepdims=True) + least)
     weights[size * count :] = 1 / np.abs(Z).max()
     V = np.linalg.lstsq(on_vectors(A) * weights, target * weights[:, 0], rcond=None)[0]
     changes = []

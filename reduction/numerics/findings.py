@@ -63,6 +63,7 @@ class Report:
     rate_errors: list[list[float]] | None = None
     estimated: list[str] = field(default_factory=list)
     directions: dict[str, list[float]] = field(default_factory=dict)
+    linear_residual_vanishes: bool | None = None
     has_small: bool = False
 
     @property
@@ -79,6 +80,7 @@ class Report:
             ),
             "the measured ρ exceeds its bound": any(run.bound_holds is False for run in self.runs),
             "the residual does not vanish to the model's order": self.residual_vanishes is False,
+            "the linear terms leave a residual": self.linear_residual_vanishes is False,
         }
         return [failure for failure, found in tests.items() if found]
 
@@ -266,7 +268,7 @@ class Report:
             return []
         zero = ", with the small parameters at zero" * self.has_small
         if not self.rate_errors:
-            return [f"The model's growth rates are the true ones to rounding error{zero}."]
+            return [f"For the long waves tried, it is within rounding error{zero}."]
         lines = [f"{'k':>13}{'error':>13}"]
         lines += [f"{k:13.3e}{error:13.3e}" for k, error in self.rate_errors[-4:]]
         return [*lines, f"Order of the error in k{zero}: {self._orders()}."]

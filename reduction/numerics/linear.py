@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from reduction.accuracy.omitted import linear_gap
 from reduction.accuracy.regularise import regularise
+from reduction.accuracy.residual import residual
 from reduction.errors import UnsupportedError
 from reduction.modes.assumption import spectral_gap
 from reduction.numerics import dispersion, gap, growth, posedness, study
@@ -108,7 +110,7 @@ class LinearChecks:
             report.directions["convergence_radius"] = posedness.spell(series.direction)
             report.estimated += ["convergence_radius"] * (not series.exact)
         reach = self.radius if self.radius < 10 * self.scale else self.scale
-        k = np.linspace(0, min(1.2 * reach, self.pencil.limit), 121)
+        k = np.linspace(0, min(1.2 * reach, report.searched_to or math.inf), 121)
         wavevectors = np.outer(np.eye(self.count)[0], k)
         modelled = self.symbol.eigenvalues(wavevectors)
         report.dispersion = found = Dispersion(k.tolist(), modelled.tolist(), None)
@@ -156,6 +158,11 @@ class LinearChecks:
         raise UnsupportedError(
             "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
         )
+
+    def certificate(self) -> None:
+        """The exact residual of the linear terms, which the subspace closure has too."""
+        found = residual(self.problem, replace(self.model, degree=1))
+        self.report.linear_residual_vanishes = found.vanishes
 
     def rates(self) -> None:
         """The order of the error in the growth rates, for a system that is not simulated."""

@@ -182,14 +182,17 @@ class Pencil:
             return Rates(first, np.abs(np.subtract.outer(first, second)).min(axis=1) + floor)
         second = eigenvalues(*found[1])
         first, second = first[np.isfinite(first)], second[np.isfinite(second)]
-        errors = np.abs(np.subtract.outer(first, second)).min(axis=1)
+        gaps = np.abs(np.subtract.outer(first, second))
+        errors = gaps.min(axis=1)
         scale = np.abs(first) + np.abs(found[0][0][0, :, :: found[0][1]]).max() * 1e-9
         scale += np.sort(np.abs(first))[: 4 * len(self.problem.fields)].max()
         kept = errors < _RESOLVED * scale
         # A continuous spectrum settles only at its edge.
-        top, drift = first.real.argmax(), abs(first.real.max() - second.real.max())
-        if not kept[top] and drift < 0.02 * abs(first.real[top]):
-            kept[top], errors[top] = True, drift
+        others = second[~(gaps < _RESOLVED * scale[:, np.newaxis]).any(axis=0)]
+        if others.size and not kept.all():
+            top = np.where(kept, -np.inf, first.real).argmax()
+            if (drift := abs(first.real[top] - others.real.max())) < 0.02 * abs(first.real[top]):
+                kept[top], errors[top] = True, drift
         return Rates(first[kept], (errors + 1e-14 * scale)[kept])
 
     def slow_matrices(self, wavevector: Sequence[float], slow: Linear, guess: Array) -> list[Array]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from reduction.errors import SpectrumError, UnsupportedError
+from reduction.errors import LimitError, SpectrumError, UnsupportedError
 from reduction.numerics import study
 from reduction.numerics.bound import Bound
 from reduction.numerics.findings import NONLINEAR, Report
@@ -28,7 +28,7 @@ def _part(report: Report, name: str) -> Iterator[None]:
     """Record why a part does not apply, and carry on."""
     try:
         yield
-    except (UnsupportedError, SpectrumError) as reason:
+    except (UnsupportedError, SpectrumError, LimitError) as reason:
         report.skipped[name] = str(reason)
     except (OverflowError, ZeroDivisionError, np.linalg.LinAlgError):
         report.skipped[name] = "these values are beyond floating point; rescale the model"
@@ -55,6 +55,8 @@ def check(model: Derived, values: Values | None = None) -> Report:
             parts |= {"Range of validity": linear.validity, "Well-posedness": linear.short_waves}
         else:
             report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
+        if model.has_remainder:
+            parts["Residual of the linear terms"] = linear.certificate
         for name, test in parts.items():
             with _part(report, name):
                 test()

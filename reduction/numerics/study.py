@@ -126,7 +126,7 @@ def study(
             break
         clear = errors(runs, "remainder")
         lost = not clear or clear[-1][0] != runs[-1].wavenumber
-        if i + 1 >= RUNS and (lost or _is_reached(_slopes(clear), scaling.order)):
+        if i + 1 >= RUNS and (lost or settled_order(clear, scaling.order) is not None):
             break
     return runs
 
@@ -141,10 +141,6 @@ def _slopes(points: list[list[float]]) -> list[float]:
     return [math.log(a / b) / math.log(k / q) for (k, a), (q, b) in pairwise(points)]
 
 
-def _is_reached(slopes: list[float], expected: int | None) -> bool:
-    return expected is None or (bool(slopes) and slopes[-1] >= expected - TOLERANCE)
-
-
 def settled_order(points: list[list[float]], expected: int | None) -> float | None:
     """The last slope of error against k, on logarithmic scales.
 
@@ -152,8 +148,8 @@ def settled_order(points: list[list[float]], expected: int | None) -> float | No
     and then climbs. So a low slope counts only once it has stopped rising.
     """
     slopes = _slopes(points)
-    if not slopes or _is_reached(slopes, expected):
+    if not slopes or expected is None or slopes[-1] >= expected - TOLERANCE:
         return slopes[-1] if slopes else None
     last = slopes[-3:]
     steady = len(last) == 3 and max(last) - min(last) < 0.25
-    return last[-1] if steady and expected and last[-1] < expected - 2 * TOLERANCE else None
+    return last[-1] if steady and last[-1] < expected - 2 * TOLERANCE else None

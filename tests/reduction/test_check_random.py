@@ -54,6 +54,35 @@ def finite_keys(draw, kind):
     return keys | {"equations": rows}
 
 
+def lopsided_keys(draw):
+    """L_0 is stable and far from normal. Nothing keeps shorter waves from growing."""
+    centre = draw.choice(
+        [["0"], ["0"], ["-p/50"], ["q", "0"], ["q", "-2*p"], ["0", "-q/60"], ["I*p"]]
+    )
+    stable = draw.choice([["-r"], ["-r/10"], ["-20*r"], ["-r + 3*s", "-s"], ["s", "-5*r - 2*s"]])
+    fields, space = [*"pq"[: len(centre)], *"rs"[: len(stable)]], ["x"] * draw.randint(0, 1)
+    rows = dict(zip(fields, centre + stable, strict=True))
+    rows["r"] += f" + ({draw.choice([0, 1, -3])})*p"
+    jets = fields * 2 + [f"{name}_x" for name in fields if space]
+    for name, terms in nonlinear_terms(draw, fields, jets).items():
+        rows[name] += terms
+        rows[name] += f" + ({draw.randint(-2, 2)})*{draw.choice(fields)}_x + {name}_xx" * len(space)
+    return {"equations": rows, "space": space, "slow": {n: n for n in fields[: len(centre)]}}
+
+
+def lopsided_model(seed):
+    draw = random.Random(seed)
+    system = System(**lopsided_keys(draw))
+    return derive(system, draw.randint(1, 3), draw.choice(["subspace", "manifold"]))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_right_model_never_fails(seed):
+    report = check(lopsided_model(seed))
+    assert not report.failures, str(report)
+    assert report.passed or report.omitted_growth, str(report)
+
+
 def section_keys(draw, kind):
     """Shear dispersion, with a random profile."""
     a, b = draw.choice([1, -2, 10, "1/3"]), draw.choice([0, 1, -3])

@@ -137,6 +137,30 @@ def test_growth_across_a_section(equations, section, beta, words):
     assert "always" not in str(report)
 
 
+@pytest.mark.parametrize(
+    ("equations", "ends", "beta"),
+    [
+        ({"c": "-c_yyyy - y*c_x"}, ["c_y", "c_yyy"], math.pi**4 / 16),
+        ({"c": "-q_y + c_xx - y*c_x", "q": "-q - c_y"}, ["q"], 0.5),
+        ({"c": "diff((1 - y^2)*c_y, y) - y*c_x"}, [], 2),
+        ({"c": "mean(c) - c - y*c_x"}, [], 1),
+        ({"c": "c_yy - y*c_x", "w": "(y - 1.5)*w"}, ["c_y"], 0.5),
+    ],
+)
+def test_beta_across_an_interval(equations, ends, beta):
+    section = WALLS | {"left": ends, "right": ends}
+    report = checked(equations, cross_section=section, slow={"C": "mean(c)"})
+    assert report.beta == pytest.approx(beta, rel=0.01)
+    assert report.passed
+
+
+def test_a_wrong_linear_term_fails_even_below_rounding():
+    result = json.loads(model("channel", 2).to_json())
+    result["equations"]["C"]["C_xx"] += " + 1e-30"
+    report = check(Model.from_json(json.dumps(result)), {"Pe": 1})
+    assert report.failures == ["the linear terms leave a residual"]
+
+
 def test_a_pipe_decays_at_the_first_zero_of_its_bessel_function():
     report = check(model("pipe", 3), {"U": 100, "R": 2, "K": 3})
     assert report.beta == pytest.approx(3 * (jn_zeros(1, 1)[0] / 2) ** 2, rel=1e-8)
