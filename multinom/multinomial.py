@@ -320,6 +320,16 @@ class Multinomial:
         used = {i for poly, _ in self.grades.values() for i in generators(poly)}
         return [self.ring.variables[i] for i in sorted(used) if i < len(self.ring.variables)]
 
+    @property
+    def parameters(self) -> frozenset[str]:
+        """The parameters that occur."""
+        ring, parts = self.ring, self.grades.values()
+        below = (ring.layout.power(factor) for _, under in parts for factor, _ in under)
+        used = {i for poly in (*(p for p, _ in parts), *below) for i in generators(poly)}
+        return frozenset(
+            name for i, name in enumerate(ring.field.parameters, len(ring.variables)) if i in used
+        )
+
     def _generator(self, name: Variable) -> tuple[int, Grade]:
         ring = self.ring
         if name in ring._positions:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from math import comb, factorial, prod
 from operator import add
 from typing import NamedTuple
 
-from multinom import Field, Ring, Table
+from multinom import Field, Rational, Ring, Table
 from multinom.table import Monomial, spell
 from reduction import limits
 from reduction.errors import ModelError
@@ -21,16 +22,49 @@ Power = tuple[int, ...]
 
 
 class Jet(NamedTuple):
-    """A derivative of a field or amplitude. `order` counts the large directions only."""
+    """A derivative of a field or amplitude. `order` counts the large directions only.
+
+    `time` counts time derivatives, or in discrete time the steps that `when` spells.
+    """
 
     order: int
     name: str
     subscript: str
     counts: Index
     across: Index
+    time: int = 0
+    when: str = ""
 
     def __str__(self) -> str:
-        return f"{self.name}_{self.subscript}" if self.subscript else self.name
+        own = conjugate_of(self.name)
+        text = (own or self.name) + f"_{self.subscript}" * bool(self.subscript) + self.when
+        return conjugate_name(text) if own else text
+
+
+class FunctionJet(NamedTuple):
+    """An arbitrary function derived `by` its arguments, `order` times by directions and time."""
+
+    order: int
+    name: str
+    subscript: str
+    by: Index
+
+    def __str__(self) -> str:
+        return f"{self.name}_{self.subscript}"
+
+
+PACE = FunctionJet(1, "", "", ())
+"""Counts order: the derivative of x by x in a function's formula. It is 1 in results."""
+
+
+def conjugate_name(name: str) -> str:
+    """The name of an amplitude's conjugate."""
+    return conjugate_of(name) or f"conj({name})"
+
+
+def conjugate_of(name: str) -> str | None:
+    """The amplitude that `name` is the conjugate of, if it is one."""
+    return name[len("conj(") : -1] if name.startswith("conj(") else None
 
 
 class Mean(NamedTuple):
@@ -58,12 +92,16 @@ class Marker(NamedTuple):
 SMALL = Marker(-1, "ε")
 """Counts degree: a small parameter r of weight w is carried as r·ε^w, and ε is 1 in results."""
 
-Atom = Jet | Mean | Marker
+Atom = Jet | Mean | Marker | FunctionJet
 
 
 def degree_of(monomial: Monomial) -> int:
     """The number of field factors, plus the weighted powers of small parameters."""
-    return sum(e * degree_of(v.inner) if isinstance(v, Mean) else e for v, e in monomial)
+    return sum(
+        e * degree_of(v.inner) if isinstance(v, Mean) else e
+        for v, e in monomial
+        if not isinstance(v, FunctionJet)
+    )
 
 
 def order_of(monomial: Monomial) -> int:
@@ -91,13 +129,20 @@ def is_perturbation(monomial: Monomial) -> bool:
     return bool(order_of(monomial)) or not is_linear(monomial)
 
 
+def without(marker: Atom, table: Table) -> Table:
+    """Set a bookkeeping variable to 1."""
+    if not any(atom == marker for m in table for atom, _ in m):
+        return table
+    return Table(
+        table.field, ((tuple(f for f in m if f[0] != marker), c) for m, c in table.items())
+    )
+
+
 def without_small(table: Table) -> Table:
     """Set the bookkeeping variable ε to 1."""
     if not any(monomial and monomial[0][0] == SMALL for monomial in table):
         return table
-    return Table(
-        table.field, ((m[1:] if m and m[0][0] == SMALL else m, c) for m, c in table.items())
-    )
+    return without(SMALL, table)
 
 
 def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
@@ -107,9 +152,25 @@ def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
     )
 
 
+def linear_form(table: Table) -> str:
+    """An amplitude's definition as an expression."""
+    terms = []
+    for monomial in ordered(table):
+        number, shape = table[monomial].monic()
+        scale = shape * abs(number)
+        factor = "" if scale == 1 else f"({scale})*" if " " in str(scale) else f"{scale}*"
+        terms.append(f"{'-' if number < 0 else '+'} {factor}{spell(monomial)}")
+    return re.sub(r"^(\+ |(-) )", r"\2", " ".join(terms))
+
+
 def plus(first: Iterable[int], second: Iterable[int]) -> Index:
     """The sum of two multi-indices."""
     return tuple(map(add, first, second))
+
+
+def negated(index: Iterable[int]) -> Index:
+    """Minus a multi-index."""
+    return tuple(-k for k in index)
 
 
 def index_factorial(index: Iterable[int]) -> int:
@@ -127,15 +188,18 @@ def _indices(length: int, total: int) -> tuple[Index, ...]:
 
 
 class Space:
-    """The large directions, and the cross-section's variables."""
+    """The large directions, the cross-section's variables, and the `step` of discrete time."""
 
-    def __init__(self, names: Iterable[str], across: Iterable[str] = ()) -> None:
+    def __init__(
+        self, names: Iterable[str], across: Iterable[str] = (), step: Rational | None = None
+    ) -> None:
+        self.step = step
         self.names = tuple(names)
         self.across = tuple(across)
         self.level: Index = (0,) * len(self.across)
         self.origin: Index = (0,) * len(self.names)
         self.units = _indices(len(self.names), 1)
-        self._jets: dict[tuple[str, Index, Index], Jet] = {}
+        self._jets: dict[tuple[str, Index, Index, int], Jet] = {}
 
     def count(self, order: int) -> int:
         """The number of multi-indices up to `order`, (14)."""
@@ -154,17 +218,25 @@ class Space:
             )
         return index
 
-    def jet(self, name: str, counts: Index | None = None, across: Index | None = None) -> Jet:
-        """The derivative of `name` by `counts`, and by `across` over the cross-section."""
-        key = (name, counts or self.origin, across or self.level)
+    def jet(
+        self, name: str, counts: Index | None = None, across: Index | None = None, time: int = 0
+    ) -> Jet:
+        """The derivative of `name` by `counts`, by `across` over the cross-section, and in time."""
+        key = (name, counts or self.origin, across or self.level, time)
         if key not in self._jets:
             subscript = "".join(map(str.__mul__, self.names + self.across, key[1] + key[2]))
-            self._jets[key] = Jet(sum(key[1]), name, subscript, key[1], key[2])
+            when = f"(t + {self.step * time})".replace("+ -", "- ") if self.step and time else ""
+            subscript += "t" * (0 if when else time)
+            self._jets[key] = Jet(sum(key[1]), name, subscript, key[1], key[2], time, when)
         return self._jets[key]
 
     def differentiated(self, jet: Jet, counts: Index) -> Jet:
         """A jet with `counts` more derivatives."""
-        return self.jet(jet.name, plus(jet.counts, counts), jet.across)
+        return self.jet(jet.name, plus(jet.counts, counts), jet.across, jet.time)
+
+    def later(self, jet: Jet, time: int) -> Jet:
+        """A jet with more time derivatives, or more steps."""
+        return self.jet(jet.name, jet.counts, jet.across, jet.time + time)
 
     def step_down(self, counts: Index) -> tuple[Index, Index]:
         """A nonzero multi-index as a lower one and a unit."""
@@ -185,21 +257,42 @@ class Space:
     def derivative(self, table: Table, counts: Index) -> Table:
         """The total derivative of a polynomial in jets."""
         for unit, count in zip(self.units, counts, strict=True):
-
-            def image(atom: Atom, unit: Index = unit, field: Field = table.field) -> Table:
-                if isinstance(atom, Jet):
-                    return Table.variable(field, self.differentiated(atom, unit))
-                if isinstance(atom, Marker):
-                    return Table(field)
-                weight = atom.name[len("mean(") : -len(spell(atom.inner)) - 1]
-                inner = Table(field, [(atom.inner, 1)]).derivation(image)
-                return Table(
-                    field, ((((mean(weight, atom.power, m), 1),), c) for m, c in inner.items())
-                )
-
             for _ in range(count):
-                table = table.derivation(image)
+                table = derived(table, partial(self.differentiated, counts=unit))
         return table
+
+
+def derived(table: Table, step: Callable[[Jet], Jet]) -> Table:
+    """The derivative that takes each jet one `step`, inside means too."""
+    field = table.field
+
+    def image(atom: Atom) -> Table:
+        if isinstance(atom, Jet):
+            return Table.variable(field, step(atom))
+        if not isinstance(atom, Mean):
+            return Table(field)
+        inner = Table(field, [(atom.inner, 1)]).derivation(image)
+        return Table(field, ((((_same_mean(atom, m), 1),), c) for m, c in inner.items()))
+
+    return table.derivation(image)
+
+
+def renamed(table: Table, change: Callable[[Jet], Jet]) -> Table:
+    """A polynomial with each jet replaced by another, inside means too."""
+
+    def monomial(old: Monomial) -> Monomial:
+        return tuple(sorted((image(atom), e) for atom, e in old))
+
+    def image(atom: Atom) -> Atom:
+        if isinstance(atom, Mean):
+            return _same_mean(atom, monomial(atom.inner))
+        return change(atom) if isinstance(atom, Jet) else atom
+
+    return Table(table.field, ((monomial(m), c) for m, c in table.items()))
+
+
+def _same_mean(model: Mean, inner: Monomial) -> Mean:
+    return mean(model.name[len("mean(") : -len(spell(model.inner)) - 1], model.power, inner)
 
 
 def mean(weight: str, power: Power, inner: Monomial) -> Mean:

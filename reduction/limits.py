@@ -8,9 +8,12 @@ FILE_BYTES = 2_000_000
 NAMES = 200
 """Fields, and separately parameters."""
 DIRECTIONS = 10
+PHASES = 4
 NESTING = 100
 EXPONENT = 1000
 """Any exponent or count of derivatives, and the degree of any expanded term."""
+FORMULA_DERIVATIVES = 12
+"""A derivative, as typed, of a function that was given a formula."""
 NUMBER_BITS = 100_000
 TERMS = 200_000
 """The terms of an expanded expression."""
@@ -21,6 +24,13 @@ WORK = 1_500_000
 WORK_PER_NODE = 100
 SERIES_WORK = 30_000_000
 """The same for expanding functions and shifts to the degree and order that were asked for."""
+SYMBOLS = 300
+"""The roots and elementary functions in the coefficient field, counting each fresh start."""
+RADICAND_BITS = 160
+"""A number that must be factored, under a root or a logarithm."""
+FUNCTION_DERIVATIVES = 32
+FUNCTION_SYMBOLS = 120
+"""The derivatives of one arbitrary function by its fields: their order, and their number."""
 ORDER = 1000
 DEGREE = 100
 DERIVATIVES = 1_000_000

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice
 
 from flint import arb
 
 from multinom import Matrix, Rational
-from multinom.univariate import real_factors, roots
-from reduction.errors import SpectrumError
+from multinom.univariate import precision, real_factors, roots
+from reduction.errors import SpectrumError, UnsupportedError
 
 Values = Mapping[str, Fraction]
 
@@ -24,7 +25,30 @@ _UNDECIDED = (
 @lru_cache(maxsize=64)
 def _factors(matrix: Matrix[Rational]) -> list[tuple[list[Rational], int]]:
     """The characteristic polynomial's factors. Several questions are put to each matrix."""
-    return real_factors(matrix.characteristic())
+    return [
+        factor
+        for block in matrix.blocks()
+        for factor in real_factors(matrix.take(block, block).characteristic())
+    ]
+
+
+def holds_root(matrix: Matrix[Rational]) -> bool:
+    """Whether an entry holds a root. The factors then have its other values' eigenvalues too."""
+    roots = matrix.parent.roots
+    return bool(roots) and any(not e.parameters.isdisjoint(roots) for row in matrix for e in row)
+
+
+def is_numeric(matrix: Matrix[Rational]) -> bool:
+    """Whether every eigenvalue is a number."""
+    return all(c.is_number for factor, _ in _factors(matrix) for c in factor)
+
+
+def moduli(matrix: Matrix[Rational]) -> list[arb]:
+    """Balls around the sizes of the eigenvalues that are numbers; exactly 1 where due."""
+    numeric = (factor for factor, _ in _factors(matrix) if all(c.is_number for c in factor))
+    with precision(128):
+        sizes = [abs(root) for factor in numeric for root in roots(factor, 128)]
+    return [arb(1) if size.contains(1) else size for size in sizes]
 
 
 def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rational]:
@@ -38,6 +62,17 @@ def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rationa
             for _ in range(multiplicity):
                 result = result @ matrix.polynomial(factor)
     return result
+
+
+def oscillates(matrix: Matrix[Rational], values: Values) -> bool:
+    """Whether some eigenvalue is seen not to be real, with parameters counted as positive."""
+    return any(
+        not root.imag.is_zero()
+        for factor, _ in _factors(matrix)
+        if len(factor) > 2
+        for sample in islice(_sampled(factor, values), 1)
+        for root in roots(sample)
+    )
 
 
 def _is_neutral(factor: Sequence[Rational], values: Values) -> bool:
@@ -102,6 +137,8 @@ def decay_conditions(matrix: Matrix[Rational]) -> list[Rational]:
     positive. One that is a number means that the answer is no for all parameters.
     """
     conditions: dict[Rational, None] = {}
+    if holds_root(matrix):
+        raise UnsupportedError("the conditions for decay are not found where L_0 holds a root")
     for factor, _ in _factors(matrix):
         zero = factor[0].field.zero
         upper, lower = factor[::-2], factor[-2::-2]

@@ -11,7 +11,6 @@ from multinom.table import Monomial
 from reduction.errors import ModelError
 from reduction.jets import Index, index_factorial, jets_in, order_of, without_small
 from reduction.problem.problem import Expansion, Problem
-from reduction.sections.linear import Linear
 
 
 class Generating:
@@ -94,9 +93,7 @@ class Generating:
     def matrices(self) -> dict[Index, Matrix[Rational]]:
         """The nonzero L_k of (6)."""
         entries: dict[Index, dict[tuple[int, int], Rational]] = {}
-        for i, row in enumerate(
-            Linear(self.problem.section, self.problem.fields, self._linear).rows
-        ):
+        for i, row in enumerate(self.problem.operator(0).forms(self._linear).rows):
             for probe, terms in row.items():
                 for k, coefficient in terms.items():
                     entries.setdefault(k, {})[i, probe.field] = coefficient

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from multinom import Table
 from reduction.accuracy import omitted
 from reduction.accuracy.remainder import Remainder
-from reduction.closures import subspace
+from reduction.closures import linear, subspace
 from reduction.jets import Index, is_perturbation, without_small
 from reduction.typeset.style import Display
 
@@ -26,7 +26,7 @@ class DepartureRemainder(Remainder):
 
     def expand(self) -> dict[str, Table]:
         problem, space = self.problem, self.problem.space
-        slaved = subspace.fields(self.modes, self.order)
+        slaved = linear.fields(self.modes, self.order)
 
         @cache
         def field(name: str, n: Index) -> Table:
@@ -51,11 +51,11 @@ class DepartureRemainder(Remainder):
         return {
             self._departures[name]: Table.variable(problem.field, space.jet(name))
             - table.substitute(lambda jet: space.derivative(amplitudes[jet.name], jet.counts))
-            for name, table in subspace.fields(self.modes, self.order).items()
+            for name, table in linear.fields(self.modes, self.order).items()
         }
 
     def displays(self) -> list[Display]:
-        slaved = subspace.fields(self.modes, self.order)
+        slaved = linear.fields(self.modes, self.order)
         return [
             Display(
                 "The remainder, in the amplitudes and the departures from the slow subspace:",
@@ -77,9 +77,12 @@ class LeadingRemainder(Remainder):
 
     @cached_property
     def _gaps(self) -> dict[str, omitted.Gap]:
-        linear = omitted.linear_gap(self.modes, self.order)
-        nonlinear, _ = omitted.nonlinear_gap(self.modes, self.order, self.degree)
-        return {kind: gap for kind, gap in (("linear", linear), ("nonlinear", nonlinear)) if gap}
+        found = omitted.omissions(self.modes, self.order, self.degree)
+        gaps = {
+            "linear": found.linear,
+            "nonlinear": found.nonlinear[0] if found.nonlinear else None,
+        }
+        return {kind: gap for kind, gap in gaps.items() if gap}
 
     @property
     def note(self) -> str:

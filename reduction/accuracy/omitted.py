@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from multinom import Table
+from multinom.table import Monomial
 from reduction.closures import subspace
 from reduction.errors import SlowPDEError
 from reduction.graded.degrees import degree_bounds
@@ -21,6 +23,7 @@ SEARCH_DEGREE = 6
 class Omitted(NamedTuple):
     """The lowest derivative order among a model's omitted terms; None if there are no such terms.
 
+    Where a search found none, the order is a lower bound.
     If `up_to_degree` is set, `nonlinear` speaks only for terms of at most that degree.
     """
 
@@ -35,6 +38,11 @@ class Gap(NamedTuple):
     order: int
     degree: int
     terms: dict[str, Table]
+
+    @property
+    def has_products(self) -> bool:
+        """Whether a term is nonlinear in the amplitudes themselves."""
+        return any(_is_product(monomial) for table in self.terms.values() for monomial in table)
 
 
 def search_order(modes: Modes) -> int:
@@ -56,18 +64,59 @@ def linear_gap(modes: Modes, order: int) -> Gap | None:
             return Gap(
                 n, 1, {name: found.rates.form(a, names, start=n) for a, name in enumerate(names)}
             )
-    last_V, last_A = (
-        max((k for k, part in enumerate(series.parts) if part.packed), default=0)
-        for series in (found.vectors, found.rates)
-    )
     rows = modes.problem.operator(n).rows
+    felt = _felt(modes, [[probe.field for probe in row] for row in rows])
+    parts = enumerate(found.vectors.parts)
+    last_V = max(k for k, part in parts if any(any(part.packed.rows[i]) for i in felt))
+    last_A = max((k for k, part in enumerate(found.rates.parts) if part.packed), default=0)
     last_L = max((sum(k) for row in rows for terms in row.values() for k in terms), default=0)
     ended = not modes.problem.has_shift and last_V + max(last_A, last_L) <= n
-    return None if ended else Gap(n + 1, 1, {})
+    return None if ended or _is_closed(modes, order, None) else Gap(n + 1, 1, {})
+
+
+def _felt(modes: Modes, reads: Sequence[Iterable[int]]) -> set[int]:
+    """The fields that can affect the amplitudes, given those that each row reads."""
+    count = len(modes.problem.fields)
+    found = {probe.field for row in modes.split.centre.coordinates.rows for probe in row}
+    pending = [*found, *range(count, len(reads))]
+    while pending:
+        new = set(reads[pending.pop()]) - found
+        found |= new
+        pending += new
+    return found
+
+
+def _is_closed(modes: Modes, order: int, degree: int | None) -> bool:
+    """Whether the amplitudes obey the slow PDE in every state, so that ρ is identically zero."""
+    problem = modes.problem
+    if not problem.is_finite or not problem.is_polynomial:
+        return False
+    exact = subspace.projected(modes, problem.expansion(None, order).rows)
+    if max((jet.order for t in exact.values() for m in t for jet in jets_in(m)), default=0) > order:
+        return False
+    low = min(order, max((order_of(m) for table in exact.values() for m in table), default=0))
+    model, forms = subspace.equations(modes, low, degree), modes.split.amplitudes
+    return all(
+        len(table) <= len(exact[name])
+        and exact[name]
+        == problem.section.compose(table, lambda U, n: problem.space.derivative(forms[U], n))
+        for name, table in model.items()
+    )
 
 
 def _graded(table: Table, order: int, degree: int) -> Table:
     return table.select(lambda m: order_of(m) == order and degree_of(m) == degree)
+
+
+def _gap(manifold: Manifold, kept: dict[str, Table], order: int, degree: int) -> Gap:
+    """The nonlinear terms of G in one grade that `kept` gets wrong. Solves that grade."""
+    solved = [(grade, manifold.solve_grade(grade).G) for grade in manifold.grades(order, degree)]
+    parts = [G for grade, G in solved if grade.degree > 1 or grade.small]
+    terms = {
+        name: manifold.ring.sum(G[a] for G in parts).table() - _graded(kept[name], order, degree)
+        for a, name in enumerate(manifold.names)
+    }
+    return Gap(order, degree, terms if any(terms.values()) else {})
 
 
 def nonlinear_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int]) -> Iterator[Gap]:
@@ -78,41 +127,94 @@ def nonlinear_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int]) -> 
         for n, top in enumerate(degrees):
             found = False
             for p in range(1, top + 1):
-                solved = [(g, manifold.solve_grade(g).G) for g in manifold.grades(n, p)]
-                parts = [G for grade, G in solved if grade.degree > 1 or grade.small]
-                if found:
-                    continue
-                terms = {
-                    name: manifold.ring.sum(G[a] for G in parts).table() - _graded(kept[name], n, p)
-                    for a, name in enumerate(manifold.names)
-                }
-                if found := any(terms.values()):
-                    yield Gap(n, p, terms)
+                if (gap := _gap(manifold, kept, n, p)).terms and not found:
+                    found = True
+                    yield gap
     except SlowPDEError:
         yield Gap(n, max(p, 2), {})
 
 
-def nonlinear_gap(modes: Modes, order: int, degree: int | None) -> tuple[Gap | None, int | None]:
-    """The first nonlinear terms that the subspace closure omits, and the degree searched to."""
-    problem = modes.problem
+def _is_product(monomial: Monomial) -> bool:
+    """Whether a term is nonlinear in the amplitudes themselves, and not by a small parameter."""
+    return sum(1 for _ in jets_in(monomial)) > 1
+
+
+def _first_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int], order: int) -> list[Gap]:
+    """The first omitted terms, and then the first products, none of them smaller than another."""
+    tables = modes.problem.expansion(None, order).rows if modes.problem.is_polynomial else None
+    has_products = tables is None or any(_is_product(m) for table in tables for m in table)
+    found: list[Gap] = []
+    ceiling, n, p = max(degrees), 0, 0
+    try:
+        manifold = Manifold(modes, len(degrees) - 1, {})
+        for n, top in enumerate(degrees):
+            if found and (n > order or ceiling < 2):
+                break
+            for p in range(1, min(top, ceiling) + 1):
+                gap = _gap(manifold, kept, n, p)
+                if not (gap.has_products or (gap.terms and not found)):
+                    continue
+                found.append(gap)
+                if gap.has_products or not has_products:
+                    ceiling = p - 1 if has_products else 0
+                    break
+    except SlowPDEError:
+        return found or [Gap(n, max(p, 2), {})]
+    return found or [Gap(len(degrees) if modes.problem.space.names else 0, 2, {})]
+
+
+@dataclass(frozen=True)
+class Omissions:
+    """What ρ holds. There is no gap of a kind that is known to be absent.
+
+    `nonlinear` has the first such terms by order, and any of lower degree. The search for them
+    stopped at the degree `cap`, if it had to. `leading` has those that no kept product outweighs.
+    """
+
+    linear: Gap | None
+    nonlinear: Sequence[Gap] = ()
+    cap: int | None = None
+    leading: Sequence[Gap] = ()
+
+    @property
+    def orders(self) -> Omitted:
+        """The lowest orders alone."""
+        first = self.nonlinear[0].order if self.nonlinear else None
+        return Omitted(
+            self.linear.order if self.linear else None, first, self.cap if first else None
+        )
+
+
+def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
+    """What ρ holds, for the subspace closure."""
+    problem, linear = modes.problem, linear_gap(modes, order)
     if problem.is_linear:
-        return None, None
+        return Omissions(linear)
     top = min(order + 3, search_order(modes))
     expansion = problem.expansion(degree, max(order, top), total=False)
-    if not expansion.truncated:
-        jets = (jet for row in expansion.nonlinear for m in row for jet in jets_in(m))
-        all_slow = problem.is_finite and not modes.split.stable.rates.rows
-        if all_slow and all(jet.order <= order for jet in jets):
-            return None, None
+    if not expansion.truncated and not problem.has_shift:
+        reads = [
+            [problem.fields.index(j.name) for m in row for j in jets_in(m)]
+            for row in expansion.rows
+        ]
+        felt = [*_felt(modes, reads), *range(len(problem.fields), len(reads))]
+        jets = [jet for i in felt for m in expansion.nonlinear[i] for jet in jets_in(m)]
+        is_exact = not modes.has_fast_modes and all(jet.order <= order for jet in jets)
+        if (
+            is_exact
+            or not any(expansion.nonlinear[i] for i in felt)
+            or _is_closed(modes, order, degree)
+        ):
+            return Omissions(linear)
     bounds = degree_bounds(modes, top)
     cap = max(min(expansion.degree**2, SEARCH_DEGREE), (degree or expansion.degree) + 2)
     kept = subspace.nonlinear_part(modes, min(order, top), degree)
-    unfinished = Gap(top + 1 if modes.problem.space.names else 0, 2, {})
-    gap = next(nonlinear_gaps(modes, kept, bounds or [cap] * (top + 1)), unfinished)
-    return gap, None if bounds or not gap.order else cap
-
-
-def omitted_orders(modes: Modes, order: int, degree: int | None) -> Omitted:
-    """What ρ holds, for the subspace closure."""
-    linear, (nonlinear, cap) = linear_gap(modes, order), nonlinear_gap(modes, order, degree)
-    return Omitted(linear.order if linear else None, nonlinear.order if nonlinear else None, cap)
+    gaps = _first_gaps(modes, kept, bounds or [cap] * (top + 1), order)
+    sizes = {(order_of(m), degree_of(m)) for t in kept.values() for m in t if _is_product(m)}
+    leading = [
+        gap
+        for gap in gaps
+        if gap.has_products
+        and not any(n <= gap.order and p <= gap.degree for n, p in sizes - {gap[:2]})
+    ]
+    return Omissions(linear, gaps, None if bounds else cap, leading)

@@ -9,6 +9,7 @@ from reduction.closures.base import Result
 from reduction.errors import UnsupportedError
 from reduction.jets import order_of, plus
 from reduction.problem.problem import Problem
+from reduction.typeset.encoding import printable
 from reduction.typeset.text import Text
 
 
@@ -24,13 +25,15 @@ class Regularised:
     def __str__(self) -> str:
         style = Text(self.problem)
         equation = style.equation(f"(1 - ℓ²∇²) {self.amplitude}_t", self.right)
-        return "\n".join([*equation, f"with ℓ² = {style.scalar(self.length_squared)}"])
+        return printable("\n".join([*equation, f"with ℓ² = {style.scalar(self.length_squared)}"]))
 
 
 def regularise(problem: Problem, result: Result, length_squared: Rational | None) -> Regularised:
     """Apply 1 − ℓ²∇² to both sides, and drop the new terms past the model's order."""
     if len(result.equations) != 1 or not problem.space.names:
         raise UnsupportedError("the regularised form needs one slow field that varies in space")
+    if problem.family or problem.varies_slowly:
+        raise UnsupportedError("the regularised form needs coefficients that are constant")
     ((name, right),) = result.equations.items()
     space = problem.space
     if length_squared is None:

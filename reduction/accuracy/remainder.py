@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
-from multinom import Table
+from multinom import Rational, Table
 from reduction.errors import UnsupportedError
 from reduction.modes.theory import Modes
+from reduction.typeset.encoding import printable
 from reduction.typeset.latex import Latex
 from reduction.typeset.style import Display, Style
 from reduction.typeset.text import Text
@@ -69,6 +70,12 @@ class Remainder(ABC):
             stem += stem[0]
         return [stem + suffix for suffix in suffixes]
 
+    @property
+    def divisors(self) -> list[Rational]:
+        """The factors that the printed steps divide by."""
+        tables = (table for step in self.displays() for table in step.tables.values())
+        return self.problem.divisors([c for table in tables for c in table.values()])
+
     def _printed(self, style: Style) -> str:
         """The steps that have something to show, under the style's symbol for ρ."""
         steps = [
@@ -82,7 +89,7 @@ class Remainder(ABC):
         return style.passage([*steps, Display(self.note, {})])
 
     def __str__(self) -> str:
-        return self._printed(Text(self.problem))
+        return printable(self._printed(Text(self.problem)))
 
     def __repr__(self) -> str:
         return f"<Remainder of order {self.order} for {', '.join(self.names)}>"

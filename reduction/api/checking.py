@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from reduction.api.model import Model
+from reduction.derived import Derived
 from reduction.errors import ModelError
-from reduction.pipeline import Derived
 from reduction.problem.values import Values
 
 if TYPE_CHECKING:

@@ -12,19 +12,21 @@ from typing import TYPE_CHECKING, Any
 from multinom import Matrix, Rational, Table
 from multinom.table import Monomial
 from reduction.accuracy.omitted import Omitted
-from reduction.accuracy.projection import InitialCondition, linear_projection
+from reduction.accuracy.projection import InitialCondition
 from reduction.accuracy.regularise import Regularised, regularise
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual
 from reduction.api.system import System
-from reduction.errors import AssumptionWarning, ModelError
+from reduction.derived import Derived
+from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
 from reduction.jets import index_factorial
 from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
 from reduction.output import json_result, latex, symbolic, text
-from reduction.pipeline import Derived
+from reduction.problem.symbols import Grow
 from reduction.reading.adapters import as_text
 from reduction.reading.definition import check_members
+from reduction.typeset.encoding import printable
 from reduction.typeset.notation import Reader
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ class Model:
     def __init__(self, derived: Derived) -> None:
         self.derived, self.system = derived, System.around(derived.pipeline)
         self.closure, self.order, self.degree = derived.closure, derived.order, derived.degree
+        self.total = derived.total
         self.amplitudes, self.equations = dict(derived.amplitudes), derived.equations
 
     @property
@@ -71,7 +74,7 @@ class Model:
 
     @cached_property
     def _reader(self) -> Reader:
-        return Reader(self.derived.problem, self.amplitudes)
+        return Reader(self.derived.problem, self.amplitudes, self.derived.conjugates)
 
     def _monomial(self, text: str) -> Monomial:
         monomial = self._reader.monomial(text)
@@ -98,6 +101,8 @@ class Model:
         Row k multiplies the Kronecker product of the ∂^ℓ U in amplitude k's equation. Terms that
         the sum (43) visits more than once are shared equally, as in the paper's (4b).
         """
+        if self.derived.problem.family:
+            raise UnsupportedError("the coefficients a are those of small amplitudes")
         counts = [self.derived.problem.space.index(n, self.order) for n in indices]
         orders = list(map(sum, counts))
         if orders != sorted(orders, reverse=True):
@@ -127,9 +132,12 @@ class Model:
         """P(κ) = [V(κ) W(κ)]^-1, with the centre rows first."""
         return self.derived.modes.projection(self.order)
 
-    def initial_condition(self) -> InitialCondition:
-        """The linear projection of a microscale initial state: the centre rows of P(∂)."""
-        return linear_projection(self.derived.modes, self.order)
+    def initial_condition(self, nonlinear: bool = False) -> InitialCondition:
+        """The amplitudes of the slow solution that a microscale state approaches.
+
+        Only the terms that are linear in the fields, unless `nonlinear`.
+        """
+        return self.derived.initial_condition(nonlinear)
 
     def remainder(self) -> Remainder:
         """The error term ρ of the subspace closure."""
@@ -146,12 +154,21 @@ class Model:
         """
         if length_squared is not None:
             written = as_text(length_squared, "length_squared")
-            length_squared = self.derived.problem.constant(written, "length_squared")
+            try:
+                length_squared = self.derived.problem.constant(written, "length_squared")
+            except Grow:
+                raise ModelError("length_squared must be rational in the parameters") from None
         return regularise(self.derived.problem, self.derived, length_squared)
 
     def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Model:
-        """This model at values of its parameters. Refuses values at which it divides by zero."""
-        return Model(self.derived.substitute({**(values or {}), **named}))
+        """This model with values for parameters, or formulas for functions.
+
+        Refuses values at which it divides by zero.
+        """
+        derived = self.derived.substitute({**(values or {}), **named})
+        if objection := derived.modes.objection(self.order):
+            warnings.warn(objection, AssumptionWarning, stacklevel=2)
+        return Model(derived)
 
     def to_text(self, fields: bool = False) -> str:
         """The slow PDE as readable text, optionally with the microscale fields."""
@@ -177,7 +194,10 @@ class Model:
     def to_numpy(
         self, values: Mapping[str, Any] | None = None, lengths: Sequence[float] | None = None
     ) -> RightHandSide:
-        """The right-hand side as a function of arrays. `values` adds to the model's [values]."""
+        """The right-hand side as a function of arrays. `values` adds to the model's [values].
+
+        Derivatives are spectral on a periodic box, whose sides are 2π unless `lengths` are given.
+        """
         from reduction.numerics.rhs import RightHandSide
 
         return RightHandSide(self.derived, values, lengths)
@@ -196,7 +216,7 @@ class Model:
         return hash((self.closure, self.order, self.degree, *self.equations))
 
     def __str__(self) -> str:
-        return self.to_text()
+        return printable(self.to_text())
 
     def __repr__(self) -> str:
         count = sum(map(len, self.equations.values()))

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from reduction.errors import SlowPDEError
+from reduction.errors import AssumptionWarning, SlowPDEError
 from reduction.pipeline import Pipeline
-from reduction.reading import adapters, source
+from reduction.reading import adapters, from_sympy, source
 from reduction.reading.definition import Definition, define
+from reduction.reading.doubts import doubts
 
 
 class System:
@@ -23,8 +25,11 @@ class System:
     """
 
     def __init__(self, equations: Any = None, **keys: Any) -> None:
-        keys = adapters.from_sympy({"equations": equations, **keys})
-        self.pipeline = Pipeline(replace(define(keys), assumptions=adapters.assumptions(keys)))
+        keys = from_sympy.completed({"equations": equations, **keys})
+        definition = replace(define(keys), assumptions=from_sympy.assumptions(keys))
+        self.pipeline = Pipeline(definition)
+        for doubt in doubts(keys, definition):
+            warnings.warn(doubt, AssumptionWarning, stacklevel=2)
 
     @classmethod
     def around(cls, pipeline: Pipeline) -> System:
@@ -41,6 +46,8 @@ class System:
             definition = define(keys)
         except SlowPDEError as error:
             raise type(error)(f"{os.fspath(path)}: {error}") from None
+        for doubt in doubts(keys, definition):
+            warnings.warn(f"{os.fspath(path)}: {doubt}", AssumptionWarning, stacklevel=2)
         return cls.around(Pipeline(definition, os.fspath(path)))
 
     @classmethod
@@ -62,13 +69,13 @@ class System:
         return cls(**adapters.from_matrices(matrices, nonlinear, fields, space), **keys)
 
     def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> System:
-        """This system with parameters replaced by numbers or by expressions in the others."""
+        """This system with values for parameters, or formulas for functions."""
         return self.around(self.pipeline.substitute({**(values or {}), **named}))
 
     @property
     def fields(self) -> tuple[str, ...]:
         """The microscale fields."""
-        return tuple(self.pipeline.definition.equations)
+        return self.pipeline.definition.unknowns
 
     @property
     def space(self) -> tuple[str, ...]:

@@ -15,10 +15,10 @@ from reduction.api.checking import check
 from reduction.api.derivation import derive
 from reduction.api.model import Model
 from reduction.api.system import System
-from reduction.cli.terminal import ProgressLine, check_writable, write_file
+from reduction.cli.terminal import ProgressLine, aside, check_writable, write_file
 from reduction.closures.kinds import CLOSURES
-from reduction.errors import ModelError, SlowPDEError
-from reduction.output import latex
+from reduction.errors import AssumptionWarning, ModelError, SlowPDEError
+from reduction.output import json_result, latex, text
 from reduction.progress import reporting
 from reduction.reading.source import example_names, example_text
 
@@ -44,9 +44,10 @@ def _parser() -> argparse.ArgumentParser:
     option(
         "model", nargs="?", metavar="MODEL", help="a model file, or the name of a bundled example"
     )
-    option("--order", type=int, default=2, metavar="N", help="derivatives to keep (default 2)")
-    option("--closure", choices=CLOSURES, default="subspace", help="default subspace")
+    option("--order", type=int, metavar="N", help="derivatives to keep (default 2)")
+    option("--closure", choices=CLOSURES, help="default subspace")
     option("--degree", type=int, metavar="P", help="highest degree to keep")
+    option("--total", type=int, metavar="K", help="highest order plus degree to keep")
     option(
         "--set",
         action="extend",
@@ -96,18 +97,23 @@ def _model(options: argparse.Namespace) -> Model:
         if settings.setdefault(name, value) != value:
             raise ModelError(f"--set gives {name} two values")
     system = System.load(options.model).substitute(settings)
-    return derive(system, options.order, options.closure, options.degree)
+    return derive(system, options.order, options.closure, options.degree, total=options.total)
 
 
 def _derive(options: argparse.Namespace) -> tuple[str, int]:
-    model = _model(options)
+    model = _model(options).derived
+    for caution in model.cautions():
+        warnings.warn(caution, AssumptionWarning, stacklevel=1)
     if options.format == "json":
-        return model.to_json(options.remainder), 0
-    error = model.remainder if model.derived.has_remainder else model.residual
-    errors = [error()] if options.remainder else []
+        return json_result.write(model, options.remainder), 0
+    errors = (
+        [model.remainder if model.has_remainder else model.residual()] if options.remainder else []
+    )
+    beside = [factor for error in errors for factor in error.divisors]
     if options.format == "latex":
-        return latex.document(model.to_latex(options.fields), *(e.to_latex() for e in errors)), 0
-    return "\n\n".join([model.to_text(options.fields), *map(str, errors)]), 0
+        parts = [latex.model_latex(model, options.fields, beside), *(e.to_latex() for e in errors)]
+        return latex.document(*parts), 0
+    return "\n\n".join([text.model_text(model, options.fields, beside), *map(str, errors)]), 0
 
 
 def _check(options: argparse.Namespace) -> tuple[str, int]:
@@ -119,8 +125,8 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     report = check(_model(options))
     if options.plot:
         write_file(options.plot, plot.render(report, kind))
-    text = report.to_json() if options.format == "json" else str(report)
-    return text, CHECK_FAILED if report.failures else 0
+    written = report.to_json() if options.format == "json" else str(report)
+    return written, CHECK_FAILED if report.failures else 0
 
 
 def _examples(options: argparse.Namespace) -> tuple[str, int]:
@@ -131,20 +137,25 @@ def _examples(options: argparse.Namespace) -> tuple[str, int]:
 
 
 def _run(options: argparse.Namespace) -> int:
-    with ProgressLine(sys.stderr) as progress, reporting(progress), warnings.catch_warnings():
+    if options.output is not None:
+        check_writable(options.output, keep=options.model)
+    with (
+        aside(),
+        ProgressLine(sys.stderr) as progress,
+        reporting(progress),
+        warnings.catch_warnings(),
+    ):
 
         def show(message: Warning | str, *details: Any, **more: Any) -> None:
             progress.say(f"slowpde: warning: {message}")
 
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = show
-        if options.output is not None:
-            check_writable(options.output, keep=options.model)
-        text, status = options.run(options)
+        written, status = options.run(options)
     if options.output is None:
-        print(text, flush=True)
+        print(written, flush=True)
     else:
-        write_file(options.output, f"{text}\n".encode())
+        write_file(options.output, f"{written}\n".encode())
     return int(status)
 
 

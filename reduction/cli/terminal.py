@@ -1,10 +1,12 @@
-"""The command line's two effects on the world: a progress line, and files written whole."""
+"""The command line's effects: its streams, a progress line, and files written whole."""
 
 from __future__ import annotations
 
 import os
 import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -42,6 +44,23 @@ class ProgressLine:
             print("\r\x1b[K", end="", file=self._stream, flush=True)
 
 
+@contextmanager
+def aside() -> Iterator[None]:
+    """Send whatever C code prints to standard error, as FLINT's last words when memory runs out."""
+    try:
+        saved = os.dup(1)
+    except OSError:  # There is no standard output to keep clean.
+        yield
+        return
+    try:
+        with suppress(OSError):
+            os.dup2(2, 1)
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
 def check_writable(name: str, keep: str = "") -> None:
     """Refuse a bad output path before the work is done. `keep` is a file not to overwrite."""
     path = Path(name)
@@ -51,6 +70,11 @@ def check_writable(name: str, keep: str = "") -> None:
         raise ModelError(f"cannot write {name}: there is no directory {path.parent}")
     if path.exists() and os.path.exists(keep) and path.samefile(keep):
         raise ModelError(f"cannot write {name}: it is the model file")
+    is_special = path.exists() and not path.is_file()
+    for needed in [path] * path.exists() + [path.resolve().parent] * (not is_special):
+        # The mode is looked at too, since `access` allows the superuser anything.
+        if not os.access(needed, os.W_OK) or not needed.stat().st_mode & 0o222:
+            raise ModelError(f"cannot write {name}: {needed} is read-only")
 
 
 def write_file(name: str, data: bytes) -> None:

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 from typing import ClassVar
 
-from multinom import Table
+from multinom import Rational, Table
 from multinom.table import Monomial
-from reduction.jets import degree_of, order_of, without_small
-from reduction.modes.theory import Modes
+from reduction.closures.choices import Choices
+from reduction.jets import (
+    PACE,
+    Jet,
+    conjugate_name,
+    conjugate_of,
+    degree_of,
+    order_of,
+    renamed,
+    without,
+    without_small,
+)
+from reduction.modes.theory import Modes, find_modes
+from reduction.problem.problem import Problem
+from reduction.reading.definition import Definition
 
 DEFAULT_DEGREE = 3
 """The degree kept when there are infinitely many, unless the equations have a higher one."""
@@ -22,7 +34,12 @@ Tables = Mapping[str, Table]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A slow PDE, and what was kept in it. `degree` is None if every degree is."""
+    """A slow PDE, and what was kept in it. `degree` is None if every degree is.
+
+    `conjugates` are the amplitudes whose conjugate is a variable too, with no equation of its own.
+    `divisors` are the factors that the derivation divided by. Where a function has a formula in x
+    or t, `paced` has the equations and then the fields with `PACE` left in, which shows each order.
+    """
 
     closure: str
     order: int
@@ -30,34 +47,101 @@ class Result:
     amplitudes: dict[str, Table]
     equations: dict[str, Table]
     find_fields: Callable[[], Tables]
+    total: int | None = None
+    conjugates: tuple[str, ...] = ()
+    divisors: frozenset[Rational] = frozenset()
+    paced: tuple[Tables, Tables] | None = None
 
     @cached_property
     def fields(self) -> dict[str, Table]:
         """The microscale fields in terms of the amplitudes."""
         return {name: without_small(table) for name, table in self.find_fields().items()}
 
+    @property
+    def choices(self) -> Choices:
+        """The choices that give this result again."""
+        return Choices(self.closure, self.order, self.degree, self.total)
+
+    def holds(self, order: int, degree: int) -> bool:
+        """Whether the terms of this order and degree are kept."""
+        caps = ((order, self.order), (degree, self.degree), (order + degree, self.total))
+        return all(cap is None or amount <= cap for amount, cap in caps)
+
+    def with_conjugates(self, problem: Problem, equations: Tables) -> dict[str, Table]:
+        """Tables for the amplitudes, with those that follow for their conjugates."""
+
+        def mirrored(jet: Jet) -> Jet:
+            is_paired = (conjugate_of(jet.name) or jet.name) in self.conjugates
+            return problem.space.jet(conjugate_name(jet.name), jet.counts) if is_paired else jet
+
+        return dict(equations) | {
+            conjugate_name(name): renamed(equations[name].map(problem.conjugate), mirrored)
+            for name in self.conjugates
+        }
+
 
 class Closure(ABC):
     """A way to close the slow equations. An instance serves one problem, and remembers its work."""
 
     name: ClassVar[str]
-    has_remainder: ClassVar[bool] = False
-    """Whether its error term is the paper's ρ, rather than the residual."""
+    amplitude_degree: ClassVar[int] = 1
+    """What an amplitude adds to a term's degree: 0 if amplitudes are not small."""
 
     def __init__(self, modes: Modes) -> None:
         self.modes, self.problem = modes, modes.problem
 
+    @staticmethod
+    def find_modes(definition: Definition, problem: Callable[[], Problem]) -> Modes:
+        """The modes that this closure works on. `problem` gives the one about [equilibrium]."""
+        return find_modes(problem())
+
+    @property
+    def has_remainder(self) -> bool:
+        """Whether its error term is the paper's ρ, rather than the residual."""
+        return False
+
     @abstractmethod
-    def derive(self, order: int, degree: int | None) -> Result:
+    def derive(self, choices: Choices) -> Result:
         """The slow PDE."""
 
     def keeps(self, result: Result, monomial: Monomial) -> bool:
         """Whether a monomial is within a result's order and degree."""
-        return order_of(monomial) <= result.order and degree_of(monomial) <= (result.degree or inf)
+        return result.holds(order_of(monomial), degree_of(monomial) * self.amplitude_degree)
+
+    def cautions(self) -> list[str]:
+        """How its results are likely to be misread."""
+        return []
+
+    def notes(self) -> list[str]:
+        """What a reader of any of its results must be told."""
+        return self.cautions()
 
     def result(
-        self, order: int, degree: int | None, equations: Tables, fields: Callable[[], Tables]
+        self,
+        choices: Choices,
+        equations: Tables,
+        fields: Callable[[], Tables],
+        divisors: Iterable[Rational],
     ) -> Result:
-        """A result of this closure."""
-        plain = {name: without_small(table) for name, table in equations.items()}
-        return Result(self.name, order, degree, self.modes.split.amplitudes, plain, fields)
+        """A result of this closure, from tables that may hold the markers ε and `PACE`."""
+        every = self.modes.split.amplitudes
+        amplitudes = {name: form for name, form in every.items() if not conjugate_of(name)}
+        plain, paced = {name: without_small(equations[name]) for name in amplitudes}, None
+        if "coordinate" in self.problem.parsed.uses:
+            paced = plain, {name: without_small(table) for name, table in fields().items()}
+            plain, found = ({n: without(PACE, t) for n, t in tables.items()} for tables in paced)
+            fields = found.copy
+        conjugates = tuple(name for name in amplitudes if conjugate_name(name) in every)
+        _, order, degree, total = choices
+        return Result(
+            self.name,
+            order,
+            degree,
+            amplitudes,
+            plain,
+            fields,
+            total,
+            conjugates,
+            frozenset(divisors),
+            paced,
+        )

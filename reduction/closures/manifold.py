@@ -5,50 +5,91 @@ from __future__ import annotations
 from functools import partial
 
 from reduction import limits
-from reduction.closures import subspace
+from reduction.closures import linear
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
+from reduction.closures.choices import Choices
+from reduction.errors import UnsupportedError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold, Solved
 from reduction.modes.theory import Modes
+from reduction.problem.problem import Problem
+from reduction.spectrum import oscillates
 
 
-class ManifoldClosure(Closure):
-    """Without a `degree`, all degrees are kept if they are finitely many."""
+def refuse_forcing(problem: Problem) -> None:
+    """Only the normal closure has harmonics in time."""
+    if problem.symbols.waves:
+        raise UnsupportedError("periodic forcing needs the normal closure (--closure normal)")
 
-    name = "manifold"
+
+class GradedClosure(Closure):
+    """What the closures that solve grade by grade share."""
 
     def __init__(self, modes: Modes) -> None:
         super().__init__(modes)
         self._solved: Solved = {}
 
-    def manifold(self, order: int) -> Manifold:
-        """A solver that starts from the grades found so far."""
-        return Manifold(self.modes, order, self._solved)
-
-    def derive(self, order: int, degree: int | None) -> Result:
-        modes, problem = self.modes, self.problem
-        order = order if problem.space.names else 0
-        bounds = degree_bounds(modes, order) if degree is None else None
-        if bounds is None:
-            degree = degree or self._default_degree(order)
-            bounds = [degree] * (order + 1)
-        if self._is_linear(order, degree):
-            fields = partial(subspace.fields, modes, order)
-            return self.result(order, degree, subspace.linear_part(modes, order), fields)
-        manifold = self.manifold(order)
-        manifold.solve(bounds)
+    def solve(self, choices: Choices, degrees: list[int] | None = None) -> Result:
+        """Solve each order up to its entry in `degrees`, by default all that `choices` keep."""
+        order, degree, total = choices.order, choices.degree or 0, choices.total
+        if degrees is None:
+            degrees = [
+                degree if total is None else min(degree, total - n) for n in range(order + 1)
+            ]
+        manifold = Manifold(self.modes, order, self._solved)
+        manifold.solve(degrees)
         packed = manifold.fields()
         return self.result(
-            order, degree, manifold.equations(), lambda: {n: H.table() for n, H in packed.items()}
+            choices,
+            manifold.equations(),
+            lambda: {name: H.table() for name, H in packed.items()},
+            manifold.divisors,
         )
+
+    def counted(self, choices: Choices) -> Choices:
+        """The choices, with order zero if nothing can have a derivative."""
+        has_order = self.problem.space.names or self.problem.varies_slowly
+        return choices if has_order else choices._replace(order=0)
+
+    def default_degree(self, order: int) -> int:
+        """The degree of the equations, if they have one that is high enough."""
+        highest = self.problem.expansion(None, order).degree if self.problem.is_polynomial else 0
+        limits.enforce(highest, limits.DEGREE, "the degree")
+        return max(DEFAULT_DEGREE, highest)
+
+
+class ManifoldClosure(GradedClosure):
+    """Without a `degree`, all degrees are kept if they are finitely many."""
+
+    name = "manifold"
+
+    def derive(self, choices: Choices) -> Result:
+        refuse_forcing(self.problem)
+        choices, modes = self.counted(choices), self.modes
+        order = choices.order
+        bounds = degree_bounds(modes, order) if choices.degree is None else None
+        if bounds is None:
+            choices = choices._replace(degree=choices.degree or self.default_degree(order))
+        if not self._is_linear(order, choices.degree):
+            return self.solve(choices, bounds)
+        order = min(order, (choices.total or order + 1) - 1)
+        fields, divisors = partial(linear.fields, modes, order), modes.centre(order).divisors
+        return self.result(choices, linear.linear_part(modes, order), fields, divisors)
 
     def _is_linear(self, order: int, degree: int | None) -> bool:
         """Whether the linear recurrence, which is much faster, gives all that is kept."""
         problem = self.problem
+        if not problem.is_explicit or problem.varies_slowly or problem.section.moving:
+            return False
         is_cheap = problem.is_polynomial or degree == 1
         return is_cheap and not any(problem.expansion(degree, order).nonlinear)
 
-    def _default_degree(self, order: int) -> int:
-        highest = self.problem.expansion(None, order).degree if self.problem.is_polynomial else 0
-        limits.enforce(highest, limits.DEGREE, "the degree")
-        return max(DEFAULT_DEGREE, highest)
+    def cautions(self) -> list[str]:
+        if self.problem.is_linear or not oscillates(
+            self.modes.split.centre.rates, self.problem.values
+        ):
+            return []
+        return [
+            "the slow modes oscillate, so this model has kept non-resonant terms, and its cubic "
+            "coefficient is not Landau's; --closure normal gives the envelope equations"
+        ]

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
-from math import comb, inf, prod
+from math import comb, prod
 
 from multinom import Table
 from multinom.table import Monomial
 from reduction import limits
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
+from reduction.closures.choices import Choices
+from reduction.closures.linear import fields, linear_part
+from reduction.closures.manifold import ManifoldClosure, refuse_forcing
 from reduction.errors import UnsupportedError
-from reduction.jets import Index, Jet, degree_of, jets_in, order_of
+from reduction.jets import Index, Jet, conjugate_of, degree_of, jets_in, order_of
 from reduction.modes.theory import Modes
 from reduction.progress import steps
 
@@ -19,18 +23,63 @@ from reduction.progress import steps
 class SubspaceClosure(Closure):
     """`order` caps the derivatives of each factor."""
 
-    name, has_remainder = "subspace", True
+    name = "subspace"
 
-    def derive(self, order: int, degree: int | None) -> Result:
-        if degree is None and not self.problem.is_polynomial:
+    def __init__(self, modes: Modes) -> None:
+        super().__init__(modes)
+        self._linear_terms = ManifoldClosure(modes)
+
+    @property
+    def has_remainder(self) -> bool:
+        return self.problem.is_explicit
+
+    def derive(self, choices: Choices) -> Result:
+        problem, order, degree = self.problem, choices.order, choices.degree
+        self._check_form()
+        if not problem.is_explicit:
+            return replace(self._linear_terms.derive(choices), closure=self.name)
+        if degree is None and not problem.is_polynomial:
             degree = DEFAULT_DEGREE
         self._check_applies(order, degree)
-        found = equations(self.modes, order, degree)
-        return self.result(order, degree, found, partial(fields, self.modes, order))
+        return self.result(
+            choices._replace(degree=degree),
+            equations(self.modes, order, degree),
+            partial(fields, self.modes, order),
+            self.modes.centre(order).divisors,
+        )
 
     def keeps(self, result: Result, monomial: Monomial) -> bool:
-        within = all(jet.order <= result.order for jet, _ in monomial)
-        return within and degree_of(monomial) <= (result.degree or inf)
+        return all(result.holds(jet.order, degree_of(monomial)) for jet, _ in monomial)
+
+    def notes(self) -> list[str]:
+        if self.has_remainder:
+            return []
+        return [
+            "the paper's remainder does not apply, since the equations are not of the form "
+            "u_t = ...; the error estimate is the residual"
+        ]
+
+    def _check_form(self) -> None:
+        """Refuse what the paper's form (6) cannot hold, unless it is linear."""
+        problem = self.problem
+        refuse_forcing(problem)
+        reasons = {
+            "functions of a direction or of time": problem.varies_slowly,
+            "an end that moves": problem.section.moving,
+            "nonlinear equations that are not of the form u_t = ...": (
+                not problem.is_explicit and not problem.is_linear
+            ),
+        }
+        for reason in (reason for reason, applies in reasons.items() if applies):
+            raise UnsupportedError(
+                f"the subspace closure does not take {reason}; use --closure manifold for small "
+                "amplitudes, or --closure gradient for large ones"
+            )
+        if any(map(conjugate_of, self.modes.names)):
+            raise UnsupportedError(
+                "the subspace closure does not add conjugate modes; list both in [slow], or use "
+                "--closure normal"
+            )
 
     def _check_applies(self, order: int, degree: int | None) -> None:
         """Refuse a system for which (44) is not the projected dynamics."""
@@ -57,18 +106,6 @@ def projected(modes: Modes, rows: Sequence[Table]) -> dict[str, Table]:
     compose = modes.problem.section.compose
     amplitudes = modes.split.amplitudes
     return {name: compose(form, lambda f, _: by_name[f]) for name, form in amplitudes.items()}
-
-
-def linear_part(modes: Modes, order: int) -> dict[str, Table]:
-    """Σ A_n ∂^n U for each amplitude."""
-    names, rates = modes.names, modes.centre(order).rates
-    return {name: rates.form(a, names) for a, name in enumerate(names)}
-
-
-def fields(modes: Modes, order: int) -> dict[str, Table]:
-    """V(∂)U for each field."""
-    names, vectors = modes.names, modes.centre(order).vectors
-    return {name: vectors.form(i, names) for i, name in enumerate(modes.problem.fields)}
 
 
 def nonlinear_part(modes: Modes, order: int, degree: int | None) -> dict[str, Table]:

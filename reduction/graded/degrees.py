@@ -18,11 +18,13 @@ _Tops = dict[int, int]
 def degree_bounds(modes: Modes, order: int) -> list[int] | None:
     """The highest degree at each order up to `order`, or None if no bound was found."""
     problem, split = modes.problem, modes.split
-    if not problem.is_polynomial:
+    if not problem.is_polynomial or problem.varies_slowly:
         return None
     expansion = problem.expansion(None, order)
     if not any(expansion.nonlinear):
         return [1] * (order + 1)
+    if not problem.is_explicit or split.carriers:
+        return None
     rows = [[m for m in row if is_perturbation(m)] for row in expansion.rows]
     feeds, drives = _couplings(modes)
     H = {
@@ -74,7 +76,7 @@ def _couplings(modes: Modes) -> tuple[list[list[int]], list[int]]:
     """The rows whose forcing can reach each field of H, and those that can reach G."""
     problem, split = modes.problem, modes.split
     every = list(range(len(problem.rows)))
-    if problem.space.across or not split.is_projection:
+    if not split.stable or not split.is_projection:
         return [every for _ in problem.fields], every
     stable = split.stable
     Y = stable.coordinates.matrix()

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from math import factorial
 
 from multinom import Multinomial, Rational
 from reduction.graded.grades import BASE, DERIVATIVE, Grade
-from reduction.graded.motion import Motion, Rate
+from reduction.graded.motion import Later, Motion, Rate
 from reduction.graded.streams import (
     Agenda,
+    AtEnd,
     Combination,
     Function,
     Given,
@@ -21,9 +22,9 @@ from reduction.graded.streams import (
     Stream,
 )
 from reduction.jets import Index
+from reduction.problem import elementary
 from reduction.problem.problem import Problem
-from reduction.problem.taylor import function_series, power_series
-from reduction.reading.tree import Interpreter, Node, Row
+from reduction.reading.tree import Call, Interpreter, Node, Place, Row
 
 _STAGE = 60
 """Streams at each multiple of this depth are kept up to date, which bounds the recursion."""
@@ -46,8 +47,8 @@ class Graph(Interpreter[Stream]):
         """What must vanish for an equation to hold."""
         value = self.evaluate(row.tree)
         if row.rate_of is None:
-            return value
-        rate = Rate(self.agenda, self.fields[row.rate_of], self.motion)
+            return self._at(value, row.place) if row.place in self.problem.section.moving else value
+        rate = self._rate(self.evaluate(self.problem.parsed.named[row.rate_of]))
         return self._sum([(self.field.one, value), (-self.field.one, rate)])
 
     def _once(self, build: Callable[[], Stream], *key: object) -> Stream:
@@ -93,7 +94,7 @@ class Graph(Interpreter[Stream]):
                 result = self._product(result, result)
                 result = self._product(result, base) if bit == "1" else result
             return result
-        value = power_series(base[BASE].constant, exponent, 0)[0]
+        value = elementary.power(self.problem.symbols, base[BASE].constant, exponent)
         if self._unscaled(base)[1] is self._one:
             return self._sum([(value, self._one)])
         return self._once(
@@ -111,7 +112,7 @@ class Graph(Interpreter[Stream]):
             return self._sum([(self.field(sign), self._call(other, argument))])
 
         def build() -> Stream:
-            base = self.ring(function_series(name, argument[BASE].constant, 0)[0])
+            base = self.ring(elementary.call(self.problem.symbols, name, argument[BASE].constant))
             return Function(self.agenda, [argument], base, lambda: [slope()])
 
         return self._once(build, name, argument)
@@ -131,8 +132,44 @@ class Graph(Interpreter[Stream]):
 
         return self._once(lambda: Lagged(self.agenda, find, operand), Lagged, unit, operand)
 
+    def _rate(self, operand: Stream) -> Stream:
+        return self._once(lambda: Rate(self.agenda, operand, self.motion), Rate, operand)
+
+    def _at(self, value: Stream, place: Place) -> Stream:
+        """A series at one end of the section, wherever that is."""
+        section = self.problem.section
+
+        def slope(k: int) -> Stream:
+            return self._mapped(
+                value, (place, k), lambda part: section.at(section.derivative(part, (k,)), place)
+            )
+
+        if place not in section.moving:
+            return slope(0)
+        end = self.evaluate(section.moving[place])
+        displacement = self._sum([(self.field.one, end), (-section.ends[place], self._one)])
+        return self._once(
+            lambda: AtEnd(self.agenda, displacement, slope, value), AtEnd, value, place
+        )
+
+    def _integral(self, value: Stream) -> Stream:
+        primitive = self._mapped(value, "integral", self.problem.section.integral)
+        right, left = self._at(primitive, Place.RIGHT), self._at(primitive, Place.LEFT)
+        return self._sum([(self.field.one, right), (-self.field.one, left)])
+
+    def _function(self, call: Call, arguments: Sequence[Stream]) -> Stream:
+        functions = self.problem.functions
+
+        def slopes() -> list[Stream]:
+            higher = (functions.derived(call, name) for name in functions.fields(call.name))
+            return [self._function(other, arguments) for other in higher]
+
+        if not (base := self.jets.function(call)):
+            return self._sum([])
+        return self._once(lambda: Function(self.agenda, arguments, base, slopes), call, *arguments)
+
     def known(self, node: Node) -> Stream | None:
-        return self._sum([(self.problem.constants[node], self._one)]) if node.fixed else None
+        return self._sum([(self.problem.fixed(node), self._one)]) if node.fixed else None
 
     def on_field(self, node: Node) -> Stream:
         return self.fields[node.data]
@@ -174,4 +211,22 @@ class Graph(Interpreter[Stream]):
         return self._sum((distance**k / factorial(k), slope) for k, slope in enumerate(slopes))
 
     def on_mean(self, node: Node, value: Stream) -> Stream:
-        return self._mapped(value, "mean", self.problem.section.mean)
+        if not self.problem.section.moving:
+            return self._mapped(value, "mean", self.problem.section.mean)
+        size = self._integral(self._one)
+        return self._product(self._integral(value), self._power(size, -self.field.one))
+
+    def on_function(self, node: Node, *arguments: Stream) -> Stream:
+        return self._function(node.data, arguments)
+
+    def on_coordinate(self, node: Node) -> Stream:
+        return self._once(lambda: self._constant(self.ring(self.field(node.data))), node.data)
+
+    def on_rate(self, node: Node, value: Stream) -> Stream:
+        for _ in range(node.data):
+            value = self._rate(value)
+        return value
+
+    def on_step(self, node: Node, value: Stream, step: Stream) -> Stream:
+        time = step[BASE].constant
+        return self._once(lambda: Later(self.agenda, value, self.motion, time), Later, value, time)

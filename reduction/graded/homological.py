@@ -1,97 +1,141 @@
-"""The linear equation for one grade of the manifold: L_0 H − H'[U] A_0 U − V_0 G + R = 0."""
+"""The linear equation for one grade of the manifold: L_0 H − M_0 (∂_t H + V_0 G) + R = 0.
+
+Here ∂_t is the part of the time derivative that keeps the grade. It multiplies each harmonic
+exp(I*ν*t) by I*ν, and follows the linear flow of the amplitudes. A harmonic can drive only the
+modes whose carrier it is. Without carriers there is one harmonic, and it can drive them all.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from multinom import Matrix, Multinomial, Rational, Table
-from multinom.table import Monomial, spell
+from reduction.errors import ResonanceError, SlowPDEError, SpectrumError
+from reduction.graded.flow import Flow, described
 from reduction.graded.jetring import JetRing
-from reduction.jets import Atom, Jet
-from reduction.modes.solver import Unsolvable
+from reduction.jets import Power
+from reduction.modes.eigen import Harmonic
+from reduction.modes.solver import NOT_UNIQUE, Unsolvable
 from reduction.modes.theory import Modes
+from reduction.sections.calculus import Calculus
 
 
 class Part(NamedTuple):
-    """The parts of H and of G in one grade."""
+    """The parts of H and of G in one grade, and the factors that their solve divided by."""
 
     H: Sequence[Multinomial]
     G: Sequence[Multinomial]
+    divisors: frozenset[Rational] = frozenset()
+
+
+class _Forcing(NamedTuple):
+    """One harmonic of R and of R_Z: its own `rate` I*ν, and the modes that it can drive."""
+
+    rows: Sequence[Multinomial]
+    offsets: Sequence[Multinomial]
+    rate: Rational
+    members: tuple[int, ...]
 
 
 class Homological:
-    """With A_0 = 0 a grade is solved whole. Otherwise the linear flow U_t = A_0 U mixes monomials.
+    """Where the amplitudes have no linear flow, a harmonic is solved whole.
 
-    It mixes only a few at a time, and on each such block it is a matrix C, so the equation is
-    the Sylvester equation of the linear recurrence with C in place of A_0.
+    Otherwise the flow mixes monomials, but only a few at a time. On each such block it is a matrix
+    C, so the equation is that of the linear recurrence with C in place of A_0.
     """
 
     def __init__(self, modes: Modes, jets: JetRing) -> None:
-        self._modes, self._ring, self._space = modes, jets.ring, jets.space
-        self._names, self._rates = modes.names, modes.split.centre.rates
-        self._links = Matrix.build(
-            self._ring.field,
-            *self._rates.shape,
-            lambda a, b: int(bool(self._rates[a, b] or self._rates[b, a])),
+        self._modes, self._ring, problem = modes, jets.ring, modes.problem
+        self._time = Calculus(problem.field, problem.space, list(problem.symbols.waves))
+        self.carriers = modes.split.carriers or [problem.field.one] * len(modes.names)
+        self._harmonics = [min(self._time.coordinates(wave)) for wave in self.carriers]
+        A = modes.split.centre.rates
+        self.rates = Matrix.build(
+            problem.field,
+            *A.shape,
+            lambda a, b: A[a, b] - self._rate(self._harmonics[a]) * (a == b),
+        )
+        """The linear flow of the amplitudes: A_0, less the frequencies of their carriers."""
+        self._flow = Flow(problem.space, modes.names, self.rates)
+
+    def _rate(self, harmonic: Power) -> Rational:
+        problem = self._modes.problem
+        return problem.field.I * problem.field.dot(
+            zip(problem.symbols.waves.values(), harmonic, strict=True)
         )
 
-    def solve(self, known: Sequence[Multinomial]) -> Part:
-        """The parts of H and G that balance R, which is `known`."""
-        if not self._rates:
-            solver = self._modes.solver(Matrix(self._ring.field, [[0]]))
+    def solve(self, known: Sequence[Multinomial], offsets: Sequence[Multinomial]) -> Part:
+        """The parts of H and G that balance R, which is `known`, and R_Z."""
+        ring, fields = self._ring, self._modes.problem.fields
+        H: list[list[Multinomial]] = [[] for _ in fields]
+        G: list[list[Multinomial]] = [[] for _ in self._harmonics]
+        divisors: set[Rational] = set()
+        rows, extras = ([self._time.coordinates(v) for v in side] for side in (known, offsets))
+        for harmonic in sorted({harmonic for row in (*rows, *extras) for harmonic in row}):
+            members = tuple(a for a, own in enumerate(self._harmonics) if own == harmonic)
+            forcing = _Forcing(
+                [row.get(harmonic, ring.zero) for row in rows],
+                [extras[a].get(harmonic, ring.zero) for a in members],
+                self._rate(harmonic),
+                members,
+            )
+            wave = self._time.basis(harmonic)
+            for part in self._solutions(forcing):
+                divisors |= part.divisors
+                for found, value in zip(H, part.H, strict=True):
+                    found.append(value * wave if any(harmonic) else value)
+                for a, value in zip(members, part.G, strict=True):
+                    G[a].append(value)
+        whole = ([v[0] if len(v) == 1 else ring.sum(v) for v in side] for side in (H, G))
+        return Part(next(whole), next(whole), frozenset(divisors))
+
+    def _solutions(self, forcing: _Forcing) -> Iterator[Part]:
+        if not self.rates:
+            solver = self._modes.solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
             try:
-                H, G = solver.solve(self._ring, [known])
+                H, G, divisors = solver.solve(self._ring, [forcing.rows], [forcing.offsets])
             except Unsolvable:
                 pass  # Solving block by block finds the term to blame.
             else:
-                return Part(H.T.rows[0], G.T.rows[0])
-        return self._by_blocks([row.table() for row in known])
+                if not solver.is_unique and not self._modes.split.carriers:
+                    raise SpectrumError(NOT_UNIQUE)
+                yield Part(H.T.rows[0], G.T.rows[0], divisors)
+                return
+        yield self._by_blocks(forcing)
 
-    def _flow(self, monomial: Monomial, rates: Matrix[Rational]) -> Table:
-        """The time derivative of a monomial when U_t = rates U."""
-        field, jet = self._ring.field, self._space.jet
-
-        def image(atom: Atom) -> Table:
-            if not isinstance(atom, Jet):
-                return Table(field)
-            row = zip(self._names, rates.rows[self._names.index(atom.name)], strict=True)
-            return Table(field, ((((jet(name, atom.counts), 1),), rate) for name, rate in row))
-
-        return Table(field, [(monomial, 1)]).derivation(image)
-
-    def _block(self, monomial: Monomial) -> list[Monomial]:
-        found, pending = {monomial}, [monomial]
-        while pending:
-            new = set(self._flow(pending.pop(), self._links)) - found
-            found |= new
-            pending += new
-        return sorted(found)
-
-    def _by_blocks(self, known: list[Table]) -> Part:
-        field, done = self._ring.field, set()
+    def _by_blocks(self, forcing: _Forcing) -> Part:
+        field = self._ring.field
+        known, offsets = (
+            [value.table() for value in side] for side in (forcing.rows, forcing.offsets)
+        )
         H: list[list[Table]] = [[] for _ in self._modes.problem.fields]
-        G: list[list[Table]] = [[] for _ in self._names]
-        for monomial in sorted({monomial for row in known for monomial in row}):
-            if monomial in done:
-                continue
-            block = self._block(monomial)
-            done.update(block)
-            flows = (self._flow(m, self._rates) for m in block)
-            solver = self._modes.solver(Matrix(field, (map(f.coefficient, block) for f in flows)))
+        G: list[list[Table]] = [[] for _ in forcing.members]
+        divisors: set[Rational] = set()
+        for block, C in self._flow.blocks([*known, *offsets]):
+            C += Matrix.identity(field, len(block)) * forcing.rate
+            columns = (
+                [[row.coefficient(m) for row in side] for m in block] for side in (known, offsets)
+            )
             try:
-                solution = solver.solve(
-                    field, [[row.coefficient(m) for row in known] for m in block]
-                )
+                solution = self._modes.solver(C, forcing.members).solve(field, *columns)
             except Unsolvable as failure:
-                forced = [
-                    m for m in (block[failure.column], monomial) if any(m in r for r in known)
-                ]
-                term = spell(tuple(f for f in forced[0] if isinstance(f[0], Jet)))
-                small = " times small parameters" * (term != spell(forced[0]))
-                raise solver.section.unsolvable(f"the term {term}{small}") from None
-            for side, matrix in zip((H, G), solution, strict=True):
+                forced = [m for m in (block[failure.column], *block) if any(m in r for r in known)]
+                raise self._blocked(described([*forced, *block][0]), C, failure) from None
+            divisors |= solution.divisors
+            for side, matrix in ((H, solution.X), (G, solution.G)):
                 for tables, row in zip(side, matrix, strict=True):
                     tables.append(Table(field, zip(block, row, strict=True)))
         fields, equations = ([self._ring(Table.sum(field, t)) for t in side] for side in (H, G))
-        return Part(fields, equations)
+        return Part(fields, equations, frozenset(divisors))
+
+    def _blocked(self, term: str, C: Matrix[Rational], failure: Unsolvable) -> SlowPDEError:
+        problem = self._modes.problem
+        if self._modes.split.carriers and problem.section.shows_fast_modes:
+            modes, rate = Harmonic(problem, failure.power), C[failure.column, failure.column]
+            if modes.multiplicity(rate):
+                return ResonanceError(
+                    f"resonance at {term}: it forces a mode that was left out; add to [slow] an "
+                    f"amplitude {modes.entry(rate)}, or lower the order or degree"
+                )
+        return problem.section.unsolvable(problem.operator(0), term)

@@ -1,22 +1,57 @@
-"""Packed polynomials in the amplitudes' jets, graded by (order, degree, degree in ε)."""
+"""Packed polynomials in the amplitudes' jets, graded by (order, degree, degree in ε).
+
+About a family of steady states, the amplitudes themselves are in the coefficient field and their
+jets have no degree. Derivatives then follow the chain rule through the coefficients too.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cache
 
-from multinom import Field, Multinomial, Ring
+from multinom import Multinomial, Ring
 from multinom.multinomial import Limit
-from reduction.jets import SMALL, Atom, Index, Jet, Space
+from reduction import limits
+from reduction.graded.grades import BASE, LINEAR
+from reduction.jets import PACE, SMALL, Atom, FunctionJet, Index, Jet
+from reduction.problem.problem import Problem
+from reduction.reading.tree import Call
+
+Pair = tuple[Multinomial, Multinomial]
 
 
 class JetRing:
-    """The ring of the jets of `names` up to `order`, with its total derivatives."""
+    """The ring of the jets of `names` up to `order`. `unit` is the grade of an amplitude."""
 
-    def __init__(self, field: Field, space: Space, names: Iterable[str], order: int) -> None:
-        self.space, self.order = space, order
-        jets = space.all_jets(names, order)
-        self.ring = Ring(field, [SMALL, *jets], [(0, 1, 1), *((jet.order, 1, 0) for jet in jets)])
+    def __init__(self, problem: Problem, names: Iterable[str], order: int) -> None:
+        self.problem, self.space, self.order, self.names = (
+            problem,
+            problem.space,
+            order,
+            list(names),
+        )
+        self.unit = BASE if problem.family else LINEAR
+        jets = [j for j in self.space.all_jets(self.names, order) if j.order or not problem.family]
+        slow = problem.functions.jets(order) + [PACE] * ("coordinate" in problem.parsed.uses)
+        limits.enforce(len(slow), limits.PACKED_JETS, "the number of derivatives of the functions")
+        weights = [(0, 1, 1), *((jet.order, self.unit.degree, 0) for jet in jets)]
+        weights += [(jet.order, 0, 0) for jet in slow]
+        self.ring = Ring(problem.field, [SMALL, *jets, *slow], weights)
         self.small = self.ring.gen(SMALL)
+        self._reached = cache(self._reach)
+
+    def variable(self, jet: Jet) -> Multinomial:
+        """A jet as an element."""
+        if jet.order or not self.problem.family:
+            return self.ring.gen(jet)
+        return self.ring(self.ring.field(jet.name))
+
+    def function(self, call: Call) -> Multinomial:
+        """A derivative of an arbitrary function at the base state; zero past the ring's order."""
+        functions = self.problem.functions
+        if order := functions.order(call):
+            return self.ring.gen(functions.jet(call)) if order <= self.order else self.ring.zero
+        return self.ring(self.ring.field(functions.spell(call)))
 
     def along(self, value: Multinomial, unit: Index, limit: Limit = ()) -> Multinomial:
         """The total derivative in one direction, without the terms past the ring's order."""
@@ -26,8 +61,61 @@ class JetRing:
                 return self.ring.zero
             return self.ring.gen(self.space.differentiated(atom, unit))
 
-        return value.truncated(self.order - 1).derivation(image, limit)
+        value = value.truncated(self.order - 1)
+        result = value.derivation(image, limit)
+        pairs = [(slope, image(jet)) for jet, slope in self._by_amplitudes(value)]
+        pairs += self.explicit(value, self.space.names[unit.index(1)])
+        return result + self.ring.dot(pairs, limit) if pairs else result
 
     def partials(self, value: Multinomial) -> list[tuple[Jet, Multinomial]]:
-        """The partial derivative by each jet that occurs."""
-        return [(jet, value.derivative(jet)) for jet in value.variables() if jet != SMALL]
+        """The partial derivative by each jet that `value` depends on."""
+        found = [(jet, value.derivative(jet)) for jet in value.variables() if isinstance(jet, Jet)]
+        return found + self._by_amplitudes(value)
+
+    def _by_amplitudes(self, value: Multinomial) -> list[tuple[Jet, Multinomial]]:
+        names = self.names if self.problem.family and value else ()
+        return [(self.space.jet(name), slope) for name in names if (slope := self._by(value, name))]
+
+    def _by(self, value: Multinomial, symbol: str) -> Multinomial:
+        """The derivative by a symbol of the coefficient field."""
+        chain = self.problem.chain
+        slopes = ((name, chain.slope(name, symbol)) for name in value.parameters)
+        pairs = [(value.derivative(name), self.ring(slope)) for name, slope in slopes if slope]
+        for jet in self._function_jets(value):
+            for call, slope in chain.through_fields(Call(jet.name, jet.by), symbol):
+                pairs.append((value.derivative(jet), self.function(call) * slope))
+        return self.ring.dot(pairs)
+
+    def _function_jets(self, value: Multinomial) -> list[FunctionJet]:
+        atoms = value.variables() if self.problem.varies_slowly else ()
+        return [atom for atom in atoms if isinstance(atom, FunctionJet) and atom != PACE]
+
+    def _reach(self, names: frozenset[str]) -> frozenset[str]:
+        """These symbols, with all that they depend on."""
+        functions, base = self.problem.functions, self.problem.chain.base
+        names = self.problem.symbols.beneath(names)
+        called = {functions.calls[name].name for name in names if name in functions.calls}
+        inner = (base[u].parameters - names for name in called for u in functions.fields(name))
+        return names.union(*(self._reached(more) for more in inner if more))
+
+    def explicit(self, value: Multinomial, coordinate: str) -> Iterator[Pair]:
+        """The products that sum to the derivative by a direction or t, through functions of it."""
+        functions = self.problem.functions
+        if not self.problem.varies_slowly or not value:
+            return
+        jets = self._function_jets(value)
+        for name in sorted(self._reached(value.parameters | {jet.name for jet in jets})):
+            call = functions.calls.get(name)
+            if call and coordinate in functions.signatures[call.name]:
+                yield self._by(value, name), self.function(functions.derived(call, coordinate))
+            elif name == coordinate and name not in self.problem.parameters:
+                yield self._by(value, name), self.ring.gen(PACE)
+        for jet in (jet for jet in jets if coordinate in functions.signatures[jet.name]):
+            higher = functions.derived(Call(jet.name, jet.by), coordinate)
+            yield value.derivative(jet), self.function(higher)
+
+    def turning(self, value: Multinomial) -> Iterator[Pair]:
+        """The products that sum to the time derivative through the symbols exp(I*w*t)."""
+        field = self.ring.field
+        for name, frequency in self.problem.symbols.waves.items() if value else ():
+            yield value.derivative(name), self.ring(field.I * frequency * field(name))

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from multinom import Multinomial
-from reduction.graded.grades import LINEAR, Grade
-from reduction.graded.jetring import JetRing
-from reduction.graded.streams import Agenda, Pair, Stream
+from multinom import Multinomial, Rational
+from reduction.graded.grades import DERIVATIVE, Grade
+from reduction.graded.jetring import JetRing, Pair
+from reduction.graded.streams import Agenda, Stream
 from reduction.jets import Jet
 
 
 class Motion:
     """`parts` has the nonzero grades of G, each with an entry for every amplitude."""
 
-    def __init__(self, jets: JetRing, names: Sequence[str]) -> None:
-        self.jets, self._names = jets, list(names)
+    def __init__(self, jets: JetRing) -> None:
+        self.jets, self._names = jets, jets.names
         self.parts: dict[Grade, Sequence[Multinomial]] = {}
         self.rate = cache(self._rate)
 
@@ -37,17 +37,26 @@ class Rate(Stream):
         self._partials: dict[Grade, list[tuple[Jet, Multinomial]]] = {}
 
     def inner(self, grade: Grade) -> Multinomial:
-        causes = [cause for cause in self._motion.parts if cause not in (LINEAR, grade)]
-        return self.ring.dot([pair for cause in causes for pair in self._pairs(grade, cause)])
+        jets = self._motion.jets
+        causes = [cause for cause in self._motion.parts if cause not in (jets.unit, grade)]
+        pairs = [pair for cause in causes for pair in self._pairs(grade, cause)]
+        if jets.problem.varies_slowly and (source := grade.less(DERIVATIVE)):
+            pairs += jets.explicit(self._operand[source], "t")
+        return self.ring.dot(pairs)
 
     def outer(self, grade: Grade) -> Multinomial:
-        causes = self._motion.parts.keys() & {LINEAR, grade}
-        return self.ring.dot([pair for cause in causes for pair in self._pairs(grade, cause)])
+        jets = self._motion.jets
+        causes = self._motion.parts.keys() & {jets.unit, grade}
+        pairs = [pair for cause in causes for pair in self._pairs(grade, cause)]
+        if jets.problem.symbols.waves:
+            pairs += jets.turning(self._operand[grade])
+        return self.ring.dot(pairs)
 
     def _pairs(self, grade: Grade, cause: Grade) -> Iterator[Pair]:
         """The products of this `grade` that the part of G at `cause` gives."""
-        source = grade.plus(LINEAR).less(cause)
-        if source is None or source.degree == source.small:
+        unit = self._motion.jets.unit
+        source = grade.plus(unit).less(cause)
+        if source is None or source.degree - source.small < unit.degree:
             return
         partials = self._partials.get(source)
         if partials is None:
@@ -56,3 +65,23 @@ class Rate(Stream):
                 self._partials[source] = partials
         for jet, partial in partials:
             yield partial, self._motion.rate(jet, cause)
+
+
+class Later(Stream):
+    """A series a `step` later in time: Σ step^k/k! ∂_t^k, which is a finite sum at each grade.
+
+    Each ∂_t raises the grade, except through a Jordan block of A_0, which it soon exhausts.
+    """
+
+    def __init__(self, agenda: Agenda, operand: Stream, motion: Motion, step: Rational) -> None:
+        super().__init__(agenda, operand)
+        self._motion, self._step = motion, step
+        self._terms = [(self.ring.one, operand)]
+
+    def outer(self, grade: Grade) -> Multinomial:
+        motion, terms = self._motion, self._terms
+        chain = len(motion.jets.names) - 1 if motion.jets.unit in motion.parts else 0
+        most = (grade.weight + grade.small) * (1 + 2 * chain) + chain * grade.degree
+        for k in range(len(terms), most + 1):
+            terms.append((terms[-1][0] * self._step / k, Rate(self.agenda, terms[-1][1], motion)))
+        return self.ring.dot([(weight, rate[grade]) for weight, rate in terms[: most + 1]])

@@ -1,6 +1,8 @@
 """The slow manifold u = H[U] and the motion on it, U_t = G[U], which solve
 
-    L H + f[H] − H'[U] G = 0,    Z H = U.
+    E[H, H'[U] G, ...] = 0,    Z H = U,
+
+where E stands for the equations and boundary conditions, with each time derivative taken along G.
 
 At each grade the new parts of H and G enter linearly, and all else is made of lower grades.
 """
@@ -9,14 +11,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import product
 
-from multinom import Matrix, Multinomial, Table
-from reduction.graded.grades import LINEAR, Grade
+from multinom import Multinomial, Rational, Table
+from reduction.errors import UnsupportedError
+from reduction.graded.grades import Grade
 from reduction.graded.graph import Graph
 from reduction.graded.homological import Homological, Part
 from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
-from reduction.graded.streams import Agenda, Given
+from reduction.graded.streams import Agenda, Given, Stream
+from reduction.jets import conjugate_of, jets_in
 from reduction.modes.theory import Modes
 from reduction.progress import steps
 
@@ -31,21 +36,54 @@ class Manifold:
 
     def __init__(self, modes: Modes, order: int, store: Solved) -> None:
         self.problem, self.names, self._store = modes.problem, modes.names, store
-        self.jets = JetRing(self.problem.field, self.problem.space, self.names, order)
+        self.jets = JetRing(self.problem, self.names, order)
         self.ring = self.jets.ring
         self.solved: Solved = {}
         self._homological = Homological(modes, self.jets)
-        self._agenda, self._motion = Agenda(self.ring), Motion(self.jets, self.names)
+        self._agenda, self._motion = Agenda(self.ring), Motion(self.jets)
+        self._record(self.jets.unit, self._first(modes))
         fields = {
             name: Given(self._agenda, partial(self._field, i))
             for i, name in enumerate(self.problem.fields)
         }
         self._graph = Graph(self.problem, self._agenda, self._motion, fields)
         self._rows = [self._graph.row(row) for row in self.problem.rows]
-        centre = modes.split.centre
-        U = Matrix(self.ring, [[self.ring.gen(self.jets.space.jet(n))] for n in self.names])
-        self._record(LINEAR, Part(*((m @ U).T.rows[0] for m in (centre.vectors, centre.rates))))
-        self._refresh(LINEAR)
+        self._offsets = list(map(self._offset, modes.split.amplitudes.values()))
+        self._refresh(self.jets.unit)
+        if self.problem.varies_slowly and not self.problem.family:
+            self._check_unforced()
+
+    def _first(self, modes: Modes) -> Part:
+        """The steady states, or else the linear modes with their linear flow."""
+        ring, problem = self.ring, self.problem
+        if problem.family:
+            return Part([ring(problem.family[name]) for name in problem.fields], [])
+        U = [self.jets.variable(self.jets.space.jet(name)) for name in self.names]
+        waves = [u * carrier for u, carrier in zip(U, self._homological.carriers, strict=True)]
+        V = modes.split.centre.vectors.rows[: len(problem.fields)]
+        H = [ring.dot(zip(row, waves, strict=True)) for row in V]
+        return Part(H, [ring.dot(zip(row, U, strict=True)) for row in self._homological.rates])
+
+    def _offset(self, form: Table) -> Stream:
+        """An amplitude's definition. A plain one gets nothing from the lower grades."""
+        is_timed = any(jet.time for monomial in form for jet in jets_in(monomial))
+        if is_timed or self.problem.section.moving:
+            return self._graph.evaluate(self.problem.amplitude_tree(form))
+        return Stream(self._agenda)
+
+    def _check_unforced(self) -> None:
+        """With small amplitudes, what varies slowly must leave the base state and A_0 alone."""
+        advice = "give the term a [small] factor, or use the gradient closure"
+        for row, stream in zip(self.problem.rows, self._rows, strict=True):
+            parts = (stream[Grade(n, 0, 0)] for n in range(1, self.jets.order + 1))
+            if any(self.problem.section.at(part, row.place) for part in parts):
+                raise UnsupportedError(
+                    f"{row.label}: a function disturbs the equilibrium; {advice}"
+                )
+        rates = [a for row in self._homological.rates for a in row]
+        for x, rate in product((*self.jets.space.names, "t"), rates):
+            if any(slope for slope, _ in self.jets.explicit(self.ring(rate), x)):
+                raise UnsupportedError(f"the rate of a slow mode varies with {x}; {advice}")
 
     def _field(self, i: int, grade: Grade) -> Multinomial:
         return self.solved[grade].H[i] if grade in self.solved else self.ring.zero
@@ -57,12 +95,16 @@ class Manifold:
 
     def grades(self, order: int, degree: int) -> list[Grade]:
         """The grades of one order and degree."""
-        return [Grade(order, degree, s) for s in range(degree + 1 if self.problem.small else 1)]
+        if self.problem.family:
+            return [Grade(order, degree, degree)] * (not degree or bool(self.problem.small))
+        shares = range(degree + 1 if self.problem.small else 1)
+        return [Grade(order, degree, small) for small in shares if degree]
 
     def solve(self, degrees: Iterable[int]) -> None:
         """Solve each order in turn, up to its entry in `degrees`."""
-        tops = enumerate(degrees)
-        todo = [g for n, top in tops for p in range(1, top + 1) for g in self.grades(n, p)]
+        todo = [
+            g for n, top in enumerate(degrees) for p in range(top + 1) for g in self.grades(n, p)
+        ]
         for grade in steps("slow manifold", todo):
             self.solve_grade(grade)
 
@@ -72,22 +114,30 @@ class Manifold:
             self._agenda.pending = grade
             if grade not in self._store:
                 self._refresh(grade)
-                self._store[grade] = self._homological.solve([row[grade] for row in self._rows])
-            self._record(grade, Part(*([*map(self.ring, side)] for side in self._store[grade])))
+                known = ([stream[grade] for stream in side] for side in (self._rows, self._offsets))
+                self._store[grade] = self._homological.solve(*known)
+            H, G, divisors = self._store[grade]
+            self._record(grade, Part([*map(self.ring, H)], [*map(self.ring, G)], divisors))
             self._agenda.settle()
         self._refresh(grade)
         return self.solved[grade]
+
+    @property
+    def divisors(self) -> frozenset[Rational]:
+        """The factors that the solves divided by."""
+        return frozenset().union(*(part.divisors for part in self.solved.values()))
 
     def _refresh(self, grade: Grade) -> None:
         for stream in self._graph.stages:
             _ = stream[grade]
 
     def equations(self) -> dict[str, Table]:
-        """G for each amplitude."""
+        """G for each amplitude that is not the conjugate of another."""
         parts = self._motion.parts.values()
         return {
             name: Table.sum(self.ring.field, (G[a].table() for G in steps("coefficients", parts)))
             for a, name in enumerate(self.names)
+            if not conjugate_of(name)
         }
 
     def fields(self) -> dict[str, Multinomial]:

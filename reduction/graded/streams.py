@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from math import factorial
 
 from multinom import Multinomial, Rational, Ring
 from reduction.graded.grades import BASE, Grade, halves
-
-Pair = tuple[Multinomial, Multinomial]
+from reduction.graded.jetring import Pair
 
 
 class Agenda:
@@ -139,16 +139,21 @@ class Function(Stream):
     ) -> None:
         super().__init__(agenda, *arguments)
         self._arguments, self._find_slopes = arguments, slopes
-        self[BASE] = base
+        # A function's derivative in space or time starts at its own order.
+        self._first = Grade(*next(iter(base.parts()), BASE))
+        self[BASE] = self.ring.zero
+        self[self._first] = base
 
     @cached_property
     def _chain(self) -> list[tuple[Stream, Stream]]:
         return list(zip(self._arguments, self._find_slopes(), strict=True))
 
     def inner(self, grade: Grade) -> Multinomial:
+        if (weight := grade.weight - self._first.weight) <= 0:
+            return self.ring.zero
         return self.ring.dot(
             [
-                (part * Fraction(own.weight, grade.weight), other)
+                (part * Fraction(own.weight, weight), other)
                 for argument, slope in self._chain
                 for own, (part, other) in _convolution(argument, slope, grade)
             ]
@@ -178,3 +183,29 @@ class Raised(Stream):
 
     def outer(self, grade: Grade) -> Multinomial:
         return self._a[grade] * self._slope
+
+
+class AtEnd(Stream):
+    """A series at an end that is displaced by δ: Σ δ^k/k! ∂^k, taken at the base position."""
+
+    def __init__(
+        self,
+        agenda: Agenda,
+        displacement: Stream,
+        slope: Callable[[int], Stream],
+        *operands: Stream,
+    ) -> None:
+        super().__init__(agenda, displacement, *operands)
+        self._slope, self._powers = slope, [displacement]
+
+    def outer(self, grade: Grade) -> Multinomial:
+        powers, pairs = self._powers, [(self.ring.one, self._slope(0)[grade])]
+        while len(powers) < grade.weight:
+            powers.append(Product(self.agenda, powers[-1], powers[0]))
+        shares = {*halves(grade), *((b, a) for a, b in halves(grade)), (grade, BASE)}
+        for own, rest in sorted(shares) if grade != BASE else ():
+            has_moved = powers[0][own] or any(powers[0].values())
+            for k, power in enumerate(powers[: own.weight] if has_moved else (), 1):
+                if part := power[own]:
+                    pairs.append((part, self._slope(k)[rest] * Fraction(1, factorial(k))))
+        return self.ring.dot(pairs)

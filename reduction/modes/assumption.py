@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from flint import arb
 
-from multinom import Matrix, Rational
+from reduction.errors import ModelError
 from reduction.modes.split import Split
-from reduction.spectrum import Values, never_decays, real_parts
+from reduction.problem.samples import with_symbols
+from reduction.spectrum import Values, holds_root, is_numeric, moduli, never_decays, real_parts
 
 
 class SpectralGap(NamedTuple):
@@ -18,6 +19,8 @@ class SpectralGap(NamedTuple):
     beta: arb | None
     hopeless: bool
     """Whether some fast mode fails to decay whatever the remaining parameters."""
+    is_complete: bool
+    """Whether every fast eigenvalue in the split was a number."""
 
     def objection(self, order: int) -> str | None:
         """Why Assumption 3 fails at this order, if it does."""
@@ -32,14 +35,28 @@ class SpectralGap(NamedTuple):
 
 
 def spectral_gap(split: Split, values: Values) -> SpectralGap:
-    """The gap with `values` put in. Raises ZeroDivisionError where they break the split."""
-    substitute = split.centre.rates.parent.substitution(values)
-    split.centre.vectors.map(substitute)  # V_0 has a pole where the two spectra meet.
-    fast: list[Matrix[Rational]] = [block.map(substitute) for block in split.fast if block.rows]
-    slow = [abs(part) for part in real_parts(split.centre.rates.map(substitute))]
-    rates = [-part for block in fast for part in real_parts(block)]
+    """The gap with `values` put in. Raises ZeroDivisionError where they break the split.
+
+    In discrete time, β is the decay in one step.
+    """
+    problem = split.problem
+    try:
+        substitute = problem.field.substitution(with_symbols(problem.symbols, values))
+        split.centre.vectors.map(substitute)  # V_0 has a pole where the two spectra meet.
+        A, *blocks = (m.map(substitute) for m in (split.centre.rates, *split.fast))
+    except ModelError as error:
+        raise ZeroDivisionError(str(error)) from None
+    except ValueError:  # A root has values for only some of its parameters.
+        return SpectralGap(arb(0), None, False, False)
+    fast = [block for block in blocks if block.rows and not holds_root(block)]
+    slow = [] if holds_root(A) else [abs(part) for part in real_parts(A)]
+    if problem.space.step:
+        rates = [-size.log() for block in fast for size in moduli(block) if not size.is_zero()]
+    else:
+        rates = [-part for block in fast for part in real_parts(block)]
     return SpectralGap(
         alpha=max(slow, key=arb.mid, default=arb(0)),
         beta=min(rates, key=arb.mid, default=None),
-        hopeless=any(map(never_decays, fast)),
+        hopeless=not problem.space.step and any(map(never_decays, fast)),
+        is_complete=not any(map(holds_root, blocks)) and all(map(is_numeric, fast)),
     )

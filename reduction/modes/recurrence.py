@@ -9,11 +9,11 @@ from math import prod
 from typing import NamedTuple
 
 from multinom import Matrix, Multinomial, Rational
-from reduction.errors import SpectrumError
+from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Index, Space, index_factorial
 from reduction.modes.series import Series, ShortPart
 from reduction.modes.shorthand import Shorthand
-from reduction.modes.solver import Solver, Unsolvable
+from reduction.modes.solver import NOT_UNIQUE, Solver, Unsolvable
 from reduction.modes.split import Subspace
 from reduction.problem.problem import Problem
 from reduction.progress import steps
@@ -35,6 +35,7 @@ class _Order(NamedTuple):
 
     V: ShortPart
     A: ShortPart
+    divisors: frozenset[Rational] = frozenset()
 
 
 _Symbols = list[list[_Term]]
@@ -44,9 +45,13 @@ class ModeSeries:
     """The centre or the stable modes to one order.
 
     `vectors` is V(κ) and `rates` is A(κ); for the stable modes they are W(κ) and B(κ).
+    `divisors` are the factors that the recurrence divided by.
     """
 
-    def __init__(self, space: Space, vectors: Series, rates: Series) -> None:
+    def __init__(
+        self, space: Space, vectors: Series, rates: Series, divisors: frozenset[Rational]
+    ) -> None:
+        self.divisors = divisors
         self._space, self.vectors, self.rates = space, vectors, rates
 
     def eigenvector(self, n: Sequence[int] | int) -> Matrix[Multinomial]:
@@ -104,15 +109,22 @@ class Recurrence:
     def __init__(
         self, problem: Problem, subspace: Subspace, stage: str, direction: Sequence[int] = ()
     ) -> None:
+        if not problem.is_explicit or problem.family or problem.varies_slowly:
+            raise UnsupportedError(
+                "the series in κ need the form u_t = Σ L_k ∂^k u + f[u], with constant L_k"
+            )
         self._problem = problem
         self._stage, self._direction = stage, direction
         self._space = Space(["k"]) if direction else problem.space
         self._shorthand = Shorthand(problem.field, self._space)
         self._ring = self._shorthand.ring
-        self._solver = Solver(problem.section, problem.operator(0), subspace, subspace.rates)
+        self._solver = Solver(problem, subspace, subspace.rates)
         first = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
         # An order is stored in one assignment, so an interruption leaves nothing half done.
-        self._orders = {0: _Order(*(ShortPart(matrix, self._shorthand, 0) for matrix in first))}
+        self._orders = {0: self._order(0, *first)}
+
+    def _order(self, n: int, V: Matrix[Multinomial], A: Matrix[Multinomial]) -> _Order:
+        return _Order(ShortPart(V, self._shorthand, n), ShortPart(A, self._shorthand, n))
 
     def modes(self, order: int) -> ModeSeries:
         """The modes to `order`."""
@@ -121,8 +133,9 @@ class Recurrence:
             symbols = self._symbols(linear)
             for n in steps(self._stage, missing):
                 self._orders[n] = self._next(n, linear, symbols)
-        vectors, rates = zip(*(self._orders[n] for n in range(order + 1)), strict=True)
-        return ModeSeries(self._space, Series(self._space, vectors), Series(self._space, rates))
+        vectors, rates, divisors = zip(*(self._orders[n] for n in range(order + 1)), strict=True)
+        series = Series(self._space, vectors), Series(self._space, rates)
+        return ModeSeries(self._space, *series, frozenset().union(*divisors))
 
     def _symbols(self, linear: Linear) -> _Symbols:
         """For each row of L(κ), its homogeneous parts of positive degree."""
@@ -146,7 +159,8 @@ class Recurrence:
     @cached_property
     def _is_isotropic(self) -> bool:
         """Whether writing κ·κ as Q would have made the first orders much shorter."""
-        parts = (part for n in (_PLAIN_ORDERS - 1, _PLAIN_ORDERS) for part in self._orders[n])
+        last = (self._orders[_PLAIN_ORDERS - 1], self._orders[_PLAIN_ORDERS])
+        parts = (part for order in last for part in (order.V, order.A))
         entries = [entry for part in parts for row in part.packed for entry in row]
         return len(self._space.names) > 1 and 4 * sum(
             self._shorthand.reduced(e).size for e in entries
@@ -175,12 +189,11 @@ class Recurrence:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
             if n > _PLAIN_ORDERS and self._is_isotropic:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
-            vectors, rates = self._solver.solve(ring, columns)
+            vectors, rates, divisors = self._solver.solve(ring, columns)
         except Unsolvable:
-            raise self._problem.section.unsolvable(f"the linear terms of order {n}") from None
+            raise self._problem.section.unsolvable(
+                self._problem.operator(0), f"the linear terms of order {n}"
+            ) from None
         if not self._solver.is_unique:
-            raise SpectrumError(
-                "the slow modes are not determined: a fast mode shares their eigenvalue, or a "
-                "boundary condition is missing"
-            )
-        return _Order(*(ShortPart(matrix, self._shorthand, n) for matrix in (vectors, rates)))
+            raise SpectrumError(NOT_UNIQUE)
+        return self._order(n, vectors, rates)._replace(divisors=divisors)

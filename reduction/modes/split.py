@@ -1,21 +1,24 @@
 """The search for the slow modes: V, W, A and B with  L_0 V = V A,  L_0 W = W B,  Z V = I.
 
 A holds the slow eigenvalues and B the fast ones, as in Assumption 3 and Definition 4. The
-cross-section supplies a window on which L_0 is a matrix, and that matrix is split here.
+cross-section supplies a window on which the dynamics is a matrix, which is split here.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from multinom import Matrix, Rational, Sylvester, Table
 from reduction.errors import SpectrumError
+from reduction.jets import Mean, linear_form, negated
 from reduction.modes.amplitudes import named
+from reduction.modes.eigen import Harmonic
+from reduction.modes.sylvester import unforced_sylvester
 from reduction.problem.problem import Problem
 from reduction.sections.linear import Column, Linear
-from reduction.sections.window import Window, functionals
-from reduction.spectrum import centre_projector
+from reduction.sections.window import Window, elementary_forms, functionals
 
 
 class _Decomposition(NamedTuple):
@@ -38,41 +41,86 @@ class Subspace:
 
 @dataclass(frozen=True)
 class Split:
-    """`centre` holds V_0, A_0 and the amplitudes.
+    """`centre` holds V_0, A_0 and the amplitudes. `fast` has the window's matrix on fast modes.
 
-    `stable` holds W_0, B_0 and Y; with a cross-section, only for a few of the fast modes, and
-    `fast` then has L_0 on some more. `is_projection` says whether the amplitudes are left
-    eigenvectors, as the subspace closure needs.
+    `stable` holds W_0, B_0 and Y, for a finite system of the form (6). `is_projection` says whether
+    the amplitudes are left eigenvectors of such a system, as the subspace closure needs.
+    Amplitudes that are envelopes have `carriers`, such as exp(I*w*t).
     """
 
+    problem: Problem
     amplitudes: dict[str, Table]
     centre: Subspace
-    stable: Subspace
     fast: list[Matrix[Rational]]
-    is_projection: bool
+    stable: Subspace | None = None
+    is_projection: bool = False
+    carriers: Sequence[Rational] = ()
 
 
-def find_split(problem: Problem) -> Split:
-    """Split a system, by its [slow] rows if they allow it and by its spectrum otherwise."""
-    operator, section, amplitudes = problem.operator(0), problem.section, problem.slow
-    window = section.window(operator, operator.forms(amplitudes.values()), problem.values)
-    if not amplitudes:
-        forms = section.amplitudes(operator, window, _centre_rows(problem, window))
-        amplitudes = named(problem, forms)
-    slow = operator.forms(amplitudes.values())
-    is_projection = _is_left_invariant(operator, slow, window.domain, list(amplitudes))
+def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Split:
+    """Split a system, by its [slow] rows if they allow it and by its spectrum otherwise.
+
+    Amplitudes that are `chosen` must be left eigenvectors, and no other mode is sought.
+    """
+    operator, section = problem.operator(0), problem.section
+    amplitudes = chosen or problem.slow
+
+    def read(forms: dict[str, Table]) -> Linear:
+        return operator.forms(map(problem.linearised, forms.values()))
+
+    if chosen:
+        window = section.block(operator, sorted(map(negated, read(chosen).weights)))
+    else:
+        window = section.window(operator, read(amplitudes), problem.values)
+    amplitudes = amplitudes or named(problem, _automatic(problem, window))
+    slow, T = read(amplitudes), window.matrix
     rows = slow.on(window.basis)
-    if is_projection and rows.rank() < len(amplitudes):
-        raise section.missing_mode()
-    V, A, W, B = _decompose(window.matrix, rows if is_projection else _centre_rows(problem, window))
-    if not is_projection:
+    is_projection = operator.is_explicit and _is_left_invariant(
+        operator, slow, window.domain, list(amplitudes)
+    )
+    selects = is_projection
+    if chosen or not operator.is_explicit:
+        selects = rows.rank() == len(amplitudes) == rows.T.beside((rows @ T).T).rank()
+    if selects and rows.rank() < len(amplitudes):
+        raise section.missing_mode(operator)
+    if not selects and (chosen or not window.complete):
+        raise not_eigenvectors(problem, slow)
+    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, window), bool(chosen))
+    if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
-    Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
-    basis = Matrix(problem.field, window.basis).T
-    stable = Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
-    return Split(
-        amplitudes, Subspace(basis @ V, A, slow), stable, [B, *window.beyond], is_projection
+    basis, stable = Matrix(problem.field, window.basis).T, None
+    if operator.is_explicit and not section.symbols:
+        Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
+        stable = Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
+    centre = Subspace(basis @ V, problem.clock.rates(A), slow)
+    return Split(problem, amplitudes, centre, [B, *window.beyond], stable, is_projection)
+
+
+def _automatic(problem: Problem, window: Window) -> list[Table]:
+    """Left eigenvectors for the form (6), and otherwise the simplest forms that will serve."""
+    operator, rows = problem.operator(0), _centre_rows(problem, window)
+    if operator.is_explicit and not problem.section.moving:
+        return problem.section.amplitudes(operator, window, rows)
+    V, found = _decompose(window.matrix, rows).V, list[Table]()
+    forms = elementary_forms(operator, window)
+    for form in sorted(forms, key=lambda form: isinstance(min(form.variables()), Mean)):
+        trial = operator.forms(map(problem.linearised, [*found, form]))
+        if len(found) < V.shape[1] and (trial.on(window.basis) @ V).rank() > len(found):
+            found.append(form)
+    return found
+
+
+def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
+    """The error that lists the rows which would pick modes in the harmonics of `slow`."""
+    harmonic = negated(min(slow.weights)) if problem.section.phases else problem.section.constant
+    modes, lines = Harmonic(problem, harmonic), []
+    for rate in modes.eigenvalues(modes.window.matrix):
+        form = modes.forms(rate, modes.slots(rate, [None] * modes.multiplicity(rate)))[0]
+        lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
+    return SpectrumError(
+        "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick the "
+        f"modes; the eigenvalues are {modes.spectrum}, and these would serve:{''.join(lines[:8])}"
     )
 
 
@@ -89,30 +137,39 @@ def _is_left_invariant(
 def _centre_rows(problem: Problem, window: Window) -> Matrix[Rational]:
     """The left centre subspace, in reduced row echelon form."""
     backwards = range(len(window.basis))[::-1]
-    rows = centre_projector(window.matrix, problem.values).T.take(None, backwards).null_space().T
+    rows = (
+        problem.clock.centre(window.matrix, problem.values).T.take(None, backwards).null_space().T
+    )
     if not rows.rows:
         given = "[slow] does not span a left-invariant subspace of L_0, and " * bool(problem.slow)
         raise SpectrumError(
-            f"{given}there is no centre mode: L_0 has no eigenvalue with zero real part"
+            f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
             f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
             "[small]"
         )
     return rows.take(range(rows.shape[0])[::-1], backwards)
 
 
-def _decompose(L: Matrix[Rational], Z: Matrix[Rational]) -> _Decomposition:
-    """The split with Z V = I and Z W = 0, for left-invariant rows Z."""
+def _decompose(L: Matrix[Rational], Z: Matrix[Rational], may_share: bool = False) -> _Decomposition:
+    """The split with Z V = I and Z W = 0, for left-invariant rows Z.
+
+    Modes that `may_share` an eigenvalue with others, as waves that travel opposite ways do, need
+    only not be driven by them.
+    """
     V, W = Z.solve(Matrix.identity(L.parent, Z.shape[0])), Z.null_space()
     A, B = Z @ L @ V, W.solve(L @ W)
     if not B.rows:
         return _Decomposition(V, A, W, B)
+    R = W.solve(V @ A - L @ V)
     try:
-        correction = Sylvester(B, A).solve(W.solve(V @ A - L @ V))
+        correction: Matrix[Rational] | None = Sylvester(B, A).solve(R)
     except ZeroDivisionError:
+        correction = unforced_sylvester(B, A, R) if may_share else None
+    if correction is None:
         raise SpectrumError(
             "the centre and stable spectra overlap: L_0 has an eigenvalue that belongs both to "
             "the [slow] modes and to the others; add the missing amplitudes to [slow]"
-        ) from None
+        )
     return _Decomposition(V + W @ correction, A, W, B)
 
 

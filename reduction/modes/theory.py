@@ -2,47 +2,72 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 from multinom import Matrix, Rational
 from reduction.errors import UnsupportedError
 from reduction.modes.assumption import SpectralGap, spectral_gap
+from reduction.modes.chosen import by_rate, with_conjugates
 from reduction.modes.recurrence import ModeSeries, Recurrence
 from reduction.modes.series import Series
 from reduction.modes.solver import Solver
-from reduction.modes.split import Split, find_split
+from reduction.modes.split import Split, Subspace, find_split
 from reduction.problem.problem import Problem
+from reduction.problem.symbols import Symbols, growing
+
+
+def _as_given(problem: Problem) -> Split:
+    if len(problem.slow) == len(problem.definition.slow):
+        return find_split(problem)
+    return find_split(problem, with_conjugates(problem, by_rate(problem)))
+
+
+def find_modes(problem: Problem, split: Callable[[Problem], Split] = _as_given) -> Modes:
+    """The modes that [slow] asks for. Their problem has a wider field, if they need one."""
+
+    def build(symbols: Symbols) -> Modes:
+        wide = (
+            problem if symbols is problem.symbols else Problem(problem.parsed, symbols).verified()
+        )
+        wide.section.verify(wide.operator(0))
+        return Modes(split(wide))
+
+    return growing(build, problem.symbols)
 
 
 class Modes:
-    """The split of L_0, and the series V, A, W, B and P. Each is found when first asked for."""
+    """The split of L_0, and the series V, A, W, B and P, each found when first asked for."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._solvers: dict[Matrix[Rational], Solver] = {}
+    def __init__(self, split: Split) -> None:
+        self.split, self.problem, self.names = split, split.problem, list(split.amplitudes)
+        self._solvers: dict[tuple[Matrix[Rational], tuple[int, ...]], Solver] = {}
         self._projections: dict[int, Series] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Modes, (self.problem,)
+        return find_modes, (self.problem,)
 
-    @cached_property
-    def split(self) -> Split:
-        """The split of L_0."""
-        return find_split(self.problem)
+    def solver(self, rates: Matrix[Rational], members: tuple[int, ...]) -> Solver:
+        """The solver for forcings that evolve by `rates`, and may drive the modes in `members`."""
+        if (rates, members) not in self._solvers:
+            centre = self.split.centre
+            part = Subspace(
+                centre.vectors.take(None, members),
+                centre.rates.take(members, members),
+                centre.coordinates.take(members),
+            )
+            self._solvers.setdefault((rates, members), Solver(self.problem, part, rates))
+        return self._solvers[rates, members]
 
     @property
-    def names(self) -> list[str]:
-        """The amplitudes."""
-        return list(self.split.amplitudes)
-
-    def solver(self, rates: Matrix[Rational]) -> Solver:
-        """The solver for forcings that evolve by `rates`."""
-        if rates not in self._solvers:
-            problem = self.problem
-            solver = Solver(problem.section, problem.operator(0), self.split.centre, rates)
-            self._solvers.setdefault(rates, solver)
-        return self._solvers[rates]
+    def has_fast_modes(self) -> bool:
+        """Whether any mode was eliminated, as far as is known."""
+        if self.problem.space.across:
+            return True
+        if self.problem.family:
+            return len(self.problem.operator(0).slots) > len(self.names)
+        return any(block.rows for block in self.split.fast)
 
     @cached_property
     def _centre(self) -> Recurrence:
@@ -52,6 +77,10 @@ class Modes:
     def _stable(self) -> Recurrence:
         if self.problem.space.across:
             raise UnsupportedError("a cross-section has infinitely many stable modes")
+        if self.split.stable is None:
+            raise UnsupportedError(
+                "the stable modes need the form u_t = Σ L_k ∂^k u + f[u], about one steady state"
+            )
         return Recurrence(self.problem, self.split.stable, "stable modes")
 
     def centre(self, order: int) -> ModeSeries:
@@ -74,8 +103,25 @@ class Modes:
     def _gap(self) -> SpectralGap:
         return spectral_gap(self.split, self.problem.values)
 
+    @property
+    def unchecked(self) -> str | None:
+        """Why `objection` cannot tell that the fast modes decay, if it cannot."""
+        if not self.has_fast_modes:
+            return None
+        if self.problem.family:
+            return "in each steady state"
+        if self.problem.space.across and len(self.split.fast) == 1:
+            return "across the section"
+        try:
+            is_complete = self._gap.is_complete
+        except ZeroDivisionError:
+            is_complete = False
+        return self.problem.section.unseen if is_complete else "at values of the parameters"
+
     def objection(self, order: int) -> str | None:
         """Why the system, with its sample values, breaks Assumption 3, if it does."""
+        if self.problem.family:
+            return None
         try:
             gap = self._gap
         except ZeroDivisionError as error:

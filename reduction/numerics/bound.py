@@ -13,10 +13,10 @@ from flint import arb, arb_mat
 from multinom import Matrix, Table
 from multinom.univariate import precision
 from reduction.accuracy.finite import FiniteRemainder
+from reduction.derived import Derived
 from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.jets import Index, Jet, plus
 from reduction.numerics.semigroup import Semigroup, ball, real_ball
-from reduction.pipeline import Derived
 from reduction.problem.values import Values, exact_values
 from reduction.reading.adapters import as_text
 from reduction.spectrum import real_parts

@@ -13,13 +13,13 @@ import numpy as np
 from reduction.accuracy.omitted import linear_gap
 from reduction.accuracy.regularise import regularise
 from reduction.accuracy.residual import residual
+from reduction.derived import Derived
 from reduction.errors import UnsupportedError
 from reduction.modes.assumption import spectral_gap
 from reduction.numerics import dispersion, gap, growth, posedness, study
 from reduction.numerics.findings import Dispersion, Report
 from reduction.numerics.pencil import Pencil
 from reduction.numerics.symbol import Symbol
-from reduction.pipeline import Derived
 from reduction.problem.values import exact_values
 
 
@@ -161,7 +161,7 @@ class LinearChecks:
 
     def certificate(self) -> None:
         """The exact residual of the linear terms, which the subspace closure has too."""
-        found = residual(self.problem, replace(self.model, degree=1))
+        found = residual(self.model.modes, replace(self.model, degree=1))
         self.report.linear_residual_vanishes = found.vanishes
 
     def rates(self) -> None:

@@ -18,8 +18,9 @@ from reduction.numerics.across import Basis, Term, bases
 from reduction.numerics.eigen import eigenvalues, invariant_rates
 from reduction.numerics.grid import Array, wave
 from reduction.numerics.symbol import Entry, Symbol, Value, balances
-from reduction.problem.problem import Problem
+from reduction.problem.problem import Problem, pose
 from reduction.problem.values import exact_values
+from reduction.reading.parsed import Parsed
 from reduction.sections.linear import Linear, Probe
 
 SERIES_ORDER = 60
@@ -95,7 +96,9 @@ class Pencil:
         old = problem.definition
         settings = old.settings | {name: str(number) for name, number in values.items()}
         with suppress(SlowPDEError):
-            return cls.unperturbed(Problem(replace(old, small={}, values={}, settings=settings)))
+            return cls.unperturbed(
+                pose(Parsed(replace(old, small={}, values={}, settings=settings)))
+            )
         # exp(r) has no exact value, and a forcing r moves the equilibrium: use the series in r.
         whole = problem.is_polynomial and not problem.has_shift
         degree = None if whole else 1 + 4 * max(problem.small.values())
@@ -103,7 +106,7 @@ class Pencil:
             without_small(row).select(lambda monomial: len(list(jets_in(monomial))) == 1)
             for row in problem.expansion(degree, SERIES_ORDER).rows
         )
-        return cls(problem, Linear(problem.section, problem.fields, rows), value)
+        return cls(problem, problem.operator(0).forms(rows), value)
 
     @cached_property
     def scales(self) -> tuple[float, float]:

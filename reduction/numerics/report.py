@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from reduction.derived import Derived
 from reduction.errors import LimitError, SpectrumError, UnsupportedError
 from reduction.numerics import study
 from reduction.numerics.bound import Bound
 from reduction.numerics.findings import NONLINEAR, Report
 from reduction.numerics.linear import LinearChecks
 from reduction.output.text import title
-from reduction.pipeline import Derived
 from reduction.problem.values import Values, exact_values, known_values
 from reduction.spectrum import decay_conditions
 from reduction.typeset.text import Text

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.numerics.grid import Array, Derivative, Grid, evaluate
-from reduction.pipeline import Derived
 from reduction.problem.values import Values, converter
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from reduction.derived import Derived
 from reduction.errors import ModelError, SpectrumError, UnsupportedError, require
 from reduction.jets import Index
 from reduction.modes.assumption import spectral_gap
@@ -17,7 +18,6 @@ from reduction.numerics.grid import Array, Grid, evaluate, jets_of
 from reduction.numerics.microscale import Microscale
 from reduction.numerics.pencil import Pencil
 from reduction.numerics.symbol import Symbol
-from reduction.pipeline import Derived
 from reduction.problem.values import Values, converter, exact_values, known_values
 
 POINTS = 21

@@ -12,12 +12,12 @@ import numpy as np
 
 from reduction.accuracy import omitted
 from reduction.closures import subspace
+from reduction.derived import Derived
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
 from reduction.jets import is_linear
 from reduction.numerics.bound import Bound
 from reduction.numerics.simulation import SETTLE, STALLED, WINDOW, Experiment, Run
-from reduction.pipeline import Derived
 from reduction.progress import steps
 
 RUNS, MOST_RUNS = 4, 12

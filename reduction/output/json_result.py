@@ -1,24 +1,43 @@
-"""The JSON result, format 1."""
+"""The JSON result."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
+from keyword import iskeyword
 from typing import Any
 
 from multinom import Table
 from multinom.printing import printer
-from reduction.accuracy.omitted import Omitted
+from reduction.accuracy.caveats import first_terms
 from reduction.closures.base import Result
 from reduction.closures.kinds import CLOSURES
+from reduction.derived import Derived
 from reduction.errors import ModelError, SlowPDEError
+from reduction.jets import conjugate_name, linear_form
 from reduction.output.text import error_statement
-from reduction.pipeline import Derived, Pipeline
+from reduction.pipeline import Pipeline
 from reduction.progress import steps
 from reduction.reading.definition import Definition
-from reduction.typeset.notation import Reader, linear_form, written
+from reduction.typeset.notation import Reader, written
 
-FORMAT = 1
+FORMATS = (1, 2)
+
+
+def _format(model: Derived) -> int:
+    """The lowest format that can express a result."""
+    problem, keys = model.problem, model.pipeline.definition
+    is_new = (
+        model.closure not in ("subspace", "manifold")
+        or model.total is not None
+        or problem.symbols.defined
+        or not problem.is_explicit
+        or len(problem.slow) < len(keys.slow)
+        or any((keys.fields, keys.functions, keys.uniform, keys.across[1:], problem.section.moving))
+        or "inf" in keys.cross_section.get("interval", ())
+    )
+    return 2 if is_new else 1
 
 
 def write(model: Derived, remainder: bool) -> str:
@@ -29,7 +48,7 @@ def write(model: Derived, remainder: bool) -> str:
         return {name: written(named[name], spell) for name in steps("writing", named)}
 
     document: dict[str, Any] = {
-        "format": FORMAT,
+        "format": _format(model),
         "closure": model.closure,
         "order": model.order,
         "degree": model.degree,
@@ -38,20 +57,32 @@ def write(model: Derived, remainder: bool) -> str:
         "amplitudes": {name: linear_form(form) for name, form in model.amplitudes.items()},
         "equations": tables(model.equations),
         "fields": tables(model.fields),
-        "nonzero": list(map(str, model.nonzero)),
+        "nonzero": list(map(str, model.assumed())),
         "error": {**model.omitted._asdict(), "statement": error_statement(model)},
-        "system": model.problem.definition.to_dict(),
+        "system": replace(model.pipeline.definition, derive={}).to_dict(),
     }
-    if equilibrium := model.problem.definition.equilibrium:
-        document["departures_from"] = equilibrium
+    first = first_terms(model.omissions.nonlinear) if model.has_remainder else {}
+    keywords = sorted(filter(iskeyword, {*model.problem.definition.declared, *model.amplitudes}))
+    spelling = [
+        f"{name} is spelt as declared, although Python reserves the word" for name in keywords
+    ]
+    optional = {
+        "total": model.total,
+        "departures_from": model.problem.equilibrium and model.problem.definition.equilibrium,
+        "positive": list(map(str, model.problem.symbols.positive)),
+        "divisors": [str(factor) for factor in model.nonzero if factor not in model.poles],
+        "first_omitted": tables(first),
+        "notes": model.notes() + spelling,
+    }
+    document |= {key: value for key, value in optional.items() if value or value == 0}
     if remainder and model.has_remainder:
         found = model.remainder
         parts = {"rho": found.expand(), "stable": found.stable(), "evolution": found.evolution()}
         document["remainder"] = {key: tables(part) for key, part in parts.items()}
         document["remainder"] |= {"exact": found.exact, "note": found.note}
         every = (table for part in parts.values() for table in part.values())
-        poles = model.problem.section.divisors(every)
-        document["nonzero"] = list(map(str, dict.fromkeys([*model.nonzero, *poles])))
+        poles = model.problem.divisors([c for table in every for c in table.values()])
+        document["nonzero"] = list(map(str, model.assumed(poles)))
     elif remainder:
         left = model.residual()
         document["residual"] = {
@@ -59,6 +90,7 @@ def write(model: Derived, remainder: bool) -> str:
             "grades": left.grades,
             "vanishes": left.vanishes,
         }
+        document["nonzero"] = list(map(str, model.assumed(left.divisors)))
     return json.dumps(document, indent=1, ensure_ascii=False)
 
 
@@ -66,25 +98,38 @@ def read(text: str | bytes) -> Derived:
     """The model that a result describes."""
     try:
         document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
-        if document["format"] != FORMAT:
+        if document["format"] not in FORMATS:
             raise ModelError(
-                f"this result has format {document['format']}; this release reads {FORMAT}"
+                f"this result has format {document['format']}; this release reads 1 and 2"
             )
         closure, order, degree = (document[key] for key in ("closure", "order", "degree"))
-        if closure not in CLOSURES or type(order) is not int or type(degree or 1) is not int:
+        total = document.get("total")
+        if closure not in CLOSURES or any(
+            type(n) is not int for n in (order, degree or 1, total or 1)
+        ):
             raise ModelError("the result's closure, order or degree is not valid")
         pipeline = Pipeline(Definition.from_dict(document["system"]))
-        problem = pipeline.problem
-        amplitudes = {n: problem.amplitude(n, form) for n, form in document["amplitudes"].items()}
-        reader = Reader(problem, amplitudes)
+        method = pipeline.closure(closure)
+        problem, own = method.problem, method.modes.split.amplitudes
+        forms = document["amplitudes"].items()
+        amplitudes = {
+            name: own[name] if linear_form(own[name]) == form else problem.amplitude(name, form)
+            for name, form in forms
+        }
+        conjugates = tuple(name for name in amplitudes if conjugate_name(name) in own)
+        reader = Reader(problem, amplitudes, conjugates)
         equations = {name: reader.table(document["equations"][name]) for name in amplitudes}
         fields = {name: reader.table(document["fields"][name]) for name in problem.fields}
-        omitted = Omitted(*(document["error"][key] for key in Omitted._fields))
+        divisors = frozenset(map(reader.coefficient, document.get("divisors", ()))) - {
+            problem.field.zero
+        }
     except SlowPDEError:
         raise
     except KeyError as error:
         raise ModelError(f"the JSON result lacks the key {error}") from None
     except (ValueError, TypeError, AttributeError, RecursionError, ZeroDivisionError) as error:
         raise ModelError(f"this is not a JSON result: {error}") from None
-    result = Result(closure, order, degree, amplitudes, equations, lambda: fields)
-    return Derived.of(pipeline, result, omitted)
+    result = Result(
+        closure, order, degree, amplitudes, equations, fields.copy, total, conjugates, divisors
+    )
+    return Derived.of(pipeline, result)

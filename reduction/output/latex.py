@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from reduction.output.text import statements, title
-from reduction.pipeline import Derived
+from collections.abc import Iterable
+
+from multinom import Rational
+from reduction.derived import Derived
+from reduction.output.text import first_omitted, statements, title
 from reduction.typeset.latex import Latex
 
 NOTEBOOK_TERMS = 300
@@ -15,7 +18,7 @@ def _slow_pde(model: Derived, style: Latex, environment: str) -> str:
     return style.display(tables, f" + {style.name(style.rho)}" * (model.has_remainder), environment)
 
 
-def model_latex(model: Derived, fields: bool) -> str:
+def model_latex(model: Derived, fields: bool, beside: Iterable[Rational] = ()) -> str:
     """A model's equations and what it says of them."""
     style = Latex(model.problem, model.amplitudes)
     blocks = [f"{title(model)}:", _slow_pde(model, style, "align*")]
@@ -24,7 +27,10 @@ def model_latex(model: Derived, fields: bool) -> str:
             "Microscale fields:",
             style.display({style.name(n): t for n, t in model.fields.items()}),
         ]
-    return "\n".join([*blocks, *(f"{line}." for line in statements(model, style, "${}$"))])
+    blocks += [f"{line}." for line in statements(model, style, "${}$", beside)]
+    return "\n".join(filter(None, [*blocks, style.passage(first_omitted(model, style))])).replace(
+        "--", "-{}-"
+    )
 
 
 def document(*fragments: str) -> str:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from multinom import Table
+from reduction.derived import Derived
 from reduction.errors import require
 from reduction.jets import Jet
-from reduction.pipeline import Derived
 
 
 def to_sympy(model: Derived, fields: bool) -> list[Any]:

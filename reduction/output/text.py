@@ -2,46 +2,97 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from math import inf
 
-from reduction.pipeline import Derived
-from reduction.typeset.style import Style
+from multinom import Rational
+from reduction.accuracy import caveats
+from reduction.derived import Derived
+from reduction.jets import ordered
+from reduction.typeset.style import Display, Style
 from reduction.typeset.text import Text
+
+SHOWN_TERMS = 6
+"""How many of ρ's first nonlinear terms are printed for each amplitude."""
+
+
+def _counts_degree(model: Derived) -> bool:
+    return model.degree is not None and bool(model.method.amplitude_degree or model.problem.small)
 
 
 def title(model: Derived) -> str:
     """What was derived."""
     kind = f"Slow PDE of order {model.order}" if model.problem.space.names else "Slow ODE"
-    degree = (
-        f", degree {model.degree}" if model.degree else ", all degrees" * (not model.has_remainder)
+    kind += f" of order {model.order}" * bool(
+        model.order and not model.problem.space.names and model.problem.varies_slowly
     )
-    return f"{kind}{degree}, {model.closure} closure"
+    degree = f", degree {model.degree}" * _counts_degree(model)
+    degree += ", all degrees" * (model.degree is None and model.closure == "manifold")
+    total = f", total {model.total}" * (model.total is not None)
+    return f"{kind}{degree}{total}, {model.closure} closure"
 
 
 def error_statement(model: Derived) -> str:
     """The order of a model's error, in words."""
+    has_order = bool(model.problem.space.names or model.problem.varies_slowly)
     if not model.has_remainder:
-        beyond = [f"order {model.order + 1} and higher in derivatives"] * bool(
-            model.problem.space.names
-        )
-        beyond += [f"degree {(model.degree or 0) + 1} and higher"] * bool(model.degree)
+        total, least = inf if model.total is None else model.total, model.method.amplitude_degree
+        degree = (model.degree or 0) * _counts_degree(model)
+        is_joint = total < model.order + degree and has_order and _counts_degree(model)
+        beyond = []
+        if has_order and (model.order + least < total or not is_joint):
+            beyond.append(f"order {min(model.order, total - least) + 1} and higher in derivatives")
+        if _counts_degree(model) and (degree < total or not is_joint):
+            beyond.append(f"degree {min(degree, total) + 1} and higher")
+        beyond += [f"order plus degree {total + 1} and higher"] * is_joint
         return f"terms of {', and of '.join(beyond)}" if beyond else "none on the slow manifold"
-    linear, nonlinear, degree = model.omitted
-    if linear is None and nonlinear is None:
-        return "ρ is zero once the fast modes have decayed"
-    if nonlinear is None:
-        return f"ρ has only linear terms, from derivative order {linear}, and a transient"
-    terms = "nonlinear terms" + f" from derivative order {nonlinear}" * bool(
-        model.problem.space.names
+    found, is_transient = model.omissions, model.modes.has_fast_modes
+    linear, nonlinear = found.linear, found.nonlinear[0] if found.nonlinear else None
+    if not linear and not nonlinear:
+        return "ρ is zero" + " once the fast modes have decayed" * is_transient
+    parts, unfound = [], " (a lower bound: the search found none{})"
+    if linear:
+        start = f"from derivative order {linear.order}"
+        is_alone = linear.terms and not nonlinear
+        parts.append(
+            f"linear terms{',' * bool(is_alone)} {start}"
+            if linear.terms
+            else f"any linear terms {start}{unfound.format('')}"
+        )
+    if nonlinear:
+        start = f" from {'derivative ' * (not linear)}order {nonlinear.order}" * has_order
+        reach = f" to degree {found.cap}" * bool(found.cap)
+        if nonlinear.terms:
+            parts.append(
+                f"nonlinear terms{start}" + f" (searched{reach})" * bool(reach and nonlinear.order)
+            )
+        elif has_order:
+            parts.append(f"any nonlinear terms{start}{unfound.format(reach)}")
+        else:
+            parts.append(f"nonlinear terms, if any (the search found none{reach})")
+    parts += ["and a transient"] * is_transient
+    return f"ρ has {'only ' * (not linear or not nonlinear)}{', '.join(parts)}"
+
+
+def first_omitted(model: Derived, style: Style) -> list[Display]:
+    """The first nonlinear terms that ρ holds, if any were found."""
+    gaps = model.omissions.nonlinear if model.has_remainder else ()
+    if not (tables := caveats.first_terms(gaps)):
+        return []
+    shown = {
+        f"{style.rho}[{name}]": table.select(set(ordered(table)[:SHOWN_TERMS]).__contains__)
+        for name, table in tables.items()
+    }
+    more = sum(map(len, tables.values())) - sum(map(len, shown.values()))
+    sentence = (
+        f"The first nonlinear terms of {style.rho}, which {caveats.options(model, gaps)} keeps"
     )
-    terms += f" (searched to degree {degree})" * bool(degree)
-    if linear is None:
-        return f"ρ has only {terms}, and a transient"
-    terms = terms.replace("derivative ", "")
-    return f"ρ has linear terms from derivative order {linear}, {terms}, and a transient"
+    return [Display(f"{sentence}, are{f' these and {more} more' * bool(more)}:", shown)]
 
 
-def statements(model: Derived, style: Style, math: str = "{}") -> list[str]:
+def statements(
+    model: Derived, style: Style, math: str = "{}", beside: Iterable[Rational] = ()
+) -> list[str]:
     """What every result says of itself. Formulas are put into the template `math`."""
     problem, definition = model.problem, model.problem.definition
 
@@ -54,28 +105,40 @@ def statements(model: Derived, style: Style, math: str = "{}") -> list[str]:
         "Amplitudes: "
         + pairs({name: style.inline(form) for name, form in model.amplitudes.items()})
     ]
-    if definition.equilibrium:
-        base = {name: style.scalar(problem.setting(name)) for name in definition.equilibrium}
+    if problem.equilibrium:
+        base = {name: style.scalar(value) for name, value in problem.equilibrium.items()}
         said.append(f"Fields and amplitudes are departures from the equilibrium {pairs(base)}")
     if definition.settings:
-        said.append(
-            "Set: " + pairs({n: style.scalar(problem.setting(n)) for n in definition.settings})
-        )
+        formulas = {
+            n: style.formula(t)
+            for n, t in definition.settings.items()
+            if n in definition.signatures
+        }
+        values = {
+            n: formulas.get(n) or style.scalar(problem.setting(n)) for n in definition.settings
+        }
+        said.append("Set: " + pairs(values))
     if problem.small:
         said.append(
             "Small parameters, whose terms count as nonlinear, have the degrees "
             + pairs({n: str(w) for n, w in problem.small.items()})
         )
     said.append("Error: " + error_statement(model).replace("ρ", math.format(style.name(style.rho))))
-    factors = ", ".join(math.format(style.scalar(factor)) for factor in model.nonzero)
-    return [*said, f"Assumed nonzero: {factors or 'nothing'}"]
+    factors = ", ".join(math.format(style.scalar(factor)) for factor in model.assumed(beside))
+    said.append(f"Assumed nonzero: {factors or 'nothing'}")
+    if positive := problem.symbols.positive:
+        said.append(
+            "Assumed positive: " + ", ".join(math.format(style.scalar(p)) for p in positive)
+        )
+    return [*said, *(f"Note: {note}" for note in model.notes())]
 
 
-def model_text(model: Derived, fields: bool) -> str:
+def model_text(model: Derived, fields: bool, beside: Iterable[Rational] = ()) -> str:
     """A model's equations and what it says of them."""
     style, lines = Text(model.problem), [title(model), ""]
     for name, table in model.equations.items():
         lines += style.equation(f"{name}_t", table, f"+ {style.rho}" if model.has_remainder else "")
     if fields:
         lines += ["", "Microscale fields:", *style.equations(model.fields)]
-    return "\n".join([*lines, "", *statements(model, style)])
+    text = "\n".join([*lines, "", *statements(model, style, beside=beside)])
+    return "\n\n".join(filter(None, [text, style.passage(first_omitted(model, style))]))

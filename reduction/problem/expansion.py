@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -11,17 +11,36 @@ from multinom import Rational, Table
 from multinom.table import Monomial
 from reduction import limits
 from reduction.errors import ModelError, UnsupportedError
-from reduction.jets import SMALL, Marker, degree_of, jets_in, order_of
+from reduction.jets import SMALL, Marker, degree_of, derived, jets_in, order_of, renamed
+from reduction.problem import elementary
 from reduction.problem.budget import Budget
-from reduction.problem.taylor import function_series, power_series
-from reduction.reading.tree import Interpreter, Node
+from reduction.problem.functions import Functions
+from reduction.problem.symbols import Symbols
+from reduction.problem.taylor import arbitrary_series, function_series, power_series
+from reduction.reading.tree import Interpreter, Node, Place
 from reduction.sections.calculus import Calculus
 
 _PHASE = -2
 """The order of the markers for periodic variables, which sort first."""
+_TIME = Marker(_PHASE, "t")
 _BARE_PHASE = (
     "a periodic variable y can appear only in cos(k*y), sin(k*y) or exp(I*k*y), k an integer"
 )
+_BARE_TIME = (
+    "t itself can appear only in cos(w*t), sin(w*t) or exp(I*w*t); for a forcing that varies "
+    'slowly, declare functions = ["F(t)"]'
+)
+
+
+class Context(NamedTuple):
+    """What an expansion needs of a problem. A field missing from `base` has the base state zero."""
+
+    section: Calculus
+    symbols: Symbols
+    functions: Functions
+    uniform: Collection[str] = ()
+    base: Mapping[str, Rational] = {}
+    follows_ends: bool = True
 
 
 class NeedsDegree(Exception):
@@ -43,27 +62,42 @@ _WHOLE = Cut()
 
 
 class Expander(Interpreter[Table]):
-    """Multiplies trees out, as far as the `cut`."""
+    """Multiplies trees out, as far as the `cut`. Whatever varies slowly is held constant."""
 
-    def __init__(self, section: Calculus, cut: Cut = _WHOLE) -> None:
+    def __init__(self, context: Context, cut: Cut = _WHOLE) -> None:
         super().__init__()
-        self.section, self.field, self.space = section, section.field, section.space
+        self.context, self.section, self.symbols = context, context.section, context.symbols
+        self.field, self.space = self.section.field, self.section.space
         self.degree, self.order, self.total = cut
         is_series = cut.order or (cut.degree or 0) > 1
         self.budget = Budget(limits.SERIES_WORK if is_series else limits.WORK)
         self.truncated = False
         self._filter = None if cut.degree is None and cut.order is None else self._keep
-        self._phases = {Marker(_PHASE, y): symbol for symbol, y in section.phases.items()}
+        self._phases = {Marker(_PHASE, y): symbol for symbol, y in self.section.phases.items()}
+        self._met_phase = False
 
-    def expand(self, root: Node) -> Table:
-        """The polynomial that a whole expression stands for."""
+    def expand(self, root: Node, place: Place = Place.INSIDE) -> Table:
+        """The polynomial that a whole expression stands for. At an end, it moves with that end."""
         table = self.evaluate(root)
-        if self._has_phase(table):
-            raise root.spot.error(_BARE_PHASE, UnsupportedError)
+        if complaint := self._bare_phase(table):
+            raise root.spot.error(complaint, UnsupportedError)
+        if place in self.section.moving:
+            slope = self.section.derivative(table.coefficient(), (1,))
+            return table + self._displacement(place) * slope
         return table
 
-    def _has_phase(self, table: Table) -> bool:
-        return bool(self._phases) and not table.variables().isdisjoint(self._phases)
+    def _displacement(self, place: Place) -> Table:
+        """How far an end is from its base position, which only a linear expansion can follow."""
+        if self.degree is None:
+            raise NeedsDegree
+        if self.degree > 1:
+            raise UnsupportedError("an end that moves needs the manifold or the gradient closure")
+        return self.evaluate(self.section.moving[place]).select(bool)
+
+    def _bare_phase(self, table: Table) -> str | None:
+        """The complaint if a table holds t or a phase itself."""
+        found = [v for v in table.variables() if v.order == _PHASE] if self._met_phase else []
+        return (_BARE_TIME if _TIME in found else _BARE_PHASE) if found else None
 
     def _keep(self, monomial: Monomial) -> bool:
         if monomial and monomial[0][0].order == _PHASE:
@@ -78,8 +112,8 @@ class Expander(Interpreter[Table]):
     def apply(self, node: Node, arguments: list[Table]) -> Table:
         self.budget.earn()
         may_hold_phase = node.fixed and node.operation in ("sum", "product", "call")
-        if not may_hold_phase and any(map(self._has_phase, arguments)):
-            raise UnsupportedError(_BARE_PHASE)
+        for complaint in filter(None, map(self._bare_phase, () if may_hold_phase else arguments)):
+            raise UnsupportedError(complaint)
         return super().apply(node, arguments)
 
     def _times(self, a: Table, b: Table) -> Table:
@@ -102,11 +136,49 @@ class Expander(Interpreter[Table]):
     def on_across(self, node: Node) -> Table:
         symbol = self.section.symbols[node.data]
         if symbol in self.section.phases:
+            self._met_phase = True
             return Table.variable(self.field, Marker(_PHASE, self.section.phases[symbol]))
         return Table.constant(self.field(symbol))
 
     def on_field(self, node: Node) -> Table:
-        return Table.variable(self.field, self.space.jet(node.data))
+        departure = Table(self.field)
+        if self.degree != 0:
+            departure = Table.variable(self.field, self.space.jet(node.data))
+        return departure + self.context.base[node.data] if self.context.base else departure
+
+    def on_pi(self, node: Node) -> Table:
+        return Table.constant(elementary.pi(self.symbols))
+
+    def on_time(self, node: Node) -> Table:
+        self._met_phase = True
+        return Table.variable(self.field, _TIME)
+
+    on_coordinate = on_parameter
+
+    def on_function(self, node: Node, *arguments: Table) -> Table:
+        functions = self.context.functions
+        if arguments and self.degree is None:
+            raise NeedsDegree
+        for argument in arguments:
+            self._check_level(argument.coefficient())
+        self.truncated |= bool(arguments)
+        terms = []
+        if not functions.order(functions.checked(node.data)):
+            for powers, call, weight in arbitrary_series(functions, node.data, self.degree or 0):
+                term = Table.constant(self.field(functions.spell(call)) * weight)
+                for argument, k in zip(arguments, powers, strict=True):
+                    term = self._times(
+                        term, self.budget.power(argument.select(bool), k, self._filter)
+                    )
+                terms.append(term)
+        return self.budget.sum(self.field, terms)
+
+    def _check_level(self, point: Rational) -> None:
+        if self.section.varies(point) or not point.parameters.isdisjoint(self.symbols.waves):
+            raise UnsupportedError(
+                f"a function of {point} has no exact Taylor series among the polynomials and "
+                "finite Fourier sums, in which alone the solution is exact"
+            )
 
     def on_small(self, node: Node, value: Table) -> Table:
         return self._times(value, Table(self.field, [(((SMALL, node.data),), 1)]))
@@ -129,12 +201,18 @@ class Expander(Interpreter[Table]):
         size = abs(exponent.as_fraction().numerator) if exponent.is_number else 1
         limits.enforce(size, limits.EXPONENT, "the exponent")
         self.budget.check_power(base.coefficient(), size)
-        result = self._series(node, base, lambda at, n: power_series(at, exponent, n))
-        for pole in self.field.poles(result.values()) if self.section.symbols else ():
-            if self.section.varies(pole) and pole not in map(self.field, self.section.symbols):
+        is_whole = exponent.is_number and exponent.as_fraction().denominator == 1
+
+        def series(point: Rational, degree: int) -> list[Rational]:
+            return power_series(self.symbols, point, exponent, degree)
+
+        result = self._series(node, base, series, is_whole)
+        basis = [*self.section.symbols, *self.symbols.waves]
+        for pole in self.field.poles(result.values()) if basis else ():
+            if not pole.parameters.isdisjoint(basis) and pole not in map(self.field, basis):
                 raise UnsupportedError(
                     f"dividing by {pole} leaves the polynomials or finite Fourier sums in "
-                    f"{', '.join(self.space.across)}, in which alone the solution is exact"
+                    f"{', '.join(self.space.across) or 't'}, in which alone the solution is exact"
                 )
         return result
 
@@ -149,30 +227,46 @@ class Expander(Interpreter[Table]):
         return self.budget.power(base, abs(count), self._filter)
 
     def on_call(self, node: Node, argument: Table) -> Table:
-        if self._has_phase(argument):
+        if self._bare_phase(argument):
             return Table.constant(self._harmonic(node.data, argument))
-        return self._series(node.arguments[0], argument, partial(function_series, node.data))
+        series = partial(function_series, self.symbols, node.data)
+        return self._series(node.arguments[0], argument, series)
 
     def _harmonic(self, name: str, argument: Table) -> Rational:
-        unit, wave = self.field.I, self.field.one
-        for monomial, coefficient in argument.items():
-            k = coefficient / (unit if name == "exp" else 1)
-            whole = k.is_number and k.as_fraction().denominator == 1
-            if [e for _, e in monomial] != [1] or not whole or name in ("log", "sqrt"):
-                raise UnsupportedError(_BARE_PHASE)
-            limits.enforce(abs(int(k.as_fraction())), limits.EXPONENT, "the harmonic")
-            wave *= self.field(self._phases[monomial[0][0]]) ** int(k.as_fraction())
+        unit, complaint = self.field.I, UnsupportedError(self._bare_phase(argument))
+        if name in ("log", "sqrt"):
+            raise complaint
+        exponent = argument if name == "exp" else argument * unit
+        self._check_level(exponent.coefficient())
+        wave = elementary.call(self.symbols, "exp", exponent.coefficient())
+        for monomial, coefficient in exponent.select(bool).items():
+            (marker, count), k = monomial[0], coefficient / unit
+            is_whole = k.is_number and k.as_fraction().denominator == 1
+            if monomial[1:] or count > 1 or not (k.is_real if marker == _TIME else is_whole):
+                raise complaint
+            if marker == _TIME:
+                self._check_level(k)
+                wave *= self.symbols.wave(k)
+            else:
+                limits.enforce(abs(int(k.as_fraction())), limits.EXPONENT, "the harmonic")
+                wave *= self.field(self._phases[marker]) ** int(k.as_fraction())
         if name == "exp":
             return wave
         return (wave + 1 / wave) / 2 if name == "cos" else (wave - 1 / wave) / (2 * unit)
 
     def _series(
-        self, node: Node, argument: Table, series: Callable[[Rational, int], Sequence[Rational]]
+        self,
+        node: Node,
+        argument: Table,
+        series: Callable[[Rational, int], Sequence[Rational]],
+        is_rational: bool = False,
     ) -> Table:
         """A function of `argument`, from its Taylor coefficients about the constant term."""
-        if self._has_phase(argument):
-            raise UnsupportedError(_BARE_PHASE)
+        if complaint := self._bare_phase(argument):
+            raise UnsupportedError(complaint)
         point = argument.coefficient()
+        if not is_rational:
+            self._check_level(point)
         if node.fixed or (len(argument) == bool(point) and self.degree is self.order is None):
             return self.budget.check(Table.constant(series(point, 0)[0]))
         if self.degree is None:
@@ -197,7 +291,7 @@ class Expander(Interpreter[Table]):
                 table = self._along(table, axis)
         for axis, count in enumerate(across):
             unit = tuple(int(i == axis) for i in range(len(across)))
-            step = partial(self.section.table_derivative, counts=unit)
+            step = partial(self.section.table_derivative, counts=unit, uniform=self.context.uniform)
             for _ in range(count):
                 table = self.budget.derivative(table, step)
         return table
@@ -212,5 +306,40 @@ class Expander(Interpreter[Table]):
             terms.append(self._times(slope, step * Fraction(1, len(terms))))
         return self.budget.sum(self.field, terms)
 
+    def on_rate(self, node: Node, table: Table) -> Table:
+        def step(table: Table) -> Table:
+            drift = derived(table, partial(self.space.later, time=1))
+            for name, frequency in self.symbols.waves.items():
+                factor = self.field.I * frequency * self.field(name)
+                drift += table.map(partial(Rational.derivative, parameter=name)) * factor
+            return drift
+
+        for _ in range(node.data):
+            table = self.budget.derivative(table, step)
+        return table
+
+    def on_step(self, node: Node, table: Table, distance: Table) -> Table:
+        step = self._constant(node.arguments[1], distance, "the step of a shift")
+        count = step / self.space.step if self.space.step else None
+        if count is None or not count.is_number or count.as_fraction().denominator != 1:
+            raise ModelError("a shift in time cannot be used here")
+        limits.enforce(abs(int(count.as_fraction())), limits.DEGREE, "the number of time steps")
+        return renamed(table, partial(self.space.later, time=int(count.as_fraction())))
+
     def on_mean(self, node: Node, table: Table) -> Table:
-        return self.budget.check(self.section.table_mean(table))
+        section = self.section
+        result = section.table_mean(table, self.context.uniform)
+        if section.moving and self.context.follows_ends:
+            # Where an end moves, the mean takes in more of the base state's value there.
+            excess = section.integral(table.coefficient() - result.coefficient())
+            volume = section.integral(self.field.one)
+            size = section.at(volume, Place.RIGHT) - section.at(volume, Place.LEFT)
+            for place in section.moving:
+                gain = section.at(section.derivative(excess, (1,)), place) / size
+                result += self._displacement(place) * (gain if place == Place.RIGHT else -gain)
+        return self.budget.check(result)
+
+
+def at_base(context: Context, tree: Node) -> Rational:
+    """The value of a tree at the base state, with no small parameter."""
+    return Expander(context, Cut(0, 0)).expand(tree).coefficient()

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from multinom import Field, Rational, Table
-from reduction.errors import ModelError
-from reduction.jets import Jet, Space, degree_of, is_linear, order_of, without_small
-from reduction.problem.expansion import Cut, Expander, NeedsDegree
-from reduction.reading.definition import Definition
+from reduction.clock import Clock, Steps
+from reduction.errors import ModelError, UnsupportedError
+from reduction.jets import Jet, Space, degree_of, is_linear, jets_in, order_of, without_small
+from reduction.problem import pencil
+from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
+from reduction.problem.functions import Chain, Functions
+from reduction.problem.samples import sample_values
+from reduction.problem.symbols import Grow, Symbols, growing
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
-from reduction.reading.tree import Node
+from reduction.reading.tree import Counts, Node, number, product, total
 from reduction.sections.calculus import Calculus
 from reduction.sections.kinds import kind_of
 from reduction.sections.linear import Operator
+from reduction.sections.window import check_independent
 
 
 @dataclass(frozen=True)
@@ -44,108 +49,193 @@ class Expansion:
         return max((degree_of(monomial) for row in self.rows for monomial in row), default=1)
 
 
-class Problem:
-    """The equations u_t = Σ L_k ∂^k u + f[u], (6), with their cross-section.
+def seed(parsed: Parsed, *more: str) -> Symbols:
+    """The parameters, the symbols of the section and of the functions, and `more`."""
+    model = parsed.definition
+    unit = "sqrt(-1)" if "I" in (*model.declared, *model.slow) else "I"
+    formulas = (model.signatures[name] for name in model.signatures.keys() & model.settings.keys())
+    used = {argument for arguments in formulas for argument in arguments}
+    coordinates = [name for name in (*model.space, "t") if name in used - set(model.unknowns)]
+    across = kind_of(model).names(model, unit)
+    names = [*model.free, *across, *more, *coordinates, *Functions(model).calls]
+    return Symbols.of(Field(names, unit), sample_values(parsed))
 
-    `rows` are the right-hand sides and then the boundary conditions. `constants` holds the value of
-    each of their nodes that depends on no field and no small parameter.
+
+def plain_context(parsed: Parsed, symbols: Symbols, base: Mapping[str, Rational]) -> Context:
+    """For what is read before the section exists, such as its own ends. It has no means."""
+    model, field = parsed.definition, symbols.field
+    names = kind_of(model).names(model, field.unit)
+    calculus = Calculus(field, Space(model.space, model.across), names)
+    calculus.phases = {name: y for name, y in zip(names, model.across, strict=True) if name != y}
+    return Context(calculus, symbols, Functions(model), model.uniform, base)
+
+
+def pose(parsed: Parsed, symbols: Symbols | None = None) -> Problem:
+    """The problem about the model's [equilibrium]."""
+    return growing(lambda symbols: Problem(parsed, symbols).verified(), symbols or seed(parsed))
+
+
+class Problem:
+    """The equations, with their cross-section, about a base state.
+
+    That state is the [equilibrium], or else the `family` of steady states that is given. If the
+    system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand sides
+    and then the boundary conditions. `constants` holds the value of each of their fixed nodes.
+    Building one may raise `Grow`.
     """
 
-    def __init__(self, definition: Definition) -> None:
-        self.definition, self.parsed = definition, Parsed(definition)
-        self.fields, self.parameters = tuple(definition.equations), definition.free
-        self.rows, self.small = self.parsed.rows, self.parsed.small
-        self.has_shift = self.parsed.has_shift
-        kind = kind_of(definition)
-        unit = "sqrt(-1)" if "I" in (*definition.declared, *definition.slow) else "I"
-        symbols = kind.names(definition, unit)
-        self.field = Field([*self.parameters, *symbols], unit)
-        self.space = Space(definition.space, definition.across)
-        # The section's own ends and weight are read in plain polynomials, before it exists.
-        self._calculus = Calculus(self.field, self.space, symbols)
-        self._calculus = self.section = kind(self.field, self.space, definition, self.constant)
-        self._expansions: dict[Cut, Expansion] = {}
+    def __init__(
+        self, parsed: Parsed, symbols: Symbols, family: Mapping[str, Rational] | None = None
+    ) -> None:
+        self.definition = definition = parsed.definition
+        self.parsed, self.symbols, self.family = parsed, symbols, family or {}
+        self.fields, self.parameters = definition.unknowns, definition.free
+        self.field, self.values, self.small = symbols.field, dict(symbols.values), parsed.small
+        self.context = plain_context(parsed, symbols, self.family)
+        self.has_shift, self.functions = "shift" in parsed.uses, self.context.functions
+        step = pencil.time_step(parsed, self.at_base)
+        self.clock = Steps(step) if step else Clock()
+        self.space = Space(definition.space, definition.across, step)
+        self.section = kind_of(definition)(self.field, self.space, parsed, self.at_base)
+        self.context = self.context._replace(section=self.section)
+        self.rows = pencil.solved_for_rates(parsed, self.section, self.at_base)
         self.constants: dict[Node, Rational] = {}
-        self.is_polynomial = True
+        self._expansions: dict[Cut, Expansion] = {}
+        self._operators: dict[int, Operator] = {}
+        self.is_polynomial = False
+        self.slow = {
+            name: self.amplitude(name, text)
+            for name, text in definition.slow.items()
+            if isinstance(text, str)
+        }
+
+    def verified(self) -> Problem:
+        """This problem, once its base state is seen to be steady."""
         try:
-            self._check_equilibrium(self.expansion(None, 0))
+            expansion = self.expansion(1 if self.family else None, 0)
+            self.is_polynomial = not self.family
         except NeedsDegree:
-            self.is_polynomial = False
-            self._check_equilibrium(self.expansion(1, 0))
-        self.slow = {name: self.amplitude(name, text) for name, text in definition.slow.items()}
-        for name in (*definition.settings, *definition.equilibrium):
-            if self.section.varies(self.setting(name)) and name in definition.settings:
+            expansion = self.expansion(1, 0)
+        if not self.is_explicit:
+            check_independent(self.operator(0))
+        for row, table in zip(self.rows, expansion.rows, strict=True):
+            if value := self.section.at(table.coefficient(), row.place):
+                what = "the boundary condition" if row.place in self.section.ends else "this"
+                if not value.parameters.isdisjoint(self.symbols.waves):
+                    raise ModelError(f"{row.label}: a periodic forcing needs a [small] factor")
+                raise ModelError(
+                    f"{row.label}: {'the right-hand side' if row.rate_of else what} does not "
+                    f"vanish at the equilibrium, where it is {str(value)[:200]}; give a steady "
+                    "state in [equilibrium]"
+                )
+        for name in self.definition.settings.keys() & set(self.definition.parameters):
+            if self.section.varies(self.setting(name)):
                 raise ModelError(f"set {name}: a parameter cannot vary across the section")
-        self.values = {n: self.number(t, f"[values] {n}") for n, t in definition.values.items()}
+        _ = self.equilibrium, self.chain
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem, (self.definition,)
+        return _restored, (self.parsed, self.symbols, self.family)
 
-    def constant(self, text: str, where: str, may_vary: bool = False) -> Rational:
+    def at_base(self, node: Node) -> Rational:
+        """The value of a tree at the base state, with no small parameter."""
+        return at_base(self.context, node)
+
+    def fixed(self, node: Node) -> Rational:
+        """The value of a fixed node."""
+        if node not in self.constants:
+            self.constants[node] = self.at_base(node)
+        return self.constants[node]
+
+    def constant(self, text: str, where: str) -> Rational:
         """The value of an expression in numbers and parameters that are not small."""
         node = self.parsed.parse(text, where)
-        value = Expander(self._calculus).expand(node).coefficient() if node.fixed else None
-        if value is None or (self._calculus.varies(value) and not may_vary):
+        if not node.fixed or self.section.varies(value := self.at_base(node)):
             raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
         return value
 
     def coefficient(self, text: str) -> Rational:
         """The value of an expression such as a result's coefficient."""
-        node = self.parsed.parse(text, "coefficient")
+        spot = Spot("coefficient", text, 0)
+        own = set(self.symbols.seed.parameters) - set(self.parameters) - set(self.section.symbols)
+        names = {name: Node("parameter", spot, data=name) for name in own}
+        node = self.parsed.parse(text, "coefficient", names)
         if node.has_field:
-            raise Spot("coefficient", text, 0).error(
-                "this must be a constant, but it holds a field"
-            )
-        return self._at_equilibrium(node)
+            raise spot.error("this must be a constant, but it holds a field")
+        try:
+            return self._at_equilibrium(node)
+        except Grow:
+            raise spot.error("this holds a root or a function that the model does not") from None
 
     def _at_equilibrium(self, node: Node) -> Rational:
+        if "small" not in node.uses:
+            return self.at_base(node)
         try:
-            return without_small(Expander(self.section).expand(node)).coefficient()
+            return without_small(Expander(self.context).expand(node)).coefficient()
         except NeedsDegree:
             raise node.spot.error("this must be a polynomial in the small parameters") from None
 
     def setting(self, name: str) -> Rational:
-        """The value that was substituted for a parameter, or a field's equilibrium."""
+        """The value that was substituted for a parameter, or a field's base state."""
         return self._at_equilibrium(self.parsed.named[name])
 
-    def number(self, text: str, where: str) -> Fraction:
-        """The value of an expression that must be a real number."""
-        value = self.constant(text, where)
-        if not value.is_number:
-            raise ModelError(f"{where}: {text[:60]} is not a real number")
-        return value.as_fraction()
+    @cached_property
+    def equilibrium(self) -> dict[str, Rational]:
+        """The state that fields and amplitudes depart from, where one is given."""
+        return {} if self.family else {n: self.setting(n) for n in self.definition.equilibrium}
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The chain rule at the base state."""
+        taken = {u for name in self.functions.signatures for u in self.functions.fields(name)}
+        base = {name: self.at_base(self.parsed.named[name]) for name in sorted(taken)}
+        return Chain(self.symbols, self.functions, base)
 
     def expansion(self, degree: int | None, order: int, total: bool = True) -> Expansion:
         """The rows to `degree`. `order` matters only with shifts: see `Cut`."""
-        key = Cut(degree, order, total) if self.has_shift else Cut(degree)
-        if key not in self._expansions:
-            expander = Expander(self.section, key)
-            rows = tuple(expander.expand(row.tree) for row in self.rows)
-            fixed = {n: v.coefficient() for n, v in expander.values.items() if n.fixed}
-            self.constants |= fixed
-            self._expansions[key] = Expansion(rows, expander.truncated)
-        return self._expansions[key]
+        cut = Cut(degree, order, total) if self.has_shift else Cut(degree)
+        if cut not in self._expansions:
+            expander = Expander(self.context, cut)
+            rows = tuple(expander.expand(row.tree, row.place) for row in self.rows)
+            self.constants |= {n: v.coefficient() for n, v in expander.values.items() if n.fixed}
+            self._expansions[cut] = Expansion(rows, expander.truncated)
+        return self._expansions[cut]
 
     def operator(self, order: int) -> Operator:
-        """The linear part of each row, with every L_k up to `order`."""
-        whole = self.is_polynomial and not self.has_shift
-        tables = self.expansion(None if whole else 1, order).linear
-        return Operator(self.section, self.fields, tables, self.rows)
+        """The linear part of the rows, with every L_k up to `order`."""
+        order = order if self.has_shift else 0
+        if order not in self._operators:
+            whole = self.is_polynomial and not self.has_shift
+            tables = self.expansion(None if whole else 1, order).linear
+            for row, table in zip(self.rows, tables, strict=True) if self.symbols.waves else ():
+                if any(not c.parameters.isdisjoint(self.symbols.waves) for c in table.values()):
+                    raise UnsupportedError(
+                        f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
+                        "unless its term is nonlinear"
+                    )
+            self._operators[order] = pencil.first_order(
+                self.section, self.parsed, self.rows, tables, self.slow.values(), self.clock
+            )
+        return self._operators[order]
 
-    def _check_equilibrium(self, expansion: Expansion) -> None:
-        for row, table in zip(self.rows, expansion.rows, strict=True):
-            if value := self.section.at(table.coefficient(), row.place):
-                what = "the right-hand side" if row.rate_of else "the boundary condition"
-                raise ModelError(
-                    f"{row.label}: {what} does not vanish at the equilibrium, where it is "
-                    f"{str(value)[:200]}; give a steady state in [equilibrium]"
-                )
+    @cached_property
+    def is_explicit(self) -> bool:
+        """Whether the system has the form (6), and no amplitude holds a time derivative."""
+        forms = (m for form in self.slow.values() for m in form)
+        timed = any(jet.time for monomial in forms for jet in jets_in(monomial))
+        return pencil.is_explicit(self.rows, self.fields) and not timed
+
+    @cached_property
+    def varies_slowly(self) -> bool:
+        """Whether some function depends on a direction or on time."""
+        signatures = self.definition.signatures.values()
+        return any(a not in self.fields for arguments in signatures for a in arguments)
 
     @property
     def is_linear(self) -> bool:
         """Whether there is no nonlinear term at any order."""
         if self.has_shift or not self.is_polynomial:
-            return not any(row.tree.nonlinear for row in self.rows)
+            return not any(row.tree.nonlinear for row in self.rows) and not self.section.moving
         return not any(self.expansion(None, 0).nonlinear)
 
     @property
@@ -153,12 +243,29 @@ class Problem:
         """Whether there are finitely many modes and finitely many L_k."""
         return not self.space.across and not self.has_shift
 
+    def conjugate(self, value: Rational) -> Rational:
+        """The complex conjugate of a coefficient, in which each phase turns the other way."""
+        turning = value.parameters & {*self.section.phases, *self.symbols.waves}
+        return value.conjugate().substitute({name: 1 / self.field(name) for name in turning})
+
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether the equations, as typed, keep real fields real."""
+        nodes = (node for row in self.rows for node in row.tree.walk() if not node.fixed)
+        constants = {a for node in nodes for a in node.arguments if a.fixed}
+        return all(self.conjugate(value) == value for value in map(self.fixed, constants))
+
+    def divisors(self, values: list[Rational]) -> list[Rational]:
+        """The factors that `values` divide by, and that can be zero."""
+        poles = self.field.poles(values)
+        return [p for p in poles if not self.section.varies(p) and self.symbols.may_vanish(p)]
+
     def amplitude(self, name: str, text: str) -> Table:
-        """An amplitude as a linear form in the departures from equilibrium."""
-        node = self.parsed.parse(text, f"[slow] {name}")
-        spot = Spot(f"[slow] {name}", text, 0)
+        """An amplitude as a linear form in the fields, or in their departures from equilibrium."""
+        node, spot = self.parsed.parse(text, f"[slow] {name}"), Spot(f"[slow] {name}", text, 0)
         try:
-            table = Expander(self.section).expand(node)
+            plain = self.context._replace(base={}, follows_ends=False)
+            table = Expander(plain).expand(node)
         except NeedsDegree:
             table = Table(self.field)
         if self.definition.equilibrium:
@@ -168,7 +275,39 @@ class Problem:
                 "an amplitude must be a nonzero linear combination of the fields, without "
                 "derivatives in space or small parameters"
             )
-        pointwise = any(isinstance(atom, Jet) for atom in table.variables())
+        jets = [atom for atom in table.variables() if isinstance(atom, Jet)]
+        pointwise = any(jet.name not in self.definition.uniform for jet in jets)
         if self.space.across and (pointwise or any(map(self.section.varies, table.values()))):
             raise spot.error("with a cross-section, an amplitude is a mean, such as mean(c)")
         return table
+
+    def amplitude_tree(self, form: Table) -> Node:
+        """A linear form as a tree. Between moving ends, it acts on the whole of each field."""
+        spot = Spot("[slow]", "", 0)
+        fields = self.parsed.named if self.section.moving else self.parsed.departures
+
+        constant = partial(number, spot)
+
+        def read(jet: Jet) -> Node:
+            node = Node("diff", spot, fields[jet.name], data=Counts(jet.counts, jet.across))
+            if self.space.step and jet.time:
+                return Node("step", spot, node, constant(self.space.step * jet.time))
+            return Node("rate", spot, node, data=jet.time) if jet.time else node
+
+        def term(atom: Any) -> Node:
+            if isinstance(atom, Jet):
+                return read(atom)
+            weight = constant(self.section.basis(atom.power))
+            return Node("mean", spot, product(spot, weight, read(atom.inner[0][0])))
+
+        return total(spot, *(product(spot, constant(c), term(a)) for ((a, _),), c in form.items()))
+
+    def linearised(self, form: Table) -> Table:
+        """How an amplitude changes with the fields, which includes the motion of the ends."""
+        if not self.section.moving:
+            return form
+        return Expander(self.context, Cut(1, 0)).expand(self.amplitude_tree(form)).select(is_linear)
+
+
+def _restored(parsed: Parsed, symbols: Symbols, family: Mapping[str, Rational]) -> Problem:
+    return Problem(parsed, symbols, family).verified()

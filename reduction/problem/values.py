@@ -10,6 +10,7 @@ from typing import Any
 from multinom import Rational
 from reduction.errors import ModelError
 from reduction.problem.problem import Problem
+from reduction.problem.samples import number, with_symbols
 from reduction.reading.definition import check_members, texts
 
 Values = Mapping[str, Any]
@@ -22,19 +23,23 @@ def known_values(problem: Problem, values: Values | None) -> dict[str, Fraction]
     given = texts(values or {}, "values")
     check_members(given, problem.parameters, "values", "parameter")
     return problem.values | {
-        name: problem.number(text, f"values {name}") for name, text in given.items()
+        name: number(problem.parsed, text, f"values {name}") for name, text in given.items()
     }
 
 
 def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational], Rational]:
-    """The map from coefficients to their exact values."""
-    known = known_values(problem, values)
+    """The map from coefficients to their values, which are exact unless they are irrational."""
+    known = with_symbols(problem.symbols, known_values(problem, values))
     substitute = problem.field.substitution(known)
 
     @cache
     def value(coefficient: Rational) -> Rational:
-        if missing := sorted(coefficient.parameters - known.keys()):
-            raise ModelError(f"no value for {', '.join(missing)}; use [values] or --set")
+        if missing := coefficient.parameters - known.keys():
+            missing = (
+                problem.symbols.beneath(missing) - known.keys() - problem.symbols.defined.keys()
+                or missing
+            )
+            raise ModelError(f"no value for {', '.join(sorted(missing))}; use [values] or --set")
         try:
             return substitute(coefficient)
         except ZeroDivisionError as error:
@@ -51,8 +56,8 @@ def converter(
     real = Rational.as_fraction if isinstance(like, int | Fraction) else float
 
     @cache
-    def number(coefficient: Rational) -> Any:
+    def convert(coefficient: Rational) -> Any:
         found = value(coefficient)
         return real(found) if found.is_real else complex(found)
 
-    return number
+    return convert

@@ -19,14 +19,18 @@ from reduction import limits
 from reduction.errors import LimitError, ModelError
 from reduction.reading.tokens import clean_name
 
+SHIFT = "<shift>"
+"""The name of the SymPy function that stands for shift(expr, x, step)."""
 
-def _is_sympy(value: Any) -> bool:
+
+def is_sympy(value: Any) -> bool:
+    """Whether a value is a SymPy expression or equation."""
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
 def as_name(value: Any) -> str:
     """The name in a string or a SymPy symbol or function; `h_t` for a time derivative of h."""
-    if _is_sympy(value) and value.is_Derivative:
+    if is_sympy(value) and value.is_Derivative:
         return as_name(value.expr) + "_" + "".join(map(str, value.variables))
     return str(getattr(value, "name", value)).strip()
 
@@ -35,7 +39,7 @@ def as_text(value: Any, where: str) -> str:
     """An expression or a number as text. A float stands for its shortest decimal."""
     if isinstance(value, str):
         return value
-    if _is_sympy(value):
+    if is_sympy(value):
         try:
             return _sympy_text(value, where)
         except RecursionError:
@@ -63,17 +67,25 @@ def _sympy_text(expr: Any, where: str) -> str:
         text = _sympy_text(part, where)
         return text if text.isidentifier() or text.isdigit() else f"({text})"
 
+    if expr.is_Equality:
+        return " = ".join(_sympy_text(side, where) for side in expr.args)
     if expr.is_Symbol or isinstance(expr, sympy.core.function.AppliedUndef):
+        if expr.name == SHIFT:
+            return f"shift({', '.join(_sympy_text(part, where) for part in expr.args)})"
         text = clean_name(expr.name)
         if text is None:
             raise ModelError(f"{where}: {expr.name!r} is not a usable name")
         for argument in expr.args:
-            if not argument.is_Symbol:
+            if not argument.is_Symbol and not isinstance(
+                argument, sympy.core.function.AppliedUndef
+            ):
                 step, coordinate = argument.as_coeff_Add()
                 if not coordinate.is_Symbol:
-                    raise ModelError(f"{where}: in {expr}, only a coordinate plus a number is read")
+                    raise ModelError(f"{where}: in {expr}, only a coordinate plus a step is read")
                 text = f"shift({text}, {inner(coordinate)}, {inner(step)})"
         return text
+    if expr in (sympy.pi, sympy.E):
+        return "pi" if expr is sympy.pi else "exp(1)"
     if expr.is_Rational:
         return as_text(expr.p, where) + (f"/{digits(expr.q)}" if expr.q != 1 else "")
     if expr.is_Float:
@@ -84,63 +96,17 @@ def _sympy_text(expr: Any, where: str) -> str:
         if isinstance(expr, kind):
             return operator.join(map(inner, expr.args))
     if expr.is_Derivative:
-        counts = "".join(f", {inner(x)}, {inner(n)}" for x, n in expr.variable_count)
-        return f"diff({inner(expr.expr)}{counts})"
-    if isinstance(expr, sympy.exp | sympy.sin | sympy.cos | sympy.log):
+        by_fields = [(x, n) for x, n in expr.variable_count if not x.is_Symbol]
+        if by_fields and not isinstance(expr.expr, sympy.core.function.AppliedUndef):
+            return _sympy_text(expr.doit(), where)
+        text = (
+            inner(expr.expr) + "_" * bool(by_fields) + "".join(inner(x) * n for x, n in by_fields)
+        )
+        counts = "".join(f", {inner(x)}, {n}" for x, n in expr.variable_count if x.is_Symbol)
+        return f"diff({text}{counts})" if counts else text
+    if type(expr).__name__ in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"):
         return f"{type(expr).__name__}({inner(expr.args[0])})"
     raise ModelError(f"{where}: SymPy's {type(expr).__name__} cannot be used in a model")
-
-
-def from_sympy(keys: dict[str, Any]) -> dict[str, Any]:
-    """Solve SymPy equations for their time derivatives, and fill in the names that they imply."""
-    equations: Any = keys.get("equations")
-    if _is_sympy(equations):
-        equations = [equations]
-    if isinstance(equations, list | tuple) and equations and all(map(_is_sympy, equations)):
-        solved = [_solved(equation) for equation in equations]
-        equations = dict(solved)
-        if len(equations) < len(solved):
-            raise ModelError("two equations hold the time derivative of the same field")
-    if not isinstance(equations, Mapping) or not any(map(_is_sympy, equations.values())):
-        return keys
-    parts = [part for item in equations.items() for part in item if _is_sympy(part)]
-    applied = sys.modules["sympy"].core.function.AppliedUndef
-    calls = sorted({call for part in parts for call in part.atoms(applied)}, key=str)
-    coordinates = dict.fromkeys(str(a) for call in calls for a in call.args if a.is_Symbol)
-    across = as_name((keys.get("cross_section") or {}).get("variable", "t"))
-    for table in (keys.get(key) for key in ("slow", "let", "equilibrium")):
-        parts += filter(_is_sympy, table.values()) if isinstance(table, Mapping) else []
-    others = {*coordinates, across, *map(as_name, [*equations, *(keys.get("let") or ())])}
-    implied = {
-        "space": [name for name in coordinates if name not in ("t", across)],
-        "parameters": sorted({str(s) for part in parts for s in part.free_symbols} - others),
-    }
-    return (
-        keys | {k: v for k, v in implied.items() if keys.get(k) is None} | {"equations": equations}
-    )
-
-
-def assumptions(keys: Mapping[str, Any]) -> dict[str, dict[str, bool]]:
-    """What the SymPy symbols and functions in the equations assume, by name."""
-    found: dict[str, dict[str, bool]] = {}
-    for part in filter(_is_sympy, (p for item in keys["equations"].items() for p in item)):
-        found |= {symbol.name: symbol.assumptions0 for symbol in part.free_symbols}
-        applied = part.atoms(sys.modules["sympy"].core.function.AppliedUndef)
-        found |= {call.name: dict(call.func._kwargs) for call in applied}
-    return found
-
-
-def _solved(equation: Any) -> tuple[Any, Any]:
-    sympy = sys.modules["sympy"]
-    zero = equation.lhs - equation.rhs if equation.is_Equality else equation
-    rates = [d for d in zero.atoms(sympy.Derivative) if "t" in map(str, d.variables)]
-    if len(rates) == 1 and len(rates[0].variables) == 1:
-        rate = sympy.Dummy()
-        zero = zero.xreplace({rates[0]: rate})
-        scale = zero.diff(rate)
-        if scale != 0 and not scale.has(rate):
-            return rates[0].expr, -zero.xreplace({rate: 0}) / scale
-    raise ModelError(f"{equation} must be linear in exactly one first derivative by t")
 
 
 def from_matrices(

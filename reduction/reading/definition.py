@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from reduction import limits
-from reduction.errors import ModelError, suggestion
+from reduction.errors import ModelError, UnsupportedError, suggestion
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.tokens import clean_name
 
 KEYS = (
     "space",
     "parameters",
+    "functions",
+    "fields",
     "equations",
     "slow",
     "let",
@@ -22,31 +25,61 @@ KEYS = (
     "equilibrium",
     "values",
     "cross_section",
+    "derive",
 )
-_SECTION_KEYS = ("variable", "periodic", "interval", "left", "right", "weight")
+_SECTION_KEYS = ("variable", "periodic", "interval", "left", "right", "weight", "uniform")
+_MODE_KEYS = ("rate", "field", "harmonic")
+_DERIVE_KEYS = ("closure", "order", "degree", "total")
+RATE_KEY = re.compile(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$")
+"""What marks a key of [equations] as a time derivative."""
+WHOLE_FORM = 'list whole equations instead, as in fields = ["u"] and equations = ["u_tt = u_xx"]'
 
 
 @dataclass(frozen=True)
 class Definition:
-    """What a user wrote. `settings` holds the parameters that were substituted afterwards."""
+    """What a user wrote. `settings` holds what was substituted afterwards.
+
+    `equations` is a table of right-hand sides, or a list of whole equations. An entry of `slow` is
+    a linear form, or a table that picks a mode by its rate.
+    """
 
     space: list[str]
     parameters: list[str]
-    equations: dict[str, str]
-    slow: dict[str, str]
+    functions: list[str]
+    fields: list[str]
+    equations: dict[str, str] | list[str]
+    slow: dict[str, Any]
     let: dict[str, str]
     small: dict[str, int]
     equilibrium: dict[str, str]
     values: dict[str, str]
     cross_section: dict[str, Any]
+    derive: dict[str, Any]
     settings: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
     """Those of the SymPy symbols and functions that it was written in, for `to_sympy`."""
 
+    @cached_property
+    def unknowns(self) -> tuple[str, ...]:
+        """The microscale fields."""
+        return tuple(self.fields or self.equations)
+
+    @cached_property
+    def signatures(self) -> dict[str, tuple[str, ...]]:
+        """The arguments of each arbitrary function."""
+        parts = (text.rstrip(")").partition("(") for text in self.functions)
+        return {name: tuple(arguments.split(", ")) for name, _, arguments in parts}
+
     @property
     def across(self) -> list[str]:
         """The cross-section's variables."""
-        return [self.cross_section["variable"]] if self.cross_section else []
+        names = self.cross_section.get("variable", [])
+        return [names] if isinstance(names, str) else list(names)
+
+    @property
+    def uniform(self) -> list[str]:
+        """The fields that do not vary across the section."""
+        return list(self.cross_section.get("uniform", ()))
 
     @property
     def directions(self) -> list[str]:
@@ -59,12 +92,17 @@ class Definition:
         return tuple(name for name in self.parameters if name not in self.settings)
 
     @property
+    def settable(self) -> list[str]:
+        """The parameters and functions that have not been given a value."""
+        return [name for name in (*self.parameters, *self.signatures) if name not in self.settings]
+
+    @property
     def declared(self) -> list[str]:
         """Every name that an expression may use."""
-        return [*self.directions, *self.parameters, *self.equations, *self.let]
+        return [*self.directions, *self.parameters, *self.signatures, *self.unknowns, *self.let]
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys as plain data, with substituted parameters under "set"."""
+        """The keys as plain data, with what was substituted under "set"."""
         keys = asdict(self)
         keys["set"] = keys.pop("settings")
         return {key: value for key, value in keys.items() if value and key != "assumptions"}
@@ -74,36 +112,101 @@ class Definition:
         """The inverse of `to_dict`."""
         definition = define({key: value for key, value in keys.items() if key != "set"})
         settings = texts(keys.get("set", {}), "set")
-        check_members(settings, definition.parameters, "set", "parameter")
+        check_members(settings, definition.settable, "set", "parameter")
         return replace(definition, settings=settings)
 
 
 def define(keys: Mapping[str, Any]) -> Definition:
     """Check a model's keys."""
     _known(keys, KEYS, "key")
-    equations: dict[str, str] = {}
-    for key, value in _table(keys, "equations").items():
-        if as_name(key) == "0":
-            raise ModelError("[equations]: a constraint has no time derivative; eliminate it first")
-        name = _name(re.sub(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$", r"\1", as_name(key)), "[equations]")
-        if name in equations:
-            raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
-        equations[name] = as_text(value, f"[equations] {name}")
-    if not equations:
-        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
     definition = Definition(
+        equations=_equations(keys),
         space=_names(keys, "space"),
         parameters=_names(keys, "parameters"),
-        equations=equations,
-        slow=texts(_table(keys, "slow"), "[slow]"),
+        functions=_functions(keys.get("functions")),
+        fields=_names(keys, "fields"),
+        slow=_slow(_table(keys, "slow")),
         let=texts(_table(keys, "let"), "[let]"),
         small={n: _weight(n, w) for n, w in texts(_table(keys, "small"), "[small]").items()},
         equilibrium=texts(_table(keys, "equilibrium"), "[equilibrium]"),
         values=texts(_table(keys, "values"), "[values]"),
         cross_section=_cross_section(_table(keys, "cross_section")),
+        derive=_choices(_table(keys, "derive")),
     )
     _check_names(definition)
     return definition
+
+
+def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
+    given = keys.get("equations")
+    if given and isinstance(given, list | tuple | str):
+        if not keys.get("fields"):
+            raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
+        return [as_text(item, "equations") for item in _listed(given)]
+    equations: dict[str, str] = {}
+    for key, value in (_table(keys, "equations") if given else {}).items():
+        if as_name(key) == "0":
+            raise ModelError(f"[equations] has no place for a constraint; {WHOLE_FORM}")
+        name = _name(RATE_KEY.sub(r"\1", as_name(key)), "[equations]")
+        if name in equations:
+            raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
+        equations[name] = as_text(value, f"[equations] {name}")
+    if not equations:
+        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
+    return equations
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _functions(value: Any) -> list[str]:
+    texts = [text for item in _listed(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
+    found = []
+    for text in (text.strip(", ") for text in texts if text.strip(", ")):
+        call = re.fullmatch(r"([^(]+)\((.+)\)", text)
+        if not call:
+            raise ModelError(f'functions: give {text[:40]} its arguments, as in ["f(u)", "K(x)"]')
+        arguments = [_name(word, "functions") for word in call[2].split(",")]
+        if len(set(arguments)) < len(arguments):
+            raise ModelError(f"functions: {text[:40]} has an argument twice")
+        found.append(f"{_name(call[1], 'functions')}({', '.join(arguments)})")
+    return found
+
+
+def _slow(table: Mapping[Any, Any]) -> dict[str, Any]:
+    names = texts(dict.fromkeys(table, ""), "[slow]")
+    return {
+        name: _mode(f"[slow] {name}", v) if isinstance(v, Mapping) else as_text(v, f"[slow] {name}")
+        for name, v in zip(names, table.values(), strict=True)
+    }
+
+
+def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    _known(table, _MODE_KEYS, f"{where} key")
+    if "rate" not in table:
+        raise ModelError(f'{where} needs its eigenvalue, as in {{ rate = "I*w", field = "u" }}')
+    mode: dict[str, Any] = {"rate": as_text(table["rate"], f"{where} rate")}
+    if "field" in table:
+        mode["field"] = as_name(table["field"])
+    if "harmonic" in table:
+        mode["harmonic"] = [_whole(k, f"{where} harmonic") for k in _listed(table["harmonic"])]
+    return mode
+
+
+def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
+    _known(table, _DERIVE_KEYS, "[derive] key")
+    return {
+        key: str(value).strip() if key == "closure" else _whole(value, f"[derive] {key}")
+        for key, value in table.items()
+    }
+
+
+def _whole(value: Any, where: str) -> int:
+    whole = re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0*)?\s*", as_text(value, where))
+    if not whole:
+        raise ModelError(f"{where} must be a whole number, not {str(value)[:40]}")
+    return int(whole[1])
 
 
 def texts(table: Mapping[Any, Any], where: str) -> dict[str, str]:
@@ -116,7 +219,7 @@ def texts(table: Mapping[Any, Any], where: str) -> dict[str, str]:
 
 def check_members(names: Iterable[str], known: Iterable[str], where: str, kind: str) -> None:
     """Refuse any of `names` that is not among `known`."""
-    listed = list(known)
+    listed = dict.fromkeys(known)
     for name in names:
         if name not in listed:
             hint = suggestion(name, listed) or f"; the {kind}s are: {', '.join(listed) or 'none'}"
@@ -137,7 +240,7 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
     for name, value in table.items():
-        if name in ("space", "parameters") and isinstance(value, list):
+        if name in KEYS[:5] and isinstance(value, list):
             raise ModelError(f"{name} is inside [{key}]; move it above the first [table]")
     return table
 
@@ -175,36 +278,65 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _SECTION_KEYS, "[cross_section] key")
     if "variable" not in table:
         raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    result: dict[str, Any] = {"variable": _name(table["variable"], "[cross_section] variable")}
+    names = [_name(item, "[cross_section] variable") for item in _listed(table["variable"])]
+    result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
+    if table.get("uniform"):
+        result["uniform"] = _names(table, "uniform")
     periodic = str(table.get("periodic", False)).lower()
     if periodic not in ("true", "false"):
         raise ModelError("[cross_section] periodic must be true or false")
-    if periodic == "true":
-        if extra := [key for key in _SECTION_KEYS[2:] if key in table]:
+    if periodic == "true" and names:
+        if extra := [key for key in _SECTION_KEYS[2:6] if key in table]:
             raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
         return result | {"periodic": True}
+    if len(names) != 1:
+        raise UnsupportedError(
+            "[cross_section]: a second section variable is supported only for periodic phases; "
+            "an interval takes one variable"
+        )
     for key in ("interval", "left", "right"):
-        value = table.get(key, [])
-        listed = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        result[key] = [as_text(item, f"[cross_section] {key}") for item in listed]
+        result[key] = [_end(item, f"[cross_section] {key}") for item in _listed(table.get(key, []))]
     if len(result["interval"]) != 2:
         raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
     return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}
 
 
+def _end(value: Any, where: str) -> str:
+    """An expression, with one spelling for each infinity."""
+    infinite = re.fullmatch(r"\s*([-−+]?)\s*(inf|oo|∞)\s*", str(value))
+    return "-" * (infinite[1] not in "+") + "inf" if infinite else as_text(value, where)
+
+
 def _check_names(model: Definition) -> None:
-    limits.enforce(len(model.equations), limits.NAMES, "the number of fields")
+    fields = set(model.unknowns)
+    limits.enforce(len(fields), limits.NAMES, "the number of fields")
     limits.enforce(len(model.parameters), limits.NAMES, "the number of parameters")
     limits.enforce(len(model.space), limits.DIRECTIONS, "the number of directions")
+    limits.enforce(len(model.across), limits.PHASES, "the number of phases")
     seen: set[str] = set()
-    for name in model.declared + [name for name in model.slow if name not in model.equations]:
+    functions = [text.partition("(")[0] for text in model.functions]
+    names = [*model.directions, *model.parameters, *functions, *model.unknowns, *model.let]
+    for name in names + [name for name in model.slow if name not in fields]:
         if name in seen:
             raise ModelError(
-                f"{name} is declared twice among space, parameters, fields, [let] and [slow]"
+                f"{name} is declared twice among space, parameters, functions, fields, [let] and "
+                "[slow]"
             )
         seen.add(name)
     if "t" in model.directions:
         raise ModelError("t is time, so it cannot name a direction")
+    if isinstance(model.equations, dict):
+        check_members(model.equations, model.unknowns, "[equations]", "field")
+    for name, arguments in model.signatures.items():
+        if across := set(arguments) & set(model.across):
+            raise UnsupportedError(
+                f"functions: {name} cannot depend on {min(across)}, since the solution must be a "
+                "polynomial or a finite Fourier sum across the section"
+            )
+        known = [*model.unknowns, *model.space, *["t"] * ("t" not in seen)]
+        check_members(arguments, known, f"functions: {name}", "field or direction")
     check_members(model.small, model.parameters, "[small]", "parameter")
-    check_members(model.values, model.parameters, "[values]", "parameter")
-    check_members(model.equilibrium, model.equations, "[equilibrium]", "field")
+    states = [*model.parameters, *functions, *model.unknowns, *model.slow]
+    check_members(model.values, states, "[values]", "parameter")
+    check_members(model.equilibrium, model.unknowns, "[equilibrium]", "field")
+    check_members(model.uniform, model.unknowns, "[cross_section] uniform", "field")

@@ -1,18 +1,19 @@
-"""What each name in an expression stands for, and what to suggest when it stands for nothing."""
+"""What each name in an expression stands for."""
 
 from __future__ import annotations
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 
 from reduction import limits
-from reduction.errors import LimitError, ModelError, suggestion
-from reduction.reading.definition import Definition
+from reduction.errors import LimitError, ModelError
+from reduction.reading.definition import WHOLE_FORM, Definition
+from reduction.reading.rewriting import partial
 from reduction.reading.tokens import Token
-from reduction.reading.tree import Counts, Node
+from reduction.reading.tree import Call, Counts, Node, product
 
-FUNCTIONS = ("diff", "shift", "mean", "exp", "sin", "cos", "log", "sqrt")
+TIME = "t"
 
 
 class Scope:
@@ -21,123 +22,123 @@ class Scope:
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.bound: dict[str, Node] = {}
-        self.has_shift = False
-        self._declared = set(definition.declared)
-        self._greek = {_spelt_out(name): name for name in definition.declared}
-        self._subscripted = {*definition.equations, *definition.let}
+        self.declared = set(definition.declared)
+        self.subscripted = {*definition.unknowns, *definition.let, *definition.signatures}
+        self.directions = definition.directions
+        self.coordinates = self.directions + [TIME] * (TIME not in self.declared)
+        """The directions and time, which is not available if t is declared as something else."""
+        self.formula_variables: dict[str, Node] = {}
+
+    def shadowed(self, names: Mapping[str, Node]) -> Scope:
+        """This scope with more names, which win over its own."""
+        scope = copy(self)
+        scope.bound, scope.declared = {**self.bound, **names}, self.declared | set(names)
+        return scope
 
     def check_ambiguity(self) -> None:
         """Refuse names that could also be read as derivatives."""
         model = self.definition
         for direction in model.directions:
-            if len(self._readings(direction)) > 1:
+            if len(self.readings(direction)) > 1:
                 raise ModelError(f"the direction {direction} reads as a run of others; rename it")
-        for name in model.equations:
+        for name in model.unknowns:
             subscript = name.rpartition("_")[2]
-            if "_" in name and "t" in subscript and self._readings(subscript.replace("t", ""), 0):
+            if "_" in name and "t" in subscript and self.readings(subscript.replace("t", ""), 0):
                 raise ModelError(
-                    f"[equations] {name}: only a plain first time derivative can stand on the "
-                    "left; add a field, such as v for u_t"
+                    f"[equations] {name}: only a plain first time derivative can be a key; "
+                    + WHOLE_FORM
                 )
-        bases = self._subscripted | set(model.slow)
+        bases = self.subscripted | set(model.slow)
         for name in [*model.declared, *model.slow]:
-            for base, subscript in _splits(name):
-                if base in bases and self._readings(subscript):
+            for base, subscript in splits(name):
+                own = model.signatures.get(base, ())
+                if base in bases and self.readings(subscript, words=[*self.directions, *own]):
                     raise ModelError(
                         f"{name} is ambiguous: it is declared, and is also a derivative of {base}; "
                         "rename it"
                     )
 
     def declares(self, name: str) -> bool:
-        """Whether a name is declared, or is a subscripted field or [let]."""
-        return name in self._declared or any(b in self._subscripted for b, _ in _splits(name))
+        """Whether a name is declared, or is a subscripted field, function or [let]."""
+        return name in self.declared or any(b in self.subscripted for b, _ in splits(name))
 
     def mentions(self, tokens: list[Token]) -> set[str]:
         """The declared names that an expression refers to."""
-        return {self._base(token.text) for token in tokens if token.kind == "name"} & self._declared
+        return {self.base(token.text) for token in tokens if token.kind == "name"} & self.declared
 
-    def _base(self, name: str) -> str:
-        if name in self._declared:
+    def base(self, name: str) -> str:
+        """A name without its subscript of derivatives."""
+        if name in self.declared:
             return name
-        splits = [(b, s) for b, s in _splits(name) if b in self._subscripted]
-        readable = [b for b, s in splits if self._readings(s)]
-        return (readable or [b for b, _ in splits] or [name])[-1]
+        found = [(b, s) for b, s in splits(name) if b in self.subscripted]
+        readable = [b for b, s in found if self.readings(s, words=self._words(b))]
+        return (readable or [b for b, _ in found] or [name])[-1]
 
-    def resolve(self, token: Token) -> Node:
-        """The tree that a name stands for."""
+    def _words(self, base: str) -> list[str]:
+        """What a name can be derived by."""
+        return list(dict.fromkeys([*self.coordinates, *self.definition.signatures.get(base, ())]))
+
+    def resolve(self, token: Token) -> Node | None:
+        """The tree that a name stands for, if any."""
         name, model = token.text, self.definition
-        base = self._base(name)
-        # In a string, the LaTeX for ν is a line break and a u.
-        escape = {"\n": "n", "\t": "t", "\r": "r"}.get(
-            token.spot.text[token.spot.position - 1 : token.spot.position]
-        )
-        if escape and (spelt := self._greek.get(escape + base)):
-            raise token.spot.error(
-                f"write {spelt} without a backslash, or put a space before {base}"
-            )
+        base = self.base(name)
+        if base == name and name in self.bound:
+            return self.bound[name]
         if base in self.bound:
-            if base == name:
-                return self.bound[name]
-            counts = self.subscript(name[len(base) + 1 :], token)
-            return self.derivative(self.bound[base], counts, token)
+            counts = Counter(self.subscript(name[len(base) + 1 :], token, base))
+            node = self._partial(base, counts) if base in model.signatures else self.bound[base]
+            return self.derivative(node, counts, token)
         if name in model.across:
             return Node("across", token.spot, data=model.across.index(name))
-        if name == "I":
-            return Node("unit", token.spot)
-        raise token.spot.error(self._undeclared(name[:60]))
+        built_in = {"I": "unit", "pi": "pi", "π": "pi", TIME: "time"}
+        return Node(built_in[name], token.spot) if name in built_in else None
 
-    def _undeclared(self, name: str) -> str:
-        model = self.definition
-        if name in model.space or name == "t":
-            return f"the equations cannot depend on {name} itself"
-        if name in FUNCTIONS:
-            return f"{name} is a function; write {name}(...)"
-        if name in model.slow:
-            return f"{name} is an amplitude; write expressions in the fields"
-        for base, subscript in _splits(name):
-            if base in model.parameters and self._readings(subscript):
-                return f"{base} is a parameter, so it has no derivative {name}"
-        cuts = [(name[:i], name[i:]) for i in range(1, len(name))]
-        fixes = [f"{a}_{b}" for a, b in cuts if a in self._subscripted and self._readings(b)]
-        fixes += [f"{a}*{b}" for a, b in cuts if a in self.bound and self._base(b) in self.bound]
-        fixes += [self._greek[name]] if name in self._greek else []
-        fixes += ["I"] * (name in ("i", "j") and "I" not in self._declared)
-        if fixes:
-            return f"undeclared name {name}; did you mean {fixes[0]}?"
-        for base, subscript in _splits(name):
-            if self._readings(subscript):
-                return f"undeclared name {name}; if {base} is a field, give it an equation"
-        hint = suggestion(name, self.bound) or "; if it is a parameter, add it to `parameters`"
-        return f"undeclared name {name}{hint}"
+    def _partial(self, name: str, counts: Counter[str]) -> Node:
+        """A function derived by its own arguments, which are taken out of `counts`."""
+        node, arguments = self.bound[name], self.definition.signatures[name]
+        by = tuple(counts.pop(argument, 0) for argument in arguments)
+        if name not in self.definition.settings:
+            return Node("function", node.spot, *node.arguments, data=Call(name, by))
+        limits.enforce(sum(by), limits.FORMULA_DERIVATIVES, "the order of a formula's derivative")
+        for argument in (a for a, count in zip(arguments, by, strict=True) for _ in range(count)):
+            variable = self.formula_variables.get(argument) or self.bound[argument]
+            node = partial(node, variable)
+            if argument in self.coordinates:
+                # The derivative of x by x is 1, but it counts towards the order.
+                marker = self._derived(variable, {argument: 1})
+                node = product(node.spot, node, marker)
+        return node
 
     def direction(self, token: Token) -> str:
-        """A direction named on its own."""
-        if token.text not in self.definition.directions:
+        """A direction, or time, named on its own."""
+        if token.text not in self.coordinates:
             raise token.spot.error(self._unknown_direction(token.text))
         return token.text
 
     def _unknown_direction(self, name: str) -> str:
-        if "t" in name and not self._readings(name) and self._readings(name.replace("t", ""), 0):
-            return "a time derivative cannot stand on the right; give it a field of its own"
-        known = ", ".join(self.definition.directions) or 'none; declare them, as in space = ["x"]'
+        if TIME in self.declared and self.readings(name, words=[*self.directions, TIME]):
+            return "t is declared, so it cannot also be time; rename it"
+        known = ", ".join(self.directions) or 'none; declare them, as in space = ["x"]'
         return f"unknown direction {name[:60]}; the directions are: {known}"
 
-    def subscript(self, text: str, token: Token) -> Mapping[str, int]:
-        """How often a subscript names each direction."""
-        readings = self._readings(text)
+    def subscript(self, text: str, token: Token, base: str = "") -> Mapping[str, int]:
+        """How often a subscript names each direction, time, or an argument of `base`."""
+        readings = self.readings(text) or self.readings(text, words=self._words(base))
         if not readings:
             raise token.spot.error(self._unknown_direction(text))
         if len(readings) > 1:
             raise token.spot.error(f"the subscript {text} is ambiguous; use diff(...)")
         return Counter(next(iter(readings)))
 
-    def _readings(self, text: str, least: int = 1) -> set[tuple[str, ...]]:
-        """Up to two ways to read `text` as directions, in any order."""
+    def readings(
+        self, text: str, least: int = 1, words: Sequence[str] | None = None
+    ) -> set[tuple[str, ...]]:
+        """Up to two ways to read `text` as `words`, by default the directions, in any order."""
         limits.enforce(len(text), 10 * limits.EXPONENT, "the length of a name")
         found: dict[int, set[tuple[str, ...]]] = {0: {()}}
         for at in range(len(text)):
             for reading in sorted(found.pop(at, ()))[:2]:
-                for word in self.definition.directions:
+                for word in self.directions if words is None else words:
                     for spelling in (word, "_" + word):
                         if text.startswith(spelling, at):
                             longer = tuple(sorted((*reading, word)))
@@ -149,18 +150,19 @@ class Scope:
         if sum(counts.values()) > limits.EXPONENT:
             message = f"the order of this derivative is past the limit of {limits.EXPONENT:,}"
             raise token.spot.error(message, LimitError)
+        return self._derived(operand, counts, token)
+
+    def _derived(self, node: Node, counts: Mapping[str, int], token: Token | None = None) -> Node:
+        spot = token.spot if token else node.spot
         large, across = (
             tuple(counts.get(name, 0) for name in names)
             for names in (self.definition.space, self.definition.across)
         )
-        return Node("diff", token.spot, operand, data=Counts(large, across))
+        if counts.get(TIME):
+            node = Node("rate", spot, node, data=counts[TIME])
+        return Node("diff", spot, node, data=Counts(large, across)) if any(large + across) else node
 
 
-def _spelt_out(name: str) -> str:
-    """A Greek letter by its name in LaTeX, and anything else as it is."""
-    words = unicodedata.name(name, "").lower().split() if len(name) == 1 else []
-    return words[-1].replace("lamda", "lambda") if words[:2] == ["greek", "small"] else name
-
-
-def _splits(name: str) -> Iterator[tuple[str, str]]:
+def splits(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a name at an underscore."""
     return ((name[:i], name[i + 1 :]) for i, c in enumerate(name[:200]) if c == "_")

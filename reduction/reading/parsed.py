@@ -2,70 +2,183 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
-from reduction.errors import ModelError
+from reduction.errors import ModelError, UnsupportedError
 from reduction.reading.definition import Definition
 from reduction.reading.names import Scope
 from reduction.reading.parser import parse
-from reduction.reading.tokens import Spot, tokenise
-from reduction.reading.tree import Node, Place, Row
+from reduction.reading.rewriting import zeroed
+from reduction.reading.tokens import Spot, Token, tokenise
+from reduction.reading.tree import Call, Node, Place, Row, total
+
+ENDS = {"left": Place.LEFT, "right": Place.RIGHT}
 
 
 class Parsed:
     """`rows` are the equations and then the boundary conditions. `named` has each name's tree.
 
+    A field's tree is its [equilibrium] plus its entry in `departures`. If the equations are
+    `about_family`, it is that entry alone, and the base state is supplied later.
+
     `small` has the weights, except of a parameter set to others that are small: it has theirs.
+    `uses` has every operation in the rows.
     """
 
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
+    def __init__(self, definition: Definition, about_family: bool = False) -> None:
+        self.definition, self.about_family = definition, about_family
         self._scope = Scope(definition)
         self._scope.check_ambiguity()
         self.named = self._scope.bound
         self.small: dict[str, int] = {}
+        varying = set(definition.unknowns) - set(definition.uniform) if definition.across else ()
+        self.departures = {
+            name: Node("field", Spot("fields", name, 0), data=name, varies=name in varying)
+            for name in definition.unknowns
+        }
         self._bind_names()
-        self.rows = [
-            self._row(f"[equations] {name}", text, Place.INSIDE, name)
-            for name, text in definition.equations.items()
-        ]
-        for key, place in (("left", Place.LEFT), ("right", Place.RIGHT)):
-            conditions = definition.cross_section.get(key, ())
-            self.rows += [self._row(f"[cross_section] {key}", text, place) for text in conditions]
-        self.has_shift = self._scope.has_shift
+        self.rows = self._equations()
+        for key, place in ENDS.items():
+            label, conditions = f"[cross_section] {key}", definition.cross_section.get(key, ())
+            self.rows += [Row(label, self._equation(text, label), place) for text in conditions]
+        self.uses = frozenset[str]().union(*(row.tree.uses for row in self.rows))
+        self._check_counts()
+        self._check_time()
 
-    def parse(self, text: str, where: str) -> Node:
-        """The tree of any expression in the model's names."""
-        return parse(tokenise(text, where), self._scope)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parsed, (self.definition, self.about_family)
 
-    def _row(self, label: str, text: str, place: Place, rate_of: str | None = None) -> Row:
-        return Row(label, self.parse(text, label), place, rate_of)
+    def parse(self, text: str, where: str, names: Mapping[str, Node] | None = None) -> Node:
+        """The tree of any expression in the model's names, or in `names`, which win."""
+        return parse(tokenise(text, where), self._scope.shadowed(names) if names else self._scope)
+
+    def _equation(self, text: str, where: str) -> Node:
+        return parse(tokenise(text, where), self._scope, is_equation=True)
+
+    def _equations(self) -> list[Row]:
+        equations = self.definition.equations
+        if isinstance(equations, list):
+            labelled = ((f"equation {i}", text) for i, text in enumerate(equations, 1))
+            return [Row(at, self._equation(text, at), Place.INSIDE) for at, text in labelled]
+        names = (name for name in self.definition.unknowns if name in equations)
+        labels = {name: f"[equations] {name}" for name in names}
+        return [Row(at, self.parse(equations[n], at), Place.INSIDE, n) for n, at in labels.items()]
 
     def _bind_names(self) -> None:
         """Parse the named expressions, each after those that it mentions."""
         model, scope = self.definition, self._scope
-        tables = {"[let]": model.let, "[equilibrium]": model.equilibrium, "set": model.settings}
+        equilibrium = {} if self.about_family else model.equilibrium
+        tables = {"[let]": model.let, "[equilibrium]": equilibrium, "set": model.settings}
         tokens = {
             name: tokenise(text, f"{where} {name}")
             for where, table in tables.items()
             for name, text in table.items()
         }
         graph = {name: sorted(scope.mentions(words)) for name, words in tokens.items()}
+        for name, arguments in model.signatures.items():
+            graph[name] = [*graph.get(name, ()), *arguments]
         try:
-            ordered = [n for n in TopologicalSorter(graph).static_order() if n in tokens]
+            ordered = [n for n in TopologicalSorter(graph).static_order() if n in graph]
         except CycleError as error:
             circle = " -> ".join(error.args[1][::-1][:10])
             raise ModelError(f"these names are defined through themselves: {circle}") from None
-        for name in [n for n in (*model.parameters, *model.equations) if n not in tokens] + ordered:
-            spot = Spot("parameters", name, 0)
-            node = parse(tokens[name], scope) if name in tokens else None
-            if node and node.has_field and name not in model.let:
-                raise tokens[name][0].spot.error("this must be a constant, but it holds a field")
-            if name in model.equations:
-                departure = Node("field", spot, data=name)
-                node = Node("sum", node.spot, node, departure, data=[0, 0]) if node else departure
-            node = node or Node("parameter", spot, data=name)
-            if name in model.small and node.fixed:
-                self.small[name] = model.small[name]
-                node = Node("small", spot, node, data=model.small[name])
-            scope.bound[name] = node
+        for name in [n for n in (*model.parameters, *model.unknowns) if n not in graph] + ordered:
+            if name in model.signatures:
+                scope.bound[name] = self._function(name, tokens.get(name))
+            elif name in self.departures:
+                scope.bound[name] = self._field(name, tokens.get(name))
+            elif name in model.let:
+                scope.bound[name] = parse(tokens[name], scope)
+            else:
+                scope.bound[name] = self._parameter(name, tokens.get(name))
+
+    def _parameter(self, name: str, value: list[Token] | None) -> Node:
+        spot = Spot("parameters", name, 0)
+        node = parse(value, self._scope) if value else Node("parameter", spot, data=name)
+        if value and not node.uses.isdisjoint(("field", "function", "time")):
+            raise value[0].spot.error("this must be a constant, but it holds a field or a function")
+        if name in self.definition.small and node.fixed:
+            self.small[name] = self.definition.small[name]
+            return Node("small", spot, node, data=self.small[name])
+        return node
+
+    def _field(self, name: str, equilibrium: list[Token] | None) -> Node:
+        if not equilibrium:
+            return self.departures[name]
+        tree = parse(equilibrium, self._scope)
+        calls = self._scope.mentions(equilibrium) & self.definition.signatures.keys()
+        arguments = {a for call in calls for a in self.definition.signatures[call]}
+        fields = self._scope.mentions(equilibrium) & self.departures.keys()
+        if unset := sorted(fields - arguments - self.definition.equilibrium.keys()):
+            raise equilibrium[0].spot.error(
+                f"this must be a constant, but it holds the field {unset[0]}; give {unset[0]} a "
+                "value in [equilibrium] too, or use the gradient closure"
+            )
+        return total(tree.spot, zeroed(tree, "field"), self.departures[name])
+
+    def _function(self, name: str, formula: list[Token] | None) -> Node:
+        scope, arguments = self._scope, self.definition.signatures[name]
+        fields = [argument for argument in arguments if argument in self.departures]
+        if not formula:
+            call = Call(name, (0,) * len(arguments))
+            return Node(
+                "function", Spot("functions", name, 0), *(self.named[f] for f in fields), data=call
+            )
+        spot, variables = formula[0].spot, scope.formula_variables
+        for argument in set(arguments) - set(fields) - variables.keys():
+            variables[argument] = Node("coordinate", spot, data=argument)
+        tree = parse(
+            formula, scope.shadowed({a: variables[a] for a in arguments if a in variables})
+        )
+        held = {node.data for node in tree.walk() if node.operation in ("field", "coordinate")}
+        if not held <= set(arguments) or not tree.uses.isdisjoint(("diff", "rate", "time", "mean")):
+            raise spot.error(f"this must be a formula in {', '.join(arguments)} and the parameters")
+        return tree
+
+    def _check_counts(self) -> None:
+        """There is one equation across the section for each field that varies across it."""
+        model = self.definition
+        inside = [row for row in self.rows if row.place == Place.INSIDE]
+        uniform = set(model.uniform)
+        for row in inside if uniform else ():
+            rates = {row.rate_of} if row.rate_of else _rates(row.tree)
+            if rates and rates <= uniform and "across" in row.tree.uses and self._is_alone(row):
+                raise ModelError(
+                    f"{row.label}: {min(rates)} is uniform, but its equation varies across the "
+                    "section; take a mean(...), or put the equation in left or right"
+                )
+        count = len(model.unknowns)
+        if uniform:
+            inside = [row for row in inside if row.varies(uniform)]
+            count -= len(uniform)
+        if len(inside) != count:
+            which = " that vary across the section" * bool(uniform)
+            raise ModelError(
+                f"there are {len(inside)} equation(s) for {count} field(s){which}; there must be "
+                "one for each"
+            )
+
+    def _is_alone(self, row: Row) -> bool:
+        """Whether a row can only be meant for a uniform field, as the others have their own."""
+        varying = [r for r in self.rows if r.place == Place.INSIDE and "across" in r.tree.uses]
+        return bool(row.rate_of) or len(varying) > len(self.departures) - len(
+            self.definition.uniform
+        )
+
+    def _check_time(self) -> None:
+        if "step" in self.uses and ("rate" in self.uses or any(row.rate_of for row in self.rows)):
+            row = next(row for row in self.rows if "step" in row.tree.uses)
+            spot = next(node.spot for node in row.tree.walk() if node.operation == "step")
+            raise spot.error(
+                "a delay, which is a shift in t beside time derivatives, is not supported; for "
+                'discrete time, list whole equations with shifts only, as in "u(t + 1) = u/2"',
+                UnsupportedError,
+            )
+
+
+def _rates(tree: Node) -> set[str]:
+    """The fields that stand under a derivative or a shift in time."""
+    timed = (node.arguments[0] for node in tree.walk() if node.operation in ("rate", "step"))
+    return {node.data for operand in timed for node in operand.walk() if node.operation == "field"}

@@ -9,19 +9,22 @@ from fractions import Fraction
 from flint import fmpz
 
 from reduction import limits
-from reduction.errors import LimitError, SlowPDEError, suggestion
-from reduction.reading.names import FUNCTIONS, Scope
+from reduction.errors import LimitError, SlowPDEError
+from reduction.reading import hints
+from reduction.reading.names import TIME, Scope
 from reduction.reading.tokens import Token
-from reduction.reading.tree import Node
+from reduction.reading.tree import Node, difference, number, product, total
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DECIMAL_COMMA = "write decimals with a point, not a comma"
 
 
-def parse(tokens: list[Token], scope: Scope) -> Node:
-    """The tree of one expression."""
+def parse(tokens: list[Token], scope: Scope, is_equation: bool = False) -> Node:
+    """The tree of one expression. That of an equation is its right side less its left."""
     parser = _Parser(tokens, scope)
     tree = parser.sum()
+    if is_equation and parser.take("="):
+        tree = difference(tree.spot, parser.sum(), tree)
     parser.expect("end", "an operator")
     return tree
 
@@ -49,17 +52,16 @@ class _Parser:
     def surprise(self, wanted: str) -> SlowPDEError:
         token, before = self.next, self.tokens[self.at - 1]
         if token.kind == "," and before.kind == self.tokens[self.at + 1].kind == "number":
-            fix = f"{before.text}.{self.tokens[self.at + 1].text}"
-            return token.spot.error(f"{_DECIMAL_COMMA}: {fix[:40]}")
-        if token.kind in ("name", "number", *_CLOSING) and before.kind in (
+            after = self.tokens[self.at + 1]
+            return token.mistake(f"{_DECIMAL_COMMA}: {f'{before.text}.{after.text}'[:40]}", ".")
+        if token.kind == "=":
+            return token.spot.error("expected one expression here, not an equation")
+        if token.kind in ("name", "number", "∇", *_CLOSING) and before.kind in (
             "name",
             "number",
             *")]}",
         ):
-            fix = f"{before.text[:40]}*{token.text[:40]}"
-            if self.tokens[self.at - 2].kind == "/" and token.kind == "name":
-                fix = f"({fix})"
-            return token.spot.error(f"an operator is missing; did you mean {fix}?")
+            return hints.missing_operator(self.tokens, self.at, self.scope)
         found = "the end" if token.kind == "end" else repr(token.text[:40])
         return token.spot.error(f"expected {wanted}, but found {found}")
 
@@ -96,7 +98,8 @@ class _Parser:
         node = self.nested(self.signed)
         last = self.tokens[self.at - 1]
         # A derivative of a constant exponent is zero, which is never what was meant.
-        derived = "diff" in (n.operation for n in (node, *node.arguments[:1])) and "_" in last.text
+        operations = {n.operation for n in (node, *node.arguments[:1])}
+        derived = "_" in last.text and not operations.isdisjoint(("diff", "rate"))
         if derived or self.next.text.startswith("_"):
             spot = last.spot if derived else self.next.spot
             raise spot.error("a subscript after a power is ambiguous; write h_x^2 or (h^2)_x")
@@ -104,43 +107,108 @@ class _Parser:
 
     def atom(self) -> Node:
         if token := self.take("number"):
-            return Node("number", token.spot, data=_number(token))
+            return number(token.spot, _number(token))
+        if self.next.kind == "∇":
+            return self.nested(self.nabla)
         if token := self.take(*_CLOSING):
             node = self.nested(self.sum)
             self.expect(_CLOSING[token.kind], f"{_CLOSING[token.kind]!r} to close the bracket")
         else:
             name = self.expect("name", "a number, a name or a bracket")
-            if self.next.kind != "(" or self.scope.declares(name.text):
-                return self.scope.resolve(name)
-            node = self.nested(lambda: self.call(name))
+            if error := hints.lost_backslash(name, self.scope):
+                raise error
+            if self.next.kind == "(" and not self.scope.declares(name.text):
+                node = self.nested(lambda: self.call(name))
+            elif (found := self.scope.resolve(name)) is None:
+                raise hints.undeclared(self.tokens, self.at - 1, self.scope)
+            elif self.has_arguments(name):
+                node = self.nested(lambda: self.arguments(name, found))
+            else:
+                return found
         if self.next.kind == "name" and self.next.text.startswith("_"):
             token = self.expect("name", "a subscript")
             node = self.scope.derivative(node, self.scope.subscript(token.text[1:], token), token)
         return node
 
+    def nabla(self) -> Node:
+        """∇²u, ∇⁴u and so on."""
+        token = self.expect("∇", "∇")
+        power = self.take("^") and self.take("number")
+        count = _number(power) / 2 if power else Fraction(0)
+        if count.denominator != 1 or not 0 < count <= limits.NESTING:
+            raise token.spot.error("only ∇² and its powers are read; write out others, as in u_x")
+        node = self.atom()
+        if self.next.kind == "^":
+            raise self.next.spot.error("this is ambiguous; write ∇²(u^2) or (∇²u)^2")
+        for _ in range(int(count)):
+            node = self.laplacian(node, token)
+        return node
+
+    def laplacian(self, operand: Node, token: Token) -> Node:
+        if not (space := self.scope.definition.space):
+            raise token.spot.error('the Laplacian needs large directions, such as space = ["x"]')
+        return total(token.spot, *(self.scope.derivative(operand, {x: 2}, token) for x in space))
+
+    def has_arguments(self, name: Token) -> bool:
+        """Whether the bracket after a name lists its arguments, as in f(u) or u(x + 1, t)."""
+        base = self.scope.base(name.text)
+        if self.next.kind != "(" or base not in self.scope.subscripted:
+            return False
+        first = self.tokens[self.at + 1].text
+        return base in self.scope.definition.signatures or first in self.scope.coordinates
+
+    def arguments(self, name: Token, node: Node) -> Node:
+        base = self.scope.base(name.text)
+        own = self.scope.definition.signatures.get(base)
+        usage = f"{base}({', '.join(own)})" if own else f"{base}(x + 1, t)"
+        given: list[str] = []
+        while self.take("," if given else "("):
+            word = self.next
+            is_known = word.text in (own or self.scope.coordinates) and word.text not in given
+            if not is_known or (own and word.text != own[len(given)]):
+                raise word.spot.error(f"expected the arguments of {usage}")
+            self.at += 1
+            given.append(word.text)
+            if self.next.kind in ("+", "-") and word.text in self.scope.coordinates:
+                node = self.shifted(node, word, self.sum())
+        if own and (self.next.kind != ")" or len(given) < len(own)):
+            raise self.next.spot.error(
+                f"{base} is taken only at its declared arguments, {usage}; for its value at a "
+                f"neighbour, write shift({base}, x, 1)"
+            )
+        self.expect(")", f"')' to close the arguments, as in {usage}")
+        return node
+
+    def shifted(self, operand: Node, direction: Token, step: Node) -> Node:
+        model = self.scope.definition
+        if direction.text in model.across:
+            raise direction.spot.error(
+                "a shift moves along a large direction, not across the section"
+            )
+        if direction.text == TIME:
+            return Node("step", direction.spot, operand, step)
+        return Node("shift", direction.spot, operand, step, data=model.space.index(direction.text))
+
     def call(self, name: Token) -> Node:
-        if name.text not in FUNCTIONS:
-            hint = suggestion(name.text, FUNCTIONS) or f"; the functions are {', '.join(FUNCTIONS)}"
-            hint = "; did you mean log?" if name.text == "ln" else hint
-            raise name.spot.error(f"unknown function {name.text[:40]}{hint}")
+        if name.text not in hints.FUNCTIONS:
+            raise hints.unknown_function(self.tokens, self.at - 1, self.scope)
         self.expect("(", "'('")
         operand = self.sum()
         if name.text == "diff":
             node = self.scope.derivative(operand, self.directions(), name)
+        elif name.text == "lap":
+            node = self.laplacian(operand, name)
         elif name.text == "shift":
-            direction = self.direction("shift(expr, x, step)")
-            if direction in self.scope.definition.across:
-                raise name.spot.error("shift moves along a large direction, not across the section")
+            self.direction("shift(expr, x, step)")
+            direction = self.tokens[self.at - 1]._replace(spot=name.spot)
             self.expect(",", "a step, as in shift(expr, x, step)")
-            axis = self.scope.definition.space.index(direction)
-            node = Node("shift", name.spot, operand, self.sum(), data=axis)
-            self.scope.has_shift = True
+            node = self.shifted(operand, direction, self.sum())
         elif name.text == "mean":
             if not self.scope.definition.across:
                 raise name.spot.error("mean needs a [cross_section] to average over")
             node = Node("mean", name.spot, operand)
         else:
-            node = Node("call", name.spot, operand, data=name.text)
+            node = _elementary(name, operand)
         self.expect(")", f"')' to close {name.text}")
         return node
 
@@ -160,6 +228,25 @@ class _Parser:
                     raise token.spot.error("a count of derivatives must be a whole number")
             counts[direction] = counts.get(direction, 0) + int(count)
         return counts
+
+
+def _elementary(name: Token, argument: Node) -> Node:
+    """A call, in which tan and the hyperbolic functions are written through the others."""
+    spot = name.spot
+
+    def call(function: str, operand: Node = argument) -> Node:
+        return Node("call", spot, operand, data=function)
+
+    def quotient(above: Node, below: Node) -> Node:
+        return Node("product", spot, above, below, data=[False, True])
+
+    if name.text == "tan":
+        return quotient(call("sin"), call("cos"))
+    if name.text not in ("sinh", "cosh", "tanh"):
+        return call(name.text)
+    up, down = call("exp"), call("exp", product(spot, number(spot, -1), argument))
+    odd, even, two = difference(spot, up, down), total(spot, up, down), number(spot, 2)
+    return quotient(*{"sinh": (odd, two), "cosh": (even, two), "tanh": (odd, even)}[name.text])
 
 
 def _number(token: Token) -> Fraction:

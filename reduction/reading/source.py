@@ -79,7 +79,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
     if re.search(rf"(?m)^[^#\n.]*(?:\.[\w \t\"'-]+){{{limits.NESTING}}}", text):
         raise LimitError(f"{name}: the nesting of keys is past the limit of {limits.NESTING}")
     if found := re.search(
-        r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac))(?![a-z])", text
+        r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac|tanh?))(?![a-z])", text
     ):
         line = text.count("\n", 0, found.start(1)) + 1
         raise ModelError(

@@ -17,25 +17,30 @@ _TOKEN = re.compile(
     rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
     rf"|(?P<superscript>[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>{_NAME})"
-    rf"|(?P<symbol>\*\*|.)",
+    rf"|(?P<symbol>\*\*|==|.)",
     re.DOTALL,
 )
 _SYMBOLS = {
-    **{symbol: symbol for symbol in "+-*/^,()[]{}"},
+    **{symbol: symbol for symbol in "+-*/^,()[]{}=∇"},
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·×⋅∗∙•\u2062", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     "**": "^",
+    "==": "=",
 }
+NOT_SMOOTH = (
+    "a modulus or conjugate has no Taylor series; give the conjugate of A a field and an equation "
+    "of its own, say B, and write A*B for the squared modulus"
+)
 _ADVICE = {
-    "=": "write one expression: a right-hand side, or what must vanish at a boundary",
-    "∇": "write derivatives out, as in h_xx + h_yy",
+    "∆": "write the Laplacian as lap(u) or ∇²u",
+    "∫": "only a mean across the section can be integrated: write mean(...)",
     "∂": "write a derivative as h_x or diff(h, x)",
     "'": "write a derivative as h_x or diff(h, x)",
     "′": "write a derivative as h_x or diff(h, x)",
     "√": "write sqrt(...)",
     **dict.fromkeys("\\\a\b", "write names without a backslash"),
-    "|": "an absolute value has no Taylor series",
+    "|": NOT_SMOOTH,
 }
 
 
@@ -62,6 +67,18 @@ class Token(NamedTuple):
     kind: str
     text: str
     spot: Spot
+    end: int
+
+    def mistake(self, message: str, fix: str, last: Token | None = None) -> SlowPDEError:
+        """An error that shows the expression with `fix` in place of the tokens up to `last`."""
+        return self.mended(self.spot.error(message), fix, last)
+
+    def mended(self, error: SlowPDEError, fix: str, last: Token | None = None) -> SlowPDEError:
+        """The same for an error that points elsewhere."""
+        text = self.spot.text
+        mended = text[: self.spot.position] + fix + text[(last or self).end :]
+        is_short = len(mended) <= 90 and mended.isprintable()
+        return type(error)(f"{error}\n    try: {mended}") if is_short else error
 
 
 def _normal(name: str) -> str:
@@ -84,17 +101,20 @@ def tokenise(text: str, where: str) -> list[Token]:
     for match in _TOKEN.finditer(text):
         kind, word, spot = match.lastgroup, match[0], Spot(where, text, match.start())
         if kind == "number":
-            tokens.append(Token("number", word.replace("−", "-"), spot))
+            tokens.append(Token("number", word.replace("−", "-"), spot, match.end()))
         elif kind == "name":
-            tokens.append(Token("name", _normal(word), spot))
+            tokens.append(Token("name", _normal(word), spot, match.end()))
         elif kind == "superscript":
             exponent = unicodedata.normalize("NFKC", word).replace("−", "-")
             if not re.fullmatch(r"[-+]?[0-9]+", exponent):
                 raise spot.error("this superscript is not an integer")
-            tokens += [Token("^", "^", spot), Token("number", exponent, spot)]
+            tokens += [
+                Token("^", "^", spot, match.end()),
+                Token("number", exponent, spot, match.end()),
+            ]
         elif kind == "symbol":
             if word not in _SYMBOLS:
                 advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""
                 raise spot.error(f"unexpected character {word!r}{advice}")
-            tokens.append(Token(_SYMBOLS[word], word, spot))
-    return [*tokens, Token("end", "", Spot(where, text, len(text)))]
+            tokens.append(Token(_SYMBOLS[word], word, spot, match.end()))
+    return [*tokens, Token("end", "", Spot(where, text, len(text)), len(text))]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterator
 from enum import IntEnum
+from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from reduction.errors import SlowPDEError
@@ -18,44 +20,107 @@ class Counts(NamedTuple):
     across: tuple[int, ...]
 
 
+class Call(NamedTuple):
+    """An arbitrary function, derived `by` each of its declared arguments so many times."""
+
+    name: str
+    by: tuple[int, ...]
+
+
+_VARYING = frozenset({"field", "small", "function", "coordinate"})
+
+
 class Node:
     """One operation on its `arguments`. A named sub-expression is one node with many parents.
 
-    ========= ============= ==========================================================
-    operation arguments     data
-    ========= ============= ==========================================================
-    number                  a Fraction
-    unit                    (the imaginary unit)
-    parameter               its name
-    across                  which of the cross-section's variables
-    field                   its name; the value is the departure from equilibrium
-    small     its value     its weight
-    sum       the terms     for each, whether it is subtracted
-    product   the factors   for each, whether it divides
-    power     base, exponent
-    call      the argument  exp, sin, cos, log or sqrt
-    diff      the operand   its `Counts`
-    shift     operand, step the number of the direction
-    mean      the operand
-    ========= ============= ==========================================================
+    ========== ============== =========================================================
+    operation  arguments      data
+    ========== ============== =========================================================
+    number                    a Fraction, or an element of the coefficient field
+    unit, pi                  (the imaginary unit, and π)
+    parameter                 its name
+    across                    which of the cross-section's variables
+    time                      (t, inside a periodic forcing)
+    coordinate                a direction or t, inside the formula given to a function
+    field                     its name; the value is the departure from the base state
+    small      its value      its weight
+    sum        the terms      for each, whether it is subtracted
+    product    the factors    for each, whether it divides
+    power      base, exponent
+    call       the argument   the name of an elementary function
+    function   its fields     its `Call`
+    diff       the operand    its `Counts`
+    rate       the operand    how many time derivatives
+    shift      operand, step  the number of the direction
+    step       operand, step  (a shift in time)
+    mean       the operand
+    ========== ============== =========================================================
 
-    A node is `fixed` if it depends on no field and no small parameter. It is `nonlinear`
-    if its form allows a term that is, though such terms might cancel.
+    `uses` has the operations at and beneath a node, with "across" for whatever varies across the
+    section. A node is `fixed` if it depends on no field, function or small parameter. It is
+    `nonlinear` if its form allows a term that is, though such terms might cancel.
     """
 
-    __slots__ = ("arguments", "data", "fixed", "has_field", "nonlinear", "operation", "spot")
+    __slots__ = ("arguments", "data", "fixed", "nonlinear", "operation", "spot", "uses")
 
-    def __init__(self, operation: str, spot: Spot, *arguments: Node, data: Any = None) -> None:
+    def __init__(
+        self, operation: str, spot: Spot, *arguments: Node, data: Any = None, varies: bool = False
+    ) -> None:
         self.operation, self.spot, self.arguments, self.data = operation, spot, arguments, data
-        self.has_field: bool = operation == "field" or any(a.has_field for a in arguments)
-        self.fixed: bool = operation not in ("field", "small") and all(a.fixed for a in arguments)
+        self.uses: frozenset[str] = _uses(operation, varies, frozenset(a.uses for a in arguments))
+        self.fixed: bool = self.uses.isdisjoint(_VARYING)
         varying = [not a.fixed for a in arguments]
         self.nonlinear: bool = (
             any(a.nonlinear for a in arguments)
             or operation == "small"
-            or (operation in ("power", "call") and any(varying))
+            or (operation in ("power", "call", "function") and any(varying))
             or (operation == "product" and (sum(varying) > 1 or any(map(min, varying, data))))
         )
+
+    @property
+    def has_field(self) -> bool:
+        """Whether a field is beneath this node."""
+        return "field" in self.uses
+
+    @property
+    def has_time(self) -> bool:
+        """Whether a derivative or a shift in time is."""
+        return "rate" in self.uses or "step" in self.uses
+
+    def walk(self) -> Iterator[Node]:
+        """Each node at or beneath this one, once."""
+        seen, pending = {self}, [self]
+        while pending:
+            yield (node := pending.pop())
+            new = [a for a in dict.fromkeys(node.arguments) if a not in seen]
+            seen.update(new)
+            pending += reversed(new)
+
+
+@cache
+def _uses(operation: str, varies: bool, beneath: frozenset[frozenset[str]]) -> frozenset[str]:
+    found = frozenset({operation}).union(*beneath, ["across"] * varies)
+    return found - {"across"} if operation == "mean" else found
+
+
+def number(spot: Spot, value: Any) -> Node:
+    """A constant."""
+    return Node("number", spot, data=value)
+
+
+def total(spot: Spot, *terms: Node) -> Node:
+    """A sum."""
+    return Node("sum", spot, *terms, data=[False] * len(terms))
+
+
+def product(spot: Spot, *factors: Node) -> Node:
+    """A product."""
+    return Node("product", spot, *factors, data=[False] * len(factors))
+
+
+def difference(spot: Spot, first: Node, second: Node) -> Node:
+    """first − second."""
+    return Node("sum", spot, first, second, data=[False, True])
 
 
 class Place(IntEnum):
@@ -74,6 +139,10 @@ class Row(NamedTuple):
     tree: Node
     place: Place
     rate_of: str | None = None
+
+    def varies(self, uniform: Container[str]) -> bool:
+        """Whether this holds at each point across the section, given the uniform fields."""
+        return "across" in self.tree.uses or not (self.rate_of is None or self.rate_of in uniform)
 
 
 class Interpreter(Generic[Value]):

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from multinom import Field, Matrix, Rational, Table
 from reduction.errors import ResonanceError, SlowPDEError, SpectrumError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
+from reduction.reading.parsed import Parsed
+from reduction.reading.tree import Node, Place
 from reduction.sections.calculus import Calculus
 from reduction.sections.linear import Linear, Operator
-from reduction.sections.window import Window, functionals
+from reduction.sections.window import Window, functionals, invariant
 from reduction.spectrum import Values
 
 EXTRA_DEGREES = 16
 """The widest margin of `trial_powers`, past the derivatives across the section."""
 
-Constant = Callable[[str, str, bool], Rational]
-"""Evaluates text, given where it stands and whether it may vary across the section."""
+Evaluate = Callable[[Node], Rational]
+"""The value of a tree at the base state."""
 
 
 class Section(Calculus, ABC):
@@ -33,10 +35,13 @@ class Section(Calculus, ABC):
     shows_fast_modes = True
     """Whether a window's fast modes are the slowest ones, so that they give β."""
 
-    def __init__(
-        self, field: Field, space: Space, definition: Definition, constant: Constant
-    ) -> None:
-        super().__init__(field, space, self.names(definition, field.unit))
+    steady_degrees: Sequence[int] = (0,)
+    """The degrees across the section, tried in turn, of a steady state that is solved for."""
+    ends: Mapping[Place, Rational] = {}
+    """Where the boundary conditions hold, in the base state."""
+
+    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
+        super().__init__(field, space, self.names(parsed.definition, field.unit))
 
     @staticmethod
     @abstractmethod
@@ -48,9 +53,20 @@ class Section(Calculus, ABC):
         """The symbols that the coefficient field needs, given how it spells the imaginary unit."""
         return definition.across
 
-    @abstractmethod
+    def verify(self, operator: Operator) -> None:
+        """Refuse an L_0 that this kind of section cannot solve with."""
+
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
+        """The window for modes in these harmonics, with no search."""
+        return invariant(operator, operator.units([self.constant]))
+
+    def harmonics(self) -> list[Power]:
+        """The harmonics in which centre modes are sought."""
+        return [self.constant]
+
     def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
-        """A window that holds the slow modes, and those that the `amplitudes` name."""
+        """A window that holds the centre modes, and those that the `amplitudes` name."""
+        return self.block(operator, [self.constant])
 
     def amplitudes(self, operator: Operator, window: Window, rows: Matrix[Rational]) -> list[Table]:
         """Linear forms for the left-invariant `rows` of a window."""
@@ -60,11 +76,11 @@ class Section(Calculus, ABC):
         """The basis functions among which to seek the response to a forcing in `forced`."""
         return sorted(forced)
 
-    def missing_mode(self) -> SlowPDEError:
+    def missing_mode(self, operator: Operator) -> SlowPDEError:
         """The error when an amplitude is a left eigenvector whose mode is not in the window."""
         return SpectrumError("[slow]: no mode was found for one of the amplitudes")
 
-    def unsolvable(self, forcing: str) -> SlowPDEError:
+    def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
         """The error when `forcing` has no response among the trial functions."""
         return ResonanceError(
             f"resonance at {forcing}: it forces a fast mode at that mode's own eigenvalue; add the "

@@ -6,7 +6,7 @@ variable y of an interval, or exp(I*y) for a periodic phase. A finite system has
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
@@ -15,7 +15,7 @@ from multinom.matrix import Entry
 from multinom.table import Monomial, times
 from reduction.errors import ModelError
 from reduction.jets import Atom, Index, Jet, Mean, Power, Space, mean, plus
-from reduction.reading.tree import Place
+from reduction.reading.tree import Node, Place
 
 
 class Calculus:
@@ -25,6 +25,8 @@ class Calculus:
     """
 
     phases: Mapping[str, str] = {}
+    moving: Mapping[Place, Node] = {}
+    """The trees of the ends that depend on a field or on a small parameter."""
 
     def __init__(self, field: Field, space: Space, symbols: Sequence[str]) -> None:
         self.field, self.space, self.symbols = field, space, tuple(symbols)
@@ -55,11 +57,6 @@ class Calculus:
         """Whether a coefficient depends on the position in the cross-section."""
         return bool(self.symbols) and not value.parameters.isdisjoint(self.symbols)
 
-    def divisors(self, tables: Iterable[Table]) -> list[Rational]:
-        """The factors that `tables` divide by, other than a basis function."""
-        poles = self.field.poles(c for table in tables for c in table.values())
-        return [pole for pole in poles if not self.varies(pole)]
-
     def derivative(self, value: Entry, counts: Index) -> Entry:
         """A derivative across the section."""
         for symbol, count in zip(self.symbols, counts, strict=True):
@@ -89,6 +86,10 @@ class Calculus:
         """The part of `value` that an equation at `place` sees: at an end, its value there."""
         return value
 
+    def integral(self, value: Entry) -> Entry:
+        """An antiderivative of `value` times the weight, for a section with ends."""
+        raise ModelError("mean cannot be used here")
+
     def table_mean(self, table: Table, uniform: Container[str] = ()) -> Table:
         """The mean of a polynomial in jets. The names in `uniform` are constant across."""
 
@@ -114,7 +115,9 @@ class Calculus:
                 if not _varies(jet, uniform):
                     return Table(self.field)
                 across = plus(jet.across, unit)
-                return Table.variable(self.field, self.space.jet(jet.name, jet.counts, across))
+                return Table.variable(
+                    self.field, self.space.jet(jet.name, jet.counts, across, jet.time)
+                )
 
             def slope(coefficient: Rational, unit: Index = unit) -> Rational:
                 return self.derivative(coefficient, unit)

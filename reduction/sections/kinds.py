@@ -5,10 +5,11 @@ from __future__ import annotations
 from reduction.reading.definition import Definition
 from reduction.sections.base import Section
 from reduction.sections.finite import Finite
+from reduction.sections.gaussian import Gaussian
 from reduction.sections.interval import Interval
 from reduction.sections.periodic import Periodic
 
-KINDS: tuple[type[Section], ...] = (Finite, Periodic, Interval)
+KINDS: tuple[type[Section], ...] = (Finite, Periodic, Gaussian, Interval)
 
 
 def kind_of(definition: Definition) -> type[Section]:

@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
-from multinom import Field, Rational
+from multinom import Field, Matrix, Rational
 from multinom.matrix import Entry
 from reduction.errors import SpectrumError, UnsupportedError
-from reduction.jets import Power, Space
+from reduction.jets import Power, Space, negated
 from reduction.reading.definition import Definition
-from reduction.sections.base import Constant, Section
+from reduction.reading.parsed import Parsed
+from reduction.sections.base import Evaluate, Section
 from reduction.sections.linear import Linear, Operator
-from reduction.sections.window import Window, restricted
-from reduction.spectrum import Values, centre_projector
+from reduction.sections.window import Window, invariant
+from reduction.spectrum import Values
 
-HARMONICS = 12
-"""The harmonics |k| up to this are searched for centre modes and tested for decay."""
+HARMONICS = (12, 4, 2, 2)
+"""For each number of phases, the highest harmonic that is searched for centre modes."""
 
 
 class Periodic(Section):
-    """The basis functions are exp(I*k*y), of period 2π."""
+    """The basis functions are exp(I*k*y), of period 2π in each phase."""
 
-    unseen = f"for harmonics above {HARMONICS}"
-
-    def __init__(
-        self, field: Field, space: Space, definition: Definition, constant: Constant
-    ) -> None:
-        super().__init__(field, space, definition, constant)
+    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
+        super().__init__(field, space, parsed, value)
         self.phases = dict(zip(self.symbols, space.across, strict=True))
+        self.highest = HARMONICS[len(self.symbols) - 1]
+        self.unseen = f"for harmonics above {self.highest}"
 
     @staticmethod
     def claims(definition: Definition) -> bool:
@@ -47,35 +47,50 @@ class Periodic(Section):
         multiple = {1: "", -1: "-"}.get(exponent, f"{exponent}*")
         return f"exp({multiple}{self.field.unit}*{self.phases[symbol]})"
 
+    def harmonics(self) -> list[Power]:
+        span = range(-self.highest, self.highest + 1)
+        return sorted(product(span, repeat=len(self.symbols)), key=_lowest_first)
+
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
+        window = invariant(operator, operator.units(harmonics))
+        return window._replace(powers=[negated(k) for k in harmonics])
+
     def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
         """The harmonics that are named, or that have a centre mode."""
-        self._check_constant(operator)
-        named = {-k for (k,) in amplitudes.weights}
-        inside, beyond = [], []
-        for k in sorted({*range(-HARMONICS, HARMONICS + 1), *named}, key=lambda k: (abs(k), -k)):
-            block = restricted(operator, operator.units([(k,)]))
-            try:
-                neutral = centre_projector(block, values).rank() < block.shape[0]
-            except SpectrumError:
-                neutral = True
-            if neutral or k in named:
-                inside.append(k)
-            else:
-                beyond.append(block)
-        if not named and HARMONICS in map(abs, inside):
-            raise SpectrumError(
-                "L_0 has centre modes in ever higher harmonics, so no finite set is slow"
-            )
-        basis = operator.units((k,) for k in inside)
-        return Window(basis, restricted(operator, basis), basis, [(-k,) for k in inside], beyond)
+        named = set(map(negated, amplitudes.weights))
+        every = sorted({*self.harmonics(), *named}, key=_lowest_first)
+        blocks = {k: self.block(operator, [k]).matrix for k in every if k not in named}
 
-    def _check_constant(self, operator: Operator) -> None:
+        def is_neutral(block: Matrix[Rational]) -> bool:
+            try:
+                return operator.clock.centre(block, values).rank() < block.shape[0]
+            except SpectrumError:
+                return True
+
+        last = (k for k in blocks if max(map(abs, k)) == self.highest)
+        endless = any(is_neutral(blocks[k]) for k in last)
+        if endless and not named:
+            raise SpectrumError(
+                "L_0 has centre modes in ever higher harmonics, so no finite set is slow; choose "
+                'them in [slow], as in A = { rate = "I*w", field = "u", harmonic = 1 }'
+            )
+        inside = [k for k in every if k in named or (not endless and is_neutral(blocks[k]))]
+        beyond = [block for k, block in blocks.items() if k not in inside]
+        return self.block(operator, inside)._replace(beyond=beyond, complete=not endless)
+
+    def verify(self, operator: Operator) -> None:
         origin = self.space.origin
-        for equation, row in zip(operator.equations, operator.rows, strict=True):
-            for probe, terms in row.items():
+        for equation, *sides in zip(
+            operator.equations, operator.rows, operator.mass.rows, strict=True
+        ):
+            for probe, terms in (item for side in sides for item in side.items()):
                 if origin in terms and (any(probe.power or ()) or self.varies(terms[origin])):
                     raise UnsupportedError(
                         f"{equation.label}: on a periodic phase L_0 needs constant coefficients, "
                         "or its modes are not finite Fourier sums; multiply the varying term by a "
                         "[small] parameter"
                     )
+
+
+def _lowest_first(harmonic: Power) -> tuple[int, Power]:
+    return sum(map(abs, harmonic)), negated(harmonic)

@@ -1,24 +1,27 @@
-"""A window: finitely many columns B across the section, and a matrix T, with  L_0 B = B T.
+"""A window: finitely many columns B across the section, and a matrix T, with  L_0 B = M_0 B T.
 
-The slow modes are sought in a window, where L_0 is the matrix T. So each kind of cross-section
-has only to find one, and all kinds are then split by the same linear algebra.
+The slow modes are sought in a window, where the dynamics is the matrix T. So each kind of
+cross-section has only to find one, and all kinds are then split by the same linear algebra.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from multinom import Elimination, Matrix, Rational, Table
+from reduction.errors import ModelError
 from reduction.jets import Power
+from reduction.reading.tree import Place
 from reduction.sections.linear import Column, Component, Linear, Operator
 
 
 class Window(NamedTuple):
-    """`matrix` is L_0 on `basis`.
+    """`matrix` is T, and `basis` is B.
 
     A linear functional is fixed by its values on `domain`. The means against `powers` tell the
-    basis apart. `beyond` holds L_0 on other invariant subspaces, of fast modes only.
+    basis apart. `beyond` holds L_0 on other invariant subspaces, of fast modes only. A window
+    that is not `complete` leaves out centre modes, because they are infinitely many.
     """
 
     basis: list[Column]
@@ -26,26 +29,69 @@ class Window(NamedTuple):
     domain: list[Column]
     powers: list[Power]
     beyond: list[Matrix[Rational]]
+    complete: bool = True
 
 
 class Image(NamedTuple):
-    """L_0 of a column: its coordinates `inside` a basis, and what is left `outside`."""
+    """L_0 of a column: its coordinates `inside` M_0 of a basis, and what is left `outside`."""
 
     inside: dict[int, Rational]
     outside: dict[Component, Rational]
 
 
-def _images(operator: Operator, basis: list[Column]) -> list[Image]:
+def _images(operator: Operator, basis: list[Column]) -> tuple[list[Image], Elimination]:
     span = Elimination(operator.section.field)
     for j, column in enumerate(basis):
-        span.add(j, operator.components(column))
-    return [Image(*span.solve(operator.image(column))) for column in basis]
+        span.add(j, operator.inertia(column))
+    return [Image(*span.solve(operator.image(column))) for column in basis], span
 
 
-def restricted(operator: Operator, basis: list[Column]) -> Matrix[Rational]:
-    """L_0 on an invariant subspace."""
-    images, size = _images(operator, basis), len(basis)
-    return Matrix.build(operator.section.field, size, size, lambda i, j: images[j].inside.get(i, 0))
+def invariant(operator: Operator, basis: list[Column]) -> Window:
+    """The window on the largest part of a subspace that the dynamics keeps within itself."""
+    images, span = _images(operator, basis)
+    while any(outside := [image.outside for image in images]):
+        basis = kernel(operator, basis, outside)
+        images, span = _images(operator, basis)
+    if span.kernel:
+        slots = (i for j in span.kernel[0] for i, value in enumerate(basis[j]) if value)
+        raise undetermined(operator, {operator.slots[i].name for i in slots})
+    size = len(basis)
+    matrix = Matrix.build(
+        operator.section.field, size, size, lambda i, j: images[j].inside.get(i, 0)
+    )
+    return Window(basis, matrix, basis, [operator.section.constant], [])
+
+
+def undetermined(operator: Operator, names: Iterable[str]) -> ModelError:
+    """The error when the equations leave some combination of these fields free."""
+    origin = operator.section.space.origin
+    cause = f"nothing determines {' and '.join(sorted(names))} in a state that is uniform in space"
+    for equation, *sides in zip(operator.equations, operator.rows, operator.mass.rows, strict=True):
+        if not any(origin in terms for side in sides for terms in side.values()):
+            return ModelError(
+                f"{cause}, since {equation.label} then has no linear term; a constraint such as "
+                "incompressibility needs a derivative across a [cross_section]"
+            )
+    return ModelError(cause + "; is a boundary condition missing?" * bool(operator.section.symbols))
+
+
+def check_independent(operator: Operator) -> None:
+    """Refuse equations whose linear parts repeat one another."""
+    system = Elimination(operator.section.field)
+    for i, equation in enumerate(operator.equations):
+        terms = {
+            (equation.place, is_mass, probe.field, probe.across, probe.power or (), k): c
+            for is_mass, side in ((False, operator), (True, operator.mass))
+            for probe, by_index in side.rows[i].items()
+            for k, c in by_index.items()
+        }
+        if terms and equation.place == Place.INSIDE:
+            system.add(i, terms)
+    if system.kernel:
+        labels = " and ".join(operator.equations[i].label for i in sorted(system.kernel[0]))
+        raise ModelError(
+            f"{labels} have dependent linear parts, so they repeat or contradict each other"
+        )
 
 
 def kernel(
@@ -56,28 +102,23 @@ def kernel(
     system = Elimination(field)
     for j, image in enumerate(images):
         system.add(j, image)
-    fields = range(len(linear.fields))
+    fields = range(len(linear.slots))
     return [
         [field.dot((c, basis[j][i]) for j, c in v.items()) for i in fields] for v in system.kernel
     ]
 
 
-def largest_invariant(operator: Operator, basis: list[Column]) -> list[Column]:
-    """The largest part of a subspace that L_0 keeps within itself."""
-    while any(outside := [image.outside for image in _images(operator, basis)]):
-        basis = kernel(operator, basis, outside)
-    return basis
-
-
 def elementary_forms(linear: Linear, window: Window) -> list[Table]:
     """The fields, or their means against the lowest basis functions."""
     section = linear.section
-    forms = [
-        Table.variable(section.field, section.space.jet(name)) * section.basis(power)
-        for power in window.powers
-        for name in linear.fields
-    ]
-    return list(map(section.table_mean, forms)) if section.symbols else forms
+    forms = []
+    for power in window.powers:
+        for slot in (linear.slots[i] for i in linear.holders(power)):
+            form = linear.variable(slot) * section.basis(power)
+            forms.append(
+                section.table_mean(form) if section.symbols and not slot.is_uniform else form
+            )
+    return forms
 
 
 def combined(forms: list[Table], weights: Matrix[Rational]) -> list[Table]:

@@ -64,7 +64,14 @@ def _family(monomial: Monomial) -> object:
     jet, exponent = monomial[-1] if monomial else (None, 0)
     if not isinstance(jet, Jet) or exponent > 1:
         return monomial
-    return monomial[:-1], jet.name, jet.order, jet.across, tuple(n % 2 for n in jet.counts)
+    return (
+        monomial[:-1],
+        jet.name,
+        jet.order,
+        jet.across,
+        jet.time,
+        tuple(n % 2 for n in jet.counts),
+    )
 
 
 def _is_laplacian(table: Table, members: list[Monomial]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -18,7 +19,19 @@ _SMALL = (
     "upsilon phi chi psi omega"
 )
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = {*_SMALL.split(), *_CAPITAL.split()}
+_GREEK = {"hbar", *_SMALL.split(), *_CAPITAL.split()}
+_LETTERS = {"ħ": r"{\hbar}", "ı": r"{\imath}", "ς": r"{\varsigma}", "א": r"{\aleph}", "ο": "o"}
+_LETTERS |= {
+    greek: rf"\mathrm{{{latin}}}"
+    for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c",
+        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "mathring", "check"),
+        strict=True,
+    )
+)
 _PROSE = {
     "ℛ = ℛ_S + ℛ_r + Zf[u] − Zf[ū]": (
         r"$\mathcal R = \mathcal R_S + \mathcal R_r + Zf[u] - Zf[\bar u]$"
@@ -34,6 +47,8 @@ _PROSE = {
     "f_s + r_s": "$f_s + r_s$",
     **{symbol: f"${symbol}$" for symbol in ("f_s", "r_s", "Zf")},
     "ū": r"$\bar u$",
+    "ρ": r"$\rho$",
+    "ℛ": r"$\mathcal R$",
 }
 _LABELS = {"ρ": r"\rho", "ℛ": r"\mathcal R", "δ": r"\delta", "ℬ": r"\mathcal B", "Z": "Z"}
 
@@ -47,7 +62,16 @@ def _letter(letter: str) -> str:
         word = word.capitalize() if greek[1] == "CAPITAL" else word
         if word in _GREEK:
             return f"{{\\{word}}}"
-    return rf"\mathrm{{U{ord(letter):04X}}}"
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if letter in _LETTERS:
+        return _LETTERS[letter]
+    if len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{_letter(base)}}}"
+    code = f"U{ord(letter):04X}"
+    warnings.warn(
+        f"LaTeX has no form for the letter {letter}, so it is set as {code}", stacklevel=1
+    )
+    return rf"\mathrm{{{code}}}"
 
 
 def _word(word: str) -> str:

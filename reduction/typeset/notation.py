@@ -14,13 +14,19 @@ from multinom import Rational, Table
 from multinom.table import Monomial, spell, times
 from reduction import limits
 from reduction.errors import ModelError
-from reduction.jets import ordered
+from reduction.jets import conjugate_name, ordered
 from reduction.problem.expansion import Expander, NeedsDegree
-from reduction.problem.problem import Problem
+from reduction.problem.problem import Problem, pose
+from reduction.problem.symbols import Grow
 from reduction.reading.definition import define
+from reduction.reading.parsed import Parsed
 
 _FACTOR = r"(?:\([^()]*\)|\w+)(?:\*\*\d{1,4})?"
 _PRODUCT = rf"{_FACTOR}(?:\*{_FACTOR})*"
+_SPECIAL = re.compile(
+    r"\s*(?:conj\((?P<conjugate>\w+)\)|\|(?P<modulus>\w+)\||(?P<name>\w+))"
+    r"\s*(?:(?:\^|\*\*)\s*(?P<count>[1-9]\d{0,2}))?\s*"
+)
 _QUOTIENT = re.compile(rf"(-?)({_PRODUCT})(?:/(?:\(({_PRODUCT})\)|({_FACTOR})))?")
 
 
@@ -29,44 +35,61 @@ def written(table: Table, printer: Callable[[Rational], str]) -> dict[str, str]:
     return {spell(monomial): printer(table[monomial]) for monomial in ordered(table)}
 
 
-def linear_form(table: Table) -> str:
-    """An amplitude's definition as an expression."""
-    terms = []
-    for monomial in ordered(table):
-        number, shape = table[monomial].monic()
-        scale = shape * abs(number)
-        factor = "" if scale == 1 else f"({scale})*" if " " in str(scale) else f"{scale}*"
-        terms.append(f"{'-' if number < 0 else '+'} {factor}{spell(monomial)}")
-    return re.sub(r"^(\+ |(-) )", r"\2", " ".join(terms))
-
-
 class Reader:
     """Reads monomials in the amplitudes, and coefficients in the system's parameters."""
 
-    def __init__(self, problem: Problem, amplitudes: Iterable[str]) -> None:
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, amplitudes: Iterable[str], conjugates: Iterable[str] = ()
+    ) -> None:
+        self._problem, self._conjugates = problem, set(conjugates)
         names = {"space": problem.space.names, "parameters": problem.parameters}
-        self._amplitudes = Problem(define({"equations": dict.fromkeys(amplitudes, "0"), **names}))
+        self._amplitudes = pose(
+            Parsed(define({"equations": dict.fromkeys(amplitudes, "0"), **names}))
+        )
         self._factor, self._power = cache(self._read_factor), cache(self._read_power)
 
     def _read_factor(self, text: str) -> Monomial:
+        problem = self._problem
+        if found := _SPECIAL.fullmatch(text):
+            count = int(found["count"] or 1)
+            if found["conjugate"]:
+                return self._conjugate(self._read_factor(f"{found['conjugate']}^{count}"))
+            if found["modulus"] and count % 2 == 0:
+                half = self._read_factor(f"{found['modulus']}^{count // 2}")
+                return times(half, self._conjugate(half))
+            if (found["name"] or "").rpartition("_")[0] in problem.functions.signatures:
+                node = problem.parsed.parse(found["name"], "monomial")
+                if node.operation == "function" and problem.functions.order(node.data):
+                    return ((problem.functions.jet(node.data), count),)
         node = self._amplitudes.parsed.parse(text, "monomial")
         try:
-            table = Expander(self._amplitudes.section).expand(node)
-        except (NeedsDegree, ModelError):
+            table = Expander(self._amplitudes.context).expand(node)
+        except (NeedsDegree, Grow, ModelError):
             table = Table(self._amplitudes.field)
-        if list(table.values()) != [1]:
+        if list(table.values()) != [1] or any(jet.time for jet in table.variables()):
             raise ModelError(
                 f"{text[:60]} is not a product of amplitudes and their derivatives; numbers and "
                 "parameters belong to the coefficient"
             )
+        if problem.family and not all(jet.order for jet in table.variables()):
+            raise ModelError(
+                f"{text[:60]} belongs to the coefficient in the gradient closure; name only the "
+                'derivatives, or "1" for a term without any'
+            )
+        return tuple((problem.space.jet(v.name, v.counts), e) for v, e in next(iter(table)))
+
+    def _conjugate(self, monomial: Monomial) -> Monomial:
+        for jet, _ in monomial:
+            if jet.name not in self._conjugates:
+                raise ModelError(f"this model has no variable conj({jet.name})")
         jet = self._problem.space.jet
-        return tuple((jet(v.name, v.counts), e) for v, e in next(iter(table)))
+        return tuple(sorted((jet(conjugate_name(v.name), v.counts), e) for v, e in monomial))
 
     def monomial(self, text: str) -> Monomial:
-        """A product of amplitudes and their derivatives."""
+        """A product of derivatives of amplitudes, of their conjugates and of functions."""
         result: Monomial = ()
-        for factor in [text] if "(" in text else re.split(r"(?<!\*)\*(?!\*)", text):
+        is_nested = "(" in re.sub(r"conj\(\w+\)", "", text)
+        for factor in [text] if is_nested else re.split(r"(?<!\*)\*(?!\*)", text):
             result = times(result, self._factor(factor))
         return result
 

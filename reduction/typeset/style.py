@@ -71,6 +71,10 @@ class Style(ABC):
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         """Two products, one over the other."""
 
+    def formula(self, text: str) -> str:
+        """An expression as it was typed."""
+        return text
+
     def length(self, chunk: str) -> float:
         """The width of a chunk on the page."""
         return len(chunk)
@@ -122,14 +126,15 @@ class Style(ABC):
         below: list[Chunks] = []
         waves: list[Chunks] = []
         for base, exponent in powers:
-            if base.length == 1 and str(base) in self.section.phases:
-                waves.append([self.harmonic(str(base), exponent)])
+            name = min(base.parameters, default=self.field.unit)
+            if base.length == 1 and name in self.section.phases:
+                waves.append([self.harmonic(name, exponent)])
             elif base.length > 1:
                 (above if exponent > 0 else below).append(
                     self.bracketed(self.polynomial(base), abs(exponent))
                 )
             else:
-                (above if exponent > 0 else below).append([self.symbol(str(base), abs(exponent))])
+                (above if exponent > 0 else below).append([self.symbol(name, abs(exponent))])
         return number, above + waves, below
 
     def term(self, term: Term) -> list[str]:

@@ -19,7 +19,7 @@ class Text(Style):
     times, brackets, width = "*", ("(", ")"), 84
 
     def name(self, name: str) -> str:
-        return name
+        return name.replace("**", "^")
 
     def atom(self, atom: Atom) -> str:
         return str(atom).replace("**", "^")

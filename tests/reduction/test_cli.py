@@ -98,7 +98,7 @@ def test_output_is_replaced_whole_or_not_at_all(capsys, tmp_path, monkeypatch):
 
 
 def test_an_interrupt_ends_cleanly(capsys, monkeypatch):
-    def interrupted(*arguments):
+    def interrupted(*arguments, **keywords):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("reduction.cli.command.derive", interrupted)

@@ -32,7 +32,10 @@ def slow_rate(text, **keys):
         ("# café – 5 µm\n" + FILM.replace("b*u", "b·u").replace("-f", "–f")).encode("cp1252"),
         FILM.replace("\n", "\r\n").encode(),
         FILM.replace("\n", "\r").encode(),
-        FILM.replace('\nh = "-', '\nh_t = "-').replace("\nu =", '\n"du/dt" =').encode(),
+        FILM.replace('\nh = "-', '\nh_t = "-')
+        .replace("\nu =", '\n"du/dt" =')
+        .replace("\nv =", "\nv_t =")
+        .encode(),
         FILM.replace(" ", "\u00a0").replace("-", "−").replace("*", "×").encode(),
         FILM.replace('"h"', "“h”").replace("b = 2", 'b = "2.0"').encode(),
     ],
@@ -91,19 +94,18 @@ def test_reserved_and_underscored_names():
         ("h^{2}_{x}", 6, "write h_x^2 or (h^2)_x"),
         ("h^-(2)_x", 7, "write h_x^2 or (h^2)_x"),
         ("h²_x", 3, "write h_x^2 or (h^2)_x"),
-        ("h/2b", 4, "did you mean (2*b)"),
+        ("h/2b", 4, "write /2*b or /(2*b)"),
         ("v_x", 1, "give it an equation"),
         ("h_z", 1, "unknown direction z; the directions are: x, y"),
         ("diff(h, z)", 9, "unknown direction z"),
         ("0,5*h", 2, "not a comma: 0.5"),
-        ("tanh(h)", 1, "unknown function tanh"),
+        ("erf(h + 1)", 1, "unknown function erf"),
         ("dif(h, x)", 1, "did you mean diff"),
-        ("h_xt", 1, "time derivative"),
         ("x*h", 1, "cannot depend on x"),
         ("b_x*h", 1, "b is a parameter"),
         ("(h + h_x", 9, "')'"),
         ("h +", 4, "found the end"),
-        ("∇²h", 1, "h_xx + h_yy"),
+        ("∇h", 1, "only ∇² and its powers"),
         ("h/(b - b)", 1, "division by zero"),
         ("b^h", 2, "exponent must be a constant"),
         ("mean(h)", 1, "[cross_section]"),
@@ -134,7 +136,11 @@ def test_mistakes_name_the_spot_and_the_fix(text, column, hint):
         ('h = "h"', 'h = "h + 1"', "linear combination"),
         ('"g"]', '"g", "h_x"]', "h_x is ambiguous"),
         ('"g"]', '"g", "u"]', "u is declared twice"),
-        ("-b*u", "g - b*u", r"\[equations\] u: the right-hand side does not vanish"),
+        (
+            '"-diff((1 + h)*u',
+            '"g - diff((1 + h)*u',
+            r"\[equations\] h: the right-hand side does not vanish",
+        ),
         ("[slow]", '[let]\np = "q"\nq = "p_x"\n[slow]', "through themselves"),
         ("[slow]", '[equilibrium]\nh = "u"\n[slow]', "must be a constant"),
         ("[slow]", "[small]\nb = 0.5\n[slow]", "positive integer"),
@@ -186,7 +192,7 @@ def test_limits_on_files_orders_and_chains(tmp_path):
         with pytest.raises(LimitError):
             derive(System.load("film"), **choices)
     with pytest.raises(LimitError):
-        derive(System({"h": "exp(h + h_x + h_xx) - 1"}, space="x"), degree=100)
+        derive(System({"h": "exp(h + h_x + h_xx) - 1 - h"}, space="x"), degree=100)
     doubling = {f"p{i + 1}": f"p{i}*p{i}" for i in range(3000)}
     with pytest.raises(LimitError):
         slow_rate("p3000", let={"p0": "h"} | doubling)
@@ -271,7 +277,7 @@ def test_sympy_equations():
     w = sympy.Function("w")
     lattice = System({w(x, t): b * (w(x + 1, t) - w(x, t))})
     assert same(derive(lattice).coefficient("w", "w_xx"), b / 2)
-    for bad in ([sympy.Eq(h.diff(t, 2), h)], {h: sympy.Abs(h)}, {h: sympy.pi * h}):
+    for bad in ({h: sympy.Abs(h)}, {h: sympy.Integral(h, x)}):
         with pytest.raises(ModelError):
             System(bad)
 

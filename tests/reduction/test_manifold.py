@@ -199,6 +199,12 @@ def test_the_film_about_a_symbolic_depth():
         "u/(a + u)^2",
         "(1 + u)^a - 1",
         "(8 + u)^(-2/3) - 1/4",
+        "tan(u)",
+        "sinh(u) + cosh(a*u) - 1",
+        "tanh(u)",
+        "exp(1 + u) - exp(1)",
+        "log(2 + u) - log(2)",
+        "sqrt(2 + u) - sqrt(2)",
     ],
 )
 def test_functions_expand_as_sympy_expands_them(text):
@@ -211,18 +217,8 @@ def test_functions_expand_as_sympy_expands_them(text):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "exp(1 + u)",
-        "log(2 + u)",
-        "sqrt(u)",
-        "sqrt(a^2 + u)",
-        "u^2/u",
-        "sin(a)*u",
-        "sqrt(2)*u",
-        "sqrt(u - 1)",
-    ],
+    "text", ["sqrt(u)", "u^2/u", "log(u)", "log(u - 1)", "sqrt(1 + sqrt(2))*u"]
 )
 def test_inexact_expansions_are_refused(text):
     with pytest.raises(UnsupportedError, match=r"\[equations\] u, column"):
-        System({"u": text}, parameters="a")
+        derive(System({"u": text}, parameters="a"))

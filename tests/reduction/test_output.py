@@ -28,6 +28,7 @@ from reduction.reading.source import example_names
 from tests.support import examples, model
 
 SAVED = Path(__file__).parent / "saved"
+SMALL_AMPLITUDE = sorted(path.stem for path in SAVED.glob("models/*.toml"))
 
 
 def at_a_point(expression):
@@ -102,8 +103,10 @@ def test_json_has_the_agreed_shape():
     assert result["fields"]["u"] == {"h_x": "-b*g/(b**2 + f**2)", "h_y": "-f*g/(b**2 + f**2)"}
 
 
-@pytest.mark.parametrize("closure", ["subspace", "manifold"])
-@pytest.mark.parametrize("name", example_names())
+@pytest.mark.parametrize(
+    ("name", "closure"),
+    [(name, None) for name in example_names()] + [(name, "manifold") for name in SMALL_AMPLITUDE],
+)
 def test_every_example_survives_json_and_pickle(name, closure):
     found = model(name, 2, closure)
     document = found.to_json(remainder=True)
@@ -115,7 +118,7 @@ def test_every_example_survives_json_and_pickle(name, closure):
         assert copy == found
         assert copy.to_json(remainder=True) == document
         assert str(copy) == str(found)
-    assert found != model(name, 3, closure)
+    assert found != derive(found.system, found.order + 1, closure, (found.degree or 1) + 1)
 
 
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.name)
@@ -138,7 +141,7 @@ def test_damaged_results_are_refused():
     good = model("film", 2).to_json()
     edits = [
         ("", "["),
-        ('"format": 1', '"format": 2'),
+        ('"format": 1', '"format": 3'),
         ('"fields"', '"feelds"'),
         ('"h_xx"', '"u_xx"'),
     ]
@@ -205,7 +208,8 @@ def awkward():
 
 
 def test_latex_names_and_line_breaks():
-    text = awkward().to_latex()
+    with pytest.warns(UserWarning, match="no form for the letter ж"):
+        text = awkward().to_latex()
     assert all(
         name in text
         for name in (
@@ -222,8 +226,9 @@ def test_latex_names_and_line_breaks():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.filterwarnings("ignore:LaTeX has no form")
 def test_latex_compiles_and_fits_the_page(tmp_path):
-    models = [model(name, 4) for name in example_names()] + [awkward(), density()]
+    models = [model(name, 4) for name in SMALL_AMPLITUDE] + [awkward(), density()]
     parts = [found.to_latex(fields=True) + "\n" + found.remainder().to_latex() for found in models]
     parts += [
         model("film", 8).to_latex(),

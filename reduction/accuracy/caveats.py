@@ -1,0 +1,54 @@
+"""What must be said beside a result that is right, for it not to mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from multinom import Table
+from reduction.accuracy.omitted import Gap, Omissions
+from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
+from reduction.jets import ordered, without_small
+from reduction.problem.problem import Problem
+from reduction.typeset.text import Text
+
+
+def notes(closure: Closure) -> list[str]:
+    """Sentences about what was not eliminated, not checked, or not removed."""
+    modes, found = closure.modes, []
+    if not modes.has_fast_modes and not modes.split.carriers and closure.problem.is_explicit:
+        found.append("no mode is fast, so nothing was eliminated")
+    if modes.unchecked:
+        found.append(f"the decay of the fast modes {modes.unchecked} was not checked; run check")
+    return [*found, *closure.notes()]
+
+
+def options(result: Result, gaps: Sequence[Gap]) -> str:
+    """The options of the command that keep some omitted terms."""
+    order, degree = max(gap.order for gap in gaps), max(gap.degree for gap in gaps)
+    needs_degree = degree > min(DEFAULT_DEGREE, result.degree or degree)
+    wider = f" --order {order}" * (order > result.order) + f" --degree {degree}" * needs_degree
+    return f"--closure manifold{wider}"
+
+
+def first_terms(gaps: Sequence[Gap]) -> dict[str, Table]:
+    """The terms of some gaps, for each amplitude that has any."""
+    terms = [gap.terms for gap in gaps if gap.terms]
+    names = terms[0] if terms else {}
+    sums = {
+        n: without_small(Table.sum(t.field, (own[n] for own in terms))) for n, t in names.items()
+    }
+    return {name: table for name, table in sums.items() if table}
+
+
+def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:
+    """The warning when the subspace closure leaves the leading nonlinear terms to ρ."""
+    if not found.leading:
+        return []
+    style = Text(problem)
+    name, table = next(iter(first_terms(found.leading).items()))
+    first = table.select(ordered(table)[:1].__contains__)
+    term = style.inline(first) if sum(c.length for c in first.values()) < 20 else "terms"
+    return [
+        f"the subspace closure has left the leading nonlinear terms in {style.rho}, such as {term} "
+        f"in {name}_t; {options(result, found.leading)} keeps them"
+    ]

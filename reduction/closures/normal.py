@@ -1,0 +1,70 @@
+"""The normal closure: envelopes A, with u = A exp(I*ω*t) + ..., and only the resonant terms.
+
+Each independent frequency is a symbol exp(I*ω*t) of the coefficient field. A term can then enter
+an amplitude's equation only if it has that amplitude's own carrier.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from multinom import Matrix, Rational
+from reduction.clock import stable_power
+from reduction.closures.base import Result
+from reduction.closures.choices import Choices
+from reduction.closures.manifold import GradedClosure
+from reduction.errors import UnsupportedError
+from reduction.modes import chosen
+from reduction.modes.split import Split, find_split, not_eigenvectors
+from reduction.modes.theory import Modes, find_modes
+from reduction.problem.problem import Problem
+from reduction.reading.definition import Definition
+
+
+class NormalClosure(GradedClosure):
+    """A symbolic frequency resonates only with its own rational multiples."""
+
+    name = "normal"
+
+    @staticmethod
+    def find_modes(definition: Definition, problem: Callable[[], Problem]) -> Modes:
+        return find_modes(problem(), _envelopes)
+
+    def derive(self, choices: Choices) -> Result:
+        choices = self.counted(choices)
+        return self.solve(
+            choices._replace(degree=choices.degree or self.default_degree(choices.order))
+        )
+
+
+def _envelopes(problem: Problem) -> Split:
+    if problem.space.step:
+        raise UnsupportedError("the normal closure does not take discrete time")
+    amplitudes = (
+        chosen.by_rate(problem) if problem.definition.slow else chosen.centre_modes(problem)
+    )
+    split = find_split(problem, chosen.with_conjugates(problem, amplitudes))
+    A = split.centre.rates
+    frequencies: dict[int, Rational] = {}
+    linked = Matrix.build(problem.field, *A.shape, lambda a, b: int(bool(A[a, b] or A[b, a])))
+    for block in linked.blocks():
+        own = A.take(block, block)
+        trace = problem.field.sum(A[a, a] for a in block)
+        frequency = (trace / len(block)).real_imag()[1]
+        # Amplitudes that drive one another share a carrier, so they must share a frequency.
+        rest = own - Matrix.identity(problem.field, len(block)) * (trace / len(block))
+        if stable_power(rest) and not _is_triangular_and_real(rest):
+            raise not_eigenvectors(problem, split.centre.coordinates)
+        frequencies |= dict.fromkeys(block, frequency)
+    slow = problem.functions.calls.keys() | {*problem.space.names, "t"} - set(problem.parameters)
+    for frequency in frequencies.values():
+        if problem.varies_slowly and problem.symbols.beneath(frequency.parameters) & slow:
+            raise UnsupportedError(f"the frequency {frequency} varies; make its variation [small]")
+    return replace(
+        split, carriers=[problem.symbols.wave(frequencies[a]) for a in sorted(frequencies)]
+    )
+
+
+def _is_triangular_and_real(matrix: Matrix[Rational]) -> bool:
+    return all(len(block) == 1 and matrix[block[0], block[0]].is_real for block in matrix.blocks())

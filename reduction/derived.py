@@ -1,0 +1,221 @@
+"""One result with the stages that it came from, and its error terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+from multinom import Rational, Table
+from reduction.accuracy import caveats
+from reduction.accuracy.finite import FiniteRemainder
+from reduction.accuracy.infinite import DepartureRemainder, LeadingRemainder
+from reduction.accuracy.omitted import Omissions, Omitted, omissions
+from reduction.accuracy.projection import InitialCondition, projection
+from reduction.accuracy.remainder import Remainder
+from reduction.accuracy.residual import Residual, residual
+from reduction.closures.base import Closure, Result, Tables
+from reduction.closures.manifold import ManifoldClosure
+from reduction.errors import ModelError, UnsupportedError
+from reduction.jets import linear_form
+from reduction.modes.theory import Modes
+from reduction.pipeline import Pipeline
+from reduction.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Derived(Result):
+    """Each error term is found when it is first asked for."""
+
+    pipeline: Pipeline
+
+    @staticmethod
+    def of(pipeline: Pipeline, result: Result) -> Derived:
+        """Join a result to its stages."""
+        return Derived(
+            **{p.name: getattr(result, p.name) for p in fields(Result)}, pipeline=pipeline
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The fields travel as tables, since the work that finds them cannot.
+        parts = {p.name: getattr(self, p.name) for p in fields(Result)}
+        return Derived.of, (self.pipeline, replace(Result(**parts), find_fields=self.fields.copy))
+
+    def _again(self, pipeline: Pipeline) -> Derived:
+        return Derived.of(pipeline, pipeline.derive(self.choices))
+
+    @property
+    def method(self) -> Closure:
+        """The closure that gave this."""
+        return self.pipeline.closure(self.closure)
+
+    @property
+    def problem(self) -> Problem:
+        """The equations that this solves."""
+        return self.method.problem
+
+    @property
+    def modes(self) -> Modes:
+        """Their linear theory."""
+        return self.method.modes
+
+    @property
+    def has_remainder(self) -> bool:
+        """Whether the error term is the paper's ρ."""
+        return self.method.has_remainder
+
+    @property
+    def content(self) -> tuple[Any, ...]:
+        """What two equal results share."""
+        return self.choices, self.amplitudes, self.equations, self.fields
+
+    @cached_property
+    def poles(self) -> list[Rational]:
+        """The irreducible factors that the result itself divides by."""
+        tables = (*self.amplitudes.values(), *self.equations.values(), *self.fields.values())
+        values = [c for table in tables for c in table.values()]
+        return self.problem.divisors([*values, *self.problem.equilibrium.values()])
+
+    @cached_property
+    def nonzero(self) -> list[Rational]:
+        """Those, and the factors that its derivation divided by."""
+        return sorted(
+            {*self.poles, *self.divisors}, key=lambda factor: (factor.length, str(factor))
+        )
+
+    def assumed(self, beside: Iterable[Rational] = ()) -> list[Rational]:
+        """`nonzero`, with the factors of the omitted terms and of what is printed `beside` them."""
+        gaps = self.omissions.nonlinear if self.has_remainder else ()
+        shown = [c for gap in gaps for table in gap.terms.values() for c in table.values()]
+        settings = self.problem.definition.settings.keys() & set(self.problem.definition.parameters)
+        shown += map(self.problem.setting, settings)
+        return list(dict.fromkeys([*self.nonzero, *self.problem.divisors(shown), *beside]))
+
+    @cached_property
+    def omissions(self) -> Omissions:
+        """What ρ holds, if the error term is ρ."""
+        with self.pipeline.blamed():
+            return omissions(self.modes, self.order, self.degree)
+
+    @property
+    def omitted(self) -> Omitted:
+        """The lowest derivative orders of the omitted linear and nonlinear terms."""
+        if self.has_remainder:
+            return self.omissions.orders
+        is_cut = self.degree is not None and (self.method.amplitude_degree or self.problem.small)
+        linear = min(
+            self.order + 1, (self.total or self.order + 1) + 1 - self.method.amplitude_degree
+        )
+        return Omitted(linear, 0 if is_cut else self.order + 1)
+
+    def notes(self) -> list[str]:
+        """What must be said beside this result, for it not to mislead."""
+        return caveats.notes(self.method)
+
+    def cautions(self) -> list[str]:
+        """The ways in which this result, though right, is likely to be taken for what it is not."""
+        if self.has_remainder:
+            return caveats.dropped(self.problem, self, self.omissions)
+        return self.method.cautions()
+
+    @cached_property
+    def remainder(self) -> Remainder:
+        """The error term ρ, in the form that suits the system."""
+        if not self.has_remainder:
+            raise UnsupportedError(
+                "the paper's remainder is for the subspace closure of equations u_t = ...; this "
+                "model's error estimate is residual()"
+            )
+        with self.pipeline.blamed():
+            if self.problem.has_shift:
+                return LeadingRemainder(self.modes, self.order, self.degree)
+            if self.problem.space.across:
+                return DepartureRemainder(self.modes, self.order, self.degree)
+            return FiniteRemainder(self.modes, self.order, self.degree)
+
+    def residual(self) -> Residual:
+        """The leading terms left when this is put back into the microscale equations."""
+        model, values = self.with_symbolic_small()
+        if "coordinate" in self.problem.parsed.uses and not values:
+            model = self._again(self.pipeline)  # Only a fresh result shows the order of each term.
+        found = residual(model.modes, model)
+        if model is self:
+            return found
+        terms = _Substitution(model.problem, self.problem, values).tables(found.terms)
+        vanishes = found.vanishes and model.substitute(values).content == self.content
+        return Residual(self.problem, terms, found.grades, vanishes)
+
+    def initial_condition(self, nonlinear: bool) -> InitialCondition:
+        """The amplitudes that a microscale state should start from."""
+        model, values = self.with_symbolic_small()
+        if nonlinear and self.has_remainder:
+            choices = self.choices._replace(closure=ManifoldClosure.name)
+            model = Derived.of(model.pipeline, model.pipeline.derive(choices))
+        found = projection(model.modes, model, nonlinear, self.has_remainder)
+        forms = _Substitution(model.problem, self.problem, values).tables(found)
+        return InitialCondition(self.problem, forms, found.how)
+
+    def with_symbolic_small(self) -> tuple[Derived, dict[str, str]]:
+        """This before any small parameter was given a value, which hides a term's degree."""
+        settings = self.problem.definition.settings
+        values = {name: settings[name] for name in self.problem.small if name in settings}
+        if not values:
+            return self, values
+        others = {name: text for name, text in settings.items() if name not in values}
+        return self._again(self.pipeline.changed(settings=others)), values
+
+    def substitute(self, values: Mapping[str, Any]) -> Derived:
+        """This at values of its parameters. Refuses values at which it divides by zero."""
+        pipeline, old = self.pipeline, self.problem
+        if not values:
+            return self
+        if not pipeline.definition.slow:
+            # No value of a parameter may change what the amplitudes are.
+            pipeline = pipeline.changed(
+                slow={n: linear_form(f) for n, f in self.amplitudes.items()}
+            )
+        pipeline = pipeline.substitute(values)
+        is_plain = len(old.slow) == len(old.definition.slow) and not old.symbols.defined
+        if not is_plain or old.family or old.definition.functions or self.modes.split.carriers:
+            # A value can change which roots, functions and resonances there are.
+            return self._again(pipeline)
+        with pipeline.blamed():
+            change = _Substitution(old, pipeline.problem, values)
+        amplitudes, equations, found = map(
+            change.tables, (self.amplitudes, self.equations, self.fields)
+        )
+        pipeline.closure(self.closure)  # Values can close the spectral gap without making a pole.
+        divisors = pipeline.problem.divisors([change(1 / factor) for factor in self.divisors])
+        return replace(
+            self,
+            amplitudes=amplitudes,
+            equations=equations,
+            find_fields=found.copy,
+            divisors=frozenset(divisors),
+            pipeline=pipeline,
+        )
+
+
+class _Substitution:
+    """The map to a problem in which some parameters have the values `given`."""
+
+    def __init__(self, old: Problem, new: Problem, given: Mapping[str, Any]) -> None:
+        values = {name: new.setting(name) for name in old.parameters if name not in new.parameters}
+        if any(value.parameters & new.small.keys() for value in values.values()):
+            raise UnsupportedError(
+                "a value that holds a small parameter changes the degrees of terms; "
+                "set it in the system, before deriving"
+            )
+        self._field, self._given = new.field, given
+        self._change = old.field.substitution(values, new.field)
+
+    def __call__(self, value: Rational) -> Rational:
+        try:
+            return self._change(value)
+        except ZeroDivisionError as error:
+            given = ", ".join(f"{name} = {value}" for name, value in self._given.items())
+            raise ModelError(f"with {given} the model divides by zero: {error}") from None
+
+    def tables(self, tables: Tables) -> dict[str, Table]:
+        return {name: table.map(self, self._field) for name, table in tables.items()}

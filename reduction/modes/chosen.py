@@ -1,0 +1,125 @@
+"""Amplitudes for modes that are picked by their eigenvalues, and the conjugates of amplitudes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from string import ascii_uppercase
+from typing import Any, NamedTuple
+
+from multinom import Elimination, Rational, Table
+from reduction.errors import ModelError, SpectrumError, UnsupportedError
+from reduction.jets import Mean, Power, conjugate_name, negated
+from reduction.modes.amplitudes import named
+from reduction.modes.eigen import Harmonic
+from reduction.problem.problem import Problem
+from reduction.reading.definition import check_members
+from reduction.sections.linear import Slot
+
+
+class _Mode(NamedTuple):
+    rate: Rational
+    harmonic: Power
+
+
+def by_rate(problem: Problem) -> dict[str, Table]:
+    """The amplitudes of [slow], with a left eigenvector for each that gives a rate."""
+    groups: dict[_Mode, dict[str, Slot | None]] = {}
+    for name, keys in problem.definition.slow.items():
+        if not isinstance(keys, str):
+            mode, slot = _read(problem, f"[slow] {name}", keys)
+            groups.setdefault(mode, {})[name] = slot
+    forms = dict(problem.slow)
+    for (rate, harmonic), wanted in groups.items():
+        modes, where = Harmonic(problem, harmonic), f"[slow] {', '.join(wanted)}"
+        within = f" in harmonic {list(harmonic)}" * bool(problem.section.phases)
+        count = modes.multiplicity(rate)
+        if not count:
+            raise SpectrumError(
+                f"{where}: {rate} is not an eigenvalue of L_0{within}{problem.section.searched}; "
+                f"the eigenvalues are {modes.spectrum}"
+            )
+        if count != len(wanted):
+            raise SpectrumError(
+                f"{where}: L_0 has {count} mode(s) of rate {rate}{within}; give each one "
+                "amplitude, with a field of its own"
+            )
+        slots = modes.slots(rate, list(wanted.values()))
+        forms.update(zip(wanted, modes.forms(rate, slots), strict=True))
+    return {name: forms[name] for name in problem.definition.slow}
+
+
+def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode, Slot | None]:
+    if problem.space.step:
+        raise UnsupportedError(f"{where}: in discrete time, a mode cannot be picked by its rate")
+    phases, operator = len(problem.section.phases), problem.operator(0)
+    if len(keys.get("harmonic", ())) != phases:
+        example = ("no harmonic", "harmonic = 1", f"harmonic = {[1] + [0] * (phases - 1)}")
+        raise ModelError(
+            f"{where}: with {phases} periodic phase(s), give {example[min(phases, 2)]}"
+        )
+    slots = {str(operator.variable(slot)): slot for slot in operator.slots}
+    check_members([keys["field"]] if "field" in keys else [], slots, where, "field")
+    harmonic = tuple(keys["harmonic"]) if phases else problem.section.constant
+    rate = problem.constant(keys["rate"], f"{where} rate")
+    return _Mode(rate, harmonic), slots.get(keys.get("field", ""))
+
+
+def centre_modes(problem: Problem) -> dict[str, Table]:
+    """An amplitude for each centre mode, or for each conjugate pair of a real system."""
+    section, found = problem.section, dict[_Mode, list[Table]]()
+    harmonics = section.harmonics()
+    for harmonic in harmonics:
+        modes = Harmonic(problem, harmonic)
+        for rate in modes.centre_rates():
+            if section.phases and max(map(abs, harmonic)) == max(map(abs, harmonics[-1])):
+                raise SpectrumError(
+                    "L_0 has centre modes in ever higher harmonics; choose one in [slow], as in "
+                    'A = { rate = "I*w", field = "u", harmonic = 1 }'
+                )
+            if not (problem.is_real and _Mode(rate.conjugate(), negated(harmonic)) in found):
+                slots = modes.slots(rate, [None] * modes.multiplicity(rate))
+                found[_Mode(rate, harmonic)] = modes.forms(rate, slots)
+    if not found:
+        raise SpectrumError(
+            "there is no centre mode: L_0 has no eigenvalue with zero real "
+            f"part{section.searched}; pick modes by their rates in [slow], or list a weak rate in "
+            "[small]"
+        )
+    still = [
+        f for mode, forms in found.items() if not any((mode.rate, *mode.harmonic)) for f in forms
+    ]
+    amplitudes = named(problem, still)
+    taken = {name.partition("_")[0] for name in (*problem.definition.declared, *amplitudes, "I")}
+    letters = (
+        f"{c}{i or ''}"
+        for i in range(len(found) * len(problem.fields) + 2)
+        for c in ascii_uppercase
+    )
+    fresh = (name for name in letters if name not in taken)
+    return amplitudes | {
+        next(fresh): f for forms in found.values() for f in forms if f not in still
+    }
+
+
+def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str, Table]:
+    """For a real system, add the conjugate of each amplitude that the others do not span."""
+    span, added = Elimination(problem.field), {}
+    for name, form in amplitudes.items():
+        span.add(name, form)
+    for name, form in amplitudes.items() if problem.is_real else ():
+        if span.solve(mirrored := conjugate_form(problem, form))[1]:
+            span.add(conjugate_name(name), mirrored)
+            added[conjugate_name(name)] = mirrored
+    return amplitudes | added
+
+
+def conjugate_form(problem: Problem, form: Table) -> Table:
+    """The conjugate of a linear form in real fields."""
+    section, terms = problem.section, []
+    for ((atom, _),), coefficient in form.items():
+        term = Table.variable(problem.field, atom)
+        if isinstance(atom, Mean):
+            weight = problem.conjugate(section.basis(atom.power))
+            term = section.table_mean(Table(problem.field, [(atom.inner, weight)]))
+        terms.append(term * coefficient.conjugate())
+    return Table.sum(problem.field, terms)

@@ -1,0 +1,115 @@
+"""Exact eigenvalues and eigenvectors in one harmonic:  T V = λ V,  Z T = λ Z,  Z V = I."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from multinom import Matrix, Rational, Table
+from multinom.univariate import real_factors
+from reduction.clock import stable_power
+from reduction.errors import SpectrumError, UnsupportedError
+from reduction.jets import Power, negated
+from reduction.problem.elementary import call
+from reduction.problem.problem import Problem
+from reduction.sections.linear import Slot
+from reduction.sections.window import combined
+
+
+class Harmonic:
+    """The modes of L_0 that vary across the section as one harmonic."""
+
+    def __init__(self, problem: Problem, harmonic: Power) -> None:
+        self.problem, self.harmonic, self._operator = problem, harmonic, problem.operator(0)
+        self.window = problem.section.block(self._operator, [harmonic])
+
+    def _shifted(self, rate: Rational) -> Matrix[Rational]:
+        T = self.window.matrix
+        return stable_power(T - Matrix.identity(T.parent, T.shape[0]) * rate)
+
+    def multiplicity(self, rate: Rational) -> int:
+        """How many modes have this eigenvalue."""
+        return len(self.window.basis) - self._shifted(rate).rank()
+
+    def _reading(self, slot: Slot) -> Table:
+        """The form that reads a slot's share of this harmonic."""
+        section, form = self.problem.section, self._operator.variable(slot)
+        if not section.symbols or slot.is_uniform:
+            return form
+        return section.table_mean(form * section.basis(negated(self.harmonic)))
+
+    def slots(self, rate: Rational, wanted: Sequence[Slot | None]) -> list[Slot]:
+        """`wanted`, with each None replaced by the first slot that tells one more mode apart."""
+        V, found = self._shifted(rate).null_space(), [slot for slot in wanted if slot]
+        spare: list[Slot] = []
+        for slot in self._operator.slots:
+            trial = [*found, *spare, slot]
+            if len(trial) <= len(wanted) and self._readings(trial, V).rank() == len(trial):
+                spare.append(slot)
+        if len(found) + len(spare) < len(wanted) or self._readings(found, V).rank() < len(found):
+            names = ", ".join(str(self._operator.variable(slot)) for slot in found) or "any mean"
+            raise SpectrumError(
+                f"[slow]: the modes of rate {rate} cannot be scaled by {names}, which is zero in "
+                "them or does not tell them apart; choose another field"
+            )
+        return [slot or spare.pop(0) for slot in wanted]
+
+    def _readings(self, slots: Sequence[Slot], V: Matrix[Rational]) -> Matrix[Rational]:
+        return self._operator.forms(map(self._reading, slots)).on(self.window.basis) @ V
+
+    def forms(self, rate: Rational, slots: Sequence[Slot]) -> list[Table]:
+        """The left eigenvectors, for modes that are each 1 in its own slot and 0 in the others."""
+        shifted, operator = self._shifted(rate), self._operator
+        V = shifted.null_space()
+        V = V @ self._readings(slots, V).inverse()
+        forms = self.problem.section.amplitudes(operator, self.window, shifted.T.null_space().T)
+        return combined(forms, (operator.forms(forms).on(self.window.basis) @ V).inverse())
+
+    def entry(self, rate: Rational) -> str:
+        """How [slow] would pick the first mode of this rate."""
+        slot = self.slots(rate, [None] * self.multiplicity(rate))[0]
+        keys = f'rate = "{rate}", field = "{self._operator.variable(slot)}"'.replace("**", "^")
+        if self.problem.section.phases:
+            keys += (
+                f", harmonic = {self.harmonic[0] if len(self.harmonic) == 1 else [*self.harmonic]}"
+            )
+        return f"{{ {keys} }}"
+
+    @cached_property
+    def spectrum(self) -> str:
+        """The eigenvalues, in words."""
+        found = self.eigenvalues(self.window.matrix)
+        rest = len(self.window.basis) - sum(map(self.multiplicity, found))
+        others = [f"{rest} that have no closed form here"] * bool(rest)
+        return ", ".join([*map(str, found), *others]).replace("**", "^")
+
+    def centre_rates(self) -> list[Rational]:
+        """The eigenvalues with zero real part."""
+        T = self.window.matrix
+        V = self.problem.clock.centre(T, self.problem.values).null_space()
+        found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
+        if sum(map(self.multiplicity, found)) < V.shape[1]:
+            raise UnsupportedError(
+                "a frequency of L_0 has no form in square roots that are not nested; choose "
+                "parameters in which it has, or give it as a rate in [slow]"
+            )
+        return found
+
+    def eigenvalues(self, matrix: Matrix[Rational]) -> list[Rational]:
+        """Those eigenvalues of a part of the window that solve a linear or quadratic equation."""
+        found = (
+            root for block in matrix.blocks() for root in self._roots(matrix.take(block, block))
+        )
+        return [rate for rate in dict.fromkeys(found) if self.multiplicity(rate)]
+
+    def _roots(self, block: Matrix[Rational]) -> Iterator[Rational]:
+        whole = block.characteristic()
+        for factor in [whole] if len(whole) <= 3 else (f for f, _ in real_factors(whole)):
+            if len(factor) == 2:
+                yield -factor[0]
+            elif len(factor) == 3:
+                try:
+                    root = call(self.problem.symbols, "sqrt", factor[1] ** 2 - 4 * factor[0])
+                except UnsupportedError:
+                    continue
+                yield from ((root - factor[1]) / 2, (-root - factor[1]) / 2)

@@ -1,0 +1,243 @@
+"""Exact values of powers and elementary functions, in terms of `Symbols`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from math import prod
+
+from flint import fmpz
+
+from multinom import Rational
+from reduction import limits
+from reduction.errors import ModelError, UnsupportedError
+from reduction.problem.symbols import Grow, Kind, Symbol, Symbols, bracketed, leading_positive
+
+_COSINES: dict[int, int | Fraction] = {
+    0: 1,
+    2: Fraction(3, 4),
+    3: Fraction(1, 2),
+    4: Fraction(1, 4),
+    6: 0,
+}
+"""The square of the cosine of some twelfths of π."""
+
+
+def pi(symbols: Symbols) -> Rational:
+    """π."""
+    for name in symbols.of_kind(Kind.PI):
+        return symbols.field(name)
+    one, name = symbols.field.one, "acos(-1)" if "pi" in symbols.seed.parameters else "pi"
+    raise Grow(symbols.with_symbol(name, Symbol(Kind.PI, one, one)))
+
+
+def call(symbols: Symbols, name: str, argument: Rational) -> Rational:
+    """exp, log, sqrt, sin or cos."""
+    unit = symbols.field.I
+    if name == "sqrt":
+        return power(symbols, argument, symbols.field(Fraction(1, 2)))
+    if name in ("exp", "log"):
+        return (_exp if name == "exp" else _log)(symbols, argument)
+    up, down = _exp(symbols, unit * argument), _exp(symbols, -unit * argument)
+    return (up + down) / 2 if name == "cos" else (up - down) / (2 * unit)
+
+
+def _exp(symbols: Symbols, argument: Rational) -> Rational:
+    if not argument:
+        return symbols.field.one
+    real, angle = argument.real_imag()
+    family = {name: symbol.argument for name, symbol in symbols.of_kind(Kind.EXP).items()}
+    logarithms = symbols.of_kind(Kind.LOG)
+    found = symbols.whole_multiples(real, family, list(map(symbols.field, logarithms)))
+    if found is None:
+        key = f"exp {real}"
+        base = leading_positive(real) / symbols.finer.get(key, 1)
+        symbol = Symbol(Kind.EXP, base, symbols.field.one, key)
+        raise Grow(symbols.with_symbol(f"exp({base})", symbol))
+    pairs = zip(logarithms.values(), found[1], strict=True)
+    powers = (power(symbols, log.argument, symbols.field(c)) for log, c in pairs)
+    return prod(powers, start=symbols.monomial(found[0]) * _turn(symbols, angle))
+
+
+def _turn(symbols: Symbols, angle: Rational) -> Rational:
+    """cos + I sin."""
+    field, sines = symbols.field, symbols.of_kind(Kind.SIN)
+    family = {name: symbol.argument for name, symbol in sines.items()}
+    found = symbols.whole_multiples(angle, family, list(map(field, symbols.of_kind(Kind.PI))))
+    if found is None:
+        key = f"angle {angle}"
+        base = leading_positive(angle) / symbols.finer.get(key, 1)
+        wider = symbols.with_symbol(f"sin({base})", Symbol(Kind.SIN, base, field.one, key))
+        relation = (1 - wider.field(f"sin({base})") ** 2, 2)
+        raise Grow(wider.with_symbol(f"cos({base})", Symbol(Kind.COS, base, field.one), relation))
+    result = prod((_turn_of_pi(symbols, share) for share in found[1]), start=field.one)
+    for name, count in found[0].items():
+        sine = field(name) if count > 0 else -field(name)
+        result *= (field("cos" + name.removeprefix("sin")) + field.I * sine) ** abs(count)
+    return result
+
+
+def _turn_of_pi(symbols: Symbols, share: Fraction) -> Rational:
+    quarters, twelfths = divmod(share * 12, 6)
+    if twelfths not in _COSINES:
+        raise UnsupportedError(
+            f"the sine and cosine of {share}*pi are not supported; only multiples of pi/4 and pi/6"
+        )
+    cosine, sine = (
+        call(symbols, "sqrt", symbols.field(_COSINES[int(k)])) for k in (twelfths, 6 - twelfths)
+    )
+    return (cosine + symbols.field.I * sine) * symbols.field.I ** (quarters % 4)
+
+
+def _log(symbols: Symbols, argument: Rational) -> Rational:
+    field = symbols.field
+    sign, factors = _positive_factors(symbols, argument) if argument else (0, {})
+    if sign <= 0:
+        raise UnsupportedError(f"log needs a positive argument, and here it is {argument}")
+    total = field.zero
+    for factor, count in factors.items():
+        symbol = _lone_symbol(symbols, factor)
+        if symbol and symbol.kind == Kind.EXP:
+            total += symbol.argument * count
+        elif symbol and symbol.kind == Kind.POWER:
+            total += _log(symbols, symbol.argument) * symbol.exponent * count
+        elif (name := f"log({factor})") in symbols.defined:
+            total += field(name) * count
+        else:
+            raise Grow(symbols.with_symbol(name, Symbol(Kind.LOG, factor, field.one)))
+    return total
+
+
+def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
+    """The principal value of base**exponent."""
+    number = exponent.as_fraction() if exponent.is_number else None
+    if not base and not (number is not None and number >= 0):
+        raise ModelError("division by zero")
+    if number is not None and number.denominator == 1:
+        return base**number.numerator
+    if base in (0, 1):
+        return base
+    sign, factors = _positive_factors(symbols, base)
+    if not exponent.is_real or (sign < 0 and (number is None or number.denominator != 2)):
+        raise UnsupportedError(f"({base})^({exponent}) is not real, and is not a square root")
+    result = symbols.field.I ** (number.numerator % 4 if number and sign < 0 else 0)
+    return prod((_raised(symbols, f, exponent * n) for f, n in factors.items()), start=result)
+
+
+def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
+    """A power of a positive irreducible factor."""
+    field, lone = symbols.field, _lone_symbol(symbols, factor)
+    if lone and lone.kind == Kind.EXP:
+        return _exp(symbols, lone.argument * exponent)
+    if lone and lone.kind == Kind.POWER:
+        return _raised(symbols, lone.argument, lone.exponent * exponent)
+    own = {n: s for n, s in symbols.of_kind(Kind.POWER).items() if s.argument == factor}
+    family = {name: s.exponent for name, s in own.items() if not s.exponent.is_number}
+    found = symbols.whole_multiples(exponent, family, [field.one])
+    if found is None:
+        if not field.poles([exponent]):
+            exponent -= sum(c for c, powers in exponent.terms() if not any(powers))
+        key = f"power {factor}, {exponent}"
+        base = leading_positive(exponent) / symbols.finer.get(key, 1)
+        name = f"({bracketed(factor)}**{bracketed(base)})"
+        raise Grow(symbols.with_symbol(name, Symbol(Kind.POWER, factor, base, key)))
+    whole, rest = divmod(found[1][0], 1)
+    result = symbols.monomial(found[0]) * factor**whole
+    if not rest:
+        return result
+    key = f"root {factor}"
+    for name, root in own.items():
+        if root.exponent.is_number:
+            count = rest / root.exponent.as_fraction()
+            if count.denominator == 1:
+                return result * field(name) ** count.numerator
+            raise symbols.refined({key: count.denominator})
+    if not factor.parameters.isdisjoint(field.roots):
+        raise UnsupportedError(f"a root inside a root, as of {factor}, is not supported")
+    degree = rest.denominator * symbols.finer.get(key, 1)
+    limits.enforce(degree, limits.DEGREE, "the degree of a root")
+    name = f"sqrt({factor})" if degree == 2 else f"({bracketed(factor)}**(1/{degree}))"
+    symbol = Symbol(Kind.POWER, factor, field(Fraction(1, degree)), key)
+    raise Grow(symbols.with_symbol(name, symbol, (factor, degree)))
+
+
+def _lone_symbol(symbols: Symbols, factor: Rational) -> Symbol | None:
+    names = [name for name in factor.parameters if symbols.field(name) == factor]
+    return symbols.defined.get(names[0]) if names else None
+
+
+def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rational, int]]:
+    """A sign, and powers of primes and of irreducible factors that are taken to be positive."""
+    if not value.is_real:
+        raise UnsupportedError(
+            f"a root, power or logarithm of the complex {value} is not supported"
+        )
+    field, (number, powers) = symbols.field, value.factored()
+    factors: dict[Rational, int] = {}
+    for part, direction in zip(abs(number).as_integer_ratio(), (1, -1), strict=True):
+        limits.enforce(part.bit_length(), limits.RADICAND_BITS, "the length of this number in bits")
+        factors |= {field(int(p)): int(e) * direction for p, e in fmpz(part).factor()}
+    sign = 1 if number > 0 else -1
+    signs = {factor: _sign(symbols, factor) for factor, _ in powers}
+    sign *= prod(signs[factor] or 1 for factor, e in powers if e % 2)
+    for factor, exponent in powers:
+        own = signs[factor]
+        if not own:
+            # Nothing else decides it, so take the value as it was typed to be positive.
+            own, sign = (sign, 1) if exponent % 2 else (1, sign)
+        if factor * own not in symbols.positive and not _is_plainly_positive(symbols, factor):
+            raise Grow(replace(symbols, positive=(*symbols.positive, factor * own)))
+        factors[factor * own] = exponent
+    return sign, factors
+
+
+def _sign(symbols: Symbols, factor: Rational) -> int:
+    """From an earlier choice, from the sample values, or with parameters taken as positive."""
+    for sign in (1, -1):
+        if factor * sign in symbols.positive:
+            return sign
+    if factor.parameters <= symbols.values.keys():
+        sample = factor.substitute({name: symbols.values[name] for name in factor.parameters})
+        if sample:
+            return 1 if sample.as_fraction() > 0 else -1
+    return int(all(c > 0 for c, _ in factor.terms()))
+
+
+def _is_plainly_positive(symbols: Symbols, factor: Rational) -> bool:
+    names = symbols.field.parameters
+    return all(
+        c > 0
+        and all(e % 2 == 0 or symbols.is_positive(n) for n, e in zip(names, powers, strict=False))
+        for c, powers in factor.terms()
+    )
+
+
+def composed(
+    value: Rational, source: Symbols, images: Mapping[str, Rational], target: Symbols
+) -> Rational:
+    """`value` in the `target`, with `images` for some parameters, inside symbols too."""
+
+    def image(name: str) -> Rational:
+        if name in images:
+            return images[name]
+        symbol = source.defined.get(name)
+        if symbol is None:
+            return target.field(name)
+        argument = composed(symbol.argument, source, images, target)
+        if symbol.kind == Kind.POWER:
+            return power(target, argument, composed(symbol.exponent, source, images, target))
+        if symbol.kind == Kind.WAVE:
+            return target.wave(argument)
+        return (
+            pi(target)
+            if symbol.kind == Kind.PI
+            else call(target, symbol.kind.name.lower(), argument)
+        )
+
+    names = value.parameters
+    if source is target and source.beneath(names).isdisjoint(images):
+        return value
+    return value.field.substitution({name: image(name) for name in sorted(names)}, target.field)(
+        value
+    )

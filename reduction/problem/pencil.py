@@ -1,0 +1,119 @@
+"""Time in the equations: their linear part in first-order form, their u_t, and their step."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+from math import gcd, lcm
+
+from multinom import Rational, Table
+from multinom.table import Monomial
+from reduction.clock import Clock
+from reduction.errors import UnsupportedError
+from reduction.jets import jets_in, renamed
+from reduction.problem.symbols import leading_positive
+from reduction.reading.parsed import Parsed
+from reduction.reading.rewriting import zeroed
+from reduction.reading.tree import Node, Place, Row, number
+from reduction.sections.base import Evaluate
+from reduction.sections.calculus import Calculus
+from reduction.sections.linear import Linear, Operator, Slot
+
+
+def first_order(
+    section: Calculus,
+    parsed: Parsed,
+    rows: Sequence[Row],
+    tables: Sequence[Table],
+    read: Iterable[Table],
+    clock: Clock,
+) -> Operator:
+    """The operator for the linear parts `tables`, with a slot for all that the forms `read`."""
+    space, field = section.space, section.field
+    whole = [
+        table - Table.variable(field, space.jet(row.rate_of, time=1)) if row.rate_of else table
+        for row, table in zip(rows, tables, strict=True)
+    ]
+    times = {name: {0} for name in parsed.definition.unknowns}
+    for forms, lag in ((whole, 1), (read, 0)):
+        for jet in (jet for table in forms for monomial in table for jet in jets_in(monomial)):
+            times[jet.name].add(jet.time - lag if jet.time > 0 else jet.time)
+    uniform = parsed.definition.uniform
+    slots = [Slot(name, 0, name in uniform) for name in times]
+    links = []
+    for name, used in times.items():
+        slots += [Slot(name, k, name in uniform) for k in range(min(used), max(used) + 1) if k]
+        links += [space.jet(name, time=k) for k in range(min(used), max(used))]
+
+    def is_newest(monomial: Monomial) -> bool:
+        return any(jet.time > max(times[jet.name]) for jet in jets_in(monomial))
+
+    left = [table.select(lambda m: not is_newest(m)) for table in whole]
+    mass = [-renamed(table.select(is_newest), partial(space.later, time=-1)) for table in whole]
+    left += [Table.variable(field, space.later(jet, 1)) for jet in links]
+    mass += [Table.variable(field, jet) for jet in links]
+    linked = [
+        Row(f"the history of {j.name}", parsed.departures[j.name], Place.INSIDE) for j in links
+    ]
+    L, M = (Linear(section, slots, side) for side in (left, mass))
+    return Operator(L, M, [*rows, *linked], clock, is_explicit(rows, times) and not links)
+
+
+def is_explicit(rows: Sequence[Row], fields: Collection[str]) -> bool:
+    """Whether each field's time derivative is given outright, and stands nowhere else."""
+    inside = [row.rate_of for row in rows if row.place == Place.INSIDE]
+    return inside == list(fields) and not any(row.tree.has_time for row in rows)
+
+
+def solved_for_rates(parsed: Parsed, section: Calculus, value: Evaluate) -> list[Row]:
+    """The rows as right-hand sides, if each equation is linear in just one field's u_t."""
+    fields = {parsed.named[name]: name for name in parsed.definition.unknowns}
+
+    def factor(node: Node) -> tuple[str, Rational] | None:
+        if node.operation == "rate":
+            name = fields.get(node.arguments[0])
+            return (name, section.field.one) if name and node.data == 1 else None
+        timed = [i for i, argument in enumerate(node.arguments) if argument.has_time]
+        if node.operation not in ("sum", "product") or len(timed) != 1:
+            return None
+        found, inverted = factor(node.arguments[timed[0]]), node.data[timed[0]]
+        if not found or node.operation == "sum":
+            return found and (found[0], -found[1] if inverted else found[1])
+        others = [
+            a if i != timed[0] else number(node.spot, 1) for i, a in enumerate(node.arguments)
+        ]
+        scale = Node("product", node.spot, *others, data=node.data)
+        return (found[0], found[1] * value(scale)) if scale.fixed and not inverted else None
+
+    solved = {}
+    ends = [row for row in parsed.rows if row.place != Place.INSIDE]
+    for row in (row for row in parsed.rows if row.place == Place.INSIDE):
+        found = None if row.rate_of or "time" in row.tree.uses else factor(row.tree)
+        if not found or not found[1] or section.varies(found[1]) or found[0] in solved:
+            return parsed.rows
+        rest, scale = zeroed(row.tree, "rate"), number(row.tree.spot, -found[1])
+        tree = Node("product", row.tree.spot, rest, scale, data=[False, True])
+        solved[found[0]] = Row(row.label, tree, row.place, found[0])
+    if len(solved) < len(fields):
+        return parsed.rows
+    return [*(solved[name] for name in fields.values()), *ends]
+
+
+def time_step(parsed: Parsed, value: Evaluate) -> Rational | None:
+    """The longest step of which every shift in time is a whole multiple."""
+    if "step" not in parsed.uses:
+        return None
+    nodes = [node for row in parsed.rows for node in row.tree.walk() if node.operation == "step"]
+    steps = {node: step for node in nodes if (step := value(node.arguments[1]))}
+    if not steps:
+        raise nodes[0].spot.error("the step in time must be a nonzero constant")
+    unit, shares = leading_positive(next(iter(steps.values()))), []
+    for node, step in steps.items():
+        if not (step / unit).is_number:
+            message = f"the steps in time must be multiples of one step, unlike {step} and {unit}"
+            raise node.spot.error(message, UnsupportedError)
+        shares.append((step / unit).as_fraction())
+    return unit * Fraction(
+        gcd(*(s.numerator for s in shares)), lcm(*(s.denominator for s in shares))
+    )

@@ -1,0 +1,194 @@
+"""The coefficient field, and the symbols in it that stand for roots and elementary functions.
+
+Each symbol's name is its value in Python syntax. A new value is written through the symbols that
+are there already wherever some relation links them, so that zero always looks like zero:
+exp(2*h) is exp(h)**2, and sqrt(8) is 2*sqrt(2). When that is not possible, `Grow` is raised with a
+wider field, and the caller starts again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from dataclasses import field as default
+from enum import Enum, auto
+from fractions import Fraction
+from functools import cached_property
+from math import prod
+from typing import NamedTuple, TypeVar
+
+from multinom import Elimination, Field, Rational
+from reduction import limits
+from reduction.errors import LimitError
+
+Built = TypeVar("Built")
+
+
+class Kind(Enum):
+    """What a symbol is, in terms of its argument a and its exponent e."""
+
+    PI = auto()
+    EXP = auto()
+    LOG = auto()
+    SIN = auto()
+    COS = auto()
+    POWER = auto()
+    """a**e, which is a root if e is a number."""
+    WAVE = auto()
+    """exp(I*a*t)."""
+
+
+class Symbol(NamedTuple):
+    """`key` names what was first asked for, which stays the same if the symbol is refined."""
+
+    kind: Kind
+    argument: Rational
+    exponent: Rational
+    key: str = ""
+
+
+class Grow(Exception):
+    """The work must start again with these `symbols`."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+
+
+def growing(build: Callable[[Symbols], Built], symbols: Symbols) -> Built:
+    """What `build` gives, once the field is wide enough for it."""
+    for _ in range(limits.SYMBOLS):
+        try:
+            return build(symbols)
+        except Grow as wider:
+            symbols = wider.symbols
+    raise LimitError(f"the number of roots and functions is past the limit of {limits.SYMBOLS}")
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """`field` is the `seed` with the symbols that are `defined`.
+
+    `positive` lists the factors that a root, power or logarithm has taken to be positive, with
+    the help of the sample `values`. `finer` says by how much to divide the argument of a key.
+    """
+
+    seed: Field
+    values: Mapping[str, Fraction]
+    field: Field
+    defined: Mapping[str, Symbol] = default(default_factory=dict)
+    positive: tuple[Rational, ...] = ()
+    finer: Mapping[str, int] = default(default_factory=dict)
+
+    @staticmethod
+    def of(seed: Field, values: Mapping[str, Fraction]) -> Symbols:
+        """No symbols yet."""
+        return Symbols(seed, values, seed)
+
+    def with_symbol(
+        self, name: str, symbol: Symbol, root: tuple[Rational, int] | None = None
+    ) -> Symbols:
+        """These and one more, which may be a root, given as its radicand and its degree."""
+        wider = self.field.with_root(name, *root) if root else self.field.extended(name)
+        defined = {
+            key: old._replace(
+                argument=wider.embed(old.argument), exponent=wider.embed(old.exponent)
+            )
+            for key, old in {**self.defined, name: symbol}.items()
+        }
+        positive = tuple(map(wider.embed, self.positive))
+        return replace(self, field=wider, defined=defined, positive=positive)
+
+    def refined(self, divisors: Mapping[str, int]) -> Grow:
+        """Start afresh, with the arguments of these keys divided further."""
+        finer = {**self.finer, **{key: self.finer.get(key, 1) * n for key, n in divisors.items()}}
+        return Grow(Symbols(self.seed, self.values, self.seed, finer=finer))
+
+    def of_kind(self, kind: Kind) -> dict[str, Symbol]:
+        """The symbols of one kind."""
+        return {name: symbol for name, symbol in self.defined.items() if symbol.kind == kind}
+
+    def whole_multiples(
+        self, value: Rational, family: Mapping[str, Rational], others: Sequence[Rational] = ()
+    ) -> tuple[dict[str, int], list[Fraction]] | None:
+        """`value` as whole multiples of a `family`'s arguments, plus any fractions of `others`.
+
+        None if it is independent of them. If a multiple is not whole, that symbol is refined.
+        """
+        found = rational_multiples(value, [*family.values(), *others])
+        if found is None:
+            return None
+        multiples = dict(zip(family, found, strict=False))
+        if fractions := {n: m.denominator for n, m in multiples.items() if m.denominator > 1}:
+            raise self.refined({self.defined[name].key: n for name, n in fractions.items()})
+        limits.enforce(int(max(map(abs, found), default=0)), limits.EXPONENT, "the exponent")
+        return {name: int(m) for name, m in multiples.items()}, found[len(family) :]
+
+    def monomial(self, exponents: Mapping[str, int]) -> Rational:
+        """A product of powers of symbols."""
+        return prod((self.field(name) ** k for name, k in exponents.items()), start=self.field.one)
+
+    @cached_property
+    def waves(self) -> dict[str, Rational]:
+        """The frequency of each symbol exp(I*w*t)."""
+        return {name: symbol.argument for name, symbol in self.of_kind(Kind.WAVE).items()}
+
+    def wave(self, frequency: Rational) -> Rational:
+        """exp(I*frequency*t), for a real frequency."""
+        if found := self.whole_multiples(frequency, self.waves):
+            return self.monomial(found[0])
+        key = f"wave {frequency}"
+        base = leading_positive(frequency) / self.finer.get(key, 1)
+        factor = f"{bracketed(base)}*" * (base != 1)
+        symbol = Symbol(Kind.WAVE, base, self.field.one, key)
+        raise Grow(self.with_symbol(f"exp({self.field.unit}*{factor}t)", symbol))
+
+    def is_positive(self, name: str) -> bool:
+        """Whether a symbol is positive by its nature."""
+        return name in self.defined and self.defined[name].kind in (Kind.PI, Kind.EXP, Kind.POWER)
+
+    def may_vanish(self, factor: Rational) -> bool:
+        """Whether an irreducible factor is more than a symbol that is never zero."""
+        names = factor.parameters
+        if names and names <= self.defined.keys() and not self.beneath(names) - self.defined.keys():
+            return False
+        kinds = {self.defined[n].kind if n in self.defined else None for n in names}
+        return not (factor.length == 1 and kinds <= {Kind.EXP, Kind.WAVE, Kind.PI})
+
+    def beneath(self, names: frozenset[str]) -> frozenset[str]:
+        """These parameters and symbols, with all that they are made of."""
+        inner = (self.defined[name] for name in names if name in self.defined)
+        return names.union(
+            *(self.beneath(s.argument.parameters | s.exponent.parameters) for s in inner)
+        )
+
+
+def rational_multiples(value: Rational, basis: Sequence[Rational]) -> list[Fraction] | None:
+    """The rational numbers c with value = Σ c × basis, if there are any."""
+    scale = value.field.one
+    for element in (value, *basis):
+        below = (factor**-e for factor, e in (element * scale).factored(fully=False)[1] if e < 0)
+        scale = prod(below, start=scale)
+    numbers = Field()
+    target, *images = (
+        {exponents: numbers(c) for c, exponents in (element * scale).terms()}
+        for element in (value, *basis)
+    )
+    system = Elimination(numbers)
+    for j, image in enumerate(images):
+        system.add(j, image)
+    solution, leftover = system.solve(target)
+    if leftover:
+        return None
+    return [solution.get(j, numbers.zero).as_fraction() for j in range(len(basis))]
+
+
+def leading_positive(value: Rational) -> Rational:
+    """Whichever of ±value is written without a leading minus."""
+    return -value if value.monic()[0] < 0 else value
+
+
+def bracketed(value: Rational) -> str:
+    """A value as an operand in Python syntax."""
+    text = str(value)
+    is_call = value.length == 1 and text in value.parameters
+    return text if text.isdigit() or is_call else f"({text})"

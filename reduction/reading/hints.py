@@ -1,0 +1,171 @@
+"""The real cause of a mistake in an expression, and a fix that keeps its meaning."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from reduction.errors import SlowPDEError, UnsupportedError, suggestion
+from reduction.reading.names import Scope, splits
+from reduction.reading.tokens import NOT_SMOOTH, Token
+
+ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+FUNCTIONS = ("diff", "lap", "shift", "mean", *ELEMENTARY)
+
+_ESCAPES = {"\n": "n", "\t": "t", "\r": "r", "\f": "f", "\v": "v"}
+_SYNONYMS = {"ln": "log", "laplacian": "lap", "Δ": "lap", "dif": "diff", "Derivative": "diff"}
+_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "coth": "tanh"}
+_ROUGH = ("sign", "sgn", "min", "max", "floor", "ceil", "heaviside", "step", "piecewise")
+_COMPLEX = ("abs", "conj", "conjugate", "re", "im", "real", "imag")
+_INTEGRALS = ("int", "integral", "integrate", "conv", "hilbert")
+
+
+def lost_backslash(token: Token, scope: Scope) -> SlowPDEError | None:
+    """In a string, the LaTeX for ν is a line break and a u, and that for tanh starts with a tab."""
+    at = token.spot.position
+    escape, base = _ESCAPES.get(token.spot.text[at - 1 : at]), scope.base(token.text)
+    if not escape:
+        return None
+    words = {_spelt_out(name): name for name in (*FUNCTIONS, *scope.declared)}
+    if word := words.get(escape + base):
+        return token.spot.error(f"write {word} without a backslash, or put a space before {base}")
+    return None
+
+
+def _spelt_out(name: str) -> str:
+    """A Greek letter by its name in LaTeX, and anything else as it is."""
+    words = unicodedata.name(name, "").lower().split() if len(name) == 1 else []
+    return words[-1].replace("lamda", "lambda") if words[:2] == ["greek", "small"] else name
+
+
+def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
+    """The error for a name that stands for nothing."""
+    token, model = tokens[at], scope.definition
+    name = token.text[:60]
+    if cause := _known_otherwise(name, scope):
+        return token.spot.error(cause)
+    if error := _leibniz(tokens, at, scope):
+        return error
+    cuts = [(name[:i], name[i:]) for i in range(1, len(name))]
+    fixes = [f"lap({b})" for a, b in cuts if a == "Δ" and scope.base(b) in scope.subscripted]
+    fixes += [
+        f"{a}_{b}"
+        for a, b in cuts
+        if a in scope.subscripted and scope.readings(b, words=scope.coordinates)
+    ]
+    is_tight = at > 0 and tokens[at - 1].kind in ("/", "^")
+    products = [f"{a}*{b}" for a, b in cuts if a in scope.bound and scope.base(b) in scope.bound]
+    fixes += [f"({fix})" if is_tight and tokens[at + 1].kind != "^" else fix for fix in products]
+    fixes += [other for other in model.declared if _spelt_out(other) == name]
+    fixes += ["I"] * (name in ("i", "j") and "I" not in scope.declared)
+    if fixes and not (is_tight and fixes[0] in products):
+        return token.mistake(f"undeclared name {name}; did you mean {fixes[0]}?", fixes[0])
+    if products:
+        return token.spot.error(f"undeclared name {name}; write a product with * and brackets")
+    for base, subscript in splits(name):
+        if scope.readings(subscript, words=scope.coordinates):
+            return token.spot.error(
+                f"undeclared name {name}; if {base} is a field, give it an equation"
+            )
+    if name == "e" and tokens[at + 1].kind == "^":
+        return token.spot.error("undeclared name e; for the exponential, write exp(...)")
+    hint = suggestion(name, scope.bound) or "; if it is a parameter, add it to `parameters`"
+    return token.spot.error(f"undeclared name {name}{hint}")
+
+
+def _known_otherwise(name: str, scope: Scope) -> str | None:
+    model = scope.definition
+    if name in model.space:
+        return (
+            f"the equations cannot depend on {name} itself; for a coefficient that varies slowly, "
+            f'declare functions = ["K({name})"], and give K its formula with --set'
+        )
+    if name in FUNCTIONS:
+        return f"{name} is a function; write {name}(...)"
+    if name in model.slow:
+        return f"{name} is an amplitude; write expressions in the fields"
+    for base, subscript in splits(name):
+        if base in model.parameters and scope.readings(subscript, words=scope.coordinates):
+            return (
+                f"{base} is a parameter, so it has no derivative {name}; if it varies, declare it "
+                "in `functions` instead"
+            )
+    return None
+
+
+def _leibniz(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError | None:
+    """The error for du/dx, d2u/dx2, d^2u/dx^2 or d/dx(...)."""
+    token = tokens[at]
+    rest = unicodedata.normalize("NFKC", token.spot.text[token.spot.position :][:80])
+    count = r"(?:\^|\*\*)?(\d*)"
+    found = re.match(rf"d{count}([^\W\d]\w*)?\s*/\s*d([^\W\d]+){count}", rest)
+    if not found or found[3] not in scope.coordinates or found[1] != found[4]:
+        return None
+    if found[2] not in scope.subscripted:
+        return token.spot.error(f"write a derivative as diff(..., {found[3]})")
+    fix = f"{found[2]}_{found[3] * min(int(found[1] or 1), 20)}"
+    last = next(t for t in tokens[at:] if t.end >= token.spot.position + found.end())
+    return token.mistake(f"write this derivative as {fix}", fix, last)
+
+
+def unknown_function(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
+    """The error for a call of a name that is no function."""
+    token, name = tokens[at], tokens[at].text[:40]
+    word = name.lower()
+    if synonym := _SYNONYMS.get(name) or (word if word in FUNCTIONS else None):
+        return token.mistake(f"unknown function {name}; did you mean {synonym}?", synonym)
+    causes = {
+        **dict.fromkeys(_COMPLEX, NOT_SMOOTH),
+        **dict.fromkeys(_ROUGH, f"{name} is not smooth, so it has no Taylor series"),
+        **dict.fromkeys(_INTEGRALS, "a nonlocal term is not supported, except mean(...)"),
+    }
+    if word in causes:
+        return token.spot.error(causes[word], UnsupportedError)
+    if word in _RECIPROCALS:
+        return token.spot.error(f"unknown function {name}; write (1/{_RECIPROCALS[word]}(...))")
+    if signature := _signature(tokens, at, scope):
+        return token.spot.error(
+            f'unknown function {name}; for an arbitrary one, declare functions = ["{signature}"]'
+        )
+    return token.spot.error(f"unknown function {name}; the functions are {', '.join(FUNCTIONS)}")
+
+
+def _signature(tokens: Sequence[Token], at: int, scope: Scope) -> str | None:
+    """The call at `at`, if its arguments are plain fields, directions or time."""
+    end = next((i for i in range(at + 2, len(tokens)) if tokens[i].kind not in ("name", ",")), at)
+    words = [token.text for token in tokens[at + 2 : end : 2]]
+    known = {*scope.coordinates, *scope.definition.unknowns} - set(scope.definition.across)
+    if tokens[end].kind == ")" and words and known.issuperset(words):
+        return f"{tokens[at].text}({', '.join(words)})"
+    return None
+
+
+def missing_operator(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
+    """The error for two operands side by side."""
+    before, token = tokens[at - 1], tokens[at]
+    signature = token.kind == "(" and _signature(tokens, at - 1, scope)
+    arguments = set(re.findall(r"\w+", signature or "")[1:])
+    if before.text in scope.definition.parameters and not arguments.isdisjoint(scope.coordinates):
+        return token.spot.error(
+            f"{before.text} is a parameter, so it is constant; if it varies, take it out of "
+            f'`parameters` and declare functions = ["{signature}"]'
+        )
+    fix = f"{before.text[:40]}*{token.text[:40]}"
+    operator = tokens[at - 2] if at > 1 else token
+    if (
+        operator.kind in ("/", "^")
+        and operator.text.isascii()
+        and before.end == token.spot.position
+    ):
+        if operator.kind == "/" or token.kind == "name":
+            other = f"({fix}{'...)' * (token.kind != 'name')})"
+            return token.spot.error(
+                f"an operator is missing, and the meaning depends on the brackets: write "
+                f"{operator.text}{fix} or {operator.text}{other}"
+            )
+    elif operator.kind == "/" and at > 2:
+        fix = f"{tokens[at - 3].text[:40]}/{fix}"
+    joined = "*".join(token.spot.text[t.spot.position : t.end] for t in (before, token))
+    error = token.spot.error(f"an operator is missing; did you mean {fix}?")
+    return before.mended(error, joined, token)

@@ -1,0 +1,85 @@
+"""New trees from old: replacing nodes, and partial derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from reduction.errors import ModelError
+from reduction.reading.tree import Interpreter, Node, difference, number, product
+
+
+class _Rewriter(Interpreter[Node]):
+    def __init__(self, operation: str, replacement: Callable[[Node], Node]) -> None:
+        super().__init__()
+        self._operation, self._replacement = operation, replacement
+
+    def known(self, node: Node) -> Node | None:
+        if node.operation == self._operation:
+            return self._replacement(node)
+        return None if self._operation in node.uses else node
+
+    def apply(self, node: Node, arguments: list[Node]) -> Node:
+        return Node(node.operation, node.spot, *arguments, data=node.data)
+
+
+def zeroed(tree: Node, operation: str) -> Node:
+    """A tree with zero for each node of this operation."""
+    return _Rewriter(operation, lambda node: number(node.spot, 0)).evaluate(tree)
+
+
+def slope(name: str, argument: Node) -> Node:
+    """The derivative of an elementary function, at `argument`."""
+    spot = argument.spot
+
+    def call(other: str) -> Node:
+        return Node("call", spot, argument, data=other)
+
+    def power(base: Node, exponent: int) -> Node:
+        return Node("power", spot, base, number(spot, exponent))
+
+    return {
+        "exp": lambda: call("exp"),
+        "log": lambda: power(argument, -1),
+        "sqrt": lambda: product(spot, number(spot, Fraction(1, 2)), power(call("sqrt"), -1)),
+        "sin": lambda: call("cos"),
+        "cos": lambda: product(spot, number(spot, -1), call("sin")),
+    }[name]()
+
+
+class _Partial(Interpreter[Node]):
+    def __init__(self, variable: Node) -> None:
+        super().__init__()
+        self._variable = variable
+
+    def known(self, node: Node) -> Node | None:
+        if node is self._variable:
+            return number(node.spot, 1)
+        return None if node.arguments and not node.fixed else number(node.spot, 0)
+
+    def apply(self, node: Node, arguments: list[Node]) -> Node:
+        spot, old = node.spot, node.arguments
+        if node.operation in ("sum", "small"):
+            return Node(node.operation, spot, *arguments, data=node.data)
+        if node.operation == "call":
+            return product(spot, slope(node.data, old[0]), arguments[0])
+        if node.operation == "power":
+            lower = Node("power", spot, old[0], difference(spot, old[1], number(spot, 1)))
+            return product(spot, old[1], lower, arguments[0])
+        if node.operation != "product":
+            raise ModelError(
+                "a function's formula can hold only arithmetic and elementary functions"
+            )
+        terms = []
+        for i, (factor, change) in enumerate(zip(old, arguments, strict=True)):
+            others = [j for j in range(len(old)) if j != i]
+            divisors = [factor, factor] * node.data[i]
+            factors = [change, *(old[j] for j in others), *divisors]
+            divides = [False, *(node.data[j] for j in others), *[True] * len(divisors)]
+            terms.append(Node("product", spot, *factors, data=divides))
+        return Node("sum", spot, *terms, data=node.data)
+
+
+def partial(tree: Node, variable: Node) -> Node:
+    """The derivative of a formula by one of its nodes."""
+    return _Partial(variable).evaluate(tree)

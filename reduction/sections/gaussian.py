@@ -1,0 +1,63 @@
+"""Velocity space: polynomials on the whole line, with a Gaussian weight."""
+
+from __future__ import annotations
+
+from multinom import Field, Rational
+from reduction.errors import ModelError, UnsupportedError
+from reduction.jets import Power, Space
+from reduction.reading.definition import Definition
+from reduction.reading.parsed import Parsed
+from reduction.reading.tree import Node
+from reduction.sections.base import Evaluate
+from reduction.sections.polynomial import Polynomial
+
+
+class Gaussian(Polynomial):
+    """The weight has this `centre` and `variance`. A constant factor in it makes no difference."""
+
+    advice = "the weight"
+
+    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
+        super().__init__(field, space, parsed, value)
+        keys = parsed.definition.cross_section
+        if keys["interval"] != ["-inf", "inf"]:
+            raise UnsupportedError(
+                '[cross_section]: a half-infinite interval is not supported, only ["-inf", "inf"]'
+            )
+        if keys["left"] or keys["right"]:
+            raise ModelError("[cross_section]: an infinite interval takes no boundary condition")
+        tree = parsed.parse(keys["weight"], "[cross_section] weight")
+        wrong = tree.spot.error(
+            f'an infinite interval needs a Gaussian weight, such as "exp(-{self.symbol}^2/2)"'
+        )
+
+        def logarithm(node: Node) -> Rational:
+            if "across" not in node.uses:
+                return field.zero
+            if node.operation == "product":
+                factors = zip(node.arguments, node.data, strict=True)
+                return field.sum(logarithm(f) * (-1 if divides else 1) for f, divides in factors)
+            if (node.operation, node.data) != ("call", "exp") or not node.fixed:
+                raise wrong
+            return value(node.arguments[0])
+
+        exponent = logarithm(tree).powers(self.symbol)
+        if 2 not in exponent or not exponent.keys() <= {0, 1, 2}:
+            raise wrong
+        self.variance = -1 / (2 * exponent[2])
+        self.centre = exponent.get(1, field.zero) * self.variance
+        if not self.variance.is_real or self.variance.factored(fully=False)[0] < 0:
+            raise wrong
+        self._moments = {0: field.one, 1: self.centre}
+
+    @staticmethod
+    def claims(definition: Definition) -> bool:
+        return not {"inf", "-inf"}.isdisjoint(definition.cross_section.get("interval", ()))
+
+    def moment(self, power: Power) -> Rational:
+        if power < (0,):
+            raise UnsupportedError(f"the mean of {self.spell(power)} is infinite")
+        found = self._moments
+        for k in range(len(found), power[0] + 1):
+            found[k] = self.centre * found[k - 1] + self.variance * found[k - 2] * (k - 1)
+        return found[power[0]]

@@ -1,0 +1,131 @@
+"""What the sections whose functions are polynomials share: the search for polynomial modes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from multinom import Elimination, Matrix, Rational, Table
+from reduction.errors import SlowPDEError, UnsupportedError
+from reduction.jets import Power
+from reduction.sections.base import EXTRA_DEGREES, Section
+from reduction.sections.linear import Column, Linear, Operator
+from reduction.sections.window import Window, combined, elementary_forms, invariant, kernel
+from reduction.spectrum import Values
+
+MODE_DEGREE = 10
+"""The highest degree of a slow mode."""
+
+
+class _Demand(IntEnum):
+    VALUE = 0
+    INVARIANCE = 1
+
+
+class _Condition(NamedTuple):
+    """What one amplitude must do on one column, to be a left eigenvector."""
+
+    demand: _Demand
+    amplitude: int
+    column: int
+
+
+class Polynomial(Section):
+    """The basis functions are the powers of the one variable, `symbol`."""
+
+    searched = " among its polynomial modes"
+    unseen = "the fast eigenvalues across an interval are not computed"
+    shows_fast_modes = False
+    steady_degrees = (0, 2, 4, 6)
+    weight: Mapping[int, Rational] = {}
+    """The coefficients of the weight in `mean`, if it is a polynomial."""
+
+    @property
+    def symbol(self) -> str:
+        """The variable."""
+        return self.symbols[0]
+
+    def trial_powers(self, forced: Iterable[Power], margin: int) -> Iterable[Power]:
+        return [(k,) for k in range(max([0, *(k for (k,) in forced)]) + margin + 1)]
+
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
+        """The polynomials that L_0 keeps polynomial and within the boundary conditions."""
+        window = invariant(operator, self._admissible(operator, MODE_DEGREE))
+        if not window.basis:
+            raise self.missing_mode(operator)
+        domain = self._domain(operator, 0)
+        return window._replace(domain=domain, powers=list(self.trial_powers([], MODE_DEGREE)))
+
+    def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
+        window = self.block(operator, [])
+        if weighted := max([0, *(k for (k,) in amplitudes.weights)]):
+            return window._replace(domain=self._domain(operator, weighted))
+        return window
+
+    def _domain(self, operator: Operator, weighted: int) -> list[Column]:
+        """Enough polynomials to show any functional that differs from zero."""
+        if not operator.is_explicit:
+            return []
+        terms = (c for row in operator.rows for by_index in row.values() for c in by_index.values())
+        varying = max([0, *(k for c in terms for k in c.powers(self.symbol))])
+        extra = weighted + max(self.weight, default=1) + varying + 2 * operator.reach
+        return self._admissible(operator, MODE_DEGREE + extra)
+
+    def _admissible(self, operator: Operator, degree: int) -> list[Column]:
+        """The polynomials that are regular on an axis, and meet the static boundary conditions."""
+        units, mass = operator.units(self.trial_powers([], degree)), operator.mass.rows
+        faults = [
+            {
+                c: value
+                for c, value in operator.image(unit).items()
+                if (c.place in self.ends and not mass[c.row])
+                or (c.power < (0,) and operator.is_explicit)
+            }
+            for unit in units
+        ]
+        return kernel(operator, units, faults)
+
+    def amplitudes(self, operator: Operator, window: Window, rows: Matrix[Rational]) -> list[Table]:
+        """Forms that are left-invariant beyond the window too, if polynomial weights allow it."""
+        if not operator.is_explicit:
+            return super().amplitudes(operator, window, rows)
+        forms, size = elementary_forms(operator, window), rows.shape[0]
+        on = operator.forms(forms).on
+        inside, before = on(window.basis), on(window.domain)
+        after = on(map(operator.at_rest, window.domain))
+        rates = rows.T.solve((rows @ window.matrix).T).T
+
+        def values(a: int, row: Iterable[Rational]) -> dict[_Condition, Rational]:
+            return {_Condition(_Demand.VALUE, a, j): value for j, value in enumerate(row)}
+
+        system = Elimination(self.field)
+        for f in range(len(forms)):
+            for a in range(size):
+                changes = {
+                    _Condition(_Demand.INVARIANCE, b, j): new * int(a == b) - rates[b, a] * old
+                    for b in range(size)
+                    for j, (new, old) in enumerate(zip(after.rows[f], before.rows[f], strict=True))
+                }
+                system.add((a, f), values(a, inside.rows[f]) | changes)
+        target = {key: v for a, row in enumerate(rows) for key, v in values(a, row).items()}
+        weights, leftover = system.solve(target)
+        if leftover:
+            return super().amplitudes(operator, window, rows)
+        matrix = Matrix.build(self.field, size, len(forms), lambda a, f: weights.get((a, f), 0))
+        return [form * (1 / form[min(form)]) for form in combined(forms, matrix)]
+
+    def missing_mode(self, operator: Operator) -> SlowPDEError:
+        return UnsupportedError(
+            f"the slow mode is not a polynomial of degree {MODE_DEGREE} or less across the section "
+            "(with Dirichlet or Robin conditions it is usually trigonometric), so it has no exact "
+            "form here; if the loss through the boundary is weak, give it a [small] parameter"
+        )
+
+    def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
+        return UnsupportedError(
+            f"the response to {forcing} is not a polynomial in {self.symbol}: none, up to "
+            f"{EXTRA_DEGREES} degrees above the forcing, meets the equations and boundary "
+            "conditions. A reaction, exchange or frequency in L_0 gives exponentials across "
+            "the section, and an annulus gives logarithms; a weak term can be made [small]"
+        )
