@@ -19,6 +19,7 @@ from reduction.accuracy.residual import Residual
 from reduction.api.system import System
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
+from reduction.flux.form import ConservationForm, conservation_form
 from reduction.jets import index_factorial
 from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
@@ -170,17 +171,24 @@ class Model:
             warnings.warn(objection, AssumptionWarning, stacklevel=2)
         return Model(derived)
 
-    def to_text(self, fields: bool = False) -> str:
-        """The slow PDE as readable text, optionally with the microscale fields."""
-        return text.model_text(self.derived, fields)
+    def conservation_form(self) -> ConservationForm:
+        """The slow PDE as U_t = −Σ ∂_i flux_i + source."""
+        return conservation_form(self.derived)
 
-    def to_latex(self, fields: bool = False) -> str:
+    def to_text(self, fields: bool = False, form: str | None = None) -> str:
+        """The slow PDE as readable text, optionally with the microscale fields.
+
+        `form` is "flux", the default for the gradient closure, or "expanded".
+        """
+        return text.model_text(self.derived, fields, form=form)
+
+    def to_latex(self, fields: bool = False, form: str | None = None) -> str:
         """The slow PDE as LaTeX, to paste into a document that loads amsmath."""
-        return latex.model_latex(self.derived, fields)
+        return latex.model_latex(self.derived, fields, form=form)
 
-    def to_json(self, remainder: bool = False) -> str:
-        """The JSON result, optionally with the expanded remainder or the residual."""
-        return json_result.write(self.derived, remainder)
+    def to_json(self, remainder: bool = False, form: str | None = None) -> str:
+        """The JSON result, optionally with the remainder or residual, and with the flux form."""
+        return json_result.write(self.derived, remainder, form)
 
     @classmethod
     def from_json(cls, document: str | bytes) -> Model:

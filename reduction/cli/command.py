@@ -19,6 +19,7 @@ from reduction.cli.terminal import ProgressLine, aside, check_writable, write_fi
 from reduction.closures.kinds import CLOSURES
 from reduction.errors import AssumptionWarning, ModelError, SlowPDEError
 from reduction.output import json_result, latex, text
+from reduction.output.forms import FORMS
 from reduction.progress import reporting
 from reduction.reading.source import example_names, example_text
 
@@ -62,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--remainder", action="store_true", help="add the error term or residual")
     command.add_argument("--fields", action="store_true", help="add the microscale fields")
     command.add_argument("--format", choices=("text", "latex", "json"), default="text")
+    command.add_argument("--form", choices=FORMS, help="default flux for the gradient closure")
     command.set_defaults(run=_derive)
 
     command = commands.add_parser("check", parents=[choices], help="test when the model holds")
@@ -105,15 +107,16 @@ def _derive(options: argparse.Namespace) -> tuple[str, int]:
     for caution in model.cautions():
         warnings.warn(caution, AssumptionWarning, stacklevel=1)
     if options.format == "json":
-        return json_result.write(model, options.remainder), 0
+        return json_result.write(model, options.remainder, options.form), 0
     errors = (
         [model.remainder if model.has_remainder else model.residual()] if options.remainder else []
     )
     beside = [factor for error in errors for factor in error.divisors]
     if options.format == "latex":
-        parts = [latex.model_latex(model, options.fields, beside), *(e.to_latex() for e in errors)]
-        return latex.document(*parts), 0
-    return "\n\n".join([text.model_text(model, options.fields, beside), *map(str, errors)]), 0
+        written = latex.model_latex(model, options.fields, beside, options.form)
+        return latex.document(written, *(e.to_latex() for e in errors)), 0
+    written = text.model_text(model, options.fields, beside, options.form)
+    return "\n\n".join([written, *map(str, errors)]), 0
 
 
 def _check(options: argparse.Namespace) -> tuple[str, int]:

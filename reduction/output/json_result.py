@@ -16,6 +16,7 @@ from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
 from reduction.errors import ModelError, SlowPDEError
 from reduction.jets import conjugate_name, linear_form
+from reduction.output.forms import flux_form
 from reduction.output.text import error_statement
 from reduction.pipeline import Pipeline
 from reduction.progress import steps
@@ -40,7 +41,7 @@ def _format(model: Derived) -> int:
     return 2 if is_new else 1
 
 
-def write(model: Derived, remainder: bool) -> str:
+def write(model: Derived, remainder: bool, form: str | None = None) -> str:
     """The text of the result."""
     spell = printer()
 
@@ -75,6 +76,9 @@ def write(model: Derived, remainder: bool) -> str:
         "notes": model.notes() + spelling,
     }
     document |= {key: value for key, value in optional.items() if value or value == 0}
+    if conserved := flux_form(model, form):
+        document["flux"] = {name: tables(own) for name, own in conserved.flux.items()}
+        document["source"] = tables(conserved.source)
     if remainder and model.has_remainder:
         found = model.remainder
         parts = {"rho": found.expand(), "stable": found.stable(), "evolution": found.evolution()}

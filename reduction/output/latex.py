@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from multinom import Rational
 from reduction.derived import Derived
+from reduction.output.forms import flux_form
 from reduction.output.text import first_omitted, statements, title
 from reduction.typeset.latex import Latex
 
@@ -18,10 +19,16 @@ def _slow_pde(model: Derived, style: Latex, environment: str) -> str:
     return style.display(tables, f" + {style.name(style.rho)}" * (model.has_remainder), environment)
 
 
-def model_latex(model: Derived, fields: bool, beside: Iterable[Rational] = ()) -> str:
+def model_latex(
+    model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
+) -> str:
     """A model's equations and what it says of them."""
     style = Latex(model.problem, model.amplitudes)
     blocks = [f"{title(model)}:", _slow_pde(model, style, "align*")]
+    if found := flux_form(model, form):
+        named = {f"flux[{n} {x}]": t for n, own in found.flux.items() for x, t in own.items()}
+        named |= {f"source[{name}]": table for name, table in found.source.items()}
+        blocks.append(style.display({style.label(left): t for left, t in named.items()}))
     if fields:
         blocks += [
             "Microscale fields:",

@@ -9,6 +9,7 @@ from multinom import Rational
 from reduction.accuracy import caveats
 from reduction.derived import Derived
 from reduction.jets import ordered
+from reduction.output.forms import flux_form
 from reduction.typeset.style import Display, Style
 from reduction.typeset.text import Text
 
@@ -133,11 +134,15 @@ def statements(
     return [*said, *(f"Note: {note}" for note in model.notes())]
 
 
-def model_text(model: Derived, fields: bool, beside: Iterable[Rational] = ()) -> str:
+def model_text(
+    model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
+) -> str:
     """A model's equations and what it says of them."""
     style, lines = Text(model.problem), [title(model), ""]
     for name, table in model.equations.items():
         lines += style.equation(f"{name}_t", table, f"+ {style.rho}" if model.has_remainder else "")
+    if found := flux_form(model, form):
+        lines += ["", str(found)]
     if fields:
         lines += ["", "Microscale fields:", *style.equations(model.fields)]
     text = "\n".join([*lines, "", *statements(model, style, beside=beside)])
