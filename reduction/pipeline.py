@@ -15,7 +15,7 @@ from reduction.closures.kinds import CLOSURES
 from reduction.errors import LimitError, SlowPDEError
 from reduction.jets import Space
 from reduction.modes.theory import Modes
-from reduction.problem.family import UnclearFamily, about_family
+from reduction.problem.family import NoFamily, UnclearFamily, about_family
 from reduction.problem.problem import Problem, pose
 from reduction.reading.definition import Definition, check_members, texts
 from reduction.reading.parsed import Parsed
@@ -48,6 +48,10 @@ class Pipeline:
                 about_family(self.definition)
             except UnclearFamily:
                 return
+            except NoFamily as other:
+                raise type(error)(
+                    f"{error}\nNor does the gradient closure apply: {other}"
+                ) from None
             except SlowPDEError:
                 raise error from None
 

@@ -1,5 +1,6 @@
 """Bundled models, random systems with known structure, and comparisons through SymPy."""
 
+import re
 from dataclasses import dataclass
 from itertools import product
 
@@ -7,6 +8,7 @@ import sympy
 from hypothesis import strategies as st
 
 from multinom import Field, Matrix, Table
+from multinom.table import spell
 from reduction import System, derive
 from reduction.jets import Space
 
@@ -146,3 +148,40 @@ def examples(draw, dimensions=(0, 1, 1, 2, 2, 3), most_fields=5, terms=0, reach=
             term *= example.jet(draw(st.sampled_from(fields)), k)
         example.nonlinear[draw(st.integers(0, d - 1))] += term
     return example
+
+
+BUILT_IN = {"I", "pi", "sqrt", "exp", "log", "sin", "cos"}
+
+
+def formula(text):
+    """Python syntax as SymPy reads it, with a positive symbol for each name and each conjugate."""
+    text = re.sub(r"conj\((\w+)\)", r"conj_\1", text).replace("^", "**")
+    names = set(re.findall(r"[A-Za-z]\w*", text)) - BUILT_IN
+    return sympy.parse_expr(text, {name: sympy.Symbol(name, positive=True) for name in names})
+
+
+def expression(table):
+    """A table as one SymPy expression, in symbols such as h_xx."""
+    return sympy.Add(*(formula(f"({c})*{spell(m)}") for m, c in table.items()))
+
+
+def d(value, *varying, direction="x", chain=None):
+    """SymPy's total derivative, for jets of the names in `varying`. `chain` has functions."""
+    total = 0
+    for symbol in value.free_symbols:
+        name, _, subscript = symbol.name.partition("_")
+        if chain and name in chain:
+            argument = chain[name]
+            slope = formula(f"{name}_{subscript}{argument}*{argument}_{direction}")
+        elif name in varying:
+            slope = formula(f"{name}_{''.join(sorted(subscript + direction))}")
+        else:
+            continue
+        total += value.diff(symbol) * slope
+    return total
+
+
+def assert_equal(table, expected):
+    """That a table is a formula, by SymPy's arithmetic."""
+    difference = expression(table) - (formula(expected) if isinstance(expected, str) else expected)
+    assert sympy.expand(sympy.together(difference).as_numer_denom()[0]) == 0, difference

@@ -32,7 +32,7 @@ class NoFamily(UnsupportedError):
     """No steady states have the amplitudes as free parameters."""
 
 
-class UnclearFamily(UnsupportedError):
+class UnclearFamily(ModelError):
     """There may be a family, but the model must say which."""
 
 
@@ -43,10 +43,31 @@ class _Equation(NamedTuple):
     row: Row | None
 
 
+class _Rank(NamedTuple):
+    """What speaks against solving for an unknown: it is a depth, or not its equation's own field,
+    or its slope holds other unknowns."""
+
+    is_uniform: bool
+    is_foreign: bool
+    divides: bool
+
+
+class _Cost(NamedTuple):
+    """What speaks against using an equation next, the weightiest first."""
+
+    is_stuck: bool
+    branches: int
+    is_uniform: bool
+    divides: bool
+    is_row: bool
+    is_foreign: bool
+    length: int
+
+
 class _Option(NamedTuple):
     """An equation's factors, each with the unknown that it gives. The least option goes first."""
 
-    cost: tuple[bool, int, bool, bool, bool, int]
+    cost: _Cost
     equation: _Equation
     pivots: list[tuple[Rational, str | None]]
 
@@ -162,9 +183,15 @@ class _Search:
                 inner |= base.parameters | self._held(base, state)
         return inner & self._unknowns.keys()
 
+    def _rank(self, unknown: str, slope: Rational, own: str | None, state: State) -> _Rank:
+        name = self._unknowns[unknown][0]
+        divides = bool(slope.parameters & self._unknowns.keys() or self._held(slope, state))
+        is_free = name in self.problem.definition.uniform and not self.problem.slow
+        return _Rank(is_free, name != own, divides)
+
     def _option(self, equation: _Equation, state: State) -> _Option:
         pivots: list[tuple[Rational, str | None]] = []
-        is_varying, is_foreign = False, False
+        worst = _Rank(False, False, False)
         own = equation.row.rate_of if equation.row else None
         for factor, exponent in equation.value.factored()[1]:
             held = self._held(factor, state)
@@ -173,24 +200,18 @@ class _Search:
                 continue
             slopes = {x: factor.derivative(x) for x in reversed(plain) if x not in held}
             ranks = {
-                x: (
-                    bool(s.parameters & self._unknowns.keys() or self._held(s, state)),
-                    self._unknowns[x][0] != own,
-                )
-                for x, s in slopes.items()
-                if x not in s.parameters
+                x: self._rank(x, s, own, state) for x, s in slopes.items() if x not in s.parameters
             }
             best = min(ranks, key=ranks.__getitem__, default=None)
             pivots.append((factor, best))
-            is_varying |= bool(best and ranks[best][0])
-            is_foreign |= bool(best and ranks[best][1])
-        is_stuck = any(x is None for _, x in pivots)
-        cost = (
-            is_stuck,
+            worst = max(worst, ranks[best]) if best else worst
+        cost = _Cost(
+            any(x is None for _, x in pivots),
             len(pivots),
-            is_varying,
+            worst.is_uniform,
+            worst.divides,
             bool(equation.row),
-            is_foreign,
+            worst.is_foreign,
             equation.value.length,
         )
         return _Option(cost, equation, pivots)
@@ -220,7 +241,7 @@ class _Search:
             try:
                 rest = [e._replace(value=put(e.value)) for e in equations]
                 solved = {name: put(value) for name, value in state.items()}
-            except (ZeroDivisionError, ModelError):
+            except (ZeroDivisionError, ModelError):  # The equations have a pole on this branch.
                 continue
             yield from self._solutions(rest, solved)
 
@@ -230,8 +251,13 @@ class _Search:
         return [name for unknown, (name, _) in self._unknowns.items() if unknown in left]
 
     def _only(self, branches: list[State]) -> State:
+        problem = self.problem
+        if problem.section.ends and (not branches or (problem.slow and self._free(branches[0]))):
+            problem.section.verify(problem.operator(0))
         if not branches:
             raise self._blame()
+        most = max(len(self._free(state)) for state in branches)
+        branches = [state for state in branches if len(self._free(state)) == most]
         if len(branches) > 1:
             differing = [n for n in branches[0] if len({state[n] for state in branches}) > 1]
             listed = "".join(
@@ -244,13 +270,17 @@ class _Search:
             )
         if self.problem.slow and (free := self._free(branches[0])):
             raise UnclearFamily(
-                f"the amplitudes leave {free[0]} free in a steady state; add an amplitude for it "
-                "to [slow], or else an equation or a boundary condition that fixes it"
+                f"nothing determines {free[0]} in a steady state with given amplitudes; add an "
+                "amplitude for it to [slow], or else an equation or a boundary condition that "
+                "fixes it"
             )
         return branches[0]
 
     def _blame(self) -> NoFamily:
         advice = "if a term is weak, give it a parameter and list that in [small]"
+        advice += " (a slow multiplier other than 1 is not supported)" * bool(
+            self.problem.space.step
+        )
         if not self._dead_ends:
             return NoFamily(
                 f"the steady states are isolated, so there is no family to expand about; {advice}"
@@ -264,8 +294,10 @@ class _Search:
         problem = Problem(self.problem.parsed, self._symbols, state)
         terms = [(term, problem.at_base(term)) for term in _terms(row.tree)]
         culprits = [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
-        message = f"{what}, since this term leaves {_shown(value)} unbalanced; {advice}"
-        return NoFamily(str([*culprits, row.tree][0].spot.error(message)))
+        message = f"leaves {_shown(value)} unbalanced; {advice}"
+        for spot in (term.spot for term in culprits if term.spot.where == row.label):
+            return NoFamily(str(spot.error(f"{what}, since this term {message}")))
+        return NoFamily(f"{row.label}: {what}, since this {message}")
 
     def amplitudes(self) -> dict[str, str]:
         """The fields that the steady equations leave free, or their means."""
