@@ -7,6 +7,15 @@ from typing import Any
 from reduction import Model, System, derive
 
 
+def spelt(given: dict[str, Any]) -> tuple[list[str], dict[str, Any], dict[str, str]]:
+    """For arguments that are names or numbers: the parameters, a [let], and what to call each."""
+    names = {key: str(value) for key, value in given.items() if str(value).isidentifier()}
+    # A number is bound to a name of its own, so that the library reads it exactly.
+    numbers = {f"{key}_value": value for key, value in given.items() if key not in names}
+    spelling = {key: names.get(key, f"{key}_value") for key in given}
+    return list(dict.fromkeys(names.values())), numbers, spelling
+
+
 def system(
     *, b: Any = "b", f: Any = "f", g: Any = "g", nu: Any = 0, We: Any = 0, depth: Any = 1
 ) -> System:
@@ -15,11 +24,9 @@ def system(
     Viscosity `nu` and surface tension `We` extend (1) to (46). Each argument is a number, or a
     name that then stays symbolic. The paper's (3)-(5) have depth 1, and its (2) has depth 0.
     """
-    given = {"b": b, "f": f, "g": g, "nu": nu, "We": We, "depth": depth}
-    names = {key: str(value) for key, value in given.items() if str(value).isidentifier()}
-    # A number is bound to a name of its own, so that the library reads it exactly.
-    numbers = {f"{key}_value": value for key, value in given.items() if key not in names}
-    spelling = {key: names.get(key, f"{key}_value") for key in given}
+    parameters, numbers, spelling = spelt(
+        {"b": b, "f": f, "g": g, "nu": nu, "We": We, "depth": depth}
+    )
     equations = {
         "h": "-diff(({depth} + h)*u, x) - diff(({depth} + h)*v, y)",
         "u": "-{b}*u + {f}*v - u*u_x - v*u_y - {g}*h_x + {nu}*(u_xx + u_yy) + {We}*(h_xxx + h_xyy)",
@@ -27,7 +34,7 @@ def system(
     }
     return System(
         space=["x", "y"],
-        parameters=list(dict.fromkeys(names.values())),
+        parameters=parameters,
         let=numbers,
         equations={field: text.format(**spelling) for field, text in equations.items()},
         slow={"h": "h"},
