@@ -186,7 +186,7 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
         if not own:
             # Nothing else decides it, so take the value as it was typed to be positive.
             own, sign = (sign, 1) if exponent % 2 else (1, sign)
-        if factor * own not in symbols.positive and not _is_plainly_positive(symbols, factor):
+        if factor * own not in symbols.positive and not is_plainly_positive(symbols, factor):
             raise Grow(replace(symbols, positive=(*symbols.positive, factor * own)))
         factors[factor * own] = exponent
     return sign, factors
@@ -204,7 +204,8 @@ def _sign(symbols: Symbols, factor: Rational) -> int:
     return int(all(c > 0 for c, _ in factor.terms()))
 
 
-def _is_plainly_positive(symbols: Symbols, factor: Rational) -> bool:
+def is_plainly_positive(symbols: Symbols, factor: Rational) -> bool:
+    """Whether a polynomial is a sum of squares and of positive symbols."""
     names = symbols.field.parameters
     return all(
         c > 0

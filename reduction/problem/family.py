@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from multinom import Rational
 from reduction.errors import ModelError, UnsupportedError
-from reduction.problem.elementary import composed
+from reduction.problem.elementary import composed, is_plainly_positive
 from reduction.problem.expansion import at_base
 from reduction.problem.problem import Problem, plain_context, seed
 from reduction.problem.symbols import Symbols, growing
@@ -198,6 +198,8 @@ class _Search:
             plain = [name for name in self._unknowns if name in factor.parameters]
             if exponent < 0 or not (plain or held) or not self._symbols.may_vanish(factor):
                 continue
+            if factor.length > 1 and is_plainly_positive(self._symbols, factor):
+                continue
             slopes = {x: factor.derivative(x) for x in reversed(plain) if x not in held}
             ranks = {
                 x: self._rank(x, s, own, state) for x, s in slopes.items() if x not in s.parameters
@@ -266,7 +268,7 @@ class _Search:
             )
             raise UnclearFamily(
                 f"the steady states have several branches; give the one you mean in "
-                f"[equilibrium]:{listed}"
+                f"[equilibrium]{', or name the amplitudes in [slow]' * (not problem.slow)}:{listed}"
             )
         if self.problem.slow and (free := self._free(branches[0])):
             raise UnclearFamily(

@@ -240,3 +240,9 @@ def test_a_coefficient_is_asked_for_by_its_derivatives():
     assert str(model("funnel").coefficient("C", "w_x*C_x")) == "1/w"
     with pytest.raises(ModelError, match="belongs to the coefficient"):
         model("falling_film").coefficient("h", "h*h_x")
+
+
+def test_a_factor_with_no_real_zero_is_no_branch():
+    layer = {"h": "-(h*u)_x - (h*v)_y", "u": "-b*u/h + v - h_x", "v": "-u - b*v/h - h_y"}
+    found = gradient(layer, space="x y", parameters="b")
+    assert str(found.coefficient("h", "h_xx")) == "b*h**2/(b**2 + h**2)"
