@@ -17,9 +17,10 @@ from reduction.derived import Derived
 from reduction.errors import UnsupportedError
 from reduction.modes.assumption import spectral_gap
 from reduction.numerics import dispersion, gap, growth, posedness, study
-from reduction.numerics.findings import Dispersion, Report
+from reduction.numerics.findings import Report
 from reduction.numerics.pencil import Pencil
 from reduction.numerics.symbol import Symbol
+from reduction.numerics.verdict import Dispersion
 from reduction.problem.values import exact_values
 
 

@@ -122,6 +122,9 @@ def _simulate(report: Report, model: Derived, small: dict[str, Fraction], scale:
         study.errors(report.runs, "remainder"), scaling.order
     )
     report.error_order = study.settled_order(study.errors(report.runs, "error"), None)
-    report.warnings += [f"at k = {r.wavenumber:.3g}, {r.failure}" for r in report.runs if r.failure]
+    k = "k" if report.has_space else "scale"
+    report.warnings += [
+        f"at {k} = {r.wavenumber:.3g}, {r.failure}" for r in report.runs if r.failure
+    ]
     if report.observed_order is None and any(run.remainder is not None for run in report.runs):
         report.skipped["Observed order"] = study.UNSETTLED

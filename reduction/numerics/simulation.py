@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +16,7 @@ from reduction.numerics.bound import Bound, exact_remainder
 from reduction.numerics.grid import Array, Grid, evaluate, jets_of
 from reduction.numerics.microscale import Microscale
 from reduction.numerics.pencil import Pencil
+from reduction.numerics.stepping import Stopped, integrate, propagate
 from reduction.numerics.symbol import Symbol
 from reduction.problem.values import Values, converter, exact_values, known_values
 
@@ -25,12 +25,8 @@ POINTS = 21
 SETTLE, WINDOW = 24, 8
 """The transient and the measuring window that follows it, in decay times of the fast modes."""
 OSCILLATION = 20
-STALLED = "is too stiff or oscillatory to integrate here"
 
 _SAMPLES_PER_DECAY_TIME = 2
-_BLOW_UP = 1e3
-_EXPLICIT_STEPS = 1500
-_EVALUATIONS = 40_000
 _SAMPLING_MARGIN = 1.05
 
 
@@ -55,64 +51,6 @@ class Run:
     error: float | None = None
     failure: str | None = None
     profiles: dict[str, list[float]] | None = None
-
-
-class _Stopped(Exception):
-    """An integration that could not reach its end."""
-
-
-def _integrate(rate: Callable[[Array], Array], start: Array, times: Array, fastest: float) -> Array:
-    """The solution at `times`, along the second axis."""
-    solve_ivp = require("scipy.integrate", "simulation").solve_ivp
-    size, calls = float(np.abs(start).max()), 0
-
-    def flat(t: float, y: Array) -> Array:
-        nonlocal calls
-        calls += 1
-        if not np.abs(y).max() <= _BLOW_UP * size:
-            raise _Stopped(f"blew up by t = {t:.3g}")
-        if calls > _EVALUATIONS:
-            raise _Stopped(STALLED)
-        state = np.ascontiguousarray(y).view(start.dtype).reshape(start.shape)
-        return rate(state).astype(start.dtype).ravel().view(float)
-
-    # An explicit step well inside its stability limit leaves no noise in the fast modes.
-    explicit = fastest * (times[-1] - times[0]) < _EXPLICIT_STEPS
-    options = {"method": "DOP853", "max_step": 1 / fastest} if explicit else {"method": "Radau"}
-    with np.errstate(all="ignore"):
-        found = solve_ivp(
-            flat,
-            times[[0, -1]],
-            start.ravel().view(float),
-            t_eval=times,
-            rtol=1e-11,
-            atol=1e-12 * size,
-            **options,
-        )
-    if not found.success:
-        raise _Stopped("blew up")
-    states = np.ascontiguousarray(found.y.T).view(start.dtype).reshape(len(times), *start.shape)
-    return np.moveaxis(states, 0, 1)
-
-
-def _propagate(rate: Callable[[Array], Array], start: Array, times: Array) -> Array:
-    """`_integrate` for a linear `rate` and evenly spaced times, with no error of stepping."""
-    count, axes = len(start), tuple(range(1 - start.ndim, 0))
-    impulses = np.zeros((count, *start.shape), start.dtype)
-    impulses.reshape(count, count, -1)[..., 0] = np.eye(count)
-    matrices = np.moveaxis(np.fft.fftn(rate(impulses), axes=axes), (0, 1), (-2, -1))
-    spectrum = np.moveaxis(np.fft.fftn(start, axes=axes), 0, -1)[..., np.newaxis]
-    # Rounding would seed waves that the start does not hold.
-    present = np.abs(spectrum).max(axis=-2, keepdims=True) > 1e-13 * np.abs(spectrum).max()
-    spectra = [spectrum * present]
-    with np.errstate(all="ignore"):
-        step = require("scipy.linalg", "simulation").expm(matrices * present * times[1])
-        for time in times[1:]:
-            spectra.append(step @ spectra[-1])
-            if not np.abs(spectra[-1]).max() <= _BLOW_UP * np.abs(spectrum).max():
-                raise _Stopped(f"blew up by t = {time:.3g}")
-    states: Array = np.fft.ifftn(np.moveaxis(np.array(spectra)[..., 0], -1, 0), axes=axes)
-    return states if np.iscomplexobj(start) else states.real
 
 
 class Experiment:
@@ -216,11 +154,11 @@ class Experiment:
                 U = amplitude * self.pattern(grid, wavenumber)
                 start = self.lifted(self.rewound(U, grid) if aimed else U, grid)
             if not np.isfinite(start).all():
-                raise _Stopped("blew up at once")
+                raise Stopped("blew up at once")
             if model.problem.is_linear:
-                u = _propagate(lambda u: self.microscale_rate(u, grid), start, times)
+                u = propagate(lambda u: self.microscale_rate(u, grid), start, times)
             else:
-                u = _integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
+                u = integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
             U, U_t = (
                 self._apply(model.amplitudes, model.problem.fields, v, grid)
                 for v in (u, self.microscale_rate(u, grid))
@@ -230,7 +168,7 @@ class Experiment:
             found |= self._theory(u, rho, grid, times, window, found["rounding"])
             who = "the slow PDE's solution"
             begin = np.ascontiguousarray(U[:, window.start])
-            end = _integrate(lambda U: self.model_rate(U, grid), begin, times[window], fastest[1])[
+            end = integrate(lambda U: self.model_rate(U, grid), begin, times[window], fastest[1])[
                 :, -1
             ]
             found["error"] = float(np.abs(end - U[:, -1]).max())
@@ -239,7 +177,7 @@ class Experiment:
             found["profiles"] = {
                 name: np.atleast_1d(v[line].real).tolist() for name, v in curves.items()
             }
-        except _Stopped as stop:
+        except Stopped as stop:
             found["failure"] = f"{who} {stop}"
         return Run(wavenumber, amplitude, **found)
 

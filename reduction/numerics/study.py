@@ -17,7 +17,8 @@ from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
 from reduction.jets import is_linear
 from reduction.numerics.bound import Bound
-from reduction.numerics.simulation import SETTLE, STALLED, WINDOW, Experiment, Run
+from reduction.numerics.simulation import SETTLE, WINDOW, Experiment, Run
+from reduction.numerics.stepping import STALLED
 from reduction.progress import steps
 
 RUNS, MOST_RUNS = 4, 12
@@ -25,6 +26,7 @@ TOLERANCE = 0.4
 """How far the observed order may fall below the expected one."""
 UNSETTLED = "the error is too near rounding to show a settled order"
 _SEARCH_ORDER = 6
+_RETRIES = 4
 
 
 class Scaling(NamedTuple):
@@ -113,17 +115,25 @@ def study(
     first = Experiment(model, small, bound)
     k = _largest_wavenumber(first, scale, order) if model.problem.space.names else 1.0
     amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)
-    runs = []
-    for i in steps("simulations", range(MOST_RUNS)):
+    runs: list[Run] = []
+    # A Jordan block, say, can carry a start that looked mild far from the equilibrium.
+    for retry in range(_RETRIES):
+        runs = [first.run(k, amplitude / 100**retry, aimed=True)]
+        # On a grid, a run that stalls is too slow to repeat.
+        stalled = model.problem.space.names and (runs[0].failure or "").endswith(STALLED)
+        if runs[0].remainder is not None or model.problem.is_linear or stalled:
+            break
+    amplitude = runs[0].amplitude
+    for i in steps("simulations", range(1, MOST_RUNS)):
+        if runs[-1].failure and runs[-1].failure.endswith(STALLED):
+            break
         shrink = ratio ** (i * float(scaling.power))
         values = {name: value * Fraction(shrink) ** weights[name] for name, value in small.items()}
         runs.append(
-            (Experiment(model, values, bound) if i and small else first).run(
+            (Experiment(model, values, bound) if small else first).run(
                 k * ratio**i, amplitude * shrink, aimed=True
             )
         )
-        if runs[-1].failure and runs[-1].failure.endswith(STALLED):
-            break
         clear = errors(runs, "remainder")
         lost = not clear or clear[-1][0] != runs[-1].wavenumber
         if i + 1 >= RUNS and (lost or settled_order(clear, scaling.order) is not None):

@@ -76,7 +76,7 @@ def lopsided_model(seed):
     return derive(system, draw.randint(1, 3), draw.choice(["subspace", "manifold"]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 175, 218, 250])
 def test_a_right_model_never_fails(seed):
     report = check(lopsided_model(seed))
     assert not report.failures, str(report)
