@@ -168,8 +168,8 @@ class LinearChecks:
     def rates(self) -> None:
         """The order of the error in the growth rates, for a system that is not simulated."""
         report, model = self.report, self.model
-        first = linear_gap(model.modes, model.order)
-        order = first.order if first else model.order + 1
+        first = linear_gap(model.modes, study.linear_order(model))
+        order = first.order if first else study.linear_order(model) + 1
         zero = exact_values(self.problem, dict.fromkeys(self.small, 0))
         symbol = Symbol.of(model.equations, zero)
         slow = model.modes.split.centre.coordinates

@@ -41,6 +41,7 @@ def check(model: Derived, values: Values | None = None) -> Report:
     shown = problem.definition.settings | {name: str(value) for name, value in known.items()}
     report = Report(title(model), shown, bool(problem.space.names), has_small=bool(problem.small))
     with model.pipeline.blamed():
+        report.warnings += model.cautions()
         with _part(report, "Assumption 3"):
             _conditions(report, model)
         if missing := [name for name in problem.parameters if name not in known]:

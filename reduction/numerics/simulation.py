@@ -159,6 +159,8 @@ class Experiment:
                 u = propagate(lambda u: self.microscale_rate(u, grid), start, times)
             else:
                 u = integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
+            # A damped mode starts far above `amplitude`, and its rounding error with it.
+            found["rounding"] *= max(1.0, float(np.abs(u).max()) / (2 * amplitude))
             U, U_t = (
                 self._apply(model.amplitudes, model.problem.fields, v, grid)
                 for v in (u, self.microscale_rate(u, grid))

@@ -15,7 +15,7 @@ from reduction.closures import subspace
 from reduction.derived import Derived
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
-from reduction.jets import is_linear
+from reduction.jets import degree_of, is_linear, order_of
 from reduction.numerics.bound import Bound
 from reduction.numerics.simulation import SETTLE, WINDOW, Experiment, Run
 from reduction.numerics.stepping import STALLED
@@ -36,6 +36,11 @@ class Scaling(NamedTuple):
     order: int | None
 
 
+def linear_order(model: Derived) -> int:
+    """The highest order of a linear term that the model keeps."""
+    return model.order if model.total is None else min(model.order, model.total - 1)
+
+
 def expected_scaling(model: Derived) -> Scaling:
     """From theory alone: the model's coefficients are not read.
 
@@ -43,7 +48,7 @@ def expected_scaling(model: Derived) -> Scaling:
     omitted linear one. If there is no such linear term, it falls as k.
     """
     problem, modes, order, degree = model.problem, model.modes, model.order, model.degree
-    linear = omitted.linear_gap(modes, order)
+    linear = omitted.linear_gap(modes, linear_order(model))
     lowest = linear.order if linear and linear.terms else None
     if problem.is_linear:
         return Scaling(Fraction(0), lowest)
@@ -56,13 +61,15 @@ def expected_scaling(model: Derived) -> Scaling:
         manifold = Manifold(modes, min(order, top), {})
         manifold.solve([degree or max(bounds or [1])] * (min(order, top) + 1))
         kept = {n: t.select(lambda m: not is_linear(m)) for n, t in manifold.equations().items()}
+    if total := model.total:
+        kept = {n: t.select(lambda m: order_of(m) + degree_of(m) <= total) for n, t in kept.items()}
     gaps = list(omitted.nonlinear_gaps(modes, kept, bounds or [min(cap, 8)] * (top + 1)))
     if lowest is None:
         return Scaling(
             Fraction(1), min((g.order + g.degree - 1 for g in gaps if g.terms), default=None)
         )
     grades = [(g.order, g.degree) for g in gaps] + [(0, min(cap, 8) + 1)] * (not bounds)
-    grades.append((max(top, order * (not model.has_remainder)) + 1, 2))
+    grades.append((max(top, order * (not (model.has_remainder or total))) + 1, 2))
     return Scaling(
         max(Fraction(0), *(Fraction(lowest - n, max(p - 1, 1)) for n, p in grades)), lowest
     )
@@ -111,7 +118,7 @@ def study(
 
     `model` has numbers for all but its `small` parameters.
     """
-    order, weights = scaling.order or model.order + 1, model.problem.small
+    order, weights = scaling.order or linear_order(model) + 1, model.problem.small
     first = Experiment(model, small, bound)
     k = _largest_wavenumber(first, scale, order) if model.problem.space.names else 1.0
     amplitude, ratio = _largest_amplitude(first, k), 2 ** -min(0.75, 3 / order)

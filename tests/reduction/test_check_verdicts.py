@@ -42,6 +42,14 @@ def test_a_fading_amplitude_or_a_tiny_coefficient_is_no_failure(equations):
 def test_the_report_says_how_small_the_amplitude_was():
     report = checked({"u": "-v_x", "v": "-u_x - v + u^2/2"}, slow={"u": "u"})
     assert f"falling to {report.runs[-1].amplitude:.2g}" in str(report)
+    assert any("manifold" in warning for warning in report.warnings)
+
+
+@pytest.mark.parametrize(("name", "values"), [("exchanger", {}), ("channel", {"Pe": 2})])
+def test_a_total_lowers_the_expected_order(name, values):
+    report = check(derive(System.load(name), 6, "manifold", total=3), values)
+    assert report.passed
+    assert report.expected_order == {"exchanger": 4, "channel": 3}[name]
 
 
 @pytest.mark.parametrize(("space", "coupling"), [("x", "_x"), ("", "^2")])
