@@ -159,8 +159,7 @@ class Experiment:
                 u = propagate(lambda u: self.microscale_rate(u, grid), start, times)
             else:
                 u = integrate(lambda u: self.microscale_rate(u, grid), start, times, fastest[0])
-            # A damped mode starts far above `amplitude`, and its rounding error with it.
-            found["rounding"] *= max(1.0, float(np.abs(u).max()) / (2 * amplitude))
+            found["rounding"] *= max(1.0, float(np.abs(u[:, window]).max()) / (2 * amplitude))
             U, U_t = (
                 self._apply(model.amplitudes, model.problem.fields, v, grid)
                 for v in (u, self.microscale_rate(u, grid))
@@ -193,9 +192,11 @@ class Experiment:
             return {}
         jets = jets_of(dict(zip(model.problem.fields, u, strict=True)), grid.derivative)
         predicted = remainder.evaluate(jets, self.values).values()
-        found: dict[str, Any] = {
-            "mismatch": max(float(np.abs(a - b).max()) for a, b in zip(predicted, rho, strict=True))
-        }
+        # A damped mode starts far above its size in the window, and its rounding error with it.
+        size = np.abs(u).max(axis=(0, *range(2, u.ndim)), keepdims=True)[0]
+        excess = np.maximum(1.0, size / (size[window].max() or 1.0))
+        gaps = (np.abs(a - b) / excess for a, b in zip(predicted, rho, strict=True))
+        found: dict[str, Any] = {"mismatch": max(float(gap.max()) for gap in gaps)}
         if self.bound:
 
             def largest(name: str, counts: Index) -> float:
@@ -214,7 +215,8 @@ class Experiment:
             )
             found["bound"] = max(*settled, rounding)
             found["bound_holds"] = all(
-                np.abs(r).max() <= a + rounding and np.abs(r[window]).max() <= s + rounding
+                (np.abs(r) <= a + rounding * excess).all()
+                and np.abs(r[window]).max() <= s + rounding
                 for r, a, s in zip(rho, always, settled, strict=True)
             )
         return found
