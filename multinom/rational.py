@@ -19,7 +19,7 @@ from multinom.polynomials import Plain, from_plain, generators, is_constant, spa
 
 Number = int | Fraction
 
-_FIELDS: dict[tuple[tuple[str, ...], str, Relations], Field] = {}
+_FIELDS: dict[tuple[tuple[str, ...], str, Relations, tuple[Meaning, ...]], Field] = {}
 
 
 def to_fmpq(value: Number) -> fmpq:
@@ -41,6 +41,14 @@ class Root(NamedTuple):
     degree: int
 
 
+class Meaning(NamedTuple):
+    """For `to_sympy` alone: the parameter `name` is SymPy's `function` of these `arguments`."""
+
+    name: str
+    function: str
+    arguments: tuple[Rational, ...]
+
+
 class Field:
     """Q(i)(parameters). Fields with the same names and relations are the same object.
 
@@ -56,9 +64,13 @@ class Field:
     unit: str
 
     def __new__(
-        cls, parameters: Iterable[str] = (), unit: str = "I", relations: Relations = ()
+        cls,
+        parameters: Iterable[str] = (),
+        unit: str = "I",
+        relations: Relations = (),
+        meanings: tuple[Meaning, ...] = (),
     ) -> Field:
-        key = (tuple(parameters), unit, relations)
+        key = (tuple(parameters), unit, relations, meanings)
         if key in _FIELDS:
             return _FIELDS[key]
         if len({*key[0], unit}) <= len(key[0]):
@@ -67,9 +79,15 @@ class Field:
         self._setup(*key)
         return _FIELDS.setdefault(key, self)
 
-    def _setup(self, parameters: tuple[str, ...], unit: str, relations: Relations) -> None:
+    def _setup(
+        self,
+        parameters: tuple[str, ...],
+        unit: str,
+        relations: Relations,
+        meanings: tuple[Meaning, ...],
+    ) -> None:
         self.parameters, self.unit, self.relations = parameters, unit, relations
-        self.names = (*parameters, unit)
+        self.names, self.meanings = (*parameters, unit), meanings
         self.layout = layout(0, len(parameters), relations)
         self._positions = {name: i for i, name in enumerate(parameters)}
         self._embeddings: dict[Field, Callable[[Rational], Rational]] = {}
@@ -88,7 +106,7 @@ class Field:
         self.roots: Mapping[str, Root] = MappingProxyType(roots)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Field, (self.parameters, self.unit, self.relations)
+        return Field, (self.parameters, self.unit, self.relations, self.meanings)
 
     def __repr__(self) -> str:
         return f"Field({list(self.parameters)})"
@@ -113,7 +131,11 @@ class Field:
 
     def extended(self, *names: str) -> Field:
         """This field with more free parameters at the end."""
-        return Field((*self.parameters, *names), self.unit, self.relations)
+        return Field((*self.parameters, *names), self.unit, self.relations, self.meanings)
+
+    def with_meaning(self, meaning: Meaning) -> Field:
+        """This field, in which `to_sympy` knows what one more parameter stands for."""
+        return Field(self.parameters, self.unit, self.relations, (*self.meanings, meaning))
 
     def with_root(self, name: str, radicand: Scalar, degree: int = 2) -> Field:
         """This field with one more parameter, which is real and obeys name**degree = radicand.
@@ -133,7 +155,9 @@ class Field:
         if not isinstance(degree, int) or degree < 2:
             raise ValueError(f"the degree of {name} must be a whole number above 1, not {degree}")
         relation = Relation(len(self.parameters), degree, to_plain(value.packed[0]))
-        return Field((*self.parameters, name), self.unit, (*self.relations, relation))
+        return Field(
+            (*self.parameters, name), self.unit, (*self.relations, relation), self.meanings
+        )
 
     def embed(self, value: Rational) -> Rational:
         """An element of a field whose parameters are all among these, as an element of this one."""
@@ -437,7 +461,7 @@ class Rational:
     def to_sympy(self, images: Mapping[str, Any] | None = None) -> Any:
         """This as a SymPy expression. Needs SymPy.
 
-        A parameter not in `images` is a plain symbol, or if a root, the principal one.
+        A parameter not in `images` is its `Meaning`, a principal root, or else a plain symbol.
         """
         import sympy
 
@@ -450,6 +474,9 @@ class Rational:
             name = field.parameters[generator]
             if images and name in images:
                 return images[name]
+            for meaning in (m for m in field.meanings if m.name == name):
+                arguments = (argument.to_sympy(images) for argument in meaning.arguments)
+                return getattr(sympy, meaning.function)(*arguments)
             if root := field.roots.get(name):
                 return sympy.root(polynomial(root.radicand), root.degree)
             return sympy.Symbol(name)

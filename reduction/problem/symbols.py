@@ -18,6 +18,7 @@ from math import prod
 from typing import NamedTuple, TypeVar
 
 from multinom import Elimination, Field, Rational
+from multinom.rational import Meaning
 from reduction import limits
 from reduction.errors import LimitError
 
@@ -89,6 +90,7 @@ class Symbols:
     ) -> Symbols:
         """These and one more, which may be a root, given as its radicand and its degree."""
         wider = self.field.with_root(name, *root) if root else self.field.extended(name)
+        wider = wider.with_meaning(_meaning(name, symbol))
         defined = {
             key: old._replace(
                 argument=wider.embed(old.argument), exponent=wider.embed(old.exponent)
@@ -160,6 +162,18 @@ class Symbols:
         return names.union(
             *(self.beneath(s.argument.parameters | s.exponent.parameters) for s in inner)
         )
+
+
+def _meaning(name: str, symbol: Symbol) -> Meaning:
+    kind, argument, field = symbol.kind, symbol.argument, symbol.argument.field
+    if kind == Kind.PI:
+        return Meaning(name, "acos", (-field.one,))
+    if kind == Kind.POWER:
+        return Meaning(name, "Pow", (argument, symbol.exponent))
+    if kind == Kind.WAVE:
+        timed = field if "t" in field.parameters else field.extended("t")
+        return Meaning(name, "exp", (timed.I * timed.embed(argument) * timed("t"),))
+    return Meaning(name, kind.name.lower(), (argument,))
 
 
 def rational_multiples(value: Rational, basis: Sequence[Rational]) -> list[Fraction] | None:
