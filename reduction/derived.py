@@ -22,6 +22,7 @@ from reduction.jets import linear_form
 from reduction.modes.theory import Modes
 from reduction.pipeline import Pipeline
 from reduction.problem.problem import Problem
+from reduction.reading.adapters import as_name
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -164,6 +165,16 @@ class Derived(Result):
             return self, values
         others = {name: text for name, text in settings.items() if name not in values}
         return self._again(self.pipeline.changed(settings=others)), values
+
+    def with_formulas(self, values: Mapping[str, Any] | None) -> tuple[Derived, dict[str, Any]]:
+        """This with the formulas that `values` or [values] give its functions; and what is left."""
+        functions = self.problem.functions.signatures
+        if not isinstance(values or {}, Mapping):
+            raise ModelError("values must map parameter names to numbers")
+        given = {as_name(name): value for name, value in (values or {}).items()}
+        every = self.problem.definition.values | given
+        formulas = {name: text for name, text in every.items() if name in functions}
+        return self.substitute(formulas), {n: v for n, v in given.items() if n not in functions}
 
     def substitute(self, values: Mapping[str, Any]) -> Derived:
         """This at values of its parameters. Refuses values at which it divides by zero."""

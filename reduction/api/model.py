@@ -23,6 +23,7 @@ from reduction.flux.form import ConservationForm, conservation_form
 from reduction.jets import index_factorial
 from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
+from reduction.modes.theory import Modes
 from reduction.output import json_result, latex, symbolic, text
 from reduction.problem.symbols import Grow
 from reduction.reading.adapters import as_text
@@ -119,19 +120,25 @@ class Model:
         return Matrix(self.derived.problem.field, columns).T
 
     @property
+    def _modes(self) -> Modes:
+        if "time" in self.derived.problem.parsed.uses:
+            raise UnsupportedError("the series in κ need coefficients that are constant in time")
+        return self.derived.modes
+
+    @property
     def centre_modes(self) -> ModeSeries:
         """V_n, A_n, Ṽ^n and 𝒜, from the recurrence (28)."""
-        return self.derived.modes.centre(self.order)
+        return self._modes.centre(self.order)
 
     @property
     def stable_modes(self) -> ModeSeries:
         """W_n, B_n, W̃^n and ℬ."""
-        return self.derived.modes.stable(self.order)
+        return self._modes.stable(self.order)
 
     @property
     def projection(self) -> Series:
         """P(κ) = [V(κ) W(κ)]^-1, with the centre rows first."""
-        return self.derived.modes.projection(self.order)
+        return self._modes.projection(self.order)
 
     def initial_condition(self, nonlinear: bool = False) -> InitialCondition:
         """The amplitudes of the slow solution that a microscale state approaches.

@@ -90,7 +90,7 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
     return options
 
 
-def _model(options: argparse.Namespace) -> Model:
+def _settings(options: argparse.Namespace) -> dict[str, str]:
     settings: dict[str, str] = {}
     for item in options.set:
         name, equals, value = (part.strip() for part in item.partition("="))
@@ -98,12 +98,16 @@ def _model(options: argparse.Namespace) -> Model:
             raise ModelError(f"--set {item}: expected NAME=VALUE with no spaces, such as --set b=2")
         if settings.setdefault(name, value) != value:
             raise ModelError(f"--set gives {name} two values")
-    system = System.load(options.model).substitute(settings)
+    return settings
+
+
+def _model(options: argparse.Namespace, system: System, settings: dict[str, str]) -> Model:
+    system = system.substitute(settings)
     return derive(system, options.order, options.closure, options.degree, total=options.total)
 
 
 def _derive(options: argparse.Namespace) -> tuple[str, int]:
-    model = _model(options).derived
+    model = _model(options, System.load(options.model), _settings(options)).derived
     for caution in model.cautions():
         warnings.warn(caution, AssumptionWarning, stacklevel=1)
     if options.format == "json":
@@ -125,7 +129,11 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     if options.plot:
         check_writable(options.plot)
         kind = plot.format_of(options.plot)
-    report = check(_model(options))
+    system, settings = System.load(options.model), _settings(options)
+    # A value for an amplitude states the base state; it is no substitution.
+    states = {*system.fields, *system.to_dict().get("slow", ())}
+    state = {name: settings.pop(name) for name in states & settings.keys()}
+    report = check(_model(options, system, settings), state)
     if options.plot:
         write_file(options.plot, plot.render(report, kind))
     written = report.to_json() if options.format == "json" else str(report)

@@ -208,10 +208,11 @@ class Problem:
             whole = self.is_polynomial and not self.has_shift
             tables = self.expansion(None if whole else 1, order).linear
             for row, table in zip(self.rows, tables, strict=True) if self.symbols.waves else ():
-                if any(not c.parameters.isdisjoint(self.symbols.waves) for c in table.values()):
+                at_rest = (c for monomial, c in table.items() if not order_of(monomial))
+                if any(not c.parameters.isdisjoint(self.symbols.waves) for c in at_rest):
                     raise UnsupportedError(
                         f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
-                        "unless its term is nonlinear"
+                        "unless its term is nonlinear or has a derivative in space"
                     )
             self._operators[order] = pencil.first_order(
                 self.section, self.parsed, self.rows, tables, self.slow.values(), self.clock

@@ -290,3 +290,13 @@ def test_the_manifold_closure_says_that_it_keeps_non_resonant_terms():
     assert "--closure normal" in str(found)
     assert found.residual().vanishes
     assert "non-resonant" not in str(model("exchanger", 2, "manifold"))
+
+
+def test_dispersion_in_an_oscillating_flow():
+    """Two layers exchange at rate 1 and move at ±cos(w t), so d_t = −2d − cos(w t) c_x."""
+    equations = {"p": "-cos(w*t)*p_x + q - p", "q": "cos(w*t)*q_x + p - q"}
+    found = derive(System(equations, space="x", parameters="w"), closure="normal")
+    assert_equal(found.equations["U"], "U_xx/(4 + w^2)")
+    assert found.residual().vanishes
+    with pytest.raises(UnsupportedError, match="constant in time"):
+        _ = found.centre_modes
