@@ -187,7 +187,8 @@ class Derived(Result):
                 slow={n: linear_form(f) for n, f in self.amplitudes.items()}
             )
         pipeline = pipeline.substitute(values)
-        is_plain = len(old.slow) == len(old.definition.slow) and not old.symbols.defined
+        has_symbols = old.symbols.defined or old.symbols.positive
+        is_plain = len(old.slow) == len(old.definition.slow) and not has_symbols
         if not is_plain or old.family or old.definition.functions or self.modes.split.carriers:
             # A value can change which roots, functions and resonances there are.
             return self._again(pipeline)

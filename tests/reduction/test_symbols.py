@@ -51,6 +51,9 @@ def test_zero_looks_like_zero(text):
 def test_what_is_taken_as_positive_is_said():
     system = System({"u": "sqrt(a^2)*sqrt(1 - b)*u_xx"}, space="x", parameters="a b")
     assert "Assumed positive: a, " in str(derive(system))
+    assert derive(system).substitute(a=-2, b=0).coefficient("u", "u_xx") == 2
+    modulus = derive(System({"u": "sqrt(a^2)*u_xx"}, space="x", parameters="a"))
+    assert modulus.substitute(a=-2).coefficient("u", "u_xx") == 2
     assert str(value("sqrt(a^2)", values={"a": -1})) == "-a"
     assert "positive" not in str(
         derive(System({"u": "sqrt(1 + a^2)*u_xx"}, space="x", parameters="a"))
