@@ -4,37 +4,72 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from multinom import Table
+from multinom import Rational, Table
+from reduction.closures.base import Result
 from reduction.derived import Derived
-from reduction.problem.problem import Problem
+from reduction.errors import ModelError
+from reduction.flux.parts import divergence
+from reduction.flux.search import Search
+from reduction.jets import PACE, without
 from reduction.typeset.encoding import printable
+from reduction.typeset.legend import variables
 from reduction.typeset.text import Text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ConservationForm:
     """U_t = −Σ ∂_i flux[U][i] + source[U], for each amplitude U and direction i."""
 
-    problem: Problem = field(repr=False, compare=False)
     flux: dict[str, dict[str, Table]]
     source: dict[str, Table]
+    derived: Derived = field(compare=False)
 
-    def __str__(self) -> str:
-        named = {f"flux[{n} {x}]": t for n, own in self.flux.items() for x, t in own.items()}
-        named |= {f"source[{name}]": table for name, table in self.source.items()}
-        return printable("\n".join(Text(self.problem).equations(named)))
+    @property
+    def divisors(self) -> list[Rational]:
+        """The factors that the flux divides by and the equations do not, such as n + 1 for ∫hⁿ."""
+        model = self.derived
+        ours = [c for own in self.flux.values() for table in own.values() for c in table.values()]
+        if not (found := model.problem.divisors(ours)):
+            return []
+        theirs = model.problem.divisors([c for t in model.equations.values() for c in t.values()])
+        return [factor for factor in found if factor not in theirs]
+
+    def __repr__(self) -> str:
+        model = self.derived
+        style = Text(model.problem)
+        last = f"+ {style.rho}" * model.has_remainder
+        lines = [
+            line
+            for name, source in self.source.items()
+            for line in style.equation(f"{name}_t", source, last, self.flux[name])
+        ]
+        if factors := self.divisors:
+            lines.append(f"The flux also assumes nonzero: {', '.join(map(style.scalar, factors))}")
+        return printable("\n".join(lines + variables(model.problem, style)))
 
 
 def conservation_form(model: Derived) -> ConservationForm:
-    """Moves the linear terms with constant coefficients into the flux."""
-    problem, space = model.problem, model.problem.space
-    flux = {name: dict.fromkeys(space.names, Table(problem.field)) for name in model.equations}
-    source = dict(model.equations)
-    for name, table in () if problem.family or problem.varies_slowly else model.equations.items():
-        for monomial, value in table.items():
-            if len(monomial) == 1 and monomial[0][1] == 1 and (jet := monomial[0][0]).order:
-                lower, unit = space.step_down(jet.counts)
-                term = Table.variable(problem.field, space.jet(jet.name, lower)) * value
-                flux[name][space.names[unit.index(1)]] -= term
-                source[name] -= space.derivative(term, unit)
-    return ConservationForm(problem, flux, source)
+    """A flux form, which is seen to expand to the model's equations."""
+    names, source = model.problem.space.names, dict(model.equations)
+    flux: dict[str, dict[str, Table]] = {name: {} for name in source}
+    if not names:
+        return ConservationForm(flux, source, model)
+    search = Search(model.modes, _with_orders(model))
+    for name, table in search.equations.items():
+        whole = search.jets.ring(table)
+        found = search.balance(name, whole)
+        if whole + divergence(search.jets, found.flux) != found.source:
+            raise AssertionError(f"the flux form of {name}_t does not expand to its equation")
+        source[name], *tables = (without(PACE, v.table()) for v in (found.source, *found.flux))
+        flux[name] = dict(zip(names, tables, strict=True))
+    return ConservationForm(flux, source, model)
+
+
+def _with_orders(model: Derived) -> Result:
+    """Where a function has a formula in x or t, only a fresh result shows each term's order."""
+    if model.paced or "coordinate" not in model.problem.parsed.uses:
+        return model
+    fresh = model.pipeline.derive(model.choices)
+    if fresh.equations != model.equations:
+        raise ModelError("this result's equations are not those of its system")
+    return fresh

@@ -9,8 +9,10 @@ from reduction.flux.form import ConservationForm, conservation_form
 FORMS = ("flux", "expanded")
 
 
-def flux_form(model: Derived, form: str | None) -> ConservationForm | None:
-    """The flux form, if that is the form to write."""
+def in_form(model: Derived, form: str | None) -> ConservationForm:
+    """The equations to show. The expanded form is all source."""
     if form is not None and form not in FORMS:
         raise ModelError(f'form must be "flux" or "expanded", not {form!r}')
-    return conservation_form(model) if form == "flux" else None
+    if form == "flux" or (form is None and model.problem.family):
+        return conservation_form(model)
+    return ConservationForm({name: {} for name in model.equations}, model.equations, model)

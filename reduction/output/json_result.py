@@ -16,29 +16,26 @@ from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
 from reduction.errors import ModelError, SlowPDEError
 from reduction.jets import conjugate_name, linear_form
-from reduction.output.forms import flux_form
-from reduction.output.text import error_statement
+from reduction.output.first_format import is_first_format
+from reduction.output.forms import in_form
+from reduction.output.text import error_statement, model_carriers
 from reduction.pipeline import Pipeline
 from reduction.progress import steps
 from reduction.reading.definition import Definition
+from reduction.typeset.legend import is_in_departures
 from reduction.typeset.notation import Reader, written
 
 FORMATS = (1, 2)
 
 
-def _format(model: Derived) -> int:
-    """The lowest format that can express a result."""
-    problem, keys = model.problem, model.pipeline.definition
-    is_new = (
-        model.closure not in ("subspace", "manifold")
-        or model.total is not None
-        or problem.symbols.defined
-        or not problem.is_explicit
-        or len(problem.slow) < len(keys.slow)
-        or any((keys.fields, keys.functions, keys.uniform, keys.across[1:], problem.section.moving))
-        or "inf" in keys.cross_section.get("interval", ())
-    )
-    return 2 if is_new else 1
+def _variables(model: Derived) -> dict[str, Any]:
+    """What the names in the tables stand for, where that is more than their definitions say."""
+    found: dict[str, Any] = {}
+    if model.problem.family or is_in_departures(model.problem):
+        found["variables"] = "totals" if model.problem.family else "departures"
+    if carriers := model_carriers(model):
+        found["carriers"] = {name: str(carrier) for name, carrier in carriers.items()}
+    return found
 
 
 def write(model: Derived, remainder: bool, form: str | None = None) -> str:
@@ -49,10 +46,11 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
         return {name: written(named[name], spell) for name in steps("writing", named)}
 
     document: dict[str, Any] = {
-        "format": _format(model),
+        "format": 1 if is_first_format(model) else 2,
         "closure": model.closure,
         "order": model.order,
         "degree": model.degree,
+        **_variables(model),
         "space": model.problem.space.names,
         "parameters": model.problem.parameters,
         "amplitudes": {name: linear_form(form) for name, form in model.amplitudes.items()},
@@ -76,17 +74,18 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
         "notes": model.notes() + spelling,
     }
     document |= {key: value for key, value in optional.items() if value or value == 0}
-    if conserved := flux_form(model, form):
-        document["flux"] = {name: tables(own) for name, own in conserved.flux.items()}
-        document["source"] = tables(conserved.source)
+    shown, beside = in_form(model, form or "expanded"), []
+    if form == "flux":
+        document["flux"] = {name: tables(own) for name, own in shown.flux.items()}
+        document["source"] = tables(shown.source)
+        beside += shown.divisors
     if remainder and model.has_remainder:
         found = model.remainder
         parts = {"rho": found.expand(), "stable": found.stable(), "evolution": found.evolution()}
         document["remainder"] = {key: tables(part) for key, part in parts.items()}
         document["remainder"] |= {"exact": found.exact, "note": found.note}
         every = (table for part in parts.values() for table in part.values())
-        poles = model.problem.divisors([c for table in every for c in table.values()])
-        document["nonzero"] = list(map(str, model.assumed(poles)))
+        beside += model.problem.divisors([c for table in every for c in table.values()])
     elif remainder:
         left = model.residual()
         document["residual"] = {
@@ -94,7 +93,9 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
             "grades": left.grades,
             "vanishes": left.vanishes,
         }
-        document["nonzero"] = list(map(str, model.assumed(left.divisors)))
+        beside += left.divisors
+    if beside:
+        document["nonzero"] = list(map(str, model.assumed(beside)))
     return json.dumps(document, indent=1, ensure_ascii=False)
 
 

@@ -6,17 +6,20 @@ from collections.abc import Iterable
 
 from multinom import Rational
 from reduction.derived import Derived
-from reduction.output.forms import flux_form
-from reduction.output.text import first_omitted, statements, title
+from reduction.flux.form import ConservationForm
+from reduction.output.forms import in_form
+from reduction.output.text import fields_heading, first_omitted, statements, title
 from reduction.typeset.latex import Latex
 
 NOTEBOOK_TERMS = 300
 """A notebook shows a summary of a model with more terms than this in its coefficients."""
 
 
-def _slow_pde(model: Derived, style: Latex, environment: str) -> str:
-    tables = {style.name(name, "t"): table for name, table in model.equations.items()}
-    return style.display(tables, f" + {style.name(style.rho)}" * (model.has_remainder), environment)
+def _slow_pde(shown: ConservationForm, style: Latex, environment: str) -> str:
+    tables = {style.name(name, "t"): table for name, table in shown.source.items()}
+    fluxes = dict(zip(tables, shown.flux.values(), strict=True))
+    last = f" + {style.name(style.rho)}" * shown.derived.has_remainder
+    return style.display(tables, last, environment, fluxes)
 
 
 def model_latex(
@@ -24,17 +27,14 @@ def model_latex(
 ) -> str:
     """A model's equations and what it says of them."""
     style = Latex(model.problem, model.amplitudes)
-    blocks = [f"{title(model)}:", _slow_pde(model, style, "align*")]
-    if found := flux_form(model, form):
-        named = {f"flux[{n} {x}]": t for n, own in found.flux.items() for x, t in own.items()}
-        named |= {f"source[{name}]": table for name, table in found.source.items()}
-        blocks.append(style.display({style.label(left): t for left, t in named.items()}))
+    shown = in_form(model, form)
+    blocks = [f"{title(model)}:", _slow_pde(shown, style, "align*")]
     if fields:
         blocks += [
-            "Microscale fields:",
+            fields_heading(model),
             style.display({style.name(n): t for n, t in model.fields.items()}),
         ]
-    blocks += [f"{line}." for line in statements(model, style, "${}$", beside)]
+    blocks += [f"{line}." for line in statements(model, style, "${}$", [*shown.divisors, *beside])]
     return "\n".join(filter(None, [*blocks, style.passage(first_omitted(model, style))])).replace(
         "--", "-{}-"
     )
@@ -52,5 +52,6 @@ def notebook(model: Derived) -> str:
         count = sum(map(len, model.equations.values()))
         return f"{title(model)}: {count:,} terms, too many to show. Use print() or coefficient()."
     style = Latex(model.problem, model.amplitudes)
-    said = " ".join(f"{line}." for line in statements(model, style, "${}$"))
-    return f"{title(model)}:\n$${_slow_pde(model, style, 'aligned')}$$\n{said}"
+    shown = in_form(model, None)
+    said = " ".join(f"{line}." for line in statements(model, style, "${}$", shown.divisors))
+    return f"{title(model)}:\n$${_slow_pde(shown, style, 'aligned')}$$\n{said}"

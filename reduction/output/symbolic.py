@@ -2,54 +2,129 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
-from multinom import Table
+from multinom import Rational, Table
 from reduction.derived import Derived
 from reduction.errors import require
-from reduction.jets import Jet
+from reduction.jets import FunctionJet, Jet, conjugate_of
+from reduction.reading.tree import Call
+from reduction.typeset.legend import is_in_departures
+
+
+class Departures(list[Any]):
+    """Equations whose functions are departures from `departures_from`, a value for each field."""
+
+    def __init__(self, equations: Iterable[Any], departures_from: Mapping[str, Any]) -> None:
+        super().__init__(equations)
+        self.departures_from = dict(departures_from)
+
+    @property
+    def caption(self) -> str:
+        """The same in words."""
+        state = ", ".join(f"{name} = {value}" for name, value in self.departures_from.items())
+        return f"in departures from the equilibrium {state}"
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}  # {self.caption}"
+
+
+class _Translation:
+    """SymPy's objects for the names in one result."""
+
+    def __init__(self, model: Derived) -> None:
+        self.sympy = require("sympy", "to_sympy")
+        self.model, self.problem = model, model.problem
+        self.space = list(map(self.symbol, self.problem.space.names))
+        self.time = self.sympy.Dummy("t") if "t" in self.problem.parameters else self.symbol("t")
+        self._image, self._atom = cache(self._find_image), cache(self._find_atom)
+
+    def symbol(self, name: str) -> Any:
+        return self.sympy.Symbol(name, **self.problem.definition.assumptions.get(name, {}))
+
+    def function(self, name: str) -> Any:
+        assumed = self.problem.definition.assumptions.get(name, {})
+        # An envelope is complex, even if it is named after a real field.
+        return self.sympy.Function(name, **({} if name in self.model.conjugates else assumed))
+
+    def amplitude(self, name: str) -> Any:
+        return self.function(name)(*self.space, self.time)
+
+    def field(self, name: str) -> Any:
+        """A field that shares only its name with an amplitude needs another here."""
+        problem = self.problem
+        across = () if name in problem.definition.uniform else problem.space.across
+        itself = Table.variable(problem.field, problem.space.jet(name))
+        differs = self.model.amplitudes.get(name, itself) != itself
+        clashes = not across and (differs or name in self.model.conjugates)
+        function = self.function(f"{name}_field" if clashes else name)
+        return function(*self.space, *map(self.symbol, across), self.time)
+
+    def _call(self, call: Call) -> Any:
+        """A partial derivative of an arbitrary function, at the base state."""
+        sympy, base = self.sympy, self.problem.chain.base
+        names = self.problem.functions.signatures[call.name]
+        at = [
+            self.coefficient(base[n]) if n in base else self.time if n == "t" else self.symbol(n)
+            for n in names
+        ]
+        if not any(call.by):
+            return self.function(call.name)(*at)
+        own = [sympy.Dummy(name) for name in names]
+        slope = self.function(call.name)(*own).diff(*zip(own, call.by, strict=True))
+        return sympy.Subs(slope, own, at).doit()
+
+    def _find_image(self, name: str) -> Any:
+        sympy, problem = self.sympy, self.problem
+        if name in problem.section.phases:
+            return sympy.exp(sympy.I * self.symbol(problem.section.phases[name]))
+        if name in problem.symbols.waves:
+            return sympy.exp(sympy.I * self.coefficient(problem.symbols.waves[name]) * self.time)
+        if name in problem.functions.calls:
+            return self._call(problem.functions.calls[name])
+        return (
+            self.amplitude(name) if problem.family and name in problem.slow else self.symbol(name)
+        )
+
+    def coefficient(self, value: Rational) -> Any:
+        symbols = self.problem.symbols
+        known = symbols.defined.keys() - symbols.waves.keys()
+        return value.to_sympy(
+            {n: self._image(n) for n in symbols.beneath(value.parameters) - known}
+        )
+
+    def _find_atom(self, atom: Jet | FunctionJet) -> Any:
+        if isinstance(atom, FunctionJet):
+            return self._call(Call(atom.name, atom.by))
+        own = conjugate_of(atom.name)
+        found = self.amplitude(own or atom.name)
+        counts = [(x, count) for x, count in zip(self.space, atom.counts, strict=True) if count]
+        found = found.diff(*counts) if counts else found
+        return self.sympy.conjugate(found) if own else found
+
+    def expression(self, table: Table) -> Any:
+        terms = (
+            self.sympy.Mul(self.coefficient(c), *(self._atom(atom) ** e for atom, e in monomial))
+            for monomial, c in table.items()
+        )
+        return self.sympy.Add(*terms)
 
 
 def to_sympy(model: Derived, fields: bool) -> list[Any]:
     """Equations with each amplitude a function of the directions and then t."""
-    sympy = require("sympy", "to_sympy")
-    problem = model.problem
-    assumed = model.problem.definition.assumptions
-
-    def symbol(name: str) -> Any:
-        return sympy.Symbol(name, **assumed.get(name, {}))
-
-    def function(name: str) -> Any:
-        return sympy.Function(name, **assumed.get(name, {}))
-
-    space = list(map(symbol, model.problem.space.names))
-    time = sympy.Dummy("t") if "t" in model.problem.parameters else symbol("t")
-    across = list(map(symbol, problem.space.across))
-    symbols = {sympy.Symbol(name): symbol(name) for name in problem.field.parameters}
-    for name, variable in problem.section.phases.items():
-        symbols[sympy.Symbol(name)] = sympy.exp(sympy.I * symbol(variable))
-
-    def derivative(jet: Jet) -> Any:
-        amplitude = function(jet.name)(*space, time)
-        counts = [(x, count) for x, count in zip(space, jet.counts, strict=True) if count]
-        return amplitude.diff(*counts) if counts else amplitude
-
-    def expression(table: Table) -> Any:
-        jets = {jet: derivative(jet) for jet in table.variables()}
-        terms = (
-            sympy.Mul(c.to_sympy().xreplace(symbols), *(jets[jet] ** e for jet, e in monomial))
-            for monomial, c in table.items()
-        )
-        return sympy.Add(*terms)
-
-    def field(name: str) -> Any:
-        """A field that shares only its name with an amplitude needs another here."""
-        itself = Table.variable(problem.field, problem.space.jet(name))
-        clashes = not across and model.amplitudes.get(name, itself) != itself
-        return function(f"{name}_field" if clashes else name)(*space, *across, time)
-
+    into = _Translation(model)
     if fields:
-        sides = [(field(n), t) for n, t in model.fields.items()]
+        sides = [(into.field(n), t) for n, t in model.fields.items()]
     else:
-        sides = [(function(n)(*space, time).diff(time), t) for n, t in model.equations.items()]
-    return [sympy.Eq(left, expression(table), evaluate=False) for left, table in sides]
+        sides = [(into.amplitude(n).diff(into.time), t) for n, t in model.equations.items()]
+    found = [into.sympy.Eq(left, into.expression(table), evaluate=False) for left, table in sides]
+    if not is_in_departures(model.problem):
+        return found
+    state = {name: into.coefficient(value) for name, value in model.problem.equilibrium.items()}
+    departures = Departures(found, state)
+    # An Eq cannot carry the fact, and other names would silently break a program's substitutions.
+    warnings.warn(f"these equations are {departures.caption}", stacklevel=3)
+    return departures

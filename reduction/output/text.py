@@ -9,7 +9,8 @@ from multinom import Rational
 from reduction.accuracy import caveats
 from reduction.derived import Derived
 from reduction.jets import ordered
-from reduction.output.forms import flux_form
+from reduction.output.forms import in_form
+from reduction.typeset import legend
 from reduction.typeset.style import Display, Style
 from reduction.typeset.text import Text
 
@@ -30,7 +31,14 @@ def title(model: Derived) -> str:
     degree = f", degree {model.degree}" * _counts_degree(model)
     degree += ", all degrees" * (model.degree is None and model.closure == "manifold")
     total = f", total {model.total}" * (model.total is not None)
-    return f"{kind}{degree}{total}, {model.closure} closure"
+    departures = ", in departures from the equilibrium" * legend.is_in_departures(model.problem)
+    return f"{kind}{degree}{total}, {model.closure} closure{departures}"
+
+
+def fields_heading(model: Derived) -> str:
+    """What goes above the microscale fields."""
+    departures = ", as departures from the equilibrium" * legend.is_in_departures(model.problem)
+    return f"Microscale fields{departures}:"
 
 
 def error_statement(model: Derived) -> str:
@@ -91,6 +99,12 @@ def first_omitted(model: Derived, style: Style) -> list[Display]:
     return [Display(f"{sentence}, are{f' these and {more} more' * bool(more)}:", shown)]
 
 
+def model_carriers(model: Derived) -> dict[str, Rational]:
+    """Each amplitude's carrier, if they are envelopes of anything that oscillates in time."""
+    carriers = zip(model.modes.names, model.modes.split.carriers, strict=False)
+    return {n: c for n, c in carriers if n in model.amplitudes and model.problem.symbols.waves}
+
+
 def statements(
     model: Derived, style: Style, math: str = "{}", beside: Iterable[Rational] = ()
 ) -> list[str]:
@@ -98,17 +112,10 @@ def statements(
     problem, definition = model.problem, model.problem.definition
 
     def pairs(named: Mapping[str, str]) -> str:
-        return ", ".join(
-            math.format(f"{style.name(name)} = {value}") for name, value in named.items()
-        )
+        return ", ".join(legend.pairs(named, style, math))
 
-    said = [
-        "Amplitudes: "
-        + pairs({name: style.inline(form) for name, form in model.amplitudes.items()})
-    ]
-    if problem.equilibrium:
-        base = {name: style.scalar(value) for name, value in problem.equilibrium.items()}
-        said.append(f"Fields and amplitudes are departures from the equilibrium {pairs(base)}")
+    said = [legend.amplitudes(model.amplitudes, model_carriers(model), style, math)]
+    said += legend.variables(problem, style, math)
     if definition.settings:
         formulas = {
             n: style.formula(t)
@@ -138,12 +145,11 @@ def model_text(
     model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
 ) -> str:
     """A model's equations and what it says of them."""
-    style, lines = Text(model.problem), [title(model), ""]
-    for name, table in model.equations.items():
-        lines += style.equation(f"{name}_t", table, f"+ {style.rho}" if model.has_remainder else "")
-    if found := flux_form(model, form):
-        lines += ["", str(found)]
+    style, lines, shown = Text(model.problem), [title(model), ""], in_form(model, form)
+    last = f"+ {style.rho}" * model.has_remainder
+    for name, table in shown.source.items():
+        lines += style.equation(f"{name}_t", table, last, shown.flux[name])
     if fields:
-        lines += ["", "Microscale fields:", *style.equations(model.fields)]
-    text = "\n".join([*lines, "", *statements(model, style, beside=beside)])
+        lines += ["", fields_heading(model), *style.equations(model.fields)]
+    text = "\n".join([*lines, "", *statements(model, style, beside=[*shown.divisors, *beside])])
     return "\n\n".join(filter(None, [text, style.passage(first_omitted(model, style))]))

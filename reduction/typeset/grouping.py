@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from math import comb, factorial
+from math import comb, factorial, prod
 from typing import NamedTuple
 
 from multinom import Rational, Table
 from multinom.table import Monomial
-from reduction.jets import Index, Jet, Space, degree_of, index_factorial, order_of, ordered
+from reduction.jets import (
+    Index,
+    Jet,
+    Space,
+    conjugate_of,
+    degree_of,
+    index_factorial,
+    order_of,
+    ordered,
+)
+from reduction.problem.problem import Problem
 
 
 class Term(NamedTuple):
@@ -20,28 +30,87 @@ class Term(NamedTuple):
 
 
 class Group(NamedTuple):
-    """`shape` times a sum of terms with rational weights, all of one order."""
+    """`shape` times a sum of terms with rational weights."""
 
-    order: int
     shape: Rational
     terms: list[tuple[Fraction, Term]]
 
 
-def groups(table: Table, space: Space) -> list[Group]:
-    """The table's terms by order, the linear ones first."""
-    found: dict[tuple[int, bool, Rational], list[tuple[Fraction, Term]]] = {}
-    for source, term in _terms(table, space):
-        number, shape = table[source].monic()
-        found.setdefault((order_of(source), degree_of(source) > 1, shape), []).append(
-            (number, term)
+class Block(NamedTuple):
+    """The groups of one order that a product of `small` parameters multiplies."""
+
+    order: int
+    small: Rational
+    groups: list[Group]
+
+
+class _Place(NamedTuple):
+    """Where a block stands: by its order, then by the degrees of its first term."""
+
+    order: int
+    degree: int
+    amplitudes: int
+
+
+def blocks(table: Table, problem: Problem) -> list[Block]:
+    """The table's terms by order, then by degree."""
+    placed: list[tuple[_Place, Block]] = []
+    for small, pieces in _pieces(table, problem).items():
+        weight = sum(problem.small[n] * max(small.powers(n)) for n in small.parameters)
+        lowest: dict[int, int] = {}
+        found: dict[int, dict[tuple[bool, Rational], Group]] = {}
+        for piece in pieces:
+            for source, term in terms(piece, problem.space):
+                (number, shape), order = piece[source].monic(), order_of(source)
+                degree = 0 if problem.family else degree_of(source)
+                lowest[order] = min(degree, lowest.get(order, degree))
+                own = found.setdefault(order, {})
+                own.setdefault((degree > 1 and not weight, shape), Group(shape, [])).terms.append(
+                    (number, term)
+                )
+        placed += [
+            (_Place(n, lowest[n] + weight, lowest[n]), Block(n, small, list(own.values())))
+            for n, own in found.items()
+        ]
+    return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _pieces(table: Table, problem: Problem) -> dict[Rational, list[Table]]:
+    """The coefficient of each product of small parameters, with a table for each harmonic."""
+    field = table.field
+    small = [name for name in field.parameters if name in problem.small]
+    if not (names := [*small, *problem.section.phases, *problem.symbols.waves]):
+        return {field.one: [table]}
+    found: dict[Index, dict[Monomial, Rational]] = {}
+    for monomial, value in table.items():
+        parts: dict[Index, Rational] = {(): value}
+        for name in names:
+            parts = {(*p, k): c for p, whole in parts.items() for k, c in _powers(whole, name)}
+        for powers, part in parts.items():
+            found.setdefault(powers, {})[monomial] = part
+    pieces: dict[Rational, list[Table]] = {}
+    for powers in sorted(found, reverse=True):
+        factors = [field(name) ** k for name, k in zip(names, powers, strict=True)]
+        harmonic = Table.trusting(field, found[powers]) * prod(
+            factors[len(small) :], start=field.one
         )
-    return [Group(order, shape, terms) for (order, _, shape), terms in found.items()]
+        pieces.setdefault(prod(factors[: len(small)], start=field.one), []).append(harmonic)
+    return pieces
 
 
-def _terms(table: Table, space: Space) -> Iterator[tuple[Monomial, Term]]:
+def _powers(value: Rational, name: str) -> Iterable[tuple[int, Rational]]:
+    try:
+        return value.powers(name).items()
+    except ValueError:  # It is no Laurent polynomial in this name.
+        return [(0, value)]
+
+
+def terms(table: Table, space: Space) -> Iterator[tuple[Monomial, Term]]:
     """Each term to print, with the monomial that has its coefficient."""
     families: dict[object, list[Monomial]] = {}
     monomials = ordered(table)
+    if any(conjugate_of(atom.name) for atom in table.variables()):
+        monomials.sort(key=lambda m: (order_of(m), degree_of(m), len(m)))  # |A|²A before |B|²A
     for monomial in monomials:
         families.setdefault(_family(monomial), []).append(monomial)
     whole = {members[0]: members for members in families.values() if _is_laplacian(table, members)}

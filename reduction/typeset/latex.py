@@ -3,35 +3,16 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from multinom import Table
-from reduction.jets import Atom, Jet, Mean
+from reduction.jets import Atom, FunctionJet, Index, Jet, conjugate_of
 from reduction.problem.problem import Problem
-from reduction.typeset.grouping import Term
-from reduction.typeset.style import Chunks, Display, Style
+from reduction.typeset.coefficients import Chunks, signed
+from reduction.typeset.letters import name_parts, set_letter, typed_formula
+from reduction.typeset.style import Display, Style
 
-_SMALL = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega"
-)
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = {"hbar", *_SMALL.split(), *_CAPITAL.split()}
-_LETTERS = {"ħ": r"{\hbar}", "ı": r"{\imath}", "ς": r"{\varsigma}", "א": r"{\aleph}", "ο": "o"}
-_LETTERS |= {
-    greek: rf"\mathrm{{{latin}}}"
-    for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c",
-        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "mathring", "check"),
-        strict=True,
-    )
-)
 _PROSE = {
     "ℛ = ℛ_S + ℛ_r + Zf[u] − Zf[ū]": (
         r"$\mathcal R = \mathcal R_S + \mathcal R_r + Zf[u] - Zf[\bar u]$"
@@ -53,49 +34,16 @@ _PROSE = {
 _LABELS = {"ρ": r"\rho", "ℛ": r"\mathcal R", "δ": r"\delta", "ℬ": r"\mathcal B", "Z": "Z"}
 
 
-def _letter(letter: str) -> str:
-    if letter.isascii():
-        return r"\_" if letter == "_" else letter
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
-    if greek:
-        word = greek[2].lower().replace("lamda", "lambda")
-        word = word.capitalize() if greek[1] == "CAPITAL" else word
-        if word in _GREEK:
-            return f"{{\\{word}}}"
-    base, *marks = list(unicodedata.normalize("NFD", letter))
-    if letter in _LETTERS:
-        return _LETTERS[letter]
-    if len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{_letter(base)}}}"
-    code = f"U{ord(letter):04X}"
-    warnings.warn(
-        f"LaTeX has no form for the letter {letter}, so it is set as {code}", stacklevel=1
-    )
-    return rf"\mathrm{{{code}}}"
-
-
-def _word(word: str) -> str:
-    if word in _GREEK:
-        return "\\" + word
-    letters = "".join(map(_letter, word))
-    return letters if len(word) == 1 or word.isdigit() else rf"\mathit{{{letters}}}"
-
-
-def _parts(name: str) -> tuple[str, str]:
-    """A name as a symbol and its subscript."""
-    found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D+)(\d+)", name)
-    return (_word(found[1]), _word(found[2])) if found else (_word(name), "")
-
-
 class Latex(Style):
     """Mathematics for an align* environment, in lines that fit a page of the article class."""
 
     times, brackets, width = r"\,", (r"\bigl(", r"\bigr)"), 52
+    bars = (r"\lvert ", r"\rvert")
 
     def __init__(self, problem: Problem, others: Iterable[str] = ()) -> None:
         super().__init__(problem)
         names = {*problem.definition.declared, *others}
-        looks = {name: re.sub("[{}]", "", "_".join(_parts(name))) for name in names}
+        looks = {name: re.sub("[{}]", "", "_".join(name_parts(name))) for name in names}
         counts = Counter(looks.values())
         self._literal = {name for name, look in looks.items() if counts[look] > 1}
 
@@ -104,37 +52,61 @@ class Latex(Style):
             return r"\mathrm{i}"
         if name == "ℛ":
             return r"\mathcal R"
-        symbol, label = _parts(name)
+        if name == "acos(-1)":
+            return r"\arccos(-1)"
+        if (call := self.problem.functions.calls.get(name)) and any(call.by):
+            return self._function(call.name, call.by)
+        own = conjugate_of(name)
+        symbol, label = name_parts(name := own or name)
         if name in self._literal and len(name) > 1:
-            symbol, label = rf"\mathit{{{''.join(map(_letter, name))}}}", ""
+            symbol, label = rf"\mathit{{{''.join(map(set_letter, name))}}}", ""
+        symbol = rf"\overline{{{symbol}}}" if own else symbol
         below = ",".join(filter(None, [label, subscript]))
         return f"{symbol}_{{{below}}}" if below else symbol
 
+    def _derived(self, name: str, counts: Iterable[tuple[str, int]]) -> str:
+        directions = [(self.name(x), count) for x, count in counts if count]
+        if sum(count for _, count in directions) <= 8:
+            return self.name(name, " ".join(x for x, count in directions for _ in range(count)))
+        operator = "".join(self.raised(rf"\partial_{{{x}}}", count) for x, count in directions)
+        return f"({operator} {self.name(name)})"
+
+    def _function(self, name: str, by: Index) -> str:
+        return self._derived(name, zip(self.problem.functions.signatures[name], by, strict=True))
+
     def atom(self, atom: Atom) -> str:
-        if isinstance(atom, Mean):
-            powers = zip(self.section.symbols, atom.power, strict=True)
-            weight = [self.symbol(symbol, k) for symbol, k in powers if k]
-            return rf"\langle {self.times.join(weight + self.term(Term(atom.inner)))}\rangle"
+        if isinstance(atom, FunctionJet):
+            return self._function(atom.name, atom.by)
         if not isinstance(atom, Jet):
             return self.name(atom.name)
-        counts = zip(self.space.names + self.space.across, atom.counts + atom.across, strict=True)
-        directions = [(self.name(name), count) for name, count in counts if count]
-        if sum(count for _, count in directions) <= 8:
-            return self.name(
-                atom.name, " ".join(d for d, count in directions for _ in range(count))
-            )
-        operator = "".join(self.raised(rf"\partial_{{{d}}}", count) for d, count in directions)
-        return f"({operator} {self.name(atom.name)})"
+        space = self.space
+        counts = (*atom.counts, *atom.across, 0 if space.step else atom.time)
+        text = self._derived(
+            atom.name, zip((*space.names, *space.across, "t"), counts, strict=True)
+        )
+        if space.step and atom.time:
+            text += f"(t {signed([self.scalar(space.step * atom.time)])[0]})"
+        return text
 
-    def power(self, base: str, exponent: int) -> str:
+    def mean(self, inner: str) -> str:
+        return rf"\langle {inner}\rangle"
+
+    def power(self, base: str, exponent: int | str) -> str:
         return f"{base}^{{{exponent}}}"
+
+    def call(self, function: str, argument: str) -> str:
+        if function == "exp":
+            return self.power(r"\mathrm{e}", argument)
+        return rf"\sqrt{{{argument}}}" if function == "sqrt" else rf"\{function}({argument})"
 
     def laplacian(self, count: int) -> str:
         return rf"\nabla^{{{2 * count}}} "
 
-    def harmonic(self, symbol: str, k: int) -> str:
-        multiple = {1: "", -1: "-"}.get(k, str(k))
-        return rf"e^{{{multiple}\mathrm{{i}}{self.name(self.section.phases[symbol])}}}"
+    def derivative(self, direction: str) -> tuple[str, str]:
+        return rf"\partial_{{{self.name(direction)}}}\Bigl[", r"\Bigr]"
+
+    def formula(self, text: str) -> str:
+        return typed_formula(text, self.name)
 
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top, bottom = self.product(above), self.product(below)
@@ -154,13 +126,17 @@ class Latex(Style):
     def _bare(self, factors: list[Chunks]) -> Chunks:
         """A product, without the brackets of a lone sum."""
         chunks = self.product(factors)
-        if len(factors) == 1 and chunks[-1].endswith(self.brackets[1]):
+        if (
+            len(factors) == 1
+            and chunks[0].startswith(self.brackets[0])
+            and chunks[-1].endswith(self.brackets[1])
+        ):
             return [" ".join(chunks)[len(self.brackets[0]) : -len(self.brackets[1])]]
         return chunks
 
     def length(self, chunk: str) -> float:
         """Roughly, in widths of a digit. A fraction is as wide as its longer side."""
-        plain = re.sub(r"\\(big[lr]?|math\w+)|\s", "", chunk).replace(r"\,", "'")
+        plain = re.sub(r"\\([bB]ig[lr]?|math\w+|overline)|\s", "", chunk).replace(r"\,", "'")
         plain = re.sub(r"\\(?!frac)[a-zA-Z]+", "m", plain)
         plain = re.sub(
             r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}", lambda m: "'" * round(2.6 * len(m[1])), plain
@@ -180,9 +156,6 @@ class Latex(Style):
     def continued(self, chunk: str, depth: int) -> str:
         return rf"\qquad {{}}{chunk}" if depth else chunk
 
-    def inline(self, table: Table) -> str:
-        return super().inline(table).replace(r"\qquad {}", "")
-
     def label(self, label: str) -> str:
         """A left-hand side such as `ρ_S[h]` or `c - dc`."""
         kind, bracket, inner = label.removesuffix("]").partition("[")
@@ -197,12 +170,16 @@ class Latex(Style):
         )
 
     def display(
-        self, tables: Mapping[str, Table], last: str = "", environment: str = "align*"
+        self,
+        tables: Mapping[str, Table],
+        last: str = "",
+        environment: str = "align*",
+        fluxes: Mapping[str, Mapping[str, Table]] | None = None,
     ) -> str:
         """Aligned equations, whose left-hand sides are LaTeX already."""
         rows = []
         for left, table in tables.items():
-            first, *rest = (line for _, line in self.lines(table))
+            first, *rest = (line for _, line in self.lines(table, (fluxes or {}).get(left)))
             rows += [f"{left} &= {first}", *(rf"  &\quad {{}}{line}" for line in rest)]
             rows[-1] += last
         return f"\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}"

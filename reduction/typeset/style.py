@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
 from math import gcd, lcm
 from typing import NamedTuple
 
-from multinom import Rational, Table
-from multinom.printing import digits
-from reduction.jets import Atom
+from multinom import Table
+from reduction.jets import Atom, FunctionJet, Jet, Mean, conjugate_of
 from reduction.problem.problem import Problem
-from reduction.typeset.grouping import Group, Term, groups
-
-_FACTORED_TERMS = 20
-"""Longer numerators lose only their monomial factor: splitting them is slow and seldom helps."""
-
-Chunks = list[str]
-"""Pieces of a formula, between which a line may break."""
+from reduction.typeset.coefficients import Chunks, Coefficients, leading, signed
+from reduction.typeset.grouping import Block, Group, Term, blocks
 
 
 class Display(NamedTuple):
@@ -29,47 +22,52 @@ class Display(NamedTuple):
     tables: Mapping[str, Table]
 
 
-class Style(ABC):
+class Line(NamedTuple):
+    """A line of a right-hand side, with its order if it is the first of that order."""
+
+    order: int | None
+    text: str
+
+
+class _Summand(NamedTuple):
+    """What starts a new line, led by a sign."""
+
+    order: int
+    chunks: Chunks
+
+
+class Style(Coefficients):
     """How one system's results are spelt."""
 
-    times: str
-    brackets: tuple[str, str]
     width: int
+    bars: tuple[str, str]
 
     def __init__(self, problem: Problem) -> None:
-        self.space, self.section, self.field = problem.space, problem.section, problem.field
+        super().__init__(problem)
+        self.space = problem.space
         names = {*problem.definition.declared, *problem.definition.slow}
         self.rho = "ℛ" if {"ρ", "rho"} & names else "ρ"
         """The remainder's symbol, which gives way to a density."""
-        self._factors = cache(self._find_factors)
-
-    @abstractmethod
-    def name(self, name: str) -> str:
-        """A parameter, or the imaginary unit."""
 
     @abstractmethod
     def atom(self, atom: Atom) -> str:
-        """A jet or a mean."""
+        """A jet, or a marker."""
 
     @abstractmethod
-    def power(self, base: str, exponent: int) -> str:
-        """A power with an exponent above 1."""
+    def mean(self, inner: str) -> str:
+        """A mean across the section."""
 
     @abstractmethod
     def laplacian(self, count: int) -> str:
         """A power of ∇²."""
 
     @abstractmethod
-    def harmonic(self, symbol: str, k: int) -> str:
-        """A power of the symbol for exp(iy)."""
+    def derivative(self, direction: str) -> tuple[str, str]:
+        """What goes before and after a sum, to derive it."""
 
     @abstractmethod
     def passage(self, displays: Iterable[Display]) -> str:
         """Sentences with their equations."""
-
-    @abstractmethod
-    def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
-        """Two products, one over the other."""
 
     def formula(self, text: str) -> str:
         """An expression as it was typed."""
@@ -79,101 +77,92 @@ class Style(ABC):
         """The width of a chunk on the page."""
         return len(chunk)
 
-    def raised(self, base: str, exponent: int) -> str:
-        """A positive power."""
-        return self.power(base, exponent) if exponent > 1 else base
-
-    def product(self, factors: Iterable[Chunks]) -> Chunks:
-        """Factors side by side."""
-        result: Chunks = []
-        for first, *rest in factors:
-            result[-1:] = [result[-1] + self.times + first if result else first, *rest]
-        return result or ["1"]
-
-    def bracketed(self, chunks: Chunks, exponent: int = 1) -> Chunks:
-        """A sum in brackets, perhaps raised to a power."""
-        result = [self.brackets[0] + chunks[0], *chunks[1:]]
-        result[-1] += self.raised(self.brackets[1], exponent)
-        return result
-
-    def symbol(self, name: str, exponent: int) -> str:
-        """A power of a symbol of the coefficient field."""
-        if name in self.section.phases:
-            return self.harmonic(name, exponent)
-        return self.raised(self.name(name), exponent)
-
-    def _sum(self, terms: Iterable[tuple[Fraction, Sequence[str]]]) -> Chunks:
-        chunks = []
-        for number, factors in terms:
-            above, below = _sides(number)
-            body = self.product(
-                [self.quotient(above, below)] * bool(above or below) + [[f] for f in factors]
-            )
-            chunks.append(("- " if number < 0 else "+ ") + " ".join(body))
-        return [_leading(chunks[0]), *chunks[1:]]
-
-    def polynomial(self, value: Rational) -> Chunks:
-        """A polynomial in the parameters."""
-        names = (*self.field.parameters, self.field.unit)
-        return self._sum(
-            (number, [self.symbol(n, e) for n, e in zip(names, exponents, strict=True) if e])
-            for number, exponents in value.terms()
-        )
-
-    def _find_factors(self, shape: Rational) -> tuple[Fraction, list[Chunks], list[Chunks]]:
-        number, powers = shape.factored(fully=shape.length <= _FACTORED_TERMS)
-        above: list[Chunks] = []
-        below: list[Chunks] = []
-        waves: list[Chunks] = []
-        for base, exponent in powers:
-            name = min(base.parameters, default=self.field.unit)
-            if base.length == 1 and name in self.section.phases:
-                waves.append([self.harmonic(name, exponent)])
-            elif base.length > 1:
-                (above if exponent > 0 else below).append(
-                    self.bracketed(self.polynomial(base), abs(exponent))
-                )
-            else:
-                (above if exponent > 0 else below).append([self.symbol(name, abs(exponent))])
-        return number, above + waves, below
+    def _factor(self, atom: Atom) -> str:
+        if not isinstance(atom, Mean):
+            return self.atom(atom)
+        weight = [self.scalar(self.section.basis(atom.power))] if any(atom.power) else []
+        return self.mean(self.times.join(weight + self.term(Term(atom.inner))))
 
     def term(self, term: Term) -> list[str]:
-        """The factors of a monomial."""
-        factors = [self.raised(self.atom(atom), exponent) for atom, exponent in term.monomial]
+        """The factors of a monomial: functions, then moduli, then the rest."""
+        powers = dict(term.monomial[:-1] if term.laplacians else term.monomial)
+        front = []
+        for slope in [atom for atom in powers if isinstance(atom, FunctionJet)]:
+            front.append(self.raised(self.atom(slope), powers.pop(slope)))
+        for atom in [atom for atom in powers if isinstance(atom, Jet)]:
+            own = (name := conjugate_of(atom.name)) and self.space.jet(name, atom.counts)
+            if own and (count := min(powers[atom], powers.get(own, 0))):
+                front.append(self.power(self.atom(own).join(self.bars), 2 * count))
+                powers |= {atom: powers[atom] - count, own: powers[own] - count}
+        factors = front + [self.raised(self._factor(a), k) for a, k in powers.items() if k]
         if term.laplacians:
-            factors[-1] = self.laplacian(term.laplacians) + factors[-1]
+            factors.append(self.laplacian(term.laplacians) + self.atom(term.monomial[-1][0]))
         return factors
 
-    def _group(self, group: Group) -> Chunks:
+    def _group(self, group: Group, sign: int = 1) -> Chunks:
         """A coefficient times its terms, led by a sign."""
         if group.shape == 1:
-            chunks = self._sum((number, self.term(term)) for number, term in group.terms)
-            return [_signed(chunks[0]), *chunks[1:]]
+            return signed(self.sum((sign * c, self.term(term)) for c, term in group.terms))
         scale = _common_factor([number for number, _ in group.terms])
-        number, above, below = self._factors(group.shape)
-        number *= scale
-        top, bottom = _sides(number)
-        terms = self._sum((weight / scale, self.term(term)) for weight, term in group.terms)
+        terms = self.sum((weight / scale, self.term(term)) for weight, term in group.terms)
         rest = [self.bracketed(terms)] if terms[1:] else [terms] * (terms != ["1"])
-        first, *others = self.product([self.quotient(top + above, bottom + below), *rest])
-        return [("- " if number < 0 else "+ ") + first, *others]
+        return self.multiple(sign * scale, group.shape, rest)
 
-    def lines(self, table: Table) -> Iterator[tuple[int | None, str]]:
-        """The lines of a right-hand side, each with its order if it is the first of that order."""
+    def _block(self, block: Block, sign: int) -> Iterator[Chunks]:
+        small, first = block.small, block.groups[0]
+        if small == 1:
+            yield from (self._group(group, sign) for group in block.groups)
+        elif not block.groups[1:]:
+            yield self._group(first._replace(shape=first.shape * small), sign)
+        else:
+            own = -1 if self._group(first)[0][0] == "-" else 1
+            inner = [chunk for group in block.groups for chunk in self._group(group, own)]
+            yield self.multiple(Fraction(sign * own), small, [self.bracketed(leading(inner))])
+
+    def _summands(self, table: Table, sign: int = 1) -> Iterator[_Summand]:
+        for block in blocks(table, self.problem):
+            yield from (_Summand(block.order, chunks) for chunks in self._block(block, sign))
+
+    def _broken(self, summands: Iterable[_Summand], margin: float = 0) -> Iterator[Line]:
         order, line, used = None, "", 0.0
         label: int | None = None
-        for group in groups(table, self.space):
-            for i, chunk in enumerate(self._group(group)):
+        for summand in summands:
+            for i, chunk in enumerate(summand.chunks):
                 size = self.length(chunk) + 1
-                if line and (not i or used + size > self.width):
-                    yield label, line
+                if line and (not i or used + size > self.width - margin):
+                    yield Line(label, line)
                     label, line, used = None, "", 0.0
-                if order is None:
-                    chunk = _leading(chunk)
-                if group.order != order:
-                    label = order = group.order
+                if summand.order != order:
+                    label = order = summand.order
                 line, used = f"{line} {chunk}" if line else self.continued(chunk, i), used + size
-        yield label, line or "0"
+        if line:
+            yield Line(label, line)
+
+    def _divergence(self, direction: str, flux: Table, is_alone: bool) -> list[Line]:
+        """Minus the derivative of a flux, with the sign of its first term outside."""
+        is_negative = next(self._summands(flux)).chunks[0][0] == "-"
+        summands = [_Summand(n + 1, c) for n, c in self._summands(flux, -1 if is_negative else 1)]
+        summands[0] = _Summand(summands[0].order, leading(summands[0].chunks))
+        before, after = self.derivative(direction)
+        before = ("+ " if is_negative else "- ") + before
+        chunks = [chunk for summand in summands for chunk in summand.chunks]
+        fits = sum(self.length(chunk) + 1 for chunk in (before, *chunks)) < self.width
+        if fits and (is_alone or summands[0].order == summands[-1].order):
+            return [Line(summands[0].order, before + " ".join(chunks) + after)]
+        first, *rest = self._broken(summands, self.length(before))
+        lines = [Line(first.order, before + first.text)]
+        lines += [Line(order, self.continued(text, 1)) for order, text in rest]
+        return [*lines[:-1], Line(lines[-1].order, lines[-1].text + after)]
+
+    def lines(self, table: Table, flux: Mapping[str, Table] | None = None) -> list[Line]:
+        """A right-hand side: minus the divergence of any `flux`, plus a table."""
+        parts = {x: own for x, own in (flux or {}).items() if own}
+        is_alone = len(parts) == 1 and not table
+        found = [line for x, own in parts.items() for line in self._divergence(x, own, is_alone)]
+        found += self._broken(self._summands(table))
+        if not found:
+            return [Line(None, "0")]
+        return [Line(found[0].order, *leading([found[0].text])), *found[1:]]
 
     def continued(self, chunk: str, depth: int) -> str:
         """The start of a line, indented if it goes on from the line before."""
@@ -181,27 +170,8 @@ class Style(ABC):
 
     def inline(self, table: Table) -> str:
         """A short table on one line."""
-        return " ".join(line.strip() for _, line in self.lines(table))
-
-    def scalar(self, value: Rational) -> str:
-        """A coefficient on its own; a single sum needs no brackets."""
-        if value.length > 1 and not self.field.poles([value]):
-            return " ".join(self.polynomial(value))
-        return self.inline(Table.constant(value))
-
-
-def _sides(number: Fraction) -> tuple[list[Chunks], list[Chunks]]:
-    """A number's size as factors above and below a line, leaving out any 1."""
-    above, below = ([[digits(n)]] if n != 1 else [] for n in abs(number).as_integer_ratio())
-    return above, below
-
-
-def _leading(chunk: str) -> str:
-    return chunk[2:] if chunk[0] == "+" else "-" + chunk[2:]
-
-
-def _signed(chunk: str) -> str:
-    return "- " + chunk[1:] if chunk[0] == "-" else "+ " + chunk
+        chunks = [chunk for summand in self._summands(table) for chunk in summand.chunks]
+        return " ".join(leading(chunks)) if chunks else "0"
 
 
 def _common_factor(numbers: Sequence[Fraction]) -> Fraction:

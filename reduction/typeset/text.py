@@ -8,36 +8,44 @@ from collections.abc import Iterable, Mapping
 
 from multinom import Rational, Table
 from reduction.jets import Atom
-from reduction.typeset.style import Chunks, Display, Style
+from reduction.typeset.coefficients import Chunks
+from reduction.typeset.style import Display, Style
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Text(Style):
-    """The syntax of a model file, with ∇ besides."""
+    """The syntax of a model file, with ∇ and |A| besides."""
 
-    times, brackets, width = "*", ("(", ")"), 84
+    times, brackets, bars, width = "*", ("(", ")"), ("|", "|"), 84
 
     def name(self, name: str) -> str:
-        return name.replace("**", "^")
+        return name
 
     def atom(self, atom: Atom) -> str:
         return str(atom).replace("**", "^")
 
-    def power(self, base: str, exponent: int) -> str:
-        return f"{base}^{exponent}"
+    def power(self, base: str, exponent: int | str) -> str:
+        return f"{base}^{exponent}" if str(exponent).isalnum() else f"{base}^({exponent})"
+
+    def call(self, function: str, argument: str) -> str:
+        return f"{function}({argument})"
+
+    def mean(self, inner: str) -> str:
+        return f"mean({inner})"
 
     def laplacian(self, count: int) -> str:
         return "∇" + str(2 * count).translate(_SUPERSCRIPTS)
 
-    def harmonic(self, symbol: str, k: int) -> str:
-        return self.section.spell_power(symbol, k)
+    def derivative(self, direction: str) -> tuple[str, str]:
+        return "diff(", f", {direction})"
 
     def polynomial(self, value: Rational) -> Chunks:
         """FLINT's own text, which is much faster to get for a long polynomial."""
-        if self.section.phases:
+        if self.section.phases or self.problem.symbols.defined or not value.is_real:
             return super().polynomial(value)
-        return re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^"))
+        text = value.expanded_text().replace("**", "^")
+        return super().polynomial(value) if text[0] == "-" else re.split(r" (?=[-+] )", text)
 
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top = self.product(above)
@@ -46,10 +54,12 @@ class Text(Style):
         first, *rest = self.bracketed(self.product(below)) if below[1:] else below[0]
         return [*top[:-1], f"{top[-1]}/{first}", *rest]
 
-    def equation(self, left: str, table: Table, last: str = "") -> list[str]:
+    def equation(
+        self, left: str, table: Table, last: str = "", flux: Mapping[str, Table] | None = None
+    ) -> list[str]:
         """An equation's lines, with a comment where each order begins."""
-        found = list(self.lines(table))
-        labelled = sum(order is not None for order, _ in found) > 1
+        found = self.lines(table, flux)
+        labelled = len({order for order, _ in found} - {None}) > 1
         lines = [
             f"{' ' * len(left)} {line}" if i else f"{left} = {line}"
             for i, (_, line) in enumerate(found)

@@ -1,0 +1,84 @@
+"""Antiderivatives of a coefficient that need no new symbol."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import prod
+
+from multinom import Elimination, Rational
+from reduction.jets import Index
+from reduction.problem.problem import Problem
+from reduction.problem.symbols import Kind
+
+_MOST_TRIALS = 400
+
+
+def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational | None:
+    """One whose derivative by `variable` is `value`, if one is found.
+
+    It is sought over the denominator of `value`, with undetermined coefficients.
+    """
+    field, chain = problem.field, problem.chain
+    moving = {name for name in _related(problem, value) if chain.slope(name, variable)}
+    # A root comes off before the symbols that are under it.
+    names = sorted({variable, *moving}, key=field.position, reverse=True)
+    below = _denominator([value], names)
+    others = [name for name in names if name != variable]
+    kernels = [
+        prod((field(n) ** k for n, k in zip(others, powers, strict=True)), start=field.one)
+        for powers in _coordinates(value * below, others)
+    ]
+    swaps = [field.one, *map(field, others)]
+    kernels += [k * up / down for k in kernels for up in swaps for down in swaps]
+    kernels = [k for k in dict.fromkeys([field.one, *kernels]) if not field.poles([k])]
+    for name in moving & problem.symbols.of_kind(Kind.LOG).keys():
+        kernels += [
+            k / field(name) ** j for k in kernels for j in range(2, max(k.powers(name)) + 1)
+        ]
+    at = names.index(variable)
+    degree = max(
+        powers[at] for side in (value * below, below) for powers in _coordinates(side, names)
+    )
+    if len(kernels) * (degree + 2) > _MOST_TRIALS:
+        return None
+    trials = [k * field(variable) ** j / below for k in kernels for j in range(degree + 2)]
+    slopes = [chain.partial(trial, variable) for trial in trials]
+    scale = _denominator([value, *slopes], names)
+    present = {n for slope in slopes for n in slope.parameters if chain.slope(n, variable)}
+    names = sorted({*names, *present}, key=field.position, reverse=True)
+    system = Elimination(field)
+    for number, slope in enumerate(slopes):
+        system.add(number, _coordinates(slope * scale, names))
+    weights, leftover = system.solve(_coordinates(value * scale, names))
+    return None if leftover else field.dot((trials[n], weight) for n, weight in weights.items())
+
+
+def _related(problem: Problem, value: Rational) -> set[str]:
+    """The symbols of `value`, with those that an antiderivative may have in their place."""
+    names, calls = set(value.parameters), problem.functions.calls
+    own = [calls[name] for name in names if name in calls]
+    lower = {
+        name
+        for name, call in calls.items()
+        if any(call.name == c.name and sum(call.by) == sum(c.by) - 1 for c in own)
+    }
+    return names | lower | problem.symbols.defined.keys()
+
+
+def _denominator(values: Iterable[Rational], names: Sequence[str]) -> Rational:
+    """The least common denominator, as far as it holds `names`."""
+    first, *rest = values
+    highest: dict[Rational, int] = {}
+    for value in (first, *rest):
+        for factor, exponent in value.factored(fully=False)[1]:
+            if exponent < 0 and not factor.parameters.isdisjoint(names):
+                highest[factor] = max(highest.get(factor, 0), -exponent)
+    return prod((factor**k for factor, k in highest.items()), start=first.field.one)
+
+
+def _coordinates(value: Rational, names: Sequence[str]) -> dict[Index, Rational]:
+    """The coefficients of a polynomial in `names`."""
+    found: dict[Index, Rational] = {(): value} if value else {}
+    for name in names:
+        found = {(*p, k): c for p, whole in found.items() for k, c in whole.powers(name).items()}
+    return found

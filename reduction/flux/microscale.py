@@ -1,0 +1,154 @@
+"""The microscale flux of an amplitude, on the slow manifold.
+
+Where some rows combine to q(∂_t) ∂_t U + Σ ∂_i F_i = 0, with constant weights and a scalar series
+q, the flux is F/q(∂_t). What is found here is only a candidate, which the caller puts right.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from math import factorial
+
+from multinom import Elimination, Multinomial, Rational, Table
+from reduction.accuracy.substituted import Substituted, packed
+from reduction.closures.base import Result
+from reduction.flux.operators import Operator, Operators
+from reduction.flux.parts import divergence
+from reduction.graded.jetring import JetRing
+from reduction.jets import SMALL, Jet, degree_of, jets_in, order_of, renamed
+from reduction.reading.tree import Node, Place, number, product, total
+
+Flux = list[Multinomial]
+
+
+class Microscale:
+    """Fluxes for the terms of a result up to `order`."""
+
+    def __init__(self, jets: JetRing, result: Result, order: int) -> None:
+        self.jets, self.problem, self.result, self.order = jets, jets.problem, result, order
+        equations, fields = result.paced or (result.equations, result.fields)
+        highest = max((degree_of(m) for table in equations.values() for m in table), default=1)
+        limit = (order - 1, highest if result.degree is None else result.degree)
+        self._equations = equations
+        is_timed = (
+            any(row.tree.has_time for row in self.problem.rows) and not jets.problem.section.moving
+        )
+        rates = (
+            packed(jets, equations, limit) if is_timed else dict.fromkeys(equations, jets.ring.zero)
+        )
+        self.value = Substituted(jets, packed(jets, fields, limit), rates, limit)
+        self._operators = Operators(self.problem)
+
+    def fluxes(self, name: str) -> Iterator[Flux]:
+        """The candidates for one amplitude."""
+        form, section = self.result.amplitudes[name], self.problem.section
+        if tree := self._rate_of(form):
+            yield self._kept(self._flux(tree, [-self.problem.field.one]))
+        elif section.moving:
+            yield from self._through_depth(name)
+        elif not self.problem.space.across and (found := self._combination(form)):
+            yield self._kept(self._flux(*found))
+
+    def _kept(self, flux: Flux) -> Flux:
+        """The terms that the result keeps, without ε."""
+        ring, holds = self.jets.ring, self.result.holds
+        parts = ([p for (n, d, _), p in own.parts().items() if holds(n + 1, d)] for own in flux)
+        return [ring.sum(ring.sum(own).powers(SMALL).values()) for own in parts]
+
+    def _rate_of(self, form: Table) -> Node | None:
+        """An amplitude's time derivative, if the fields in it have theirs given outright."""
+        problem, spot, terms = self.problem, self.problem.rows[0].tree.spot, []
+        trees = {problem.space.jet(row.rate_of): row.tree for row in problem.rows if row.rate_of}
+        for monomial, weight in form.items():
+            atom, tree = monomial[0][0], trees.get(next(jets_in(monomial)))
+            if tree is None:
+                return None
+            if not isinstance(atom, Jet):
+                basis = number(spot, problem.section.basis(atom.power))
+                tree = Node("mean", spot, product(spot, basis, tree))
+            terms.append(product(spot, number(spot, weight), tree))
+        return total(spot, *terms)
+
+    def _combination(self, form: Table) -> tuple[Node, list[Rational]] | None:
+        """A sum of rows whose linear part without ∂_x is q(∂_t) ∂_t U, and the series q."""
+        problem, space, field = self.problem, self.problem.space, self.problem.field
+        system, times = Elimination(field), set()
+        for row, linear in zip(problem.rows, problem.expansion(1, 0).linear, strict=True):
+            uniform = linear.select(lambda monomial: not order_of(monomial))
+            times |= {jet.time for monomial in uniform for jet in jets_in(monomial)}
+            if not row.rate_of:
+                system.add(row, uniform)
+        for k in sorted({1, *times} - {0}, key=abs):
+            later = renamed(form, partial(space.later, time=k))
+            system.add(k, form - later if space.step else -later)
+        for vector in system.kernel:
+            weights = {k: weight for k, weight in vector.items() if isinstance(k, int)}
+            series = [
+                field.dot((w, (step * k) ** n / factorial(n)) for k, w in weights.items())
+                if (step := space.step)
+                else weights.get(n, field.zero)
+                for n in range(1, self.order + 1)
+            ]
+            if series[0]:
+                spot = problem.rows[0].tree.spot
+                rows = (row for row in problem.rows if row in vector)
+                terms = (product(spot, number(spot, vector[row]), row.tree) for row in rows)
+                return total(spot, *terms), series
+        return None
+
+    def _through_depth(self, name: str) -> Iterator[Flux]:
+        """Between moving ends, the integral of each constraint's flux, scaled to fit."""
+        problem, value = self.problem, self.value
+        wanted = self._equations[name]
+        for row in problem.rows:
+            if row.place != Place.INSIDE or row.rate_of or row.tree.has_time:
+                continue
+            primitives = map(problem.section.integral, self._flux(row.tree, [problem.field.one]))
+            flux = self._kept(
+                [value.at(p, Place.RIGHT) - value.at(p, Place.LEFT) for p in primitives]
+            )
+            parts = divergence(self.jets, [own.truncated(3) for own in flux]).parts()
+            if first := next((part.table() for part in parts.values()), None):
+                scale = -wanted.coefficient(min(first)) / first[min(first)]
+                if scale and scale.parameters <= set(problem.parameters):
+                    yield [own * scale for own in flux]
+
+    def _flux(self, tree: Node, series: Sequence[Rational]) -> Flux:
+        """The F of a tree's part Σ ∂_i F_i, divided by a series in ∂_t."""
+        ring, terms = self.jets.ring, self._operators.evaluate(tree)
+        spatial = {o: self._spatial(o, a) for o, a in terms.items() if any((*o.counts, *o.shift))}
+        weights = [self._in_time(operator, series) for operator in spatial]
+        flux = [ring.zero for _ in self.jets.space.names]
+        for n in reversed(range(self.order)):
+            for i, before in enumerate(flux):
+                now = ring.dot(
+                    (own[i], w[n]) for own, w in zip(spatial.values(), weights, strict=True)
+                )
+                flux[i] = (self.value.in_time(before) + now).truncated(self.order - 1 - n)
+        return flux
+
+    def _in_time(self, operator: Operator, series: Sequence[Rational]) -> list[Rational]:
+        """The series of an operator's part in time, over `series`."""
+        field, quotient = self.problem.field, list[Rational]()
+        for n in range(self.order):
+            k = n - operator.rate
+            own = operator.step**k / factorial(k) if k >= 0 else field.zero
+            known = field.dot(zip(series[1:], reversed(quotient), strict=False))
+            quotient.append((own - known) / series[0])
+        return quotient
+
+    def _spatial(self, operator: Operator, operand: Node) -> Flux:
+        """exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z."""
+        ring, space, value = self.jets.ring, self.jets.space, self.value
+        term, flux = value.evaluate(operand), [ring.zero for _ in space.names]
+        if any(operator.counts):
+            lower, unit = space.step_down(operator.counts)
+            flux[unit.index(1)] = term = value.along(term, lower)
+            term = value.along(term, unit) if any(operator.shift) else ring.zero
+        terms, moves = [term], list(zip(operator.shift, space.units, strict=True))
+        while terms[-1]:
+            slope = ring.dot((value.along(terms[-1], unit), s) for s, unit in moves if s)
+            terms.append(slope / (len(terms) + 1))
+        mean = ring.sum(terms)
+        return [own + mean * s for own, s in zip(flux, operator.shift, strict=True)]

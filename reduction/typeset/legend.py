@@ -1,0 +1,62 @@
+"""Sentences that say what the names in a result stand for.
+
+Formulas are put into the template `math`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from multinom import Rational, Table
+from reduction.problem.problem import Problem
+from reduction.typeset.style import Style
+
+
+def pairs(named: Mapping[str, str], style: Style, math: str) -> list[str]:
+    """Names with their values."""
+    return [math.format(f"{style.name(name)} = {value}") for name, value in named.items()]
+
+
+def _state(values: Mapping[str, Rational], style: Style, math: str) -> str:
+    return ", ".join(pairs({name: style.scalar(v) for name, v in values.items()}, style, math))
+
+
+def is_in_departures(problem: Problem) -> bool:
+    """Whether a result's fields differ from those of its system."""
+    return any(problem.equilibrium.values())
+
+
+def amplitudes(
+    forms: Mapping[str, Table], carriers: Mapping[str, Rational], style: Style, math: str
+) -> str:
+    """The definitions of the amplitudes, which are envelopes if they have carriers."""
+    written = {name: style.inline(form) for name, form in forms.items()}
+    head, said = "Amplitudes:", pairs(written, style, math)
+    if carriers:
+        head, said = "Amplitudes: envelopes, where", []
+        for name, form in written.items():
+            wave = (style.times + style.scalar(carriers[name])) * (carriers[name] != 1)
+            whole = math.format(style.name(name) + wave)
+            said.append(f"{whole} is the resonant part of {math.format(form)}")
+    gap = "\n    " if len(said) > 1 and len(head) + len(", ".join(said)) >= 100 else " "
+    return head + gap + f",{gap}".join(said)
+
+
+def variables(problem: Problem, style: Style, math: str = "{}") -> list[str]:
+    """Whether the fields are totals or departures, and where the functions are taken."""
+    said = []
+    if problem.equilibrium:
+        state = _state(problem.equilibrium, style, math)
+        said.append(f"Fields and amplitudes are departures from the equilibrium {state}")
+    elif problem.family:
+        said.append("Fields and amplitudes are totals, not departures from an equilibrium")
+    for name, arguments in problem.functions.signatures.items():
+        base = {u: problem.chain.base[u] for u in problem.functions.fields(name)}
+        own = (
+            u in problem.slow and problem.family and v == problem.field(u) for u, v in base.items()
+        )
+        if not all(own):
+            call = math.format(f"{style.name(name)}({', '.join(map(style.name, arguments))})")
+            where = _state(base, style, math)
+            said.append(f"{call} and its derivatives are taken at the steady state, with {where}")
+    return said
