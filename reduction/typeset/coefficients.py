@@ -36,6 +36,7 @@ class Coefficients(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem, self.field, self.section = problem, problem.field, problem.section
         self._factors = Factors(problem)
+        self._power = cache(self._set_power)
         self._sides = cache(lambda shape: self._set(self._factors.of(shape)))
 
     @abstractmethod
@@ -154,7 +155,7 @@ class Coefficients(ABC):
         after = [[self._wave(product.angle)]] if product.angle else []
         return _Sides(product.number, above, below, after)
 
-    def _power(self, base: Base, exponent: int | Rational) -> Chunks:
+    def _set_power(self, base: Base, exponent: int | Rational) -> Chunks:
         chunks = [self._symbol(base)] if isinstance(base, str) else self.polynomial(base)
         if not isinstance(exponent, int) and exponent == Fraction(1, 2):
             return [self.call("sqrt", " ".join(chunks))]

@@ -58,20 +58,17 @@ def blocks(table: Table, problem: Problem) -> list[Block]:
     for small, pieces in _pieces(table, problem).items():
         weight = sum(problem.small[n] * max(small.powers(n)) for n in small.parameters)
         lowest: dict[int, int] = {}
-        found: dict[int, dict[tuple[bool, Rational], Group]] = {}
+        found: dict[int, dict[tuple[bool, Rational], list[tuple[Fraction, Term]]]] = {}
         for piece in pieces:
             for source, term in terms(piece, problem.space):
                 (number, shape), order = piece[source].monic(), order_of(source)
                 degree = 0 if problem.family else degree_of(source)
                 lowest[order] = min(degree, lowest.get(order, degree))
-                own = found.setdefault(order, {})
-                own.setdefault((degree > 1 and not weight, shape), Group(shape, [])).terms.append(
-                    (number, term)
-                )
-        placed += [
-            (_Place(n, lowest[n] + weight, lowest[n]), Block(n, small, list(own.values())))
-            for n, own in found.items()
-        ]
+                key = (degree > 1 and not weight, shape)
+                found.setdefault(order, {}).setdefault(key, []).append((number, term))
+        for n, own in found.items():
+            groups = [Group(shape, members) for (_, shape), members in own.items()]
+            placed.append((_Place(n, lowest[n] + weight, lowest[n]), Block(n, small, groups)))
     return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import gcd, lcm
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ class Style(Coefficients):
         names = {*problem.definition.declared, *problem.definition.slow}
         self.rho = "ℛ" if {"ρ", "rho"} & names else "ρ"
         """The remainder's symbol, which gives way to a density."""
+        self._factor = cache(self._set_factor)
 
     @abstractmethod
     def atom(self, atom: Atom) -> str:
@@ -77,27 +79,33 @@ class Style(Coefficients):
         """The width of a chunk on the page."""
         return len(chunk)
 
-    def _factor(self, atom: Atom) -> str:
+    def _set_factor(self, atom: Atom, exponent: int) -> str:
         if not isinstance(atom, Mean):
-            return self.atom(atom)
+            return self.raised(self.atom(atom), exponent)
         weight = [self.scalar(self.section.basis(atom.power))] if any(atom.power) else []
-        return self.mean(self.times.join(weight + self.term(Term(atom.inner))))
+        inner = self.times.join(weight + self.term(Term(atom.inner)))
+        return self.raised(self.mean(inner), exponent)
 
     def term(self, term: Term) -> list[str]:
-        """The factors of a monomial: functions, then moduli, then the rest."""
-        powers = dict(term.monomial[:-1] if term.laplacians else term.monomial)
-        front = []
-        for slope in [atom for atom in powers if isinstance(atom, FunctionJet)]:
-            front.append(self.raised(self.atom(slope), powers.pop(slope)))
+        """The factors of a monomial: moduli, then functions, then the rest."""
+        monomial = term.monomial[:-1] if term.laplacians else term.monomial
+        if self.problem.varies_slowly:
+            monomial = tuple(sorted(monomial, key=lambda f: not isinstance(f[0], FunctionJet)))
+        factors = [self._factor(*factor) for factor in monomial]
+        if "conj(" in "".join([atom.name for atom, _ in monomial]):
+            factors = self._with_moduli(dict(monomial))
+        if term.laplacians:
+            factors.append(self.laplacian(term.laplacians) + self._factor(*term.monomial[-1]))
+        return factors
+
+    def _with_moduli(self, powers: dict[Atom, int]) -> list[str]:
+        moduli = []
         for atom in [atom for atom in powers if isinstance(atom, Jet)]:
             own = (name := conjugate_of(atom.name)) and self.space.jet(name, atom.counts)
             if own and (count := min(powers[atom], powers.get(own, 0))):
-                front.append(self.power(self.atom(own).join(self.bars), 2 * count))
+                moduli.append(self.power(self.atom(own).join(self.bars), 2 * count))
                 powers |= {atom: powers[atom] - count, own: powers[own] - count}
-        factors = front + [self.raised(self._factor(a), k) for a, k in powers.items() if k]
-        if term.laplacians:
-            factors.append(self.laplacian(term.laplacians) + self.atom(term.monomial[-1][0]))
-        return factors
+        return moduli + [self._factor(atom, k) for atom, k in powers.items() if k]
 
     def _group(self, group: Group, sign: int = 1) -> Chunks:
         """A coefficient times its terms, led by a sign."""
