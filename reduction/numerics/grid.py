@@ -30,10 +30,16 @@ class Grid:
 
     Of `directions` large directions, those beyond the box's own are laid obliquely in it if
     `oblique`, so that every term of an equation acts; otherwise nothing varies along them.
+    The last sides may be `phases` instead.
     """
 
     def __init__(
-        self, shape: Sequence[int], lengths: Sequence[float], directions: int, oblique: bool = False
+        self,
+        shape: Sequence[int],
+        lengths: Sequence[float],
+        directions: int,
+        oblique: bool = False,
+        phases: int = 0,
     ) -> None:
         self.shape = tuple(shape)
         self._is_small = all(n <= _DENSE and n % 2 for n in shape)
@@ -41,7 +47,8 @@ class Grid:
         sides = list(zip(shape, lengths, strict=True))
         self.points = np.meshgrid(*(np.arange(n) * (size / n) for n, size in sides), indexing="ij")
         self._lines = [2 * np.pi * np.fft.fftfreq(n, size / n) for n, size in sides]
-        own = np.meshgrid(*self._lines, indexing="ij")
+        waves, large = np.meshgrid(*self._lines, indexing="ij"), len(shape) - phases
+        own, self.harmonics, self.phases = waves[:large], waves[large:], self.points[large:]
         slopes = [
             (np.cos(j + 1) * oblique, np.sin(j + 1) * oblique) for j in range(directions - len(own))
         ]
@@ -53,12 +60,17 @@ class Grid:
         result = np.fft.ifftn(np.fft.fftn(values, axes=self._axes) * symbol, axes=self._axes)
         return result if np.iscomplexobj(values) else result.real
 
-    def derivative(self, values: Array, counts: Index) -> Array:
-        """The derivative with these counts in each direction."""
+    def mean(self, values: Array) -> Array:
+        """The mean over the phases."""
+        return np.asarray(values.mean(self._axes[-len(self.phases) :], keepdims=True))
+
+    def derivative(self, values: Array, counts: Index, across: Index = ()) -> Array:
+        """The derivative with these counts in each direction, and in each phase."""
+        counts += across or (0,) * len(self.phases)
         if not any(counts):
             return values
         if len(counts) != len(self.shape) or len(counts) > 2 or not self._is_small:
-            return self.filtered(values, wave(self.wavenumbers, counts))
+            return self.filtered(values, wave([*self.wavenumbers, *self.harmonics], counts))
         if counts[-1]:
             values = values @ self._matrix(-1, counts[-1])
         return self._matrix(0, counts[0]).T @ values if any(counts[:-1]) else values

@@ -2,140 +2,126 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from multinom import Rational
+from reduction.errors import UnsupportedError
 from reduction.numerics.grid import Array, Grid
+from reduction.numerics.ongrid import OnGrid
+from reduction.numerics.unfolding import LINEAR, Unfolder, later
 from reduction.problem.problem import Problem
-from reduction.reading.tree import Interpreter, Node
+from reduction.reading.rewriting import zeroed
+from reduction.reading.tree import Node, difference
 
-
-class _Split(NamedTuple):
-    """A value as its equilibrium part plus a departure, so a tiny departure keeps its digits."""
-
-    base: Any
-    departure: Any
-
-    @property
-    def varies(self) -> bool:
-        return isinstance(self.departure, np.ndarray) or bool(self.departure)
-
-
-def _log1p(x: Any) -> Any:
-    """log(1 + x); numpy's own loses digits for small complex x."""
-    return 2 * np.arctanh(x / (2 + x))
-
-
-_FUNCTIONS: dict[str, Callable[[Any], _Split]] = {
-    "exp": lambda x: _Split(1.0, np.expm1(x)),
-    "sin": lambda x: _Split(0.0, np.sin(x)),
-    "cos": lambda x: _Split(1.0, -2 * np.sin(x / 2) ** 2),
-    "log": lambda x: _Split(0.0, _log1p(x)),
-}
-
-
-def _product(a: _Split, b: _Split) -> _Split:
-    if not a.varies:
-        return _Split(a.base * b.base, a.base * b.departure)
-    if not (a.base or b.base):
-        return _Split(0.0, a.departure * b.departure)
-    return _Split(a.base * b.base, a.base * b.departure + a.departure * (b.base + b.departure))
-
-
-def _power(value: _Split, exponent: Any) -> _Split:
-    if exponent == int(exponent.real) >= 0:
-        result = _Split(1.0, 0.0)
-        for _ in range(int(exponent.real)):
-            result = _product(result, value)
-        return result
-    base = value.base**exponent
-    return _Split(base, base * np.expm1(exponent * _log1p(value.departure / value.base)))
-
-
-class _OnGrid(Interpreter[_Split]):
-    def __init__(
-        self,
-        problem: Problem,
-        grid: Grid,
-        number: Callable[[Rational], Any],
-        fields: Mapping[str, Array],
-    ) -> None:
-        super().__init__()
-        self.problem, self.grid, self.number, self.fields = problem, grid, number, fields
-        self.steps: list[Node] = []
-
-    def apply(self, node: Node, arguments: list[_Split]) -> _Split:
-        self.steps.append(node)
-        return super().apply(node, arguments)
-
-    def repeat(self, grid: Grid, fields: Mapping[str, Array]) -> None:
-        """Take the same steps for other fields, which is much faster than finding them."""
-        self.grid, self.fields, values = grid, fields, self.values
-        for node in self.steps:
-            method = getattr(self, f"on_{node.operation}")
-            values[node] = method(node, *[values[a] for a in node.arguments])
-
-    def known(self, node: Node) -> _Split | None:
-        return _Split(self.number(self.problem.constants[node]), 0.0) if node.fixed else None
-
-    def on_field(self, node: Node) -> _Split:
-        return _Split(0.0, self.fields[node.data])
-
-    def on_small(self, node: Node, value: _Split) -> _Split:
-        return _Split(0.0, value.base + value.departure)
-
-    def on_sum(self, node: Node, *terms: _Split) -> _Split:
-        base = departure = 0.0
-        for minus, term in zip(node.data, terms, strict=True):
-            base = base - term.base if minus else base + term.base
-            if term.varies:
-                departure = departure - term.departure if minus else departure + term.departure
-        return _Split(base, departure)
-
-    def on_product(self, node: Node, result: _Split, *factors: _Split) -> _Split:
-        for factor, divides in zip(factors, node.data[1:], strict=True):
-            if divides:
-                whole = factor.base + factor.departure
-                factor = _Split(1 / factor.base, -factor.departure / (factor.base * whole))
-            result = _product(result, factor)
-        return result
-
-    def on_power(self, node: Node, base: _Split, exponent: _Split) -> _Split:
-        return _power(base, exponent.base)
-
-    def on_call(self, node: Node, value: _Split) -> _Split:
-        return _power(value, 0.5) if node.data == "sqrt" else _FUNCTIONS[node.data](value.departure)
-
-    def on_diff(self, node: Node, value: _Split) -> _Split:
-        if not any(node.data.large):
-            return value
-        return _Split(0.0, self.grid.derivative(self.array(value), node.data.large))
-
-    def on_shift(self, node: Node, value: _Split, step: _Split) -> _Split:
-        phase = np.exp(1j * step.base * self.grid.wavenumbers[node.data])
-        return _Split(value.base, self.grid.filtered(self.array(value), phase))
-
-    def array(self, value: _Split) -> Array:
-        if np.ndim(value.departure):
-            return np.asarray(value.departure)
-        return np.asarray(value.departure + np.zeros_like(next(iter(self.fields.values()))))
+_SINGULAR = (
+    "equations that cannot be solved for their highest time derivatives, such as constraints, are "
+    "not simulated"
+)
 
 
 class Microscale:
-    """Call it with the fields stacked in `u`, and their grid, to get u_t."""
+    """Call it with the `slots` stacked in `u`, their grid and the time, to get u_t.
+
+    The slots are the fields, and then their time derivatives below the highest. About a family the
+    fields are total; otherwise they are departures from the equilibrium. Periodic phases are
+    axes of the grid.
+    """
 
     def __init__(self, problem: Problem, number: Callable[[Rational], Any]) -> None:
-        self._problem, self._number = problem, number
-        self._walk: _OnGrid | None = None
+        if problem.space.step:
+            raise UnsupportedError("a scheme in discrete time is not simulated")
+        if problem.space.across and (problem.definition.uniform or not problem.section.phases):
+            raise UnsupportedError("a system with a cross-section is not simulated")
+        self.slots = problem.operator(0).slots
+        self._names = [later(slot.name, slot.time) for slot in self.slots]
+        self._is_explicit, plain = problem.is_explicit, Unfolder(problem.space)
+        trees = []
+        for row in problem.rows:
+            tree = row.tree
+            if row.rate_of:
+                moving = problem.parsed.named[row.rate_of]
+                moving = zeroed(moving, "field") if self._is_explicit else moving
+                if moving.uses & {"field", "coordinate"}:
+                    tree = difference(tree.spot, tree, Node("rate", tree.spot, moving, data=1))
+            trees.append(plain.evaluate(tree))
+        self._rows = OnGrid(problem, number, trees)
+        self._newest = [later(n) for n in self._names if later(n) not in self._names]
+        self._inverse = cache(self._find_inverse)
+        self._has_constant_mass = self._is_explicit or self._check_mass(trees)
 
-    def __call__(self, u: Array, grid: Grid) -> Array:
-        problem, fields = self._problem, dict(zip(self._problem.fields, u, strict=True))
-        if self._walk:
-            self._walk.repeat(grid, fields)
-        walk = self._walk or _OnGrid(problem, grid, self._number, fields)
-        rates = np.array([walk.array(walk.evaluate(row.tree)) for row in problem.rows])
-        self._walk = walk
-        return rates
+    def _check_mass(self, trees: list[Node]) -> bool:
+        """Whether the newest derivatives have constant factors. Rows must be linear in them."""
+        nodes = [node for tree in trees for node in tree.walk()]
+        read = {node.data for node in nodes if node.operation == "field"}
+        if read - {*self._names, *self._newest} or set(self._newest) - read:
+            raise UnsupportedError(_SINGULAR)
+
+        def is_new(node: Node) -> bool:
+            return any(n.operation == "field" and n.data in self._newest for n in node.walk())
+
+        is_constant, is_local = True, True
+        for node in filter(is_new, nodes):
+            is_local &= node.operation not in LINEAR
+            if node.operation in ("field", "sum", *LINEAR):
+                continue
+            new = [i for i, argument in enumerate(node.arguments) if is_new(argument)]
+            if node.operation != "product" or len(new) > 1 or node.data[new[0]]:
+                raise UnsupportedError(
+                    "equations that are nonlinear in their highest time derivatives are not "
+                    "simulated"
+                )
+            others = (a for a in node.arguments if not is_new(a))
+            is_constant &= not any(
+                a.uses & {"field", "time", "coordinate", "across"} for a in others
+            )
+        if not (is_constant or is_local):
+            raise UnsupportedError(
+                "a mass operator with both derivatives and varying coefficients is not simulated"
+            )
+        return is_constant
+
+    def _left(self, u: Array, newest: Array, grid: Grid, time: Any) -> Array:
+        return self._rows(
+            dict(zip([*self._names, *self._newest], [*u, *newest], strict=True)), grid, time
+        )
+
+    def _responses(self, u: Array, probe: Array, grid: Grid, time: Any) -> Array:
+        """What `probe`, in each newest derivative, adds to each row: a matrix on the last axes."""
+        units = np.eye(len(self._newest))
+        rest, *found = (
+            self._left(u, np.multiply.outer(unit, probe), grid, time)
+            for unit in (0 * units[0], *units)
+        )
+        return np.moveaxis(np.subtract(found, rest), (1, 0), (-2, -1))
+
+    def _find_inverse(self, grid: Grid) -> Array:
+        """The inverse of a constant mass operator, for each wave."""
+        impulse = np.zeros(grid.shape)
+        impulse.flat[0] = 1
+        with np.errstate(all="ignore"):
+            u = np.zeros((len(self._names), *grid.shape)) + self._rows.is_total * 0.7
+            responses = self._responses(u, impulse, grid, 0.0)
+        return _inverted(np.fft.fftn(responses, axes=range(len(grid.shape))))
+
+    def __call__(self, u: Array, grid: Grid, time: Any = 0.0) -> Array:
+        if self._is_explicit:
+            return self._rows(dict(zip(self._names, u, strict=True)), grid, time)
+        left = self._left(u, np.zeros((len(self._newest), *u.shape[1:])), grid, time)
+        if self._has_constant_mass:
+            inverse, span = self._inverse(grid), range(len(left))
+            newest = [-sum(grid.filtered(left[j], inverse[..., i, j]) for j in span) for i in span]
+        else:
+            inverse = _inverted(self._responses(u, np.ones(u.shape[1:]), grid, time))
+            newest = list(-np.einsum("...ij,j...->i...", inverse, left))
+        known = dict(zip([*self._names, *self._newest], [*u, *newest], strict=True))
+        return np.array([known[later(name)] for name in self._names])
+
+
+def _inverted(matrices: Array) -> Array:
+    if np.isfinite(matrices).all() and np.linalg.cond(matrices).max() > 1e13:
+        raise UnsupportedError(_SINGULAR)
+    return np.linalg.inv(matrices)
