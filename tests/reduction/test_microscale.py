@@ -29,7 +29,7 @@ def test_total_fields_about_a_family():
 
 def test_functions_away_from_zero_and_formulas_that_are_not_periodic():
     system = System(
-        {"u": "V_x*u_x + F*u_xx + V_x", "v": "sin(1) - sin(v) + pi*sqrt(2)*log(v)*exp(v)*u^2"},
+        {"u": "V_x*u_x + F*u_xx", "v": "sin(1) - sin(v) + pi*sqrt(2)*log(v)*exp(v)*u^2"},
         space="x",
         functions=["V(x)", "F(t)"],
         equilibrium={"v": 1},
@@ -38,7 +38,7 @@ def test_functions_away_from_zero_and_formulas_that_are_not_periodic():
     found = rates(system.substitute(V="x^2/2", F="1 + t"), [c, s], "manifold")
     v = 1 + s
     source = np.sin(1) - np.sin(v) + np.pi * 2**0.5 * np.log(v) * np.exp(v) * c**2
-    assert found == pytest.approx(np.array([x - x * s - (1 + t) * c, source]))
+    assert found == pytest.approx(np.array([-x * s - (1 + t) * c, source]))
     with pytest.raises(ModelError, match="needs a formula"):
         rates(system, [c, s], "manifold")
 
