@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from bisect import insort
+from collections.abc import Iterator, Mapping
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
+from multinom.multinomial import Ring
 from multinom.rational import Field, Rational
 
 Vector = dict[Any, Rational]
@@ -41,6 +43,7 @@ class Elimination:
     def __init__(self, field: Field) -> None:
         self.field = field
         self.kernel: list[Vector] = []
+        self.unknowns: set[Any] = set()
         self.steps = 0
         self._pivots: list[_Pivot] = []
         self._numbers: dict[Any, int] = {}
@@ -49,26 +52,47 @@ class Elimination:
         """Add an unknown with its image."""
         rest = {row: value for row, value in image.items() if value}
         used: dict[int, Rational] = {}
-        while rest and (row := max(rest)) in self._numbers:
+        for row in self._downwards(rest):
+            if row not in self._numbers:
+                break
             self._eliminate(row, rest, used)
-        if not rest:
-            self.kernel.append({unknown: self.field.one} | self._unknowns(used))
-            return
-        scale = 1 / rest.pop(row)
-        self._pivots.append(_Pivot(unknown, scale, used, {k: v * scale for k, v in rest.items()}))
-        self._numbers[row] = len(self._pivots) - 1
+        if rest:
+            scale = 1 / rest.pop(row)
+            rest = {key: value * scale for key, value in rest.items()}
+            self._pivots.append(_Pivot(unknown, scale, used, rest))
+            self._numbers[row] = len(self._pivots) - 1
+        else:
+            self.kernel.append({unknown: self.field.one} | self._unknowns(used, self.field))
+        self.unknowns.add(unknown)
 
-    def solve(self, target: Mapping[Any, Rational]) -> tuple[Vector, Vector]:
-        """A solution x and the leftover, target − image(x). Both are linear in the target."""
+    def solve(
+        self, target: Mapping[Any, Any], parent: Field | Ring | None = None
+    ) -> tuple[Vector, Vector]:
+        """A solution x and the leftover, target − image(x). Both are linear in the target.
+
+        The target's entries belong to `parent`, by default the field.
+        """
         rest = {row: value for row, value in target.items() if value}
         used: dict[int, Rational] = {}
         leftover = {}
-        while rest:
-            if (row := max(rest)) in self._numbers:
+        for row in self._downwards(rest):
+            if row in self._numbers:
                 self._eliminate(row, rest, used)
             else:
                 leftover[row] = rest.pop(row)
-        return {key: -value for key, value in self._unknowns(used).items()}, leftover
+        found = self._unknowns(used, parent or self.field)
+        return {key: -value for key, value in found.items()}, leftover
+
+    def _downwards(self, rest: Vector) -> Iterator[Any]:
+        """The greatest row of `rest`, again and again as the caller eliminates it."""
+        rows = sorted(rest)
+        while rows:
+            if (row := rows.pop()) in rest:
+                reached = self._pivots[self._numbers[row]].rest if row in self._numbers else ()
+                for new in reached:
+                    if new not in rest:
+                        insort(rows, new)
+                yield row
 
     def _eliminate(self, row: Any, rest: Vector, used: dict[int, Rational]) -> None:
         number = self._numbers[row]
@@ -81,7 +105,7 @@ class Elimination:
             else:
                 del rest[key]
 
-    def _unknowns(self, used: dict[int, Rational]) -> Vector:
+    def _unknowns(self, used: dict[int, Rational], parent: Any) -> Vector:
         """The unknowns whose image is this combination of pivots, by back substitution."""
         terms = {number: [(value, self.field.one)] for number, value in used.items()}
         pending = [-number for number in terms]
@@ -90,7 +114,7 @@ class Elimination:
         while pending:
             number = -heappop(pending)
             pivot = self._pivots[number]
-            if value := self.field.dot(terms.pop(number)) * pivot.scale:
+            if value := parent.dot(terms.pop(number)) * pivot.scale:
                 found[pivot.unknown] = value
                 for earlier, weight in pivot.used.items():
                     if earlier not in terms:

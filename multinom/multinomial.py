@@ -315,6 +315,12 @@ class Multinomial:
         """The number of terms in the packed numerators."""
         return sum(len(numerator) for numerator, _ in self.grades.values())
 
+    @property
+    def reciprocals(self) -> list[Rational]:
+        """One over each grade's denominator. These have the poles that the coefficients have."""
+        field = self.ring.field
+        return [Rational(field, (field.one.packed[0], under)) for _, under in self.grades.values()]
+
     def variables(self) -> list[Variable]:
         """The variables that occur, in the ring's order."""
         used = {i for poly, _ in self.grades.values() for i in generators(poly)}

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property, reduce
+from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
-from multinom.packed import Denominator
+from multinom.multinomial import Multinomial, Ring
+from multinom.packed import Denominator, Layout, Packed
 from multinom.polynomials import Sparse, from_terms, sparse_terms
 from multinom.rational import Field, Rational
+
+_PRIME = 2**31 - 1
 
 SparseRows = Sequence[dict[int, Rational]]
 """For each row, its nonzero entries by column."""
@@ -29,7 +34,7 @@ def elements(field: Field, numbers: Sequence[fmpq]) -> list[Rational]:
     return [Rational(field, (constant(number), ())) if number else zero for number in numbers]
 
 
-def _echelon(matrix: fmpq_mat) -> tuple[fmpq_mat, list[int]]:
+def _echelon(matrix: fmpq_mat) -> tuple[fmpq_mat, Sequence[int]]:
     """The reduced row echelon form, and the column of each pivot."""
     reduced, rank = matrix.rref()
     pivots, column = [], 0
@@ -40,51 +45,92 @@ def _echelon(matrix: fmpq_mat) -> tuple[fmpq_mat, list[int]]:
     return reduced, pivots
 
 
-def null_space(matrix: fmpq_mat) -> fmpq_mat:
-    """One column for each column of `matrix` that depends on earlier ones."""
-    reduced, pivots = _echelon(matrix)
-    free = sorted(set(range(matrix.ncols())).difference(pivots))
-    result = fmpq_mat(matrix.ncols(), len(free))
-    for j, column in enumerate(free):
-        result[column, j] = 1
-        for i, pivot in enumerate(pivots):
-            result[pivot, j] = -reduced[i, column]
-    return result
+class Dense:
+    """The map with these `columns` of numbers. Right-hand sides may hold symbols."""
 
+    def __init__(self, field: Field, columns: SparseRows, height: int) -> None:
+        self._field, self._height, self._width = field, height, len(columns)
+        numbers = [{i: v.packed[0].leading_coefficient() for i, v in c.items()} for c in columns]
+        self._scales = [fmpz(1)] * height
+        """What clears the denominators of each row."""
+        for i, number in (item for column in numbers for item in column.items()):
+            self._scales[i] = self._scales[i].lcm(number.q)
+        self._matrix = fmpz_mat(height, len(columns))
+        for j, column in enumerate(numbers):
+            for i, number in column.items():
+                self._matrix[i, j] = (number * self._scales[i]).p
 
-def solve(field: Field, left: SparseRows, unknowns: int, targets: SparseRows) -> SparseRows:
-    """For each target, the solution that is zero where a column depends on earlier ones.
+    @cached_property
+    def _has_full_rank(self) -> bool:
+        """True only if it has: a minor that is not zero modulo a prime is not zero."""
+        return bool(nmod_mat(self._matrix, _PRIME).rank() == min(self._height, self._width))
 
-    Only `left` need be numbers: each monomial of a target is solved for as a column of its own.
-    """
-    separated = [_by_monomial(field, target) for target in targets]
-    columns = [column for parts, _ in separated for column in parts.values()]
-    both = to_flint(left, unknowns + len(columns))
-    for j, column in enumerate(columns, unknowns):
-        for i, number in column.items():
-            both[i, j] = number
-    reduced, pivots = _echelon(both)
-    if pivots and pivots[-1] >= unknowns:
-        raise ZeroDivisionError("the matrix is singular")
-    found, start, context = [], unknowns, field.layout.context
-    for parts, denominator in separated:
-        solution = {}
-        for i, pivot in enumerate(pivots):
-            if terms := [(m, c) for j, m in enumerate(parts, start) if (c := reduced[i, j])]:
-                solution[pivot] = field.reduced((from_terms(terms, context), denominator))
-        found.append(solution)
-        start += len(parts)
-    return found
+    def rank(self) -> int:
+        """The rank."""
+        return min(self._height, self._width) if self._has_full_rank else self._matrix.rank()
+
+    def kernel(self) -> SparseRows:
+        """One null vector for each column that depends on earlier ones."""
+        reduced, pivots = _echelon(fmpq_mat(self._matrix))
+        found = []
+        for column in sorted(set(range(self._width)).difference(pivots)):
+            entries = elements(self._field, [-reduced[i, column] for i in range(len(pivots))])
+            found.append(dict(zip(pivots, entries, strict=True)) | {column: self._field.one})
+        return found
+
+    def solve(self, parent: Field | Ring, targets: list[dict[int, Any]]) -> list[dict[int, Any]]:
+        """For each target, the solution that is zero where a column depends on earlier ones.
+
+        Each monomial of a target is solved for as a column of its own.
+        """
+        layout, pieces = parent.layout, []
+        for number, target in enumerate(targets):
+            by_grade: dict[Any, dict[int, Packed]] = {}
+            for i, entry in target.items():
+                grades = entry.grades if isinstance(entry, Multinomial) else {None: entry.packed}
+                for grade, part in grades.items():
+                    by_grade.setdefault(grade, {})[i] = part
+            pieces += [(number, g, *_by_monomial(layout, v)) for g, v in by_grade.items()]
+        solved = iter(self._numbers([c for _, _, parts, _ in pieces for c in parts.values()]))
+        found: list[dict[int, dict[Any, Packed]]] = [{} for _ in targets]
+        for number, grade, parts, denominator in pieces:
+            for j, row in enumerate(zip(*(next(solved) for _ in parts), strict=True)):
+                if terms := [(m, c) for m, c in zip(parts, row, strict=True) if c]:
+                    part = layout.cancel((from_terms(terms, layout.context), denominator))
+                    found[number].setdefault(j, {})[grade] = part
+        if isinstance(parent, Ring):
+            return [{j: Multinomial(parent, grades) for j, grades in x.items()} for x in found]
+        return [{j: Rational(parent, grades[None]) for j, grades in x.items()} for x in found]
+
+    def _numbers(self, targets: list[dict[int, fmpq]]) -> list[list[fmpq]]:
+        """Each target is cleared of denominators on its own, so the matrix stays short."""
+        right, width = fmpz_mat(self._height, len(targets)), self._width
+        commons = [reduce(fmpz.lcm, (c.q for c in target.values())) for target in targets]
+        for j, (target, common) in enumerate(zip(targets, commons, strict=True)):
+            for i, c in target.items():
+                right[i, j] = c.p * (common // c.q) * self._scales[i]
+        pivots: Sequence[int]
+        if self._height == width and self._has_full_rank:
+            reduced, pivots, start = fmpq_mat(self._matrix).solve(fmpq_mat(right)), range(width), 0
+        else:
+            rows = [a + b for a, b in zip(self._matrix.tolist(), right.tolist(), strict=True)]
+            (reduced, pivots), start = _echelon(fmpq_mat(rows)), width
+            if pivots and pivots[-1] >= width:
+                raise ZeroDivisionError("the matrix is singular")
+        found = [[fmpq()] * width for _ in targets]
+        for j, common in enumerate(commons):
+            for i, pivot in enumerate(pivots):
+                found[j][pivot] = reduced[i, start + j] / common
+        return found
 
 
 def _by_monomial(
-    field: Field, vector: dict[int, Rational]
+    layout: Layout, vector: dict[int, Packed]
 ) -> tuple[dict[Sparse, dict[int, fmpq]], Denominator]:
     """Over a common denominator, the vector of numbers that multiplies each monomial."""
-    layout = field.layout
-    zero = layout.sum((layout.zero[0], entry.packed[1]) for entry in vector.values())
+    zero = layout.sum((layout.zero[0], denominator) for _, denominator in vector.values())
     parts: dict[Sparse, dict[int, fmpq]] = {}
     for i, entry in vector.items():
-        for monomial, number in sparse_terms(layout.sum((entry.packed, zero))[0]):
+        for monomial, number in sparse_terms(layout.sum((entry, zero))[0] if zero[1] else entry[0]):
             parts.setdefault(monomial, {})[i] = number
     return parts, zero[1]

@@ -16,6 +16,9 @@ Sparse = tuple[tuple[int, int], ...]
 Plain = tuple[tuple[Sparse, int, int], ...]
 """A polynomial that can be hashed and pickled: monomials, with numerators and denominators."""
 
+_FEW = 6
+"""Up to this many generators, vectors of exponents are quicker to read than any text."""
+
 NARROW = 16
 """Up to this many generators, it is cheap to read whole vectors of exponents."""
 
@@ -35,6 +38,10 @@ def generators(poly: fmpq_mpoly) -> list[int]:
 
 def sparse_terms(poly: fmpq_mpoly) -> Iterator[tuple[Sparse, fmpq]]:
     """The terms, read from FLINT's text, whose length does not grow with the unused generators."""
+    if poly.context().nvars() <= _FEW:
+        for vector, coefficient in zip(poly.monoms(), poly.coeffs(), strict=True):
+            yield tuple([(i, int(e)) for i, e in enumerate(vector) if e]), coefficient
+        return
     number = _numbering(poly.context())
     for term, coefficient in zip(
         poly.str().lstrip("-").split(" ")[::2], poly.coeffs(), strict=False
@@ -51,7 +58,10 @@ def _numbering(context: fmpq_mpoly_ctx) -> dict[str, int]:
 def from_terms(
     terms: Sequence[tuple[Iterable[tuple[int, int]], fmpq]], context: fmpq_mpoly_ctx
 ) -> fmpq_mpoly:
-    """The inverse of `sparse_terms`."""
+    """The inverse of `sparse_terms`. No monomial may come twice."""
+    if context.nvars() <= _FEW and len(terms) > 1:
+        zeros = dict.fromkeys(range(context.nvars()), 0)
+        return context.from_dict({tuple((zeros | dict(m)).values()): c for m, c in terms})
     polys = (
         prod((context.gen(i) ** e for i, e in monomial), start=context.constant(coefficient))
         for monomial, coefficient in terms

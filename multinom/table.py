@@ -129,7 +129,7 @@ class Table(Mapping[Monomial, Rational]):
         return other if isinstance(other, Table) else Table.constant(self.field(other))
 
     def __neg__(self) -> Table:
-        return self.map(Rational.__neg__)
+        return Table.trusting(self.field, {m: -c for m, c in self._terms.items()})
 
     def __add__(self, other: Table | Scalar) -> Table:
         return Table.sum(self.field, (self, self._coerce(other)))
@@ -145,7 +145,10 @@ class Table(Mapping[Monomial, Rational]):
     def __mul__(self, other: Table | Scalar) -> Table:
         if not isinstance(other, (Table, Rational, int, Fraction)):
             return NotImplemented
-        return self.product(self._coerce(other))
+        if isinstance(other, Table):
+            return self.product(other)
+        factor = self.field(other)
+        return Table.trusting(self.field, {m: c * factor for m, c in self.items() if factor})
 
     __rmul__ = __mul__
 

@@ -16,6 +16,7 @@ from reduction.accuracy.projection import InitialCondition, projection
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual, residual
 from reduction.closures.base import Closure, Result, Tables
+from reduction.closures.fields import UnreadFields
 from reduction.closures.manifold import ManifoldClosure
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import linear_form
@@ -74,16 +75,20 @@ class Derived(Result):
     @cached_property
     def poles(self) -> list[Rational]:
         """The irreducible factors that the result itself divides by."""
-        tables = (*self.amplitudes.values(), *self.equations.values(), *self.fields.values())
-        values = [c for table in tables for c in table.values()]
+        return self._poles(self.amplitudes, self.equations, self.fields)
+
+    def _poles(self, *sides: Tables) -> list[Rational]:
+        values = [c for tables in sides for table in tables.values() for c in table.values()]
         return self.problem.divisors([*values, *self.problem.equilibrium.values()])
 
     @cached_property
     def nonzero(self) -> list[Rational]:
         """Those, and the factors that its derivation divided by."""
-        return sorted(
-            {*self.poles, *self.divisors}, key=lambda factor: (factor.length, str(factor))
-        )
+        if isinstance(self.find_fields, UnreadFields):
+            poles = [*self._poles(self.amplitudes, self.equations), *self.find_fields.poles()]
+        else:
+            poles = self.poles
+        return sorted({*poles, *self.divisors}, key=lambda factor: (factor.length, str(factor)))
 
     def assumed(self, beside: Iterable[Rational] = ()) -> list[Rational]:
         """`nonzero`, with the factors of the omitted terms and of what is printed `beside` them."""

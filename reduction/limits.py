@@ -5,7 +5,7 @@ from __future__ import annotations
 from reduction.errors import LimitError
 
 FILE_BYTES = 2_000_000
-NAMES = 200
+NAMES = 2000
 """Fields, and separately parameters."""
 DIRECTIONS = 10
 PHASES = 4

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
+from math import comb
 
 from flint import arb
 
@@ -16,6 +17,8 @@ from reduction.errors import SpectrumError, UnsupportedError
 Values = Mapping[str, Fraction]
 
 _SAMPLES = 6
+_AFFORDABLE = 50**3
+"""The work allowed for the spectrum of one block, when only a warning needs it."""
 _UNDECIDED = (
     "which eigenvalues of L_0 have zero real part depends on the parameters; name the slow modes "
     "in [slow], or give [values]"
@@ -35,7 +38,17 @@ def _factors(matrix: Matrix[Rational]) -> list[tuple[list[Rational], int]]:
 def holds_root(matrix: Matrix[Rational]) -> bool:
     """Whether an entry holds a root. The factors then have its other values' eigenvalues too."""
     roots = matrix.parent.roots
-    return bool(roots) and any(not e.parameters.isdisjoint(roots) for row in matrix for e in row)
+    return bool(roots) and not _parameters(matrix).isdisjoint(roots)
+
+
+def _parameters(matrix: Matrix[Rational]) -> set[str]:
+    return {name for row in matrix.sparse for entry in row.values() for name in entry.parameters}
+
+
+def is_costly(block: Matrix[Rational]) -> bool:
+    """Whether a block's characteristic polynomial may be too long to find and factor quickly."""
+    size = block.shape[0]
+    return size > 2 and size**3 * comb(len(_parameters(block)) + size, size) > _AFFORDABLE
 
 
 def is_numeric(matrix: Matrix[Rational]) -> bool:
@@ -56,12 +69,22 @@ def centre_projector(matrix: Matrix[Rational], values: Values) -> Matrix[Rationa
 
     Where that depends on the sign of a parameter, `values` decide; others count as positive.
     """
+    if is_costly(matrix) and (_is_dominant(matrix) or _is_dominant(matrix.T)):
+        return matrix  # Its exponential is bounded, so zero has no Jordan block.
     result = Matrix.identity(matrix.parent, matrix.shape[0])
     for factor, multiplicity in _factors(matrix):
         if _is_neutral(factor, values):
             for _ in range(multiplicity):
                 result = result @ matrix.polynomial(factor)
     return result
+
+
+def _is_dominant(matrix: Matrix[Rational]) -> bool:
+    """Whether Gershgorin's discs lie to the left of zero, which they may touch."""
+    if not matrix.is_numeric:
+        return False
+    rows = ({j: entry.as_fraction() for j, entry in row.items()} for row in matrix.sparse)
+    return all(-2 * row.get(i, 0) >= sum(map(abs, row.values())) for i, row in enumerate(rows))
 
 
 def oscillates(matrix: Matrix[Rational], values: Values) -> bool:

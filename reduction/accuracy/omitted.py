@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from reduction.modes.theory import Modes
 LOOK_AHEAD = 4
 """How many orders past N are searched for a linear term."""
 SEARCH_DEGREE = 6
+_TERMS_PER_ORDER = 50
+"""Where A(κ) has more, one more order costs more than all the orders at a point."""
 
 
 class Omitted(NamedTuple):
@@ -37,12 +39,36 @@ class Gap(NamedTuple):
 
     order: int
     degree: int
-    terms: dict[str, Table]
+    terms: Mapping[str, Table]
 
     @property
     def has_products(self) -> bool:
         """Whether a term is nonlinear in the amplitudes themselves."""
         return any(_is_product(monomial) for table in self.terms.values() for monomial in table)
+
+
+class _Rates(Mapping[str, Table]):
+    """The terms A_n ∂^n U of one order, for each amplitude. They are derived only if read."""
+
+    def __init__(self, modes: Modes, order: int) -> None:
+        self._modes, self._order, self._names = modes, order, modes.names
+
+    def __getitem__(self, name: str) -> Table:
+        row = {own: a for a, own in enumerate(self._names)}[name]
+        return self._modes.centre(self._order).rates.form(row, self._names, start=self._order)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def _is_long(modes: Modes, order: int) -> bool:
+    """Whether the last rates up to `order` have many terms in the parameters."""
+    parts = modes.centre(order).rates.parts[-2:]
+    size = sum(entry.size for part in parts for row in part.packed for entry in row)
+    return bool(modes.problem.field.parameters) and size > _TERMS_PER_ORDER * (order + 1)
 
 
 def search_order(modes: Modes) -> int:
@@ -56,18 +82,17 @@ def linear_gap(modes: Modes, order: int) -> Gap | None:
         return None
     for n in range(order + 1, order + LOOK_AHEAD + 1):
         try:
+            if _is_long(modes, n - 1) and modes.sampled.shows_rate(n):
+                return Gap(n, 1, _Rates(modes, n))
             found = modes.centre(n)
         except SlowPDEError:
             return Gap(n, 1, {})
         if found.rates.parts[n].packed:
-            names = modes.names
-            return Gap(
-                n, 1, {name: found.rates.form(a, names, start=n) for a, name in enumerate(names)}
-            )
+            return Gap(n, 1, _Rates(modes, n))
     rows = modes.problem.operator(n).rows
     felt = _felt(modes, [[probe.field for probe in row] for row in rows])
     parts = enumerate(found.vectors.parts)
-    last_V = max(k for k, part in parts if any(any(part.packed.rows[i]) for i in felt))
+    last_V = max(k for k, part in parts if any(part.packed.sparse[i] for i in felt))
     last_A = max((k for k, part in enumerate(found.rates.parts) if part.packed), default=0)
     last_L = max((sum(k) for row in rows for terms in row.values() for k in terms), default=0)
     ended = not modes.problem.has_shift and last_V + max(last_A, last_L) <= n

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from multinom import Table
+from reduction.closures.fields import UnreadFields
 from reduction.modes.theory import Modes
 
 
@@ -10,6 +13,11 @@ def linear_part(modes: Modes, order: int) -> dict[str, Table]:
     """Σ A_n ∂^n U for each amplitude."""
     names, rates = modes.names, modes.centre(order).rates
     return {name: rates.form(a, names) for a, name in enumerate(names)}
+
+
+def unread_fields(modes: Modes, order: int) -> UnreadFields:
+    """`fields`, to be found when they are asked for."""
+    return UnreadFields(partial(fields, modes, order), partial(modes.poles, order))
 
 
 def fields(modes: Modes, order: int) -> dict[str, Table]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from reduction import limits
 from reduction.closures import linear
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.closures.choices import Choices
+from reduction.closures.fields import UnreadFields
 from reduction.errors import UnsupportedError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold, Solved
@@ -39,12 +38,11 @@ class GradedClosure(Closure):
         manifold = Manifold(self.modes, order, self._solved)
         manifold.solve(degrees)
         packed = manifold.fields()
-        return self.result(
-            choices,
-            manifold.equations(),
+        fields = UnreadFields(
             lambda: {name: H.table() for name, H in packed.items()},
-            manifold.divisors,
+            lambda: self.problem.divisors([r for H in packed.values() for r in H.reciprocals]),
         )
+        return self.result(choices, manifold.equations(), fields, manifold.divisors)
 
     def counted(self, choices: Choices) -> Choices:
         """The choices, with order zero if nothing can have a derivative."""
@@ -73,7 +71,7 @@ class ManifoldClosure(GradedClosure):
         if not self._is_linear(order, choices.degree):
             return self.solve(choices, bounds)
         order = min(order, (choices.total or order + 1) - 1)
-        fields, divisors = partial(linear.fields, modes, order), modes.centre(order).divisors
+        fields, divisors = linear.unread_fields(modes, order), modes.centre(order).divisors
         return self.result(choices, linear.linear_part(modes, order), fields, divisors)
 
     def _is_linear(self, order: int, degree: int | None) -> bool:
@@ -81,6 +79,8 @@ class ManifoldClosure(GradedClosure):
         problem = self.problem
         if not problem.is_explicit or problem.varies_slowly or problem.section.moving:
             return False
+        if problem.is_linear:
+            return True
         is_cheap = problem.is_polynomial or degree == 1
         return is_cheap and not any(problem.expansion(degree, order).nonlinear)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from math import comb, prod
 
 from multinom import Table
@@ -12,7 +12,7 @@ from multinom.table import Monomial
 from reduction import limits
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.closures.choices import Choices
-from reduction.closures.linear import fields, linear_part
+from reduction.closures.linear import linear_part, unread_fields
 from reduction.closures.manifold import ManifoldClosure, refuse_forcing
 from reduction.errors import UnsupportedError
 from reduction.jets import Index, Jet, conjugate_of, degree_of, jets_in, order_of
@@ -44,7 +44,7 @@ class SubspaceClosure(Closure):
         return self.result(
             choices._replace(degree=degree),
             equations(self.modes, order, degree),
-            partial(fields, self.modes, order),
+            unread_fields(self.modes, order),
             self.modes.centre(order).divisors,
         )
 
@@ -85,9 +85,11 @@ class SubspaceClosure(Closure):
         """Refuse a system for which (44) is not the projected dynamics."""
         problem = self.problem
         advice = 'use the manifold closure (--closure manifold, or closure="manifold")'
-        expansion = problem.expansion(degree, order, total=False)
-        for row, table, f in zip(problem.rows, expansion.rows, expansion.nonlinear, strict=True):
-            if not row.rate_of and (f or any(map(order_of, table))):
+        for i, row in enumerate(problem.rows):
+            if row.rate_of:
+                continue
+            expansion = problem.expansion(degree, order, total=False)
+            if expansion.nonlinear[i] or any(map(order_of, expansion.rows[i])):
                 raise UnsupportedError(
                     f"{row.label}: the subspace closure needs boundary conditions that "
                     f"are linear and free of small parameters and derivatives in space; {advice}"
@@ -111,6 +113,8 @@ def projected(modes: Modes, rows: Sequence[Table]) -> dict[str, Table]:
 def nonlinear_part(modes: Modes, order: int, degree: int | None) -> dict[str, Table]:
     """Z f[ū] for each amplitude, where ∂^p ū = Σ V_k ∂^(p+k) U over |p+k| ≤ N."""
     problem = modes.problem
+    if problem.is_linear:
+        return {name: Table(problem.field) for name in modes.names}
     names, vectors = modes.names, modes.centre(order).vectors
 
     @cache

@@ -100,7 +100,7 @@ class Homological:
             else:
                 if not solver.is_unique and not self._modes.split.carriers:
                     raise SpectrumError(NOT_UNIQUE)
-                yield Part(H.T.rows[0], G.T.rows[0], divisors)
+                yield Part(H().T.rows[0], G.T.rows[0], divisors)
                 return
         yield self._by_blocks(forcing)
 
@@ -123,7 +123,7 @@ class Homological:
                 forced = [m for m in (block[failure.column], *block) if any(m in r for r in known)]
                 raise self._blocked(described([*forced, *block][0]), C, failure) from None
             divisors |= solution.divisors
-            for side, matrix in ((H, solution.X), (G, solution.G)):
+            for side, matrix in ((H, solution.X()), (G, solution.G)):
                 for tables, row in zip(side, matrix, strict=True):
                     tables.append(Table(field, zip(block, row, strict=True)))
         fields, equations = ([self._ring(Table.sum(field, t)) for t in side] for side in (H, G))

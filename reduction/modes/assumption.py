@@ -9,7 +9,15 @@ from flint import arb
 from reduction.errors import ModelError
 from reduction.modes.split import Split
 from reduction.problem.samples import with_symbols
-from reduction.spectrum import Values, holds_root, is_numeric, moduli, never_decays, real_parts
+from reduction.spectrum import (
+    Values,
+    holds_root,
+    is_costly,
+    is_numeric,
+    moduli,
+    never_decays,
+    real_parts,
+)
 
 
 class SpectralGap(NamedTuple):
@@ -21,6 +29,8 @@ class SpectralGap(NamedTuple):
     """Whether some fast mode fails to decay whatever the remaining parameters."""
     is_complete: bool
     """Whether every fast eigenvalue in the split was a number."""
+    left_out: bool = False
+    """Whether a block of numbers was too large to look at."""
 
     def objection(self, order: int) -> str | None:
         """Why Assumption 3 fails at this order, if it does."""
@@ -34,10 +44,11 @@ class SpectralGap(NamedTuple):
         return None
 
 
-def spectral_gap(split: Split, values: Values) -> SpectralGap:
+def spectral_gap(split: Split, values: Values, quickly: bool = False) -> SpectralGap:
     """The gap with `values` put in. Raises ZeroDivisionError where they break the split.
 
-    In discrete time, β is the decay in one step.
+    In discrete time, β is the decay in one step. Done `quickly`, it passes over the diagonal blocks
+    whose spectra would cost more than a slow PDE does.
     """
     problem = split.problem
     try:
@@ -48,7 +59,10 @@ def spectral_gap(split: Split, values: Values) -> SpectralGap:
         raise ZeroDivisionError(str(error)) from None
     except ValueError:  # A root has values for only some of its parameters.
         return SpectralGap(arb(0), None, False, False)
-    fast = [block for block in blocks if block.rows and not holds_root(block)]
+    fast = [block for block in blocks if block.shape[0] and not holds_root(block)]
+    fast = [block.take(part, part) for block in fast for part in block.blocks()]
+    costly = [block for block in fast if quickly and is_costly(block)]
+    fast = [block for block in fast if block not in costly]
     slow = [] if holds_root(A) else [abs(part) for part in real_parts(A)]
     if problem.space.step:
         rates = [-size.log() for block in fast for size in moduli(block) if not size.is_zero()]
@@ -58,5 +72,6 @@ def spectral_gap(split: Split, values: Values) -> SpectralGap:
         alpha=max(slow, key=arb.mid, default=arb(0)),
         beta=min(rates, key=arb.mid, default=None),
         hopeless=not problem.space.step and any(map(never_decays, fast)),
-        is_complete=not any(map(holds_root, blocks)) and all(map(is_numeric, fast)),
+        is_complete=not (costly or any(map(holds_root, blocks))) and all(map(is_numeric, fast)),
+        left_out=any(block.is_numeric for block in costly),
     )

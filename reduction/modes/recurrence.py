@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import prod
 from typing import NamedTuple
 
@@ -13,13 +13,15 @@ from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Index, Space, index_factorial
 from reduction.modes.series import Series, ShortPart
 from reduction.modes.shorthand import Shorthand
-from reduction.modes.solver import NOT_UNIQUE, Solver, Unsolvable
+from reduction.modes.solver import NOT_UNIQUE, Solution, Solver, Unsolvable
 from reduction.modes.split import Subspace
 from reduction.problem.problem import Problem
 from reduction.progress import steps
-from reduction.sections.linear import Linear, Probe
+from reduction.sections.linear import Linear, Operator, Probe
 
 _PLAIN_ORDERS = 4
+_AHEAD = 2
+"""Shifts are expanded this much further than asked, as the error statement looks there next."""
 
 
 class _Term(NamedTuple):
@@ -31,11 +33,12 @@ class _Term(NamedTuple):
 
 
 class _Order(NamedTuple):
-    """The parts of one degree in κ of V(κ) and of A(κ)."""
+    """The parts of one degree in κ of V(κ) and of A(κ), and values with the poles of R."""
 
     V: ShortPart
     A: ShortPart
     divisors: frozenset[Rational] = frozenset()
+    forcing: Sequence[Rational] = ()
 
 
 _Symbols = list[list[_Term]]
@@ -103,58 +106,76 @@ def _difference(n: Index, k: Index) -> Index | None:
 class Recurrence:
     """Extends a `subspace` of L_0 to a series, and keeps each order that it has found.
 
-    With a `direction`, κ is restricted to that line, and the series is in one variable.
+    With a `direction`, κ is restricted to that line, and the series is in one variable. `operator`
+    stands in for the problem's own. Progress is reported as `stage`, if there is one.
     """
 
     def __init__(
-        self, problem: Problem, subspace: Subspace, stage: str, direction: Sequence[int] = ()
+        self,
+        problem: Problem,
+        subspace: Subspace,
+        stage: str | None,
+        direction: Sequence[int] = (),
+        operator: Callable[[int], Operator] | None = None,
     ) -> None:
         if not problem.is_explicit or problem.family or problem.varies_slowly:
             raise UnsupportedError(
                 "the series in κ need the form u_t = Σ L_k ∂^k u + f[u], with constant L_k"
             )
-        self._problem = problem
+        self._problem, self._operator = problem, operator or problem.operator
         self._stage, self._direction = stage, direction
         self._space = Space(["k"]) if direction else problem.space
         self._shorthand = Shorthand(problem.field, self._space)
         self._ring = self._shorthand.ring
-        self._solver = Solver(problem, subspace, subspace.rates)
-        first = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
+        self._solver = Solver(problem, subspace, subspace.rates, self._operator(0))
+        V, A = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
+        self._known: tuple[int, _Symbols] = 0, []
         # An order is stored in one assignment, so an interruption leaves nothing half done.
-        self._orders = {0: self._order(0, *first)}
+        self._orders = {0: self._order(0, Solution(lambda: V, A, frozenset()))}
 
-    def _order(self, n: int, V: Matrix[Multinomial], A: Matrix[Multinomial]) -> _Order:
-        return _Order(ShortPart(V, self._shorthand, n), ShortPart(A, self._shorthand, n))
+    def _order(self, n: int, solution: Solution[Multinomial]) -> _Order:
+        V, A, divisors = solution
+        part = partial(ShortPart, shorthand=self._shorthand, degree=n)
+        return _Order(part(V), part(lambda: A), divisors)
 
     def modes(self, order: int) -> ModeSeries:
         """The modes to `order`."""
         if missing := [n for n in range(order + 1) if n not in self._orders]:
-            linear = self._problem.operator(order)
-            symbols = self._symbols(linear)
-            for n in steps(self._stage, missing):
+            if order > self._known[0]:
+                ahead = order + _AHEAD
+                self._known = ahead, self._symbols(self._operator(ahead))
+            linear, symbols = self._operator(0), self._known[1]
+            for n in steps(self._stage, missing) if self._stage else missing:
                 self._orders[n] = self._next(n, linear, symbols)
-        vectors, rates, divisors = zip(*(self._orders[n] for n in range(order + 1)), strict=True)
+        vectors, rates, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
         series = Series(self._space, vectors), Series(self._space, rates)
         return ModeSeries(self._space, *series, frozenset().union(*divisors))
+
+    def poles(self, order: int) -> list[Rational]:
+        """The poles of V(κ), of A(κ) and of the solves, to an `order` that has been found.
+
+        The last V_n can have another only if its forcing has, and is otherwise left unsummed.
+        """
+        orders, poles = [self._orders[n] for n in range(order + 1)], self._problem.divisors
+        parts = [*(found.A for found in orders), *(found.V for found in orders[: order or 1])]
+        known = {factor for found in orders for factor in found.divisors}
+        known.update(poles([r for part in parts for r in part.reciprocals]))
+        if not known.issuperset(poles(list(orders[-1].forcing))):
+            known.update(poles(orders[-1].V.reciprocals))
+        return list(known)
 
     def _symbols(self, linear: Linear) -> _Symbols:
         """For each row of L(κ), its homogeneous parts of positive degree."""
 
-        def part(terms: dict[Index, Rational], n: int) -> Multinomial:
-            chosen = [(k, c) for k, c in terms.items() if sum(k) == n]
-            if self._direction:
-                chosen = [((n,), c * prod(map(pow, self._direction, k))) for k, c in chosen]
-            return self._shorthand.packed(chosen)
+        def parts(probe: Probe, terms: dict[Index, Rational]) -> Iterator[_Term]:
+            by_degree: dict[int, list[tuple[Index, Rational]]] = {}
+            for k, c in terms.items():
+                on_line = self._direction and ((sum(k),), c * prod(map(pow, self._direction, k)))
+                by_degree.setdefault(sum(k), []).append(on_line or (k, c))
+            return (_Term(probe, n, packed(tuple(own))) for n, own in by_degree.items() if n)
 
-        return [
-            [
-                _Term(probe, n, part(terms, n))
-                for probe, terms in row.items()
-                for n in set(map(sum, terms))
-                if n
-            ]
-            for row in linear.rows
-        ]
+        packed = cache(self._shorthand.packed)
+        return [[term for item in row.items() for term in parts(*item)] for row in linear.rows]
 
     @cached_property
     def _is_isotropic(self) -> bool:
@@ -169,31 +190,34 @@ class Recurrence:
     def _next(self, n: int, linear: Linear, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
-        V = [self._orders[k].V.packed for k in range(n)]
-        A = [self._orders[k].A.packed for k in range(n)]
+        V = [self._orders[k].V.packed.sparse for k in range(n)]
+        A = [self._orders[k].A.packed.sparse for k in range(n)]
+        drifts = [
+            [(V[n - k], a, -row[c]) for k in range(1, n) for a, row in enumerate(A[k]) if c in row]
+            for c in range(size)
+        ]
         fields = len(self._problem.fields)
 
         def known(i: int, c: int) -> Multinomial:
-            driven = ring.dot(
-                (part, linear.read(probe, [row[c] for row in V[n - k].rows]))
+            pairs = [
+                (part, linear.read(probe, V[n - k][probe.field][c]))
                 for probe, k, part in symbols[i]
-                if k <= n
-            )
-            if i >= fields:
-                return driven
-            return driven - ring.dot(
-                (V[n - k].rows[i][a], A[k].rows[a][c]) for k in range(1, n) for a in range(size)
-            )
+                if k <= n and c in V[n - k][probe.field]
+            ]
+            if i < fields:
+                pairs += [(lower[i][a], rate) for lower, a, rate in drifts[c] if a in lower[i]]
+            return ring.dot(pairs)
 
         try:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
             if n > _PLAIN_ORDERS and self._is_isotropic:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
-            vectors, rates, divisors = self._solver.solve(ring, columns)
+            solution = self._solver.solve(ring, columns)
         except Unsolvable:
             raise self._problem.section.unsolvable(
                 self._problem.operator(0), f"the linear terms of order {n}"
             ) from None
         if not self._solver.is_unique:
             raise SpectrumError(NOT_UNIQUE)
-        return self._order(n, vectors, rates)._replace(divisors=divisors)
+        forcing = [r for column in columns for entry in column for r in entry.reciprocals]
+        return self._order(n, solution)._replace(forcing=forcing)

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from multinom import Matrix, Multinomial, Rational, Table
+from multinom import Matrix, Multinomial, Rational, Ring, Table
 from reduction.jets import Index, Space, plus
 from reduction.modes.shorthand import Shorthand
 
 
 class Part:
-    """One homogeneous part of a series: `packed`, and unpacked when first read."""
+    """One homogeneous part of a series in `ring`. It is found, and unpacked, when first read."""
 
-    def __init__(self, packed: Matrix[Multinomial]) -> None:
-        self.packed, self.ring = packed, packed.parent
+    def __init__(self, ring: Ring, find: Callable[[], Matrix[Multinomial]]) -> None:
+        self.ring, self._find = ring, find
+
+    @cached_property
+    def packed(self) -> Matrix[Multinomial]:
+        """The part as it was computed."""
+        found = self._find()
+        self._find = lambda: found  # Lets go of what it was found from.
+        return found
+
+    @property
+    def reciprocals(self) -> list[Rational]:
+        """Values that have the poles of the coefficients."""
+        return [r for row in self.packed.sparse for e in row.values() for r in e.reciprocals]
 
     def unpack(self, entry: Multinomial) -> dict[Index, Rational]:
         """One entry's coefficients."""
@@ -34,8 +46,10 @@ class Part:
 class ShortPart(Part):
     """A part that is packed in the recurrence's shorthand."""
 
-    def __init__(self, packed: Matrix[Multinomial], shorthand: Shorthand, degree: int) -> None:
-        self.packed, self.ring = packed, shorthand.plain
+    def __init__(
+        self, find: Callable[[], Matrix[Multinomial]], shorthand: Shorthand, degree: int
+    ) -> None:
+        super().__init__(shorthand.plain, find)
         self._shorthand, self._degree = shorthand, degree
 
     def unpack(self, entry: Multinomial) -> dict[Index, Rational]:
@@ -61,7 +75,7 @@ class Series:
         """The series of a matrix of multinomials in κ."""
 
         def part(n: int) -> Part:
-            return Part(matrix.map(lambda entry: entry.part(n)))
+            return Part(matrix.parent, lambda: matrix.map(lambda entry: entry.part(n)))
 
         return cls(space, [part(n) for n in range(order + 1)])
 

@@ -10,7 +10,8 @@ In discrete time, X C + V_0 G becomes the change that those rates make in one st
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, cached_property, partial
 from itertools import product, starmap
 from threading import Lock
 from typing import Any, Generic, NamedTuple
@@ -19,15 +20,19 @@ from multinom import Elimination, Field, Matrix, Rational, Ring
 from multinom.matrix import Entry
 from reduction.jets import Power, negated
 from reduction.modes.split import Subspace
+from reduction.modes.unknowns import Cell, Images, Position, Trial, Whole
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Place
 from reduction.sections.base import EXTRA_DEGREES
-from reduction.sections.linear import Component
+from reduction.sections.linear import Component, Operator
 
 NOT_UNIQUE = (
     "the slow modes are not determined: a fast mode shares their eigenvalue, or a boundary "
     "condition is missing"
 )
+
+_MANY_UNKNOWNS = 24
+"""Past this, a finite system of numbers is solved afresh for a forcing of few terms."""
 
 
 class Unsolvable(Exception):
@@ -38,40 +43,19 @@ class Unsolvable(Exception):
 
 
 class Solution(NamedTuple, Generic[Entry]):
-    """X and G, and the factors that the solve divided by."""
+    """X and G, and the factors that the solve divided by. X is summed when it is first called."""
 
-    X: Matrix[Entry]
+    X: Callable[[], Matrix[Entry]]
     G: Matrix[Entry]
     divisors: frozenset[Rational]
-
-
-class _Cell(NamedTuple):
-    """One scalar equation: a component of one column."""
-
-    component: Component
-    column: int
-
-
-class _Position(NamedTuple):
-    """An entry of X or G. As an unknown of the elimination, an entry of G."""
-
-    row: int
-    column: int
-
-
-class _Trial(NamedTuple):
-    """An unknown of the elimination: the coefficient of a basis function in an entry of X."""
-
-    position: _Position
-    power: Power
 
 
 class _Response(NamedTuple):
     """The entries of X and G, and what is left unbalanced, when R is 1 in one cell."""
 
-    X: dict[_Position, Rational]
-    G: dict[_Position, Rational]
-    unbalanced: dict[_Cell, Rational]
+    X: dict[Position, Rational]
+    G: dict[Position, Rational]
+    unbalanced: dict[Cell, Rational]
     divisors: frozenset[Rational]
 
 
@@ -79,33 +63,40 @@ class Solver:
     """Eliminates the system once, for the matrix C that is `rates`.
 
     The response to each basis function in R is remembered, so a solve is a few products with
-    whole packed polynomials.
+    whole packed polynomials. An `operator` stands in for the problem's own.
     """
 
-    def __init__(self, problem: Problem, subspace: Subspace, rates: Matrix[Rational]) -> None:
-        self.problem, self.section, self.subspace, self.rates = (
-            problem,
-            problem.section,
-            subspace,
-            rates,
-        )
-        self._operator, self._advance = problem.operator(0), problem.clock.advance(rates)
+    def __init__(
+        self,
+        problem: Problem,
+        subspace: Subspace,
+        rates: Matrix[Rational],
+        operator: Operator | None = None,
+    ) -> None:
+        self.problem, self.section = problem, problem.section
+        self.subspace, self.rates = subspace, rates
+        self._operator = operator or problem.operator(0)
+        self._advance = problem.clock.advance(rates)
         self._system = Elimination(problem.field)
-        self._tried: set[_Trial] = set()
-        self._responses: dict[_Cell, _Response] = {}
+        self._tried: set[Power] = set()
+        self._responses: dict[Cell, _Response] = {}
+        self._shares: Images = {}
+        self._count = (len(self._operator.rows) + subspace.vectors.shape[1]) * rates.shape[0]
         self._lock = Lock()
         coordinates = self.section.coordinates
-        self._powers = {p for row in subspace.vectors for v in row for p in coordinates(v)}
+        vectors = subspace.vectors.T.sparse
+        self._powers = {p for vector in vectors for v in vector.values() for p in coordinates(v)}
         self._powers |= set(map(negated, subspace.coordinates.weights))
-        inertias = [self._operator.inertia(vector) for vector in subspace.vectors.T]
-        for position in starmap(_Position, product(range(len(inertias)), range(rates.shape[0]))):
+        inertias = [self._operator.inertia(vector) for vector in vectors]
+        for position in starmap(Position, product(range(len(inertias)), range(rates.shape[0]))):
             cells = _gathered(
-                ({_Cell(k, column): v for k, v in inertias[mode].items()}, -weight)
+                ({Cell(k, column): v for k, v in inertias[mode].items()}, -weight)
                 for (mode, column), weight in self._motion(position).items()
             )
-            self._system.add(position, {c: problem.field.dot(pairs) for c, pairs in cells.items()})
+            self._shares[position] = {c: problem.field.dot(pairs) for c, pairs in cells.items()}
+            self._system.add(position, self._shares[position])
 
-    def _motion(self, position: _Position) -> dict[_Position, Rational]:
+    def _motion(self, position: Position) -> dict[Position, Rational]:
         """How far one entry of G moves each mode in each column: at once, or over one step."""
         field, A, C = self.problem.field, self.subspace.rates, self.rates
         if not self.problem.space.step:
@@ -119,7 +110,7 @@ class Solver:
 
         corner = self.problem.clock.advance(Matrix.build(field, size, size, entry))
         return {
-            _Position(i, j - modes): corner[i, j] for i in range(modes) for j in range(modes, size)
+            Position(i, j - modes): corner[i, j] for i in range(modes) for j in range(modes, size)
         }
 
     @property
@@ -135,12 +126,15 @@ class Solver:
     ) -> Solution[Entry]:
         """X and G for the `columns` of R and the `offsets` of R_Z, with entries in `parent`."""
         forcing = {
-            _Cell(component, c): value
+            Cell(component, c): value
             for c, column in enumerate(columns)
-            for component, value in self._operator.components(column).items()
+            for component, value in self._operator.components(dict(enumerate(column))).items()
         }
         for c, column in enumerate(offsets):
-            forcing |= {_Cell(self._amplitude(a), c): v for a, v in enumerate(column) if v}
+            forcing |= {Cell(self._amplitude(a), c): v for a, v in enumerate(column) if v}
+        terms = sum(v.length if isinstance(v, Rational) else v.size for v in forcing.values())
+        if self._count > _MANY_UNKNOWNS and 3 * terms < self._count**3 and self._whole:
+            return self._solve_whole(self._whole, parent, forcing)
         forced = self._powers | {cell.component.power for cell in forcing}
         dot: Any = parent.dot
         for margin in (self._operator.reach, self._operator.reach + EXTRA_DEGREES):
@@ -154,52 +148,87 @@ class Solver:
         else:
             raise Unsolvable(left[0].column, left[0].component.power)
 
-        def matrix(terms: dict[_Position, Any], rows: int) -> Matrix[Entry]:
-            return Matrix.build(
-                parent, rows, len(columns), lambda i, c: dot(terms.get(_Position(i, c), ()))
-            )
+        def matrix(vectors: list[dict[Position, Rational]], rows: int) -> Matrix[Entry]:
+            terms = _gathered(zip(vectors, forcing.values(), strict=True))
+            return self._matrix(parent, {p: dot(pairs) for p, pairs in terms.items()}, rows)
 
-        fields, modes = len(self.problem.fields), self.subspace.vectors.shape[1]
         return Solution(
-            matrix(_gathered((r.X, value) for r, value in responses), fields),
-            matrix(_gathered((r.G, value) for r, value in responses), modes),
+            cache(partial(matrix, [r.X for r, _ in responses], len(self.problem.fields))),
+            matrix([r.G for r, _ in responses], self.subspace.vectors.shape[1]),
             frozenset().union(*(r.divisors for r, _ in responses)),
+        )
+
+    def _matrix(
+        self, parent: Field | Ring, entries: dict[Position, Any], rows: int
+    ) -> Matrix[Any]:
+        """The first `rows` rows of X or of G."""
+        found: list[dict[int, Any]] = [{} for _ in range(rows)]
+        for (i, column), entry in entries.items():
+            if i < rows:
+                found[i][column] = entry
+        return Matrix.scattered(parent, found, self.rates.shape[0])
+
+    @cached_property
+    def _whole(self) -> Whole | None:
+        """The system as one matrix, if it is a finite and regular one of numbers."""
+        if self.section.symbols:
+            return None
+        images = dict(self._shares)
+        for slot in range(len(self._operator.slots)):
+            images |= self._images(slot, self.section.constant)
+        whole = Whole(self.section.field, images)
+        return whole if whole.is_regular_and_numeric(self._count) else None
+
+    def _solve_whole(
+        self, whole: Whole, parent: Field | Ring, forcing: dict[Cell, Entry]
+    ) -> Solution[Entry]:
+        values = whole.balance(parent, forcing).items()
+        X = {unknown.position: v for unknown, v in values if isinstance(unknown, Trial)}
+        G = {unknown: v for unknown, v in values if isinstance(unknown, Position)}
+        return Solution(
+            cache(partial(self._matrix, parent, X, len(self.problem.fields))),
+            self._matrix(parent, G, self.subspace.vectors.shape[1]),
+            frozenset(),
         )
 
     def _amplitude(self, number: int) -> Component:
         return Component(Place.AMPLITUDE, self.section.constant, number)
 
+    def _images(self, slot: int, power: Power) -> Images:
+        """What one basis function in one slot gives, in each column of X."""
+        unit, found = self._operator.unit(slot, power), Images()
+        image, inertia = self._operator.image(unit), self._operator.inertia(unit)
+        for a, value in self.subspace.coordinates.at_rest(unit).items():
+            image[self._amplitude(a)] = value
+        for c, rates in enumerate(self._advance.sparse):
+            cells = {Cell(component, c): value for component, value in image.items()}
+            for (other, rate), (component, value) in product(rates.items(), inertia.items()):
+                cell = Cell(component, other)
+                cells[cell] = cells.get(cell, self.section.field.zero) - rate * value
+            found[Trial(Position(slot, c), power)] = cells
+        return found
+
     def _extend(self, powers: Iterable[Power]) -> None:
         """Make these basis functions, in each field, unknowns of the elimination."""
-        operator, size = self._operator, self.rates.shape[0]
-        for power, i in ((p, i) for p in powers for i in operator.holders(p)):
-            if _Trial(_Position(i, size - 1), power) in self._tried:
-                continue
+        for power in (power for power in powers if power not in self._tried):
             self._responses = {c: r for c, r in self._responses.items() if not r.unbalanced}
-            unit = operator.unit(i, power)
-            image, inertia = operator.image(unit), operator.inertia(unit)
-            for a, value in enumerate(self.subspace.coordinates.at_rest(unit)):
-                image[self._amplitude(a)] = value
-            for c in range(size):
-                cells = {_Cell(component, c): value for component, value in image.items()}
-                for other, rate in enumerate(self._advance.rows[c]):
-                    for component, value in inertia.items() if rate else ():
-                        cell = _Cell(component, other)
-                        cells[cell] = cells.get(cell, self.section.field.zero) - rate * value
-                self._system.add(_Trial(_Position(i, c), power), cells)
-            self._tried.add(_Trial(_Position(i, size - 1), power))
+            trials = [self._images(i, power) for i in self._operator.holders(power)]
+            for trial, cells in (item for images in trials for item in images.items()):
+                if trial not in self._system.unknowns:  # An interrupted call may have added it.
+                    self._system.add(trial, cells)
+            self._tried.add(power)
 
-    def _response(self, cell: _Cell) -> _Response:
+    def _response(self, cell: Cell) -> _Response:
         if cell not in self._responses:
             field, basis = self.section.field, self.section.basis
             solution, leftover = self._system.solve({cell: -field.one})
             trials = _gathered(
                 ({unknown.position: value}, basis(unknown.power))
                 for unknown, value in solution.items()
-                if isinstance(unknown, _Trial)
+                if isinstance(unknown, Trial)
             )
             X = {position: field.dot(pairs) for position, pairs in trials.items()}
-            G = {unknown: v for unknown, v in solution.items() if isinstance(unknown, _Position)}
+            G = {unknown: v for unknown, v in solution.items() if isinstance(unknown, Position)}
             divisors = frozenset(self.problem.divisors([*X.values(), *G.values()]))
             self._responses[cell] = _Response(X, G, leftover, divisors)
         return self._responses[cell]

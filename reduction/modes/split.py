@@ -6,8 +6,9 @@ cross-section supplies a window on which the dynamics is a matrix, which is spli
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from multinom import Matrix, Rational, Sylvester, Table
@@ -43,18 +44,22 @@ class Subspace:
 class Split:
     """`centre` holds V_0, A_0 and the amplitudes. `fast` has the window's matrix on fast modes.
 
-    `stable` holds W_0, B_0 and Y, for a finite system of the form (6). `is_projection` says whether
-    the amplitudes are left eigenvectors of such a system, as the subspace closure needs.
-    Amplitudes that are envelopes have `carriers`, such as exp(I*w*t).
+    `is_projection` says whether the amplitudes are left eigenvectors of a system of the form (6),
+    as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t).
     """
 
     problem: Problem
     amplitudes: dict[str, Table]
     centre: Subspace
     fast: list[Matrix[Rational]]
-    stable: Subspace | None = None
+    find_stable: Callable[[], Subspace] | None = None
     is_projection: bool = False
     carriers: Sequence[Rational] = ()
+
+    @cached_property
+    def stable(self) -> Subspace | None:
+        """W_0, B_0 and Y, for a finite system of the form (6). Y is dense, so it waits."""
+        return self.find_stable() if self.find_stable else None
 
 
 def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Split:
@@ -89,12 +94,15 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
     if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
-    basis, stable = Matrix(problem.field, window.basis).T, None
-    if operator.is_explicit and not section.symbols:
+    basis = Matrix.scattered(problem.field, window.basis, len(operator.slots)).T
+
+    def stable() -> Subspace:
         Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
-        stable = Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
+        return Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
+
     centre = Subspace(basis @ V, problem.clock.rates(A), slow)
-    return Split(problem, amplitudes, centre, [B, *window.beyond], stable, is_projection)
+    find_stable = stable if operator.is_explicit and not section.symbols else None
+    return Split(problem, amplitudes, centre, [B, *window.beyond], find_stable, is_projection)
 
 
 def _automatic(problem: Problem, window: Window) -> list[Table]:
@@ -157,10 +165,12 @@ def _decompose(L: Matrix[Rational], Z: Matrix[Rational], may_share: bool = False
     only not be driven by them.
     """
     V, W = Z.solve(Matrix.identity(L.parent, Z.shape[0])), Z.null_space()
-    A, B = Z @ L @ V, W.solve(L @ W)
-    if not B.rows:
+    # In these rows W is the identity, so they hold the coordinates of a fast vector.
+    free = [max(column) for column in W.T.sparse]
+    A, B = Z @ L @ V, L.take(free) @ W
+    if not free:
         return _Decomposition(V, A, W, B)
-    R = W.solve(V @ A - L @ V)
+    R = (V @ A - L @ V).take(free)
     try:
         correction: Matrix[Rational] | None = Sylvester(B, A).solve(R)
     except ZeroDivisionError:

@@ -11,6 +11,7 @@ from reduction.errors import UnsupportedError
 from reduction.modes.assumption import SpectralGap, spectral_gap
 from reduction.modes.chosen import by_rate, with_conjugates
 from reduction.modes.recurrence import ModeSeries, Recurrence
+from reduction.modes.sampled import Sampled
 from reduction.modes.series import Series
 from reduction.modes.solver import Solver
 from reduction.modes.split import Split, Subspace, find_split
@@ -67,7 +68,7 @@ class Modes:
             return True
         if self.problem.family:
             return len(self.problem.operator(0).slots) > len(self.names)
-        return any(block.rows for block in self.split.fast)
+        return any(block.shape[0] for block in self.split.fast)
 
     @cached_property
     def _centre(self) -> Recurrence:
@@ -87,6 +88,16 @@ class Modes:
         """V(κ) and A(κ)."""
         return self._centre.modes(order)
 
+    def poles(self, order: int) -> list[Rational]:
+        """The factors that V(κ) and A(κ), or the solves for them, divide by."""
+        self.centre(order)
+        return self._centre.poles(order)
+
+    @cached_property
+    def sampled(self) -> Sampled:
+        """The centre modes at one point."""
+        return Sampled(self.split)
+
     def stable(self, order: int) -> ModeSeries:
         """W(κ) and B(κ)."""
         return self._stable.modes(order)
@@ -101,7 +112,7 @@ class Modes:
 
     @cached_property
     def _gap(self) -> SpectralGap:
-        return spectral_gap(self.split, self.problem.values)
+        return spectral_gap(self.split, self.problem.values, quickly=True)
 
     @property
     def unchecked(self) -> str | None:
@@ -114,6 +125,8 @@ class Modes:
             return "across the section"
         try:
             is_complete = self._gap.is_complete
+            if self._gap.left_out:
+                return "in so large a system"
         except ZeroDivisionError:
             is_complete = False
         return self.problem.section.unseen if is_complete else "at values of the parameters"

@@ -14,6 +14,7 @@ from reduction.jets import degree_of
 
 _MONOMIAL_WORK = 10
 """A step on one monomial in Python costs about this many term multiplications in FLINT."""
+_SHORT_BITS = 16
 
 
 class _Extent(NamedTuple):
@@ -30,6 +31,10 @@ def _extent(table: Table) -> _Extent:
         degree = max(degree, size.degree, sum([e for _, e in monomial]))
         bits = max(bits, size.bits)
     return _Extent(terms, degree, bits)
+
+
+def _is_short(value: Rational) -> bool:
+    return bool(value) and value.is_number and value.size.bits <= _SHORT_BITS
 
 
 class Budget:
@@ -78,7 +83,11 @@ class Budget:
         self.charge(size.below)
 
     def product(self, a: Table, b: Table, keep: Callable[[Monomial], bool] | None) -> Table:
-        """A product."""
+        """A product. A short number cannot make its other factor much larger."""
+        for number, other in ((a, b), (b, a)):
+            if len(number) == 1 and _is_short(factor := number.coefficient()):
+                self.charge(sum(c.length for c in other.values()))
+                return (other.select(keep) if keep else other) * factor
         first, second = _extent(a), _extent(b)
         slowness = 1 + (first.bits + second.bits) // 2000
         self.charge((_MONOMIAL_WORK * len(a) * len(b) + first.terms * second.terms) * slowness)

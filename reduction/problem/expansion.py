@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from multinom import Rational, Table
 from multinom.table import Monomial
 from reduction import limits
 from reduction.errors import ModelError, UnsupportedError
-from reduction.jets import SMALL, Marker, degree_of, derived, jets_in, order_of, renamed
+from reduction.jets import SMALL, Jet, Marker, degree_of, derived, jets_in, order_of, renamed
 from reduction.problem import elementary
 from reduction.problem.budget import Budget
 from reduction.problem.functions import Functions
@@ -75,6 +75,7 @@ class Expander(Interpreter[Table]):
         self._filter = None if cut.degree is None and cut.order is None else self._keep
         self._phases = {Marker(_PHASE, y): symbol for symbol, y in self.section.phases.items()}
         self._met_phase = False
+        self._weights = cache(self._find_weights)
 
     def expand(self, root: Node, place: Place = Place.INSIDE) -> Table:
         """The polynomial that a whole expression stands for. At an end, it moves with that end."""
@@ -111,9 +112,9 @@ class Expander(Interpreter[Table]):
 
     def apply(self, node: Node, arguments: list[Table]) -> Table:
         self.budget.earn()
-        may_hold_phase = node.fixed and node.operation in ("sum", "product", "call")
-        for complaint in filter(None, map(self._bare_phase, () if may_hold_phase else arguments)):
-            raise UnsupportedError(complaint)
+        if self._met_phase and not (node.fixed and node.operation in ("sum", "product", "call")):
+            for complaint in filter(None, map(self._bare_phase, arguments)):
+                raise UnsupportedError(complaint)
         return super().apply(node, arguments)
 
     def _times(self, a: Table, b: Table) -> Table:
@@ -300,11 +301,30 @@ class Expander(Interpreter[Table]):
         step = Table.constant(self._constant(node.arguments[1], distance, "the step of a shift"))
         if self.order is None:
             raise ModelError("shift cannot be used here")
+        for jet in table.variables() if len(table) == 1 else ():
+            if isinstance(jet, Jet) and table.coefficient(((jet, 1),)) == 1:
+                return self._shifted(jet, node.data, self._weights(step.coefficient()))
         terms = [table]
         while terms[-1]:
             slope = self._along(terms[-1], node.data)
             terms.append(self._times(slope, step * Fraction(1, len(terms))))
         return self.budget.sum(self.field, terms)
+
+    def _shifted(self, jet: Jet, axis: int, weights: Sequence[Rational]) -> Table:
+        """Σ weights[k] ∂^k of one jet, as every term of a lattice is."""
+        terms = {((jet, 1),): weights[0]}
+        for weight in weights[1 : max(len(weights) - jet.order, 0)]:
+            jet = self.space.differentiated(jet, self.space.units[axis])
+            terms[(jet, 1),] = weight
+        self.budget.charge(len(terms))
+        return Table(self.field, terms.items())
+
+    def _find_weights(self, step: Rational) -> list[Rational]:
+        """step^k/k!, up to the order."""
+        weights = [self.field.one]
+        for k in range(1, (self.order or 0) + 1):
+            weights.append(self.budget.check(Table.constant(weights[-1] * step / k)).coefficient())
+        return weights
 
     def on_rate(self, node: Node, table: Table) -> Table:
         def step(table: Table) -> Table:

@@ -205,7 +205,7 @@ class Problem:
         """The linear part of the rows, with every L_k up to `order`."""
         order = order if self.has_shift else 0
         if order not in self._operators:
-            whole = self.is_polynomial and not self.has_shift
+            whole = self.is_polynomial and (not self.has_shift or self.is_linear)
             tables = self.expansion(None if whole else 1, order).linear
             for row, table in zip(self.rows, tables, strict=True) if self.symbols.waves else ():
                 at_rest = (c for monomial, c in table.items() if not order_of(monomial))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from multinom import Matrix, Rational, Table
 from multinom.matrix import Entry
@@ -12,8 +14,8 @@ from reduction.jets import Index, Mean, Power
 from reduction.reading.tree import Place, Row
 from reduction.sections.calculus import Calculus
 
-Column = Sequence[Rational]
-"""One function on the cross-section for each slot."""
+Column = Mapping[int, Rational]
+"""One function on the cross-section for each slot, or for each row. Zeros are left out."""
 
 
 class Slot(NamedTuple):
@@ -71,7 +73,17 @@ class Linear:
         """One slot as a linear form."""
         return Table.variable(self.section.field, self.section.space.jet(slot.name, time=slot.time))
 
-    @property
+    def map(self, function: Callable[[Rational], Rational]) -> Self:
+        """These rows with `function` applied to each coefficient."""
+        other = copy(self)
+        vars(other).pop("_readers", None)
+        other.rows = [
+            {probe: {k: function(c) for k, c in terms.items()} for probe, terms in row.items()}
+            for row in self.rows
+        ]
+        return other
+
+    @cached_property
     def reach(self) -> int:
         """The most derivatives across the section in any term."""
         return max((sum(probe.across) for row in self.rows for probe in row), default=0)
@@ -83,9 +95,7 @@ class Linear:
 
     def unit(self, slot: int, power: Power) -> Column:
         """One basis function in one slot."""
-        column = [self.section.field.zero] * len(self.slots)
-        column[slot] = self.section.basis(power)
-        return column
+        return {slot: self.section.basis(power)}
 
     def holders(self, power: Power) -> list[int]:
         """The slots that can hold a basis function."""
@@ -95,26 +105,32 @@ class Linear:
         """Each of these basis functions in each slot."""
         return [self.unit(i, power) for power in powers for i in self.holders(power)]
 
-    def read(self, probe: Probe, column: Sequence[Entry]) -> Entry:
-        """What a probe finds in a column."""
-        value = self.section.derivative(column[probe.field], probe.across)
+    def read(self, probe: Probe, value: Entry) -> Entry:
+        """What a probe finds, given the function in its slot."""
+        value = self.section.derivative(value, probe.across)
         return value if probe.power is None else self.section.mean(value, probe.power)
 
-    def at_rest(self, column: Column) -> list[Rational]:
+    @cached_property
+    def _readers(self) -> dict[int, list[tuple[int, Probe, Rational]]]:
+        """For each slot, the terms without derivatives in space that read it, with their rows."""
+        origin, found = self.section.space.origin, dict[int, list[tuple[int, Probe, Rational]]]()
+        for i, row in enumerate(self.rows):
+            for probe, terms in row.items():
+                if origin in terms:
+                    found.setdefault(probe.field, []).append((i, probe, terms[origin]))
+        return found
+
+    def at_rest(self, column: Column) -> Column:
         """Each row's terms without derivatives in space, applied to `column`: L_0 u or Z u."""
-        origin, dot = self.section.space.origin, self.section.field.dot
-        return [
-            dot(
-                (terms[origin], self.read(probe, column))
-                for probe, terms in row.items()
-                if origin in terms and column[probe.field]
-            )
-            for row in self.rows
-        ]
+        pairs: dict[int, list[tuple[Rational, Rational]]] = {}
+        for slot, value in column.items():
+            for i, probe, coefficient in self._readers.get(slot, ()):
+                pairs.setdefault(i, []).append((coefficient, self.read(probe, value)))
+        return {i: value for i in sorted(pairs) if (value := self.section.field.dot(pairs[i]))}
 
     def on(self, columns: Iterable[Column]) -> Matrix[Rational]:
         """`at_rest` of each column, side by side."""
-        return Matrix(self.section.field, map(self.at_rest, columns), len(self.rows)).T
+        return Matrix.scattered(self.section.field, map(self.at_rest, columns), len(self.rows)).T
 
     def matrix(self) -> Matrix[Rational]:
         """`at_rest` as a matrix, for a finite system."""
@@ -139,13 +155,18 @@ class Operator(Linear):
             is_explicit,
         )
 
-    def components(self, values: Sequence[Entry]) -> dict[Component, Entry]:
-        """The components of a value for each row, or for each of the first few."""
-        section = self.section
+    def map(self, function: Callable[[Rational], Rational]) -> Self:
+        other = super().map(function)
+        other.mass = self.mass.map(function)
+        return other
+
+    def components(self, values: Mapping[int, Entry]) -> dict[Component, Entry]:
+        """The components of a value for some of the rows."""
+        section, places = self.section, ((i, self.equations[i].place) for i in values)
         return {
-            Component(row.place, power, i): part
-            for i, (value, row) in enumerate(zip(values, self.equations, strict=False))
-            for power, part in section.coordinates(section.at(value, row.place)).items()
+            Component(place, power, i): part
+            for i, place in places
+            for power, part in section.coordinates(section.at(values[i], place)).items()
         }
 
     def image(self, column: Column) -> dict[Component, Rational]:

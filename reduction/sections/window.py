@@ -53,12 +53,10 @@ def invariant(operator: Operator, basis: list[Column]) -> Window:
         basis = kernel(operator, basis, outside)
         images, span = _images(operator, basis)
     if span.kernel:
-        slots = (i for j in span.kernel[0] for i, value in enumerate(basis[j]) if value)
+        slots = (i for j in span.kernel[0] for i in basis[j])
         raise undetermined(operator, {operator.slots[i].name for i in slots})
-    size = len(basis)
-    matrix = Matrix.build(
-        operator.section.field, size, size, lambda i, j: images[j].inside.get(i, 0)
-    )
+    columns = (image.inside for image in images)
+    matrix = Matrix.scattered(operator.section.field, columns, len(basis)).T
     return Window(basis, matrix, basis, [operator.section.constant], [])
 
 
@@ -102,10 +100,8 @@ def kernel(
     system = Elimination(field)
     for j, image in enumerate(images):
         system.add(j, image)
-    fields = range(len(linear.slots))
-    return [
-        [field.dot((c, basis[j][i]) for j, c in v.items()) for i in fields] for v in system.kernel
-    ]
+    weights = Matrix.scattered(field, system.kernel, len(basis))
+    return list((weights @ Matrix.scattered(field, basis, len(linear.slots))).sparse)
 
 
 def elementary_forms(linear: Linear, window: Window) -> list[Table]:
@@ -123,7 +119,8 @@ def elementary_forms(linear: Linear, window: Window) -> list[Table]:
 
 def combined(forms: list[Table], weights: Matrix[Rational]) -> list[Table]:
     """One combination of `forms` for each row of `weights`."""
-    return [Table.sum(weights.parent, map(Table.__mul__, forms, row)) for row in weights]
+    rows = weights.sparse
+    return [Table.sum(weights.parent, (forms[j] * c for j, c in row.items())) for row in rows]
 
 
 def functionals(linear: Linear, window: Window, rows: Matrix[Rational]) -> list[Table]:
