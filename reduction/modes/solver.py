@@ -158,9 +158,7 @@ class Solver:
             frozenset().union(*(r.divisors for r, _ in responses)),
         )
 
-    def _matrix(
-        self, parent: Field | Ring, entries: dict[Position, Any], rows: int
-    ) -> Matrix[Any]:
+    def _matrix(self, parent: Field | Ring, entries: dict[Position, Any], rows: int) -> Matrix[Any]:
         """The first `rows` rows of X or of G."""
         found: list[dict[int, Any]] = [{} for _ in range(rows)]
         for (i, column), entry in entries.items():

@@ -278,7 +278,7 @@ def test_a_higher_order_reuses_the_lower(monkeypatch):
 @pytest.mark.parametrize("choices", [("film", 6), ("film", 3, "manifold"), ("channel", 3)])
 def test_an_interruption_anywhere_leaves_no_wrong_state(monkeypatch, choices):
     expected, system, cancel = model(*choices), System.load(choices[0]), Layout.cancel
-    for allowed in range(0, 10**6, 13):
+    for allowed in range(0, 10**6, 3):
         calls = iter(range(allowed))
 
         def interrupting(*arguments, calls=calls):
@@ -293,7 +293,7 @@ def test_an_interruption_anywhere_leaves_no_wrong_state(monkeypatch, choices):
         except KeyboardInterrupt:
             continue
     monkeypatch.undo()
-    assert allowed > 50
+    assert allowed > 3 * 5  # More than five interruptions.
     assert found == expected
 
 
