@@ -14,6 +14,9 @@ from reduction.problem.problem import Problem
 from reduction.problem.symbols import Kind
 from reduction.typeset.factors import Base, Factors, Product
 
+_UNBROKEN = 30
+"""No line breaks inside a factor of so few characters."""
+
 Chunks = list[str]
 """Pieces of a formula, between which a line may break."""
 
@@ -161,6 +164,8 @@ class Coefficients(ABC):
             return [self.call("sqrt", " ".join(chunks))]
         if chunks[1:] or chunks[0].startswith("-"):
             chunks = self.bracketed(chunks)
+        if sum(map(len, chunks)) <= _UNBROKEN:
+            chunks = [" ".join(chunks)]
         if isinstance(exponent, int):
             return [*chunks[:-1], self.raised(chunks[-1], exponent)]
         written = str(exponent) if exponent.is_number else self.scalar(exponent)

@@ -45,11 +45,11 @@ class Block(NamedTuple):
 
 
 class _Place(NamedTuple):
-    """Where a block stands: by its order, then by the degrees of its first term."""
+    """Where a block stands: by its order, its first term's degree, and its parameters' weight."""
 
     order: int
     degree: int
-    amplitudes: int
+    weight: int
 
 
 def blocks(table: Table, problem: Problem) -> list[Block]:
@@ -68,7 +68,9 @@ def blocks(table: Table, problem: Problem) -> list[Block]:
                 found.setdefault(order, {}).setdefault(key, []).append((number, term))
         for n, own in found.items():
             groups = [Group(shape, members) for (_, shape), members in own.items()]
-            placed.append((_Place(n, lowest[n] + weight, lowest[n]), Block(n, small, groups)))
+            if pieces[1:]:
+                groups.sort(key=lambda group: degree_of(group.terms[0][1].monomial))
+            placed.append((_Place(n, max(lowest[n], 1), weight), Block(n, small, groups)))
     return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
 
 

@@ -108,6 +108,13 @@ class Latex(Style):
     def formula(self, text: str) -> str:
         return typed_formula(text, self.name)
 
+    def bracketed(self, chunks: Chunks, exponent: int = 1) -> Chunks:
+        first, *rest = super().bracketed(chunks, exponent)
+        if not any(r"\frac" in chunk for chunk in chunks):
+            return [first, *rest]
+        tall = [first.replace(r"\bigl", r"\Bigl", 1), *rest]
+        return [*tall[:-1], r"\Bigr".join(tall[-1].rsplit(r"\bigr", 1))]
+
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top, bottom = self.product(above), self.product(below)
         if not below:

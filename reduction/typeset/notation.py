@@ -47,6 +47,11 @@ class Reader:
             Parsed(define({"equations": dict.fromkeys(amplitudes, "0"), **names}))
         )
         self._factor, self._power = cache(self._read_factor), cache(self._read_power)
+        # A symbol such as exp(I*t) is read under a short name, which has no brackets or operators.
+        symbols = sorted((n for n in problem.symbols.defined if "(" in n), key=len, reverse=True)
+        self._short = {name: f"_{i}" for i, name in enumerate(symbols)}
+        self._long = {short: name for name, short in self._short.items()}
+        self._symbol = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, symbols))})")
 
     def _read_factor(self, text: str) -> Monomial:
         problem = self._problem
@@ -95,11 +100,15 @@ class Reader:
 
     def _read_base(self, text: str) -> Rational:
         field = self._problem.field
-        if text in field.parameters:
-            return field(text)
+        if text in field.parameters or text in self._long:
+            return field(self._long.get(text, text))
         if text.isascii() and text.isdigit():
             return field(int(fmpz(text)))
-        return self.coefficient(text[1:-1]) if text[0] == "(" else self._problem.coefficient(text)
+        return self.coefficient(text[1:-1]) if text[0] == "(" else self._parsed(text)
+
+    def _parsed(self, text: str) -> Rational:
+        whole = re.sub(r"(?<![\w)])_\d+\b", lambda found: self._long.get(found[0], found[0]), text)
+        return self._problem.coefficient(whole)
 
     def _read_power(self, text: str, sign: int) -> Rational:
         base, *exponent = re.split(r"\*\*(?=\d+$)", text)
@@ -117,6 +126,7 @@ class Reader:
         Text that is not laid out as `to_json` lays it out goes to the parser.
         """
         field = self._problem.field
+        text = self._symbol.sub(lambda found: self._short[found[0]], text) if self._short else text
         if found := _QUOTIENT.fullmatch(text):
             above, below = (
                 re.findall(_FACTOR, side) for side in (found[2], found[3] or found[4] or "")
@@ -126,7 +136,7 @@ class Reader:
         terms = text.replace(" - ", " + -").split(" + ")
         if "(" not in text and all(map(_QUOTIENT.fullmatch, terms)):
             return field.sum(map(self.coefficient, terms))
-        return self._problem.coefficient(text)
+        return self._parsed(text)
 
     def table(self, entries: Mapping[str, Any]) -> Table:
         """The inverse of `written`."""

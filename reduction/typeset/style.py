@@ -124,7 +124,10 @@ class Style(Coefficients):
             yield self._group(first._replace(shape=first.shape * small), sign)
         else:
             own = -1 if self._group(first)[0][0] == "-" else 1
-            inner = [chunk for group in block.groups for chunk in self._group(group, own)]
+            inner = []
+            for chunks in (self._group(group, own) for group in block.groups):
+                is_short = sum(map(self.length, chunks)) < 0.7 * self.width
+                inner += [" ".join(chunks)] if is_short else chunks
             yield self.multiple(Fraction(sign * own), small, [self.bracketed(leading(inner))])
 
     def _summands(self, table: Table, sign: int = 1) -> Iterator[_Summand]:
