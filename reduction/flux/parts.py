@@ -17,7 +17,7 @@ from multinom import Elimination, Multinomial, Rational, Table
 from multinom.table import Monomial, lowered, times
 from reduction.flux.antiderivative import antiderivative
 from reduction.graded.jetring import JetRing
-from reduction.jets import Atom, FunctionJet, Jet, plus
+from reduction.jets import Atom, FunctionJet, Jet, order_of, plus
 from reduction.reading.tree import Call
 
 SMALL_SUM = 80
@@ -59,11 +59,12 @@ class Parts:
         is_small = len(table) <= SMALL_SUM
         while count := min((n for n in map(_factors, table) if n > done), default=0):
             flux, is_whole = self._level({m: c for m, c in table.items() if _factors(m) == count})
-            balance = moved(self.jets, balance, flux)
-            if not is_whole and count <= len(self.space.names):
-                balance = self._first_derivatives(balance, count)
-            elif not is_whole and not is_small:
+            is_first = count <= len(self.space.names) and order_of(next(iter(table))) == count
+            if not (is_whole or is_first or is_small):
                 break
+            balance = moved(self.jets, balance, flux)
+            if is_first and not is_whole:
+                balance = self._first_derivatives(balance, count)
             done, table = count, balance.source.table()
         return balance
 

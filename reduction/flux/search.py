@@ -59,20 +59,27 @@ class Search:
         if not order or not space.names:
             return plain
         # With one direction a flux is unique, but for a constant.
-        is_settled = len(space.names) == 1 or part.size > SMALL_SUM
+        is_long = part.size > SMALL_SUM and order > len(space.names)
+        is_settled = len(space.names) == 1 or is_long
         found = [_Candidate(plain, _OTHER)]
         for start, weight in self._starts(name, plain):
-            found.append(_Candidate(start, weight))
-            with suppress(LimitError):  # A function may run out of derivatives.
-                found += [_Candidate(self._parts.reduced(start), _OTHER)] if start.source else []
+            # What is no divergence from one start is none from another, so try a long sum once.
+            is_tried = is_long and len(found) > 1
+            if start is not plain:
+                found.append(_Candidate(start, weight))
+            if start.source and not is_tried:
+                with suppress(LimitError):  # A function may run out of derivatives.
+                    found.append(_Candidate(self._parts.reduced(start), _OTHER))
             if is_settled and not found[-1].balance.source:
                 return found[-1].balance
-        return min(found, key=self._cost).balance
+        counts = [len(candidate.balance.source.table()) for candidate in found]
+        best = [c for c, count in zip(found, counts, strict=True) if count == min(counts)]
+        return (min(best, key=self._length) if best[1:] else best[0]).balance
 
-    def _cost(self, candidate: _Candidate) -> tuple[int, int]:
+    def _length(self, candidate: _Candidate) -> int:
         tables = (own.table() for own in candidate.balance.flux)
         lengths = (t[monomial].length for t in tables for monomial, _ in terms(t, self.jets.space))
-        return len(candidate.balance.source.table()), sum(lengths) * candidate.weight
+        return sum(lengths) * candidate.weight
 
     def _starts(self, name: str, plain: Balance) -> Iterator[_Candidate]:
         """Candidates, with the one that is most likely to settle the matter first."""
@@ -86,7 +93,8 @@ class Search:
         for flux in self._fluxes(name, reach) if self._has_microscale and reach else ():
             own = [whole.part(order - 1, degree, 0) for whole in flux]
             yield _Candidate(moved(self.jets, plain, own), _MICROSCALE)
-        if not is_line and any(flux := self._isotropic(plain.source.table())):
+        is_short = plain.source.size <= SMALL_SUM
+        if not is_line and is_short and any(flux := self._isotropic(plain.source.table())):
             yield _Candidate(moved(self.jets, plain, flux), _OTHER)
         if not is_first:
             yield _Candidate(plain, _OTHER)

@@ -14,8 +14,8 @@ from reduction.problem.problem import Problem
 from reduction.problem.symbols import Kind
 from reduction.typeset.factors import Base, Factors, Product
 
-_UNBROKEN = 30
-"""No line breaks inside a factor of so few characters."""
+_UNBROKEN = 40
+"""No line breaks inside factors of so few characters."""
 
 Chunks = list[str]
 """Pieces of a formula, between which a line may break."""
@@ -92,11 +92,17 @@ class Coefficients(ABC):
         if terms[0][0] < 0 and any(number > 0 for number, _ in terms):
             terms.reverse()
             terms.insert(0, terms.pop(next(i for i, (c, _) in enumerate(terms) if c > 0)))
-        chunks = []
-        for number, exponents in terms:
-            powers = ((n, e) for n, e in zip(self.field.names, exponents, strict=True) if e)
-            chunks.append(" ".join(self._term(self._set(self._factors.product(number, powers)))))
-        return leading(chunks)
+        names = self.field.names
+        named = ((c, [(n, e) for n, e in zip(names, own, strict=True) if e]) for c, own in terms)
+        if self.is_plain(value):
+            return self.sum((c, [self._power(*power)[0] for power in own]) for c, own in named)
+        products = (self._factors.product(*term) for term in named)
+        return leading([" ".join(self._term(self._set(product))) for product in products])
+
+    def is_plain(self, value: Rational) -> bool:
+        """Whether a value is real, and each symbol in it is written as its name."""
+        special = {*self.section.phases, *self.problem.symbols.defined}
+        return value.is_real and not (special and special & value.parameters)
 
     def scalar(self, value: Rational) -> str:
         """A coefficient on its own; a single sum needs no brackets."""
@@ -156,6 +162,8 @@ class Coefficients(ABC):
         if product.growth:
             above.append([self.call("exp", self.scalar(product.growth))])
         after = [[self._wave(product.angle)]] if product.angle else []
+        if sum(len(chunk) for factor in above + below for chunk in factor) <= _UNBROKEN:
+            above, below = ([[" ".join(factor)] for factor in side] for side in (above, below))
         return _Sides(product.number, above, below, after)
 
     def _set_power(self, base: Base, exponent: int | Rational) -> Chunks:
@@ -164,8 +172,6 @@ class Coefficients(ABC):
             return [self.call("sqrt", " ".join(chunks))]
         if chunks[1:] or chunks[0].startswith("-"):
             chunks = self.bracketed(chunks)
-        if sum(map(len, chunks)) <= _UNBROKEN:
-            chunks = [" ".join(chunks)]
         if isinstance(exponent, int):
             return [*chunks[:-1], self.raised(chunks[-1], exponent)]
         written = str(exponent) if exponent.is_number else self.scalar(exponent)

@@ -42,7 +42,7 @@ class Text(Style):
 
     def polynomial(self, value: Rational) -> Chunks:
         """FLINT's own text, which is much faster to get for a long polynomial."""
-        if self.section.phases or self.problem.symbols.defined or not value.is_real:
+        if not self.is_plain(value):
             return super().polynomial(value)
         text = value.expanded_text().replace("**", "^")
         return super().polynomial(value) if text[0] == "-" else re.split(r" (?=[-+] )", text)
