@@ -33,6 +33,7 @@ from reduction.typeset.notation import Reader
 
 if TYPE_CHECKING:
     from reduction.numerics.rhs import RightHandSide
+    from reduction.solving.solution import Solution
 
 
 class Model:
@@ -216,6 +217,36 @@ class Model:
         from reduction.numerics.rhs import RightHandSide
 
         return RightHandSide(self.derived, values, lengths)
+
+    def solve(
+        self,
+        initial: Mapping[Any, Any],
+        time: Any,
+        lengths: Any = None,
+        points: int | Sequence[int] | None = None,
+        values: Mapping[str, Any] | None = None,
+        *,
+        compare: bool = False,
+        regularised: Any = False,
+    ) -> Solution:
+        """Integrate up to `time` on a periodic box, whose sides are 2π unless `lengths` are given.
+
+        `initial` has a formula or an array for each amplitude, or for each microscale field.
+        `compare` runs the microscale system too. `regularised` is True or a value of ℓ², to run the
+        regularised form. A run that ends early warns, and gives the solution so far.
+        """
+        from reduction.solving.run import solve
+
+        found = solve(self.derived, initial, time, lengths, points, values, compare, regularised)
+        if found.stopped:
+            warnings.warn(f"stopped {found.stopped}", RuntimeWarning, stacklevel=2)
+        return found
+
+    def to_py_pde(self, values: Mapping[str, Any] | None = None, **options: Any) -> Any:
+        """The slow PDE as a `pde.PDE`, which is given the `options`, such as `bc`."""
+        from reduction.solving.export import to_py_pde
+
+        return to_py_pde(self.derived, values, options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.derived,)

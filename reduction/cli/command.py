@@ -15,15 +15,17 @@ from reduction.api.checking import check
 from reduction.api.derivation import derive
 from reduction.api.model import Model
 from reduction.api.system import System
+from reduction.cli import solve
 from reduction.cli.terminal import ProgressLine, aside, check_writable, write_file
 from reduction.closures.kinds import CLOSURES
+from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError, SlowPDEError
 from reduction.output import json_result, latex, text
 from reduction.output.forms import FORMS
 from reduction.progress import reporting
 from reduction.reading.source import example_names, example_text
 
-CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 class _Version(argparse.Action):
@@ -57,19 +59,26 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help="substitute first",
     )
-    option("-o", "--output", metavar="FILE", help="write here instead of to standard output")
+    printing = argparse.ArgumentParser(add_help=False, parents=[choices])
+    printing.add_argument(
+        "-o", "--output", metavar="FILE", help="write here instead of to standard output"
+    )
 
-    command = commands.add_parser("derive", parents=[choices], help="derive the slow PDE")
+    command = commands.add_parser("derive", parents=[printing], help="derive the slow PDE")
     command.add_argument("--remainder", action="store_true", help="add the error term or residual")
     command.add_argument("--fields", action="store_true", help="add the microscale fields")
     command.add_argument("--format", choices=("text", "latex", "json"), default="text")
     command.add_argument("--form", choices=FORMS, help="default flux for the gradient closure")
     command.set_defaults(run=_derive)
 
-    command = commands.add_parser("check", parents=[choices], help="test when the model holds")
+    command = commands.add_parser("check", parents=[printing], help="test when the model holds")
     command.add_argument("--plot", metavar="FILE.png", help="draw the findings")
     command.add_argument("--format", choices=("text", "json"), default="text")
     command.set_defaults(run=_check)
+
+    command = commands.add_parser("solve", parents=[choices], help="run the slow PDE")
+    solve.add_options(command)
+    command.set_defaults(run=_solve, output=None)
 
     command = commands.add_parser("examples", help="list the bundled models, or print one")
     command.add_argument("name", nargs="?", metavar="NAME")
@@ -81,9 +90,10 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     options = parser.parse_args(arguments)
     if "set" in options:
-        # --set takes every word after it, which may include the model.
-        if options.model is None and options.set and "=" not in options.set[-1]:
-            options.model = options.set.pop()
+        # These take every word after them, which may include the model.
+        for words in (options.set, getattr(options, "initial", [])):
+            if options.model is None and words and "=" not in words[-1]:
+                options.model = words.pop()
         if options.model is None:
             parser.error("MODEL is missing; `slowpde examples` lists some")
         options.set = [item for word in options.set for item in re.split(r",(?=\w+=)", word)]
@@ -106,10 +116,15 @@ def _model(options: argparse.Namespace, system: System, settings: dict[str, str]
     return derive(system, options.order, options.closure, options.degree, total=options.total)
 
 
-def _derive(options: argparse.Namespace) -> tuple[str, int]:
+def _cautioned(options: argparse.Namespace) -> Derived:
     model = _model(options, System.load(options.model), _settings(options)).derived
     for caution in model.cautions():
         warnings.warn(caution, AssumptionWarning, stacklevel=1)
+    return model
+
+
+def _derive(options: argparse.Namespace) -> tuple[str, int]:
+    model = _cautioned(options)
     if options.format == "json":
         return json_result.write(model, options.remainder, options.form), 0
     errors = (
@@ -137,7 +152,13 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     if options.plot:
         write_file(options.plot, plot.render(report, kind))
     written = report.to_json() if options.format == "json" else str(report)
-    return written, CHECK_FAILED if report.failures else 0
+    return written, FAILED if report.failures else 0
+
+
+def _solve(options: argparse.Namespace) -> tuple[str, int]:
+    solve.check_files(options)
+    solution = solve.run(_cautioned(options), options)
+    return solution.summary(), FAILED if solution.stopped else 0
 
 
 def _examples(options: argparse.Namespace) -> tuple[str, int]:

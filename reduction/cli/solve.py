@@ -1,0 +1,96 @@
+"""The options of `slowpde solve`, and the files that it writes."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+from reduction.cli.terminal import check_writable, write_file
+from reduction.derived import Derived
+from reduction.errors import ModelError
+
+if TYPE_CHECKING:
+    from reduction.solving.solution import Solution
+
+
+def add_options(command: argparse.ArgumentParser) -> None:
+    """Those beyond the choice of a model."""
+    option = command.add_argument
+    option(
+        "--initial",
+        action="extend",
+        nargs="+",
+        required=True,
+        metavar="NAME=FORMULA",
+        help="each amplitude at t = 0, or else each microscale field",
+    )
+    option("--time", required=True, metavar="T", help="when to end")
+    option(
+        "--length", action="extend", nargs="+", metavar="L", help="the box's sides (default 2*pi)"
+    )
+    option("--points", type=int, metavar="N", help="along each side (default: as many as needed)")
+    option("--compare", action="store_true", help="run the microscale system too")
+    option(
+        "--regularised",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="ℓ²",
+        help="run the regularised form",
+    )
+    option("--plot", metavar="FILE", help="draw the solution, as PNG, PDF or SVG")
+    option("-o", "--output", dest="arrays", metavar="FILE.npz", help="save the amplitudes")
+
+
+def check_files(options: argparse.Namespace) -> None:
+    """Refuse a bad path or format before the work is done."""
+    from reduction.numerics.plot import format_of
+
+    names = [name for name in (options.arrays, options.plot) if name is not None]
+    for name in names:
+        check_writable(name, keep=options.model)
+    if len(set(map(os.path.realpath, names))) < len(names):
+        raise ModelError("-o and --plot name the same file")
+    if options.plot:
+        format_of(options.plot)
+
+
+def _initial(words: list[str]) -> dict[str, str]:
+    initial: dict[str, str] = {}
+    for word in words:
+        name, equals, formula = (part.strip() for part in word.partition("="))
+        if not (name and equals and formula):
+            raise ModelError(
+                f'--initial {word}: expected NAME=FORMULA in quotes, such as "h = 1 + cos(x)/10"'
+            )
+        if initial.setdefault(name, formula) != formula:
+            raise ModelError(f"--initial gives {name} two values")
+    return initial
+
+
+def run(model: Derived, options: argparse.Namespace) -> Solution:
+    """Solve, and write the files, even for a run that ended early."""
+    from reduction.numerics.plot import format_of
+    from reduction.solving.run import solve
+
+    solution = solve(
+        model,
+        _initial(options.initial),
+        options.time,
+        options.length,
+        options.points,
+        compare=options.compare,
+        regularised=options.regularised,
+    )
+    if solution.stopped:
+        warnings.warn(f"stopped {solution.stopped}", stacklevel=1)
+    if options.arrays:
+        write_file(options.arrays, solution.to_npz())
+    if options.plot:
+        image = io.BytesIO()
+        solution.figure().savefig(image, format=format_of(options.plot), dpi=100)
+        write_file(options.plot, image.getvalue())
+    return solution
