@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from multinom import Rational
 from multinom.printing import digits
@@ -16,6 +16,8 @@ from reduction.typeset.factors import Base, Factors, Product
 
 _UNBROKEN = 40
 """No line breaks inside factors of so few characters."""
+
+_Term = TypeVar("_Term")
 
 Chunks = list[str]
 """Pieces of a formula, between which a line may break."""
@@ -88,10 +90,7 @@ class Coefficients(ABC):
 
     def polynomial(self, value: Rational) -> Chunks:
         """A polynomial in the symbols, led by a positive term if it has one."""
-        terms = value.terms()
-        if terms[0][0] < 0 and any(number > 0 for number, _ in terms):
-            terms.reverse()
-            terms.insert(0, terms.pop(next(i for i, (c, _) in enumerate(terms) if c > 0)))
+        terms = positive_first(value.terms(), lambda term: term[0] > 0)
         names = self.field.names
         named = ((c, [(n, e) for n, e in zip(names, own, strict=True) if e]) for c, own in terms)
         if self.is_plain(value):
@@ -203,6 +202,15 @@ def _digits(number: Fraction) -> tuple[list[Chunks], list[Chunks]]:
     """A number's size as factors above and below a line, leaving out any 1."""
     above, below = ([[digits(n)]] if n != 1 else [] for n in abs(number).as_integer_ratio())
     return above, below
+
+
+def positive_first(terms: list[_Term], is_positive: Callable[[_Term], bool]) -> list[_Term]:
+    """A sum that would start with a minus is turned round, and led by a positive term."""
+    if is_positive(terms[0]) or not any(map(is_positive, terms)):
+        return terms
+    turned = terms[::-1]
+    first = turned.pop(next(i for i, term in enumerate(turned) if is_positive(term)))
+    return [first, *turned]
 
 
 def leading(chunks: Chunks) -> Chunks:

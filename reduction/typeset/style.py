@@ -130,9 +130,9 @@ class Style(Coefficients):
                 inner += [" ".join(chunks)] if is_short else chunks
             yield self.multiple(Fraction(sign * own), small, [self.bracketed(leading(inner))])
 
-    def _summands(self, table: Table, sign: int = 1) -> Iterator[_Summand]:
+    def _summands(self, table: Table) -> Iterator[_Summand]:
         for block in blocks(table, self.problem):
-            yield from (_Summand(block.order, chunks) for chunks in self._block(block, sign))
+            yield from (_Summand(block.order, chunks) for chunks in self._block(block, 1))
 
     def _broken(self, summands: Iterable[_Summand], margin: float = 0) -> Iterator[Line]:
         order, line, used = None, "", 0.0
@@ -151,8 +151,10 @@ class Style(Coefficients):
 
     def _divergence(self, direction: str, flux: Table, is_alone: bool) -> list[Line]:
         """Minus the derivative of a flux, with the sign of its first term outside."""
-        is_negative = next(self._summands(flux)).chunks[0][0] == "-"
-        summands = [_Summand(n + 1, c) for n, c in self._summands(flux, -1 if is_negative else 1)]
+        found = blocks(flux, self.problem)
+        is_negative = next(self._block(found[0], 1))[0][0] == "-"
+        sign = -1 if is_negative else 1
+        summands = [_Summand(b.order + 1, chunks) for b in found for chunks in self._block(b, sign)]
         summands[0] = _Summand(summands[0].order, leading(summands[0].chunks))
         before, after = self.derivative(direction)
         before = ("+ " if is_negative else "- ") + before

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 from multinom import Rational, Table
 from reduction.jets import Atom
-from reduction.typeset.coefficients import Chunks
+from reduction.typeset.coefficients import Chunks, leading, positive_first, signed
 from reduction.typeset.style import Display, Style
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -44,8 +44,8 @@ class Text(Style):
         """FLINT's own text, which is much faster to get for a long polynomial."""
         if not self.is_plain(value):
             return super().polynomial(value)
-        text = value.expanded_text().replace("**", "^")
-        return super().polynomial(value) if text[0] == "-" else re.split(r" (?=[-+] )", text)
+        chunks = signed(re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^")))
+        return leading(positive_first(chunks, lambda chunk: chunk[0] == "+"))
 
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top = self.product(above)
