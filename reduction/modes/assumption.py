@@ -8,7 +8,7 @@ from flint import arb
 
 from reduction.errors import ModelError
 from reduction.modes.split import Split
-from reduction.problem.samples import with_symbols
+from reduction.problem.approximation import with_symbols
 from reduction.spectrum import (
     Values,
     holds_root,

@@ -14,8 +14,8 @@ from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.jets import FunctionJet, Jet, conjugate_of, without_small
 from reduction.numerics.grid import Array, Derivative, Grid, jets_of
+from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
-from reduction.problem.samples import with_symbols
 from reduction.problem.symbols import Kind
 from reduction.problem.values import Values, converter, known_values
 from reduction.reading.names import TIME

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import prod
@@ -12,6 +13,7 @@ from flint import fmpz
 from multinom import Rational
 from reduction import limits
 from reduction.errors import ModelError, UnsupportedError
+from reduction.problem.approximation import with_symbols
 from reduction.problem.symbols import Grow, Kind, Symbol, Symbols, bracketed, leading_positive
 
 _COSINES: dict[int, int | Fraction] = {
@@ -193,12 +195,15 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
 
 
 def _sign(symbols: Symbols, factor: Rational) -> int:
-    """From an earlier choice, from the sample values, or with parameters taken as positive."""
+    """From an earlier choice, from a value if it has one, or with parameters as positive."""
     for sign in (1, -1):
         if factor * sign in symbols.positive:
             return sign
-    if factor.parameters <= symbols.values.keys():
-        sample = factor.substitute({name: symbols.values[name] for name in factor.parameters})
+    known = {**symbols.values}
+    with suppress(ModelError):  # At these values, some symbol has none.
+        known = with_symbols(symbols, known)
+    if factor.parameters <= known.keys():
+        sample = factor.substitute({name: known[name] for name in factor.parameters})
         if sample:
             return 1 if sample.as_fraction() > 0 else -1
     return int(all(c > 0 for c, _ in factor.terms()))

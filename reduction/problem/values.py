@@ -9,8 +9,9 @@ from typing import Any
 
 from multinom import Rational
 from reduction.errors import ModelError
+from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
-from reduction.problem.samples import number, with_symbols
+from reduction.problem.samples import number
 from reduction.reading.definition import check_members, texts
 
 Values = Mapping[str, Any]

@@ -10,7 +10,7 @@ from reduction.derived import Derived
 from reduction.errors import MissingExtraError, UnsupportedError, require
 from reduction.jets import Jet, conjugate_of
 from reduction.numerics.rhs import Evaluator
-from reduction.problem.samples import with_symbols
+from reduction.problem.approximation import with_symbols
 from reduction.problem.values import Values, known_values
 
 _AXES = "xyz"

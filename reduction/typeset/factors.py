@@ -12,8 +12,8 @@ from typing import NamedTuple
 from multinom import Rational
 from multinom.rational import to_fmpq
 from reduction.errors import ModelError
+from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
-from reduction.problem.samples import with_symbols
 from reduction.problem.symbols import Kind
 
 _FACTORED_TERMS = 20

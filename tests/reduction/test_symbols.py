@@ -42,6 +42,8 @@ def test_the_interfaces_examples(closure):
         "exp(I*a) - cos(a) - I*sin(a)",
         "pi*0 + sin(pi/3 + a) - sqrt(3)/2*cos(a) - sin(a)/2",
         "exp(I*pi) + 1",
+        "sqrt(sin(4)^2) + sin(4)",
+        "sqrt((3 - pi)^2) + 3 - pi",
     ],
 )
 def test_zero_looks_like_zero(text):

@@ -1,0 +1,41 @@
+"""Close fractions for the symbols of a coefficient field, from ball arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from flint import arb
+
+from multinom.rational import to_fmpq
+from multinom.univariate import precision
+from reduction.errors import ModelError
+from reduction.problem.symbols import Kind, Symbols
+
+_BITS = 256
+
+
+def with_symbols(symbols: Symbols, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    """`values`, with a close fraction for each symbol that they decide."""
+    known = dict(values)
+    for name, symbol in symbols.defined.items():
+        parts = (symbol.argument, symbol.exponent)
+        if symbol.kind == Kind.WAVE or any(not p.parameters <= known.keys() for p in parts):
+            continue
+        try:
+            a, e = (p.substitute({n: known[n] for n in p.parameters}).as_fraction() for p in parts)
+        except ZeroDivisionError:
+            raise ModelError(f"at these values {name} divides by zero") from None
+        with precision(_BITS):
+            x = arb(to_fmpq(a))
+            if symbol.kind == Kind.POWER:
+                ball = x ** arb(to_fmpq(e)) if a or e <= 0 else x
+            else:
+                ball = (
+                    arb.pi() if symbol.kind == Kind.PI else getattr(x, symbol.kind.name.lower())()
+                )
+            if not ball.is_finite() or abs(ball) > arb(2) ** 10_000:
+                raise ModelError(f"at these values {name} is not a finite real number")
+            mantissa, exponent = ball.mid().man_exp()
+        known[name] = int(mantissa) * Fraction(2) ** max(int(exponent), -20_000)
+    return known
