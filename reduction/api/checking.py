@@ -32,9 +32,9 @@ def simulate(
     model: Model, wavenumber: float, amplitude: float, values: Values | None = None
 ) -> Run:
     """Run the microscale system and `model` at one wavenumber and amplitude."""
-    from reduction.numerics import simulation
+    from reduction.numerics import report
 
-    return simulation.simulate(_derived(model), wavenumber, amplitude, values)
+    return report.simulate(_derived(model), wavenumber, amplitude, values)
 
 
 def remainder_bound(
@@ -47,4 +47,5 @@ def remainder_bound(
     """
     from reduction.numerics.bound import Bound
 
-    return Bound(_derived(model), values)(derivatives, initial, time, values)
+    derived, values = _derived(model).with_formulas(values)
+    return Bound(derived, values)(derivatives, initial, time, values)

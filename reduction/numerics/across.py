@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.linalg import matrix_power
 from numpy.polynomial import legendre
 
 from multinom import Rational
@@ -15,7 +17,11 @@ from reduction.jets import Index, Power
 from reduction.numerics.grid import Array, wave
 from reduction.numerics.symbol import Value
 from reduction.reading.tree import Place
+from reduction.sections.gaussian import Gaussian
 from reduction.sections.linear import Probe
+
+HARMONICS = {1: (10, 14), 2: (3, 4), 3: (1, 2)}
+"""By the number of phases, how many harmonics past those named the two resolutions hold."""
 
 
 class Term(NamedTuple):
@@ -30,9 +36,10 @@ class Term(NamedTuple):
 
 
 class Basis(ABC):
-    """`size` unknowns for each field."""
+    """`size` unknowns for each field. The one at `constant` is that of a uniform field."""
 
     size: int
+    constant = 0
 
     @abstractmethod
     def block(self, term: Term, place: Place, spared: int) -> Array:
@@ -88,12 +95,38 @@ class Collocation(Basis):
         return np.asarray(self._weights @ values)
 
 
+class Hermite(Basis):
+    """The polynomials that are orthonormal under a Gaussian weight. Rows hold in projection."""
+
+    def __init__(self, section: Gaussian, value: Value, size: int) -> None:
+        self.size, self._centre = size, float(value(section.centre))
+        if (variance := float(value(section.variance))) <= 0:
+            raise UnsupportedError("at these values the weight is not a Gaussian")
+        self._width = math.sqrt(variance)
+
+    def _matrix(self, count: int, power: int) -> Array:
+        if power < 0:
+            raise UnsupportedError("a coefficient is infinite inside the cross-section")
+        lower = np.diag(np.sqrt(np.arange(1, self.size + power)), 1)
+        position = self._centre * np.eye(len(lower)) + self._width * (lower + lower.T)
+        product = matrix_power(position, power) @ matrix_power(lower / self._width, count)
+        return np.asarray(product[: self.size, : self.size])
+
+    def block(self, term: Term, place: Place, spared: int) -> Array:
+        if term.probe.power is None:
+            return self._matrix(*term.probe.across, *term.power)
+        return np.outer(self._matrix(0, *term.power)[:, 0], self.mean(term.probe))
+
+    def mean(self, probe: Probe) -> Array:
+        return np.asarray(self._matrix(*probe.across, *probe.power or (0,))[0])
+
+
 class Harmonics(Basis):
     """The harmonics of the phases up to `top`."""
 
     def __init__(self, phases: int, top: int) -> None:
         self._harmonics = np.array(list(product(range(-top, top + 1), repeat=phases)))
-        self.size = len(self._harmonics)
+        self.size, self.constant = len(self._harmonics), len(self._harmonics) // 2
 
     def block(self, term: Term, place: Place, spared: int) -> Array:
         m, probe = self._harmonics, term.probe
@@ -112,7 +145,10 @@ def bases(section: Any, value: Value, detail: int) -> list[Basis]:
     if not section.symbols:
         return [Point()]
     if section.phases:
-        return [Harmonics(len(section.phases), detail + more) for more in (10, 14)]
+        count = len(section.phases)
+        return [Harmonics(count, detail + more) for more in HARMONICS[min(count, 3)]]
+    if isinstance(section, Gaussian):
+        return [Hermite(section, value, detail + more) for more in (40, 56)]
     if getattr(section, "ends", None):
         return [Collocation(section, value, detail + more) for more in (24, 32)]
     raise UnsupportedError("this kind of cross-section has no numerical form")

@@ -14,23 +14,38 @@ from reduction.errors import SlowPDEError, UnsupportedError
 from reduction.jets import Index
 from reduction.modes.recurrence import Recurrence
 from reduction.modes.theory import Modes
-from reduction.numerics.directions import unit, worst
+from reduction.numerics.directions import simple, unit, worst
 from reduction.numerics.grid import Array
 from reduction.numerics.pencil import SERIES_ORDER, Pencil
+from reduction.numerics.series import log_sizes
 from reduction.numerics.symbol import Entry, Symbol
+from reduction.problem.problem import Problem
+from reduction.sections.gaussian import Gaussian
 from reduction.sections.linear import Linear
 
 
 class Convergence(NamedTuple):
     """`radius` is where A(ik) stops converging, along `direction`; `exact` if proved infinite.
 
+    It is zero if the series diverges, and None if too few terms stand clear of rounding error.
     Below `asymptotic`, the first omitted linear term outweighs the second.
     """
 
-    radius: float
+    radius: float | None
     asymptotic: float
     direction: Index
     exact: bool
+
+
+class Group(NamedTuple):
+    """The amplitudes that share a carrier: their `places`, and their linear `forms`."""
+
+    places: list[int]
+    forms: Linear
+
+    def of(self, matrix: Array) -> Array:
+        """Their block of a matrix."""
+        return matrix[np.ix_(self.places, self.places)]
 
 
 def convergence(modes: Modes, order: int) -> Convergence | None:
@@ -42,14 +57,36 @@ def convergence(modes: Modes, order: int) -> Convergence | None:
             recurrence = Recurrence(problem, modes.split.centre, "convergence", direction)
             rates, length = recurrence.modes(SERIES_ORDER).rates, math.hypot(*direction)
             sizes = [(n, _log_size(A)) for n in range(1, SERIES_ORDER + 1) if (A := rates[n])]
-            radii[direction] = math.inf if all_slow else length * _radius(sizes, problem.has_shift)
-            omitted = [(n, size) for n, size in sizes if n > order][:2]
-            ratios += [length * math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]
+            radii[direction] = math.inf if all_slow else length * _radius(sizes, problem)
+            ratios += [length * ratio for ratio in _first_ratio(sizes, order)]
     except SlowPDEError:
         return None
     direction = min(radii, key=lambda d: float(f"{radii[d]:.6g}"))
     ends = radii[direction] == math.inf and (all_slow or linear_gap(modes, max(order, 6)) is None)
     return Convergence(radii[direction], min(ratios), direction, ends)
+
+
+def _first_ratio(sizes: list[tuple[int, float]], order: int) -> list[float]:
+    omitted = [(n, size) for n, size in sizes if n > order][:2]
+    return [math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]
+
+
+def rounded_convergence(
+    pencil: Pencil, groups: list[Group], start: Array, order: int
+) -> Convergence:
+    """The same from the series in floating point, along the axes and their diagonals."""
+    radii, ratios = dict[Index, float](), [math.inf]
+    directions = simple(len(pencil.problem.space.names), signed=False)
+    for direction in directions:
+        for group in groups:
+            found = log_sizes(pencil, group.forms, group.of(start), direction)
+            sizes, top = list(found.items()), max(found, default=0)
+            ratios += _first_ratio(sizes, order)
+            if top >= SERIES_ORDER / 3 and len(sizes) > top / 5:
+                radius = _radius(sizes, pencil.problem, top)
+                radii[direction] = min(radius, radii.get(direction, math.inf))
+    direction = min(radii, key=lambda d: float(f"{radii[d]:.4g}"), default=directions[0])
+    return Convergence(radii.get(direction), min(ratios), direction, False)
 
 
 def _steepest(modes: Modes) -> list[Index]:
@@ -84,10 +121,15 @@ def _log_size(matrix: Matrix[Rational]) -> float:
     return (math.log(square.numerator) - math.log(square.denominator)) / 2
 
 
-def _radius(sizes: list[tuple[int, float]], may_be_entire: bool) -> float:
-    """The estimate for an entire function, which shifts can give, grows with the order used."""
-    late, early = (_radius_by(sizes, top) for top in (SERIES_ORDER, SERIES_ORDER // 2))
-    return math.inf if may_be_entire and late > 1.5 * early else late
+def _radius(sizes: list[tuple[int, float]], problem: Problem, top: int = SERIES_ORDER) -> float:
+    """The estimate for an entire function, which shifts can give, grows with the order used.
+
+    That for a divergent series, which velocity space can give, falls.
+    """
+    late, early = (_radius_by(sizes, n) for n in (top, top // 2))
+    if isinstance(problem.section, Gaussian) and late < 0.8 * early < math.inf:
+        return 0.0
+    return math.inf if problem.has_shift and late > 1.5 * early else late
 
 
 def _radius_by(sizes: list[tuple[int, float]], top: int) -> float:
@@ -110,17 +152,21 @@ def _slope(first: tuple[int, float], second: tuple[int, float]) -> float:
 
 
 def rate_errors(
-    pencil: Pencil, slow: Linear, model: Symbol, scale: float, order: int
+    pencil: Pencil, groups: list[Group], model: Symbol, scale: float, order: int
 ) -> list[list[float]]:
     """Pairs of a falling wavenumber and the error of the model's A(ik), while above rounding."""
     count = len(pencil.problem.space.names)
     u, found = unit([1 / (1 + 0.7 * axis) for axis in range(count)]), []
     rate = np.sort(np.abs(pencil.rates(list(0 * u)).values))[: model.size + 1].max()
+    rate = 1 / abs(pencil.step) if pencil.step else rate
     first, lost = scale * min(0.7, max(0.3, 10 ** (-6 / order))), 0
     for k in first * 0.5 ** (min(1, 3 / order) * np.arange(24)):
         modelled = model.matrix(k * u)
-        true = pencil.slow_matrices(list(k * u), slow, modelled)
-        error, doubt = (float(np.abs(true[0] - other).max()) for other in (modelled, true[-1]))
+        gaps = []
+        for group in groups:
+            true = pencil.slow_matrices(list(k * u), group.forms, group.of(modelled))
+            gaps.append([np.abs(true[0] - other).max() for other in (group.of(modelled), true[-1])])
+        error, doubt = map(float, np.max(gaps, axis=0))
         if error > 100 * doubt + 1e-12 * (rate + np.abs(modelled).max()):
             found.append([float(k), error])
         elif doubt < 1e-8 * (rate + np.abs(modelled).max()) + 1e-300 and (lost := lost + 1) == 3:

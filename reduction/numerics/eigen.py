@@ -10,25 +10,23 @@ from reduction.numerics.grid import Array
 _NEWTON_STEPS = 5
 
 
-def eigenvalues(L: Array, each: int) -> Array:
-    """The λ at which Σ λ^j L_j is singular, where each field has `each` unknowns.
+def eigenvalues(L: Array, smooth: Array) -> Array:
+    """The λ at which L_0 + λ L_1 is singular. The unknowns that are `smooth` set their scale.
 
     Rows without λ give infinite eigenvalues, so it finds 1/(λ − s), for an s among the slow rates.
     """
-    size, degree = L.shape[-1], L.shape[-3] - 1
     if not np.isfinite(L).all():
         raise OverflowError
-    if degree == 1 and (L[..., 1, :, :] == -np.eye(size)).all():
-        return np.linalg.eigvals(L[..., 0, :, :])
-    A, B = (np.zeros((*L.shape[:-3], degree * size, degree * size), complex) for _ in "AB")
-    A += np.eye(degree * size, k=size)
-    B += np.eye(degree * size)
-    A[..., -size:, :] = np.concatenate([L[..., j, :, :] for j in range(degree)], axis=-1)
-    B[..., -size:, -size:] = -L[..., degree, :, :]
-    evolves = np.abs(L[..., 1:, :, :]).sum(axis=(*range(L.ndim - 2), -1)) > 0
-    smooth = np.abs(L[..., evolves, :][..., np.arange(size) % each < 5])
-    ratio = smooth[..., 0, :, :].mean() / smooth[..., degree, :, :].mean()
-    s = (0.31 + 0.17j) * (ratio ** (1 / degree) or 1.0)
+    A, B = L[..., 0, :, :], -L[..., 1, :, :]
+    if np.array_equal(B, np.broadcast_to(np.eye(len(smooth)), B.shape)):
+        return np.linalg.eigvals(A)
+    evolves = np.abs(B).sum(axis=(*range(B.ndim - 2), -1)) > 0
+    if not evolves.any():
+        return np.full(B.shape[:-1], complex(np.inf))
+    if evolves.all() and np.linalg.cond(B).max() < 1e4:
+        return np.linalg.eigvals(np.linalg.solve(B, A))
+    left, mass = (np.abs(M[..., evolves, :][..., smooth]).mean() for M in (A, B))
+    s = (0.31 + 0.17j) * (left / mass or 1.0)
     shifted = A - s * B
     weights = 1 / np.abs(shifted).max(axis=-1, keepdims=True)
     inverse = np.linalg.eigvals(np.linalg.solve(shifted * weights, B * weights))

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from reduction.numerics.verdict import Findings
+from reduction.typeset.encoding import printable
 
 NONLINEAR = "Nonlinear terms and small parameters"
 
@@ -28,8 +29,9 @@ class Report(Findings):
         return json.dumps(_plain(document), indent=1, ensure_ascii=False)
 
     def __str__(self) -> str:
-        values = ", ".join(f"{name} = {value}" for name, value in self.values.items())
+        values = _listed(self.values)
         sections = {
+            "Setting": self._setting(),
             "Assumption 3": self._assumption(),
             "Growth": self._growth(),
             "Well-posedness": self._posedness(),
@@ -45,7 +47,17 @@ class Report(Findings):
         residual = " (exact residual: zero to the model's order)" * bool(self.residual_vanishes)
         residual += " (linear terms only)" * (NONLINEAR in self.skipped and not verdict)
         head = self.title + f", at {values}" * bool(values)
-        return "\n\n".join([head, *blocks, f"Verdict: {verdict or 'passed'}{residual}{caveat}"])
+        last = f"Verdict: {verdict or 'passed'}{residual}{caveat}"
+        return printable("\n\n".join([head, *blocks, last]))
+
+    def _setting(self) -> list[str]:
+        state, point = (_listed(numbers) for numbers in (self.state, self.frozen_at))
+        lines = [f"The base state is {state}. Other states were not tested."] * bool(state)
+        lines += [
+            f"Coefficients are frozen at {point}, so only the residual tests the terms in their "
+            "derivatives."
+        ] * bool(point)
+        return lines + self.notes
 
     def _assumption(self) -> list[str]:
         lines = []
@@ -57,6 +69,12 @@ class Report(Findings):
                 when = f"when {conditions}" if conditions else "in the lower harmonics"
                 when += f"; no condition was sought {unseen}"
             lines.append(f"The fast modes decay {when}.")
+        if self.multiplier is not None:
+            where = "inside" if self.multiplier < 1 else "NOT inside"
+            lines.append(
+                f"The largest fast multiplier, of size {self.multiplier:.4g}, is {where} the unit "
+                "circle."
+            )
         if self.assumption_holds is not None:
             verdict = "holds" if self.assumption_holds else "FAILS"
             beta = "there is no fast mode" if self.beta is None else f"β = {self.beta:.4g}"
@@ -97,6 +115,11 @@ class Report(Findings):
         if self.unstable_band:
             band = _band(*self.unstable_band) + self._where("unstable_band")
             lines.append(f"The model's own waves grow for {band}. That is no fault.")
+        if found := self.system_growth:
+            band = _band(found.start, found.end) + _along(found.direction)
+            lines.append(
+                f"The system's slow waves grow for {band} (estimated), as the model warns."
+            )
         return lines
 
     def _posedness(self) -> list[str]:
@@ -119,6 +142,10 @@ class Report(Findings):
         if radius == math.inf:
             estimated = self._estimated("convergence_radius")
             lines.append(f"The linear series converges at every wavenumber{estimated}.")
+        elif radius == 0:
+            lines.append(
+                "The linear series diverges at every wavenumber (estimated): it is asymptotic."
+            )
         elif radius is not None:
             where = self._where("convergence_radius")
             lines.append(f"The linear series converges up to about k = {radius:.4g}{where}.")
@@ -136,11 +163,13 @@ class Report(Findings):
         if not self.runs:
             return []
         k = "k" if self.has_space else "scale"
+        if self.fields_rebuilt:
+            return self._rebuilt(k)
         columns = (k, "amplitude", "measured ρ", "bound", "ρ − (45)", "model error")
         lines = ["".join(f"{column:>13}" for column in columns)]
         for run in self.runs:
             row = (run.wavenumber, run.amplitude, run.remainder, run.bound, run.mismatch, run.error)
-            lines.append("".join(f"{'-' if v is None else format(v, '.3e'):>13}" for v in row))
+            lines.append(_row(*row))
         scaling = (
             f"amplitude ∝ {k}^{self.amplitude_power:.3g}"
             if self.amplitude_power
@@ -158,10 +187,24 @@ class Report(Findings):
             lines.append(f"Order of the model's error/amplitude: {self.error_order:.2f}.")
         return lines
 
+    def _rebuilt(self, k: str) -> list[str]:
+        lines = [
+            "The fields were rebuilt from the model's solution, and compared with the system's."
+        ]
+        lines.append("".join(f"{column:>13}" for column in (k, "amplitude", "field error")))
+        lines += [_row(run.wavenumber, run.amplitude, run.error) for run in self.runs]
+        power = k + f"^{self.amplitude_power:.3g}" * (self.amplitude_power != 1)
+        scaling = "fixed amplitude" if self.state else f"amplitude ∝ {power}"
+        if self.rate_errors is None and self.expected_order:
+            lines.append(f"Order of error/amplitude in {k}, with {scaling}: {self._orders()}.")
+        if self.has_small:
+            lines.append(f"Each small parameter falls as {power}, to the power of its weight.")
+        return lines
+
     def _orders(self) -> str:
         expected = "none" if self.expected_order is None else self.expected_order
         observed = "none" if self.observed_order is None else f"{self.observed_order:.2f}"
-        return f"expected {expected}, observed {observed}"
+        return f"expected {'at least ' * self.order_is_least}{expected}, observed {observed}"
 
     def _rates(self) -> list[str]:
         if self.rate_errors is None:
@@ -172,6 +215,14 @@ class Report(Findings):
         lines = [f"{'k':>13}{'error':>13}"]
         lines += [f"{k:13.3e}{error:13.3e}" for k, error in self.rate_errors[-4:]]
         return [*lines, f"Order of the error in k{zero}: {self._orders()}."]
+
+
+def _listed(numbers: dict[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in numbers.items())
+
+
+def _row(*numbers: float | None) -> str:
+    return "".join(f"{'-' if v is None else format(v, '.3e'):>13}" for v in numbers)
 
 
 def _along(direction: list[float]) -> str:

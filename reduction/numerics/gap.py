@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.errors import UnsupportedError
+from reduction.numerics.across import HARMONICS
 from reduction.numerics.grid import Array
 from reduction.numerics.pencil import Pencil, Rates
 from reduction.numerics.symbol import Ray, Symbol
@@ -23,6 +24,8 @@ class Slowest(NamedTuple):
 def slowest_fast_mode(pencil: Pencil, finer: Pencil, slow: Array) -> Slowest:
     """Among the modes that are not at the rates `slow`. `finer` is the pencil in more detail."""
     origin = pencil.problem.space.origin
+    if pencil.evolving <= len(slow):
+        return Slowest(-math.inf, "")
     rate = _fast_growth(pencil.rates(origin), slow)
     if pencil.problem.section.phases:
         return high_harmonics(pencil, rate)
@@ -45,6 +48,8 @@ def high_harmonics(pencil: Pencil, rate: float) -> Slowest:
     Each such harmonic has its own matrix, a polynomial in its number. So the ranges in which it
     grows are found exactly, and the rates are sampled there and elsewhere.
     """
+    if not pencil.operator.is_explicit or len(pencil.problem.section.phases) > 1:
+        return _sampled_harmonics(pencil, rate)
     symbol, least = pencil.symbol(across=True), pencil.detail + 10
     account = f"a fast mode grows at {rate:.3g}"
     for sign in (1, -1):
@@ -66,8 +71,29 @@ def high_harmonics(pencil: Pencil, rate: float) -> Slowest:
     return Slowest(rate, account)
 
 
+def _sampled_harmonics(pencil: Pencil, rate: float) -> Slowest:
+    """All the harmonics in a box, and some far beyond it."""
+    count, origin = len(pencil.problem.section.phases), pencil.problem.space.origin
+    top = round(5000 ** (1 / count) / 2)
+    box = np.indices([2 * top + 1] * count).reshape(count, -1) - top
+    box = box[:, np.abs(box).max(axis=0) > pencil.detail + HARMONICS[min(count, 3)][0]]
+    edge = box[:, np.abs(box).max(axis=0) == top][:, :: count**2]
+    m = np.hstack([box, *(edge * factor for factor in (2, 4, 10, 100))]).astype(float)
+    growth = _clear(pencil.in_harmonics(origin, list(m)))
+    if growth.max() <= max(rate, 0):
+        return Slowest(max(rate, float(growth.max())), f"a fast mode grows at {rate:.3g}")
+    first = int(np.where(growth > 0, np.abs(m).sum(axis=0), np.inf).argmin())
+    account = f"harmonic {', '.join(f'{n:.0f}' for n in m[:, first])} grows at {growth[first]:.3g}"
+    if growth.max() > 2 * growth[: -edge.shape[1]].max():
+        return Slowest(math.inf, f"{account}, and later ones without bound (estimated)")
+    return Slowest(float(growth.max()), account)
+
+
 def _growth(symbol: Symbol, harmonics: Array) -> Array:
+    return _clear(symbol.eigenvalues([harmonics]))
+
+
+def _clear(values: Array) -> Array:
     """The largest real part in each harmonic, where that stands clear of rounding."""
-    values = symbol.eigenvalues([harmonics])
     growth = values.real.max(axis=-1)
     return np.where(np.abs(growth) < 1e-13 * np.abs(values).max(axis=-1), -np.inf, growth)

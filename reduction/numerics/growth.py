@@ -32,11 +32,15 @@ class Growth:
 
 
 class Search(NamedTuple):
-    """The fastest omitted `growth` up to the wavenumber `reach`; `exact` if none can exist."""
+    """The fastest omitted `growth` up to the wavenumber `reach`; `exact` if none can exist.
+
+    `shown` is the fastest growth of the system's slow waves that the model has too.
+    """
 
     growth: Growth | None
     reach: float
     exact: bool
+    shown: Growth | None = None
 
 
 class Branches(NamedTuple):
@@ -47,12 +51,16 @@ class Branches(NamedTuple):
     fast_growth: Array
 
 
-def follow(k: Array, found: list[Rates], start: Array) -> Branches:
-    """Follow the branches that begin nearest to `start` through rising wavenumbers."""
+def follow(k: Array, found: list[Rates], model: Symbol, u: Array) -> Branches:
+    """Follow the branches that begin as the model's do, through rising wavenumbers along `u`."""
+    start = model.eigenvalues(0 * u)
     slow = np.full((len(k), len(start)), complex(np.nan))
     tops, last, slope = np.full((2, len(k)), -np.inf), start, 0 * start
     for i, rates in enumerate(found):
         step, growth = k[i] - k[max(i - 1, 0)], rates.growth
+        if i == 1:  # Waves that travel opposite ways have one rate at k = 0.
+            second = model.eigenvalues(k[1] * u)
+            slope = (second[Rates(second, second.real).nearest(last)] - last) / step
         places = rates.nearest(last + slope * step)
         if len(places) == len(start):
             slow[i] = rates.values[places]
@@ -63,11 +71,14 @@ def follow(k: Array, found: list[Rates], start: Array) -> Branches:
     return Branches(slow, *tops)
 
 
-def omitted_growth(pencil: Pencil, model: Symbol, scale: float, radius: float) -> Search:
-    """Growth of a fast branch, or of a slow one in a band that the model does not show."""
+def omitted_growth(pencil: Pencil, model: Symbol, scale: float, radius: float | None) -> Search:
+    """Growth of a fast branch, or of a slow one in a band that the model does not show.
+
+    With no `radius` of convergence to trust the model in, the slow branches are passed over.
+    """
     problem, count = pencil.problem, len(pencil.problem.space.names)
     if not count:
-        rate = follow(np.zeros(1), [pencil.rates(())], model.eigenvalues(())).fast_growth[0]
+        rate = follow(np.zeros(1), [pencil.rates(())], model, np.zeros(0)).fast_growth[0]
         return Search(Growth(0, 0, float(rate), []) if rate > 0 else None, 0, False)
     low, high = min(scale, pencil.scales[0]) / 100, max(scale, pencil.scales[1]) * 1000
     high = min(high, pencil.limit / math.sqrt(count))
@@ -77,25 +88,30 @@ def omitted_growth(pencil: Pencil, model: Symbol, scale: float, radius: float) -
     if count > 1 and not problem.space.across and len(problem.fields) < 20:
         k = np.geomspace(low, min(high, 10 * max(scale, pencil.scales[1])), 60)
         trials += _worst_directions(pencil, model, k, scale)
-    found: list[Growth] = []
-    exact, reach = count == 1 and problem.is_finite, math.inf
+    found: dict[bool, list[Growth]] = {False: [], True: []}
+    is_polynomial = count == 1 and problem.is_finite and pencil.operator.is_explicit
+    exact, reach = is_polynomial, math.inf
     for direction in dict.fromkeys(trials):
         u = unit(direction)
         end = min(high, *(zone / np.maximum(np.abs(u), 1e-300 * np.minimum(zone, 1e100))))
         points = [0, *np.geomspace(low, end, 70 if problem.space.across else 160)]
-        if count == 1 and problem.is_finite:
+        if is_polynomial:
             ray = Ray(pencil.symbol(), direction)
             bands = ray.bands()
             exact = exact and ray.exact and not bands
             for start, stop in bands:
                 points += list(np.linspace(start, min(stop, 4 * start + high), 9)[1:-1])
         k, branches = _refined(pencil, model, u, points)
-        found += _omitted(k, branches, model, direction, radius, open_ended=end == high)
+        for band, is_shown in _bands(k, branches, model, direction, radius, end == high):
+            found[is_shown].append(band)
         if not np.isfinite(branches.slow[0]).all():
             raise UnsupportedError("the eigenvalues across the section did not converge")
         reach = min(reach, k[np.isfinite(branches.slow_growth)].max())
-    growth = max(found, key=lambda growth: float(f"{growth.rate:.6g}"), default=None)
-    return Search(growth, float(reach), exact and not growth)
+    growth, shown = (
+        max(bands, key=lambda band: float(f"{band.rate:.6g}"), default=None)
+        for bands in found.values()
+    )
+    return Search(growth, float(reach), exact and not growth, shown)
 
 
 def _worst_directions(pencil: Pencil, model: Symbol, k: Array, scale: float) -> list[Index]:
@@ -103,6 +119,7 @@ def _worst_directions(pencil: Pencil, model: Symbol, k: Array, scale: float) -> 
 
     def badness(u: Array, hidden: int) -> float:
         rates = pencil.eigenvalues(list(np.outer(u, k)))
+        rates[np.isinf(rates)] = -1e200
         for modelled in model.eigenvalues(np.outer(u, k)).T[:hidden]:
             rates[range(k.size), np.abs(rates.T - modelled).argmin(axis=0)] = -1e200
         # Or the longest waves, whose rates tend to a constant, would hide the others.
@@ -120,7 +137,7 @@ def _refined(
     for _ in range(_REFINEMENTS + 1):
         known |= {x: pencil.rates(list(x * u)) for x in points if x not in known}
         k = np.array(sorted(known))
-        branches = follow(k, [known[x] for x in k], model.eigenvalues(0 * u))
+        branches = follow(k, [known[x] for x in k], model, u)
         gaps: set[int] = set()
         for top in (branches.slow_growth, branches.fast_growth):
             grows, inner = top > 0, top[1:-1]
@@ -133,21 +150,29 @@ def _refined(
     return k, branches
 
 
-def _omitted(
-    k: Array, branches: Branches, model: Symbol, direction: Index, radius: float, open_ended: bool
-) -> Iterator[Growth]:
+def _bands(
+    k: Array,
+    branches: Branches,
+    model: Symbol,
+    direction: Index,
+    radius: float | None,
+    open_ended: bool,
+) -> Iterator[tuple[Growth, bool]]:
+    """Each band of growth, and whether the model shows it."""
     with np.errstate(all="ignore"):
         modelled = model.eigenvalues(np.outer(unit(direction), k)).real.max(axis=-1)
-    shown = (modelled > 0) & (k <= radius)
+    shown = k >= 0 if radius is None else (modelled > 0) & (k <= radius)
     for top, excused in ((branches.slow_growth, shown), (branches.fast_growth, k < 0)):
         edges = np.nonzero(np.diff([False, *(top > 0), False]))[0]
         for first, after in zip(edges[::2], edges[1::2], strict=True):
-            if not excused[first:after].any():
-                # Where the rates are no longer resolved, the band has not been seen to end.
-                last = after == len(k) or top[after] == -np.inf
-                end = math.inf if last and open_ended else float(k[after - 1])
-                start = float(k[first]) * (first > 1)
-                yield Growth(float(start), end, float(top[first:after].max()), spell(direction))
+            # Where the rates are no longer resolved, the band has not been seen to end.
+            last = after == len(k) or top[after] == -np.inf
+            end = math.inf if last and open_ended else float(k[after - 1])
+            start, rate = float(k[first]) * (first > 1), float(top[first:after].max())
+            yield (
+                Growth(float(start), end, rate, spell(direction)),
+                bool(excused[first:after].any()),
+            )
 
 
 def _period(pencil: Pencil, axis: Array) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -28,17 +28,22 @@ class Microscale:
 
     The slots are the fields, and then their time derivatives below the highest. About a family the
     fields are total; otherwise they are departures from the equilibrium. Periodic phases are
-    axes of the grid.
+    axes of the grid. Formulas in x and t may be frozen at a `point`.
     """
 
-    def __init__(self, problem: Problem, number: Callable[[Rational], Any]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        number: Callable[[Rational], Any],
+        point: Mapping[str, float] | None = None,
+    ) -> None:
         if problem.space.step:
             raise UnsupportedError("a scheme in discrete time is not simulated")
         if problem.space.across and (problem.definition.uniform or not problem.section.phases):
             raise UnsupportedError("a system with a cross-section is not simulated")
         self.slots = problem.operator(0).slots
         self._names = [later(slot.name, slot.time) for slot in self.slots]
-        self._is_explicit, plain = problem.is_explicit, Unfolder(problem.space)
+        self._is_explicit, plain = problem.is_explicit, Unfolder(problem.space, bool(point))
         trees = []
         for row in problem.rows:
             tree = row.tree
@@ -48,7 +53,7 @@ class Microscale:
                 if moving.uses & {"field", "coordinate"}:
                     tree = difference(tree.spot, tree, Node("rate", tree.spot, moving, data=1))
             trees.append(plain.evaluate(tree))
-        self._rows = OnGrid(problem, number, trees)
+        self._rows = OnGrid(problem, number, trees, point or {})
         self._newest = [later(n) for n in self._names if later(n) not in self._names]
         self._inverse = cache(self._find_inverse)
         self._has_constant_mass = self._is_explicit or self._check_mass(trees)

@@ -67,10 +67,15 @@ class OnGrid(Interpreter[Split]):
     """Evaluates `trees` that hold no time derivative. About a family, the fields are total."""
 
     def __init__(
-        self, problem: Problem, number: Callable[[Rational], Any], trees: list[Node]
+        self,
+        problem: Problem,
+        number: Callable[[Rational], Any],
+        trees: list[Node],
+        point: Mapping[str, float],
     ) -> None:
         super().__init__()
         self._problem, self._number, self._trees = problem, number, trees
+        self._point = point
         self._steps: list[Node] = []
         self.is_total = bool(problem.family)
         # Otherwise the base is steady, and what is left of it is rounding error.
@@ -109,7 +114,7 @@ class OnGrid(Interpreter[Split]):
 
     def on_coordinate(self, node: Node) -> Split:
         points = dict(zip(self._problem.space.names, self._grid.points, strict=False))
-        return Split(self._time if node.data == "t" else points.get(node.data, 0.0), 0.0)
+        return Split({**points, "t": self._time, **self._point}.get(node.data, 0.0), 0.0)
 
     def on_function(self, node: Node, *arguments: Split) -> Split:
         raise ModelError(f"the function {node.data.name} needs a formula; use [values] or --set")

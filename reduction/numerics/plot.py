@@ -34,12 +34,15 @@ def render(report: Report, kind: str) -> bytes:
 
 def figure_of(report: Report) -> Any:
     """A panel for each finding that can be drawn; the report's own words if there is none."""
-    measured = any(run.remainder for run in report.runs) and not report.rate_errors
+    measured = any(run.remainder or run.error for run in report.runs) and not report.rate_errors
+    has_profile = any(r.profiles for r in report.runs) and (
+        report.has_space or report.fields_rebuilt
+    )
     panels = [
         (name, draw)
         for name, draw, has_data in (
             ("Dispersion relation", _dispersion, report.dispersion),
-            ("Solutions", _solutions, report.has_space and any(r.profiles for r in report.runs)),
+            ("Solutions", _solutions if report.has_space else _histories, has_profile),
             ("Error", _errors, measured),
             ("Error of the growth rate", _rate_errors, report.rate_errors),
         )
@@ -48,8 +51,10 @@ def figure_of(report: Report) -> Any:
     figure = require("matplotlib.figure", "plotting").Figure(
         figsize=(max(6.5, 13 / 3 * len(panels)), 4.1), layout="constrained"
     )
-    values = ", ".join(f"{name} = {value}" for name, value in report.values.items())
-    figure.suptitle(report.title + f"   ({values})" * bool(values))
+    numbers = report.values | report.state | report.frozen_at
+    values = ", ".join(f"{name} = {value}" for name, value in numbers.items())
+    heading = report.title + f"   ({values})" * bool(values)
+    figure.suptitle(textwrap.fill(heading, int(10 * figure.get_figwidth())))
     for i, (name, draw) in enumerate(panels):
         axes = figure.add_subplot(1, len(panels), i + 1, title=name)
         draw(axes, report)
@@ -106,7 +111,15 @@ def _solutions(axes: Any, report: Report) -> None:
         ms=4,
         label="model, at the end",
     )
-    axes.set(xlabel=f"position, at k = {run.wavenumber:.3g}", ylabel="first amplitude")
+    what = "field" if report.fields_rebuilt else "amplitude"
+    axes.set(xlabel=f"position, at k = {run.wavenumber:.3g}", ylabel=f"first {what}")
+
+
+def _histories(axes: Any, report: Report) -> None:
+    run, curves = next((run, run.profiles) for run in report.runs if run.profiles)
+    axes.plot(curves["time"], curves["microscale"], color=_EXACT, label="microscale")
+    axes.plot(curves["time"][::3], curves["model"][::3], "o", color=_MODEL, ms=4, label="model")
+    axes.set(xlabel=f"time, at scale {run.wavenumber:.3g}", ylabel="first field")
 
 
 def _errors(axes: Any, report: Report) -> None:
@@ -116,12 +129,8 @@ def _errors(axes: Any, report: Report) -> None:
         ("remainder", "measured ρ", "o-", _EXACT),
     )
     for quantity, label, style, colour in series:
-        points = [
-            (r.wavenumber, getattr(r, quantity) / r.amplitude)
-            for r in report.runs
-            if getattr(r, quantity)
-        ]
-        if points:
+        if found := [run for run in report.runs if getattr(run, quantity)]:
+            points = [(r.wavenumber, getattr(r, quantity) / r.amplitude) for r in found]
             axes.loglog(*zip(*points, strict=True), style, color=colour, label=label)
     _finish(axes, report, points, "size / amplitude")
 

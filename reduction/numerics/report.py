@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
-from fractions import Fraction
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
 from reduction.derived import Derived
-from reduction.errors import LimitError, SpectrumError, UnsupportedError
-from reduction.numerics import study
+from reduction.errors import LimitError, ModelError, SpectrumError, UnsupportedError
+from reduction.numerics import certificate, decay, shrinking, study
 from reduction.numerics.bound import Bound
 from reduction.numerics.findings import NONLINEAR, Report
 from reduction.numerics.linear import LinearChecks
+from reduction.numerics.rebuilt import Comparison
+from reduction.numerics.setting import Missing, Setting, is_classical, read
+from reduction.numerics.simulation import Experiment, Run
 from reduction.output.text import title
-from reduction.problem.values import Values, exact_values, known_values
-from reduction.spectrum import decay_conditions
-from reduction.typeset.text import Text
+from reduction.problem.values import Values
+from reduction.reading.definition import texts
 
 BOUND_SIZE = 200
 """The most stable coordinates for which `check` computes the bound."""
@@ -37,95 +39,134 @@ def _part(report: Report, name: str) -> Iterator[None]:
 def check(model: Derived, values: Values | None = None) -> Report:
     """Test a model at its [values], overridden by `values`. See `Report`."""
     problem = model.problem
-    known = known_values(problem, values)
-    shown = problem.definition.settings | {name: str(value) for name, value in known.items()}
-    report = Report(title(model), shown, bool(problem.space.names), has_small=bool(problem.small))
+    report = Report(title(model), {}, bool(problem.space.names), has_small=bool(problem.small))
     with model.pipeline.blamed():
+        setting = _setting(report, model, values)
         report.warnings += model.cautions()
-        with _part(report, "Assumption 3"):
+        with _part(report, "Symbolic decay conditions"):
             _conditions(report, model)
-        if missing := [name for name in problem.parameters if name not in known]:
-            report.skipped["All that needs numbers"] = (
-                f"no value for {', '.join(missing)}; use [values] or --set {missing[0]}=1"
-            )
-            return report
-        model, small, report.residual_vanishes = _numeric(model, known)
-        linear = LinearChecks(report, model, small)
-        parts = {"Assumption 3": linear.assumption, "Growth of omitted modes": linear.omitted_modes}
-        if report.has_space:
-            parts |= {"Range of validity": linear.validity, "Well-posedness": linear.short_waves}
-        else:
-            report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
-        if model.has_remainder:
-            parts["Residual of the linear terms"] = linear.certificate
-        for name, test in parts.items():
-            with _part(report, name):
-                test()
-        if report.well_posed is False:
-            with _part(report, "Regularised form"):
-                linear.regularised()
-        with _part(report, "Simulation"):
-            _simulate(report, model, small, linear.scale)
-        # A run whose order is unsettled may be showing a wrong nonlinear term.
-        doubted = len(study.errors(report.runs, "remainder")) > 1 and not model.problem.is_linear
-        if report.has_space and report.observed_order is None and not doubted:
-            with _part(report, "Order of the growth rate's error"):
-                linear.rates()
-                measured = any(run.remainder is not None for run in report.runs)
-                if not (model.problem.is_linear or report.residual_vanishes or measured):
-                    report.skipped[NONLINEAR] = "only the manifold closure has an exact residual"
+        setting = _certified(report, model, setting)
+        if setting:
+            _in_numbers(report, setting)
     return report
 
 
-def _numeric(
-    model: Derived, known: dict[str, Fraction]
-) -> tuple[Derived, dict[str, Fraction], bool | None]:
-    """The model with numbers for all but its small parameters, their values, and its certificate.
+def _setting(report: Report, model: Derived, values: Values | None) -> Setting | None:
+    definition = model.problem.definition
+    try:
+        setting = read(model, values)
+    except Missing as reason:
+        report.skipped["All that needs numbers"] = str(reason)
+        report.values = definition.settings | {n: str(v) for n, v in model.problem.values.items()}
+        given = texts(values or {}, "values")
+        report.values |= {name: given[name] for name in definition.settable if name in given}
+        return None
+    numbers = {name: str(value) for name, value in setting.values.items()}
+    report.values = numbers | definition.settings | setting.model.problem.definition.settings
+    report.state = {name: str(value) for name, value in setting.state.items()}
+    report.frozen_at = {name: str(value) for name, value in setting.point.items()}
+    return setting
 
-    Small parameters stay symbolic because the runs scale them.
+
+def _certified(report: Report, model: Derived, setting: Setting | None) -> Setting | None:
+    """Add the exact tests, and give a classical model numbers for all but its small parameters.
+
+    They are made on the tables that were given. Numbers make them faster, where `substitute` does
+    not derive again.
     """
-    problem, value = model.problem, exact_values(model.problem, known)
-    small = {name: value(problem.setting(name)).as_fraction() for name in problem.small}
-    numeric = model.substitute({n: v for n, v in known.items() if n not in small})
-    vanishes = numeric.residual().vanishes if not model.has_remainder else None
-    return numeric.with_symbolic_small()[0], small, vanishes
+    problem = model.problem
+    is_by_rate = len(problem.slow) < len(problem.definition.slow)
+    symbols = problem.symbols.defined or problem.symbols.positive
+    if setting and is_classical(setting.model):
+        numbers = {name: v for name, v in setting.values.items() if name not in problem.small}
+        small = {name: v for name, v in setting.values.items() if name in problem.small}
+        if symbols or is_by_rate or problem.definition.functions:
+            setting = Setting(setting.model.substitute(numbers), small)
+        else:
+            model = model.substitute(numbers)
+            setting = Setting(model.with_symbolic_small()[0], small)
+    if not model.has_remainder:
+        with _part(report, "Residual"):
+            report.residual_vanishes = model.residual().vanishes
+    elif setting:
+        with _part(report, "Residual of the linear terms"):
+            report.linear_residual_vanishes = certificate.linear_terms_hold(model)
+        with _part(report, NONLINEAR):
+            report.nonlinear_terms_hold = certificate.nonlinear_terms_hold(model)
+    return setting
+
+
+def _in_numbers(report: Report, setting: Setting) -> None:
+    model, linear = setting.model, LinearChecks(report, setting)
+    parts = {"Assumption 3": linear.assumption, "Growth of omitted modes": linear.omitted_modes}
+    if report.has_space:
+        parts |= {"Range of validity": linear.validity, "Well-posedness": linear.short_waves}
+    else:
+        report.skipped["Well-posedness and range of validity"] = "an ODE has no wavenumbers"
+    for name, test in parts.items():
+        with _part(report, name):
+            test()
+    if report.well_posed is False:
+        with _part(report, "Regularised form"):
+            linear.regularised()
+    with _part(report, "Simulation"):
+        _simulate(report, setting, linear.scale)
+    # A run whose order is unsettled may be showing a wrong nonlinear term.
+    doubted = len(study.errors(report.runs, "remainder")) > 1 and not model.problem.is_linear
+    if report.has_space and report.observed_order is None and not doubted:
+        with _part(report, "Order of the growth rate's error"):
+            linear.rates()
 
 
 def _conditions(report: Report, model: Derived) -> None:
-    section, style = model.problem.section, Text(model.problem)
-    if model.problem.space.across:
-        some = section.unseen if section.shows_fast_modes else "none is known across this section"
-        report.skipped["Symbolic decay conditions"] = str(some)
-    if not section.shows_fast_modes:
-        return
-    found = dict.fromkeys(
-        c for block in model.modes.split.fast if block.rows for c in decay_conditions(block)
-    )
-    if not any(condition.is_number for condition in found):
-        report.decay_conditions = [f"{style.scalar(condition)} > 0" for condition in found]
-    else:
+    problem, section = model.problem, model.problem.section
+    if problem.space.across:
+        if not section.shows_fast_modes or len(model.modes.split.fast) <= 1:
+            raise UnsupportedError("none is known across this section")
+        report.skipped["Symbolic decay conditions"] = str(section.unseen)
+    report.decay_conditions = decay.conditions(model)
+    if report.decay_conditions is None:
         report.warnings.append("no value of any remaining parameter makes every fast mode decay")
 
 
-def _simulate(report: Report, model: Derived, small: dict[str, Fraction], scale: float) -> None:
-    bound = None
-    with _part(report, "Bound on ρ"):
+def _simulate(report: Report, setting: Setting, scale: float) -> None:
+    model, bound = setting.model, None
+    with _part(report, "Bound on ρ") if is_classical(model) else suppress(UnsupportedError):
         fast_modes = len(model.problem.fields) - len(model.equations)
         if model.has_remainder and fast_modes * model.problem.space.count(model.order) > BOUND_SIZE:
             raise UnsupportedError(f"over {BOUND_SIZE} stable coordinates; call remainder_bound")
-        bound = Bound(model, small)
-    if model.problem.space.across:
+        bound = Bound(model, setting.values)
+    if not is_classical(model):
+        scaling = shrinking.least_scaling(model)
+        report.runs = shrinking.shrinking(Comparison(setting), scaling, scale)
+        report.fields_rebuilt = report.order_is_least = True
+    elif model.problem.space.across:
         raise UnsupportedError("a system with a cross-section is not simulated")
-    scaling = study.expected_scaling(model)
-    report.runs = study.study(model, small, scaling, scale, bound)
+    else:
+        scaling = study.expected_scaling(model)
+        report.runs = study.study(model, setting.values, scaling, scale, bound)
+    measured = "error" if report.fields_rebuilt else "remainder"
     report.amplitude_power, report.expected_order = float(scaling.power), scaling.order
-    report.observed_order = study.settled_order(
-        study.errors(report.runs, "remainder"), scaling.order
-    )
+    report.observed_order = study.settled_order(study.errors(report.runs, measured), scaling.order)
     report.error_order = study.settled_order(study.errors(report.runs, "error"), None)
     k = "k" if report.has_space else "scale"
     report.warnings += [
         f"at {k} = {r.wavenumber:.3g}, {r.failure}" for r in report.runs if r.failure
     ]
-    if report.observed_order is None and any(run.remainder is not None for run in report.runs):
+    if report.observed_order is None and any(getattr(r, measured) is not None for r in report.runs):
         report.skipped["Observed order"] = study.UNSETTLED
+
+
+def simulate(model: Derived, wavenumber: float, amplitude: float, values: Values | None) -> Run:
+    """Run the microscale system and `model` at one wavenumber and amplitude."""
+    if not all(0 < number < math.inf for number in (wavenumber, amplitude)):
+        raise ModelError("the wavenumber and the amplitude must be positive")
+    setting = read(model, values)
+    if not is_classical(setting.model):
+        return Comparison(setting).run(wavenumber, amplitude)
+    model, values = model.with_formulas(values)
+    try:
+        bound = Bound(model, values)
+    except UnsupportedError:
+        bound = None
+    return Experiment(model, values, bound).run(wavenumber, amplitude)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from reduction.derived import Derived
-from reduction.errors import ModelError, SpectrumError, UnsupportedError, require
+from reduction.errors import SpectrumError, UnsupportedError, require
 from reduction.jets import Index
 from reduction.modes.assumption import spectral_gap
 from reduction.numerics.bound import Bound, exact_remainder
@@ -38,7 +38,8 @@ class Run:
     which it means nothing. `mismatch` is its distance from the evaluated (45). `bound` is the
     rigorous bound for the window, or `rounding` if that is more, and `bound_holds` covers the
     transient too. `error` is the gap between the two solutions at the end of the window, at whose
-    start they agree. `failure` says what blew up or stalled.
+    start they agree. `failure` says what blew up or stalled. Where the fields are rebuilt and
+    compared instead, there is no `remainder`, and `error` is their largest gap.
     """
 
     wavenumber: float
@@ -51,6 +52,16 @@ class Run:
     error: float | None = None
     failure: str | None = None
     profiles: dict[str, list[float]] | None = None
+
+
+def pattern(points: Sequence[Array], wavenumber: float, count: int) -> Array:
+    """Amplitudes of size about one, with no symmetry that could hide a term."""
+    x, y = (wavenumber * points[0], wavenumber * points[-1]) if len(points) else (0.0, 0.0)
+    waves = (
+        np.cos(x + a) + 0.6 * np.sin(y + 2 * a + 0.5) + 0.3 * np.cos(x + y + 3 * a + 1)
+        for a in range(count)
+    )
+    return np.array([wave / 1.7 for wave in waves])
 
 
 class Experiment:
@@ -93,17 +104,8 @@ class Experiment:
         )
 
     def pattern(self, grid: Grid, wavenumber: float) -> Array:
-        """Amplitudes of size about one, with no symmetry that could hide a term."""
-        x, y = (
-            (wavenumber * p for p in (grid.points[0], grid.points[-1]))
-            if grid.shape
-            else (0.0, 0.0)
-        )
-        waves = (
-            np.cos(x + a) + 0.6 * np.sin(y + 2 * a + 0.5) + 0.3 * np.cos(x + y + 3 * a + 1)
-            for a in range(len(self.model.equations))
-        )
-        return np.array([wave / 1.7 for wave in waves])
+        """The shape of the amplitudes."""
+        return pattern(grid.points, wavenumber, len(self.model.equations))
 
     def rewound(self, U: Array, grid: Grid) -> Array:
         """The amplitudes that the linear model carries to `U` by the middle of the window."""
@@ -153,8 +155,6 @@ class Experiment:
             with np.errstate(all="ignore"):
                 U = amplitude * self.pattern(grid, wavenumber)
                 start = self.lifted(self.rewound(U, grid) if aimed else U, grid)
-            if not np.isfinite(start).all():
-                raise Stopped("blew up at once")
             if model.problem.is_linear:
                 u = propagate(lambda u: self.microscale_rate(u, grid), start, times)
             else:
@@ -220,16 +220,3 @@ class Experiment:
                 for r, a, s in zip(rho, always, settled, strict=True)
             )
         return found
-
-
-def simulate(
-    model: Derived, wavenumber: float, amplitude: float, values: Values | None = None
-) -> Run:
-    """Run the microscale system and `model` at one wavenumber and amplitude."""
-    if not all(0 < number < math.inf for number in (wavenumber, amplitude)):
-        raise ModelError("the wavenumber and the amplitude must be positive")
-    try:
-        bound = Bound(model, values)
-    except UnsupportedError:
-        bound = None
-    return Experiment(model, values, bound).run(wavenumber, amplitude)

@@ -22,7 +22,16 @@ class Stopped(Exception):
 
 def integrate(rate: Callable[[Array], Array], start: Array, times: Array, fastest: float) -> Array:
     """The solution at `times`, along the second axis."""
+    return integrate_in_time(lambda state, _: rate(state), start, times, fastest)
+
+
+def integrate_in_time(
+    rate: Callable[[Array, float], Array], start: Array, times: Array, fastest: float
+) -> Array:
+    """`integrate` for a rate that depends on the time too."""
     solve_ivp = require("scipy.integrate", "simulation").solve_ivp
+    if not np.isfinite(start).all():
+        raise Stopped("blew up at once")
     size, calls = float(np.abs(start).max()), 0
 
     def flat(t: float, y: Array) -> Array:
@@ -33,7 +42,7 @@ def integrate(rate: Callable[[Array], Array], start: Array, times: Array, fastes
         if calls > _EVALUATIONS:
             raise Stopped(STALLED)
         state = np.ascontiguousarray(y).view(start.dtype).reshape(start.shape)
-        return rate(state).astype(start.dtype).ravel().view(float)
+        return rate(state, t).astype(start.dtype).ravel().view(float)
 
     # An explicit step well inside its stability limit leaves no noise in the fast modes.
     explicit = fastest * (times[-1] - times[0]) < _EXPLICIT_STEPS

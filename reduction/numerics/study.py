@@ -38,7 +38,8 @@ class Scaling(NamedTuple):
 
 def linear_order(model: Derived) -> int:
     """The highest order of a linear term that the model keeps."""
-    return model.order if model.total is None else min(model.order, model.total - 1)
+    least = model.method.amplitude_degree
+    return model.order if model.total is None else min(model.order, model.total - least)
 
 
 def expected_scaling(model: Derived) -> Scaling:
@@ -148,9 +149,13 @@ def study(
     return runs
 
 
+def _size(run: Run) -> float:
+    return (run.error if run.remainder is None else run.remainder) or 0
+
+
 def errors(runs: list[Run], quantity: str) -> list[list[float]]:
     """Pairs of k and quantity/amplitude, for the runs that are above rounding."""
-    clear = [r for r in runs if getattr(r, quantity) and (r.remainder or 0) > 10 * r.rounding]
+    clear = [r for r in runs if getattr(r, quantity) and _size(r) > 10 * r.rounding]
     return [[r.wavenumber, getattr(r, quantity) / r.amplitude] for r in clear]
 
 

@@ -28,9 +28,9 @@ class _Replaced(Interpreter[Node]):
 class _Derivative(Interpreter[Node]):
     """By t, of a tree with no time derivative; or by a direction, of one with no field."""
 
-    def __init__(self, variable: str) -> None:
+    def __init__(self, variable: str, is_frozen: bool) -> None:
         super().__init__()
-        self._variable = variable
+        self._variable, self._is_frozen = variable, is_frozen
 
     def known(self, node: Node) -> Node | None:
         if node.operation == "field":
@@ -39,7 +39,9 @@ class _Derivative(Interpreter[Node]):
             return node
         if node.arguments and node.uses & {"field", "time", "coordinate", "function"}:
             return None
-        name = {"time": "t", "coordinate": node.data}.get(node.operation)
+        name = {"time": "t", "coordinate": None if self._is_frozen else node.data}.get(
+            node.operation
+        )
         return number(node.spot, int(name == self._variable))
 
     def apply(self, node: Node, arguments: list[Node]) -> Node:
@@ -58,9 +60,9 @@ class _Derivative(Interpreter[Node]):
 class Unfolder(_Replaced):
     """Makes u_t a field, named by `later`. A formula need not be periodic, so is derived too."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, is_frozen: bool) -> None:
         super().__init__({})
-        self._directions = space.names
+        self._directions, self._is_frozen = space.names, is_frozen
 
     def apply(self, node: Node, arguments: list[Node]) -> Node:
         if node.operation == "rate":
@@ -73,5 +75,5 @@ class Unfolder(_Replaced):
             return super().apply(node, arguments)
         tree = arguments[0]
         for variable in variables:
-            tree = _Derivative(variable).evaluate(tree)
+            tree = _Derivative(variable, self._is_frozen).evaluate(tree)
         return tree

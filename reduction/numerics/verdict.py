@@ -9,6 +9,11 @@ from reduction.numerics.growth import Growth
 from reduction.numerics.simulation import Run
 from reduction.numerics.study import TOLERANCE
 
+NEUTRAL = (
+    "some modes that the model omits are neutral: they do not decay, so it holds only for "
+    "solutions that start without them"
+)
+
 
 @dataclass
 class Dispersion:
@@ -61,6 +66,14 @@ class Findings:
     directions: dict[str, list[float]] = field(default_factory=dict)
     linear_residual_vanishes: bool | None = None
     has_small: bool = False
+    state: dict[str, str] = field(default_factory=dict)
+    frozen_at: dict[str, str] = field(default_factory=dict)
+    multiplier: float | None = None
+    system_growth: Growth | None = None
+    order_is_least: bool = False
+    fields_rebuilt: bool = False
+    nonlinear_terms_hold: bool | None = None
+    notes: list[str] = field(default_factory=list)
 
     @property
     def failures(self) -> list[str]:
@@ -77,6 +90,7 @@ class Findings:
             "the measured ρ exceeds its bound": any(run.bound_holds is False for run in self.runs),
             "the residual does not vanish to the model's order": self.residual_vanishes is False,
             "the linear terms leave a residual": self.linear_residual_vanishes is False,
+            "the nonlinear terms differ from (44)": self.nonlinear_terms_hold is False,
         }
         return [failure for failure, found in tests.items() if found]
 
@@ -96,7 +110,9 @@ class Findings:
             or (self.expected_order is None and self._is_exact)
             or any(run.mismatch is not None for run in self.runs)
         )
+        is_neutral = bool(compared and self.omitted_stable) and NEUTRAL in self.warnings
         doubts = {
+            "not passed: it agrees with its system, but omitted modes do not decay": is_neutral,
             "not passed: Assumption 3 fails": self.assumption_holds is False,
             "not passed: modes that the model omits grow": self.omitted_stable is False,
             "not tested": not compared,

@@ -30,7 +30,13 @@ def known_values(problem: Problem, values: Values | None) -> dict[str, Fraction]
 
 def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational], Rational]:
     """The map from coefficients to their values, which are exact unless they are irrational."""
-    known = with_symbols(problem.symbols, known_values(problem, values))
+    return at_numbers(problem, known_values(problem, values))
+
+
+def at_numbers(problem: Problem, numbers: Mapping[str, Fraction]) -> Callable[[Rational], Rational]:
+    """That map, given a number for any parameter, amplitude or coordinate that the field has."""
+    own = {name: value for name, value in numbers.items() if name in problem.field.parameters}
+    known = with_symbols(problem.symbols, own)
     substitute = problem.field.substitution(known)
 
     @cache

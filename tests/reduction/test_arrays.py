@@ -31,8 +31,8 @@ def test_functions_take_formulas_in_the_directions_and_time():
 
 
 def test_a_missing_value_is_named():
-    with pytest.raises(ModelError, match="no value for W"):
-        derive(System.load("falling_film"), order=4).to_numpy({"R": 1, "G": 1, "C": 0})
+    with pytest.raises(ModelError, match="no value for K"):
+        derive(System.load("pipe")).to_numpy({"U": 1, "R": 1})
     with pytest.raises(ModelError, match="divides by zero"):
         system = System({"u": "u*u_xx/a"}, space="x", parameters="a")
         derive(system, closure="gradient").to_numpy({"a": 0})
