@@ -24,7 +24,7 @@ _Products = dict[Grade, list[tuple[Packed, Packed]]]
 _RINGS: dict[tuple[Any, ...], Ring] = {}
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=1 << 16)
 def _added(first: Grade, second: Grade, limit: Grade) -> Grade | None:
     """The grade of a product, or None if it is past the limit."""
     grade = tuple(map(add, first, second))
@@ -174,7 +174,9 @@ class Ring:
         groups: _Products = {}
         bound, grades = tuple(limit), self._grades
         for first, second in pairs:
-            if first and second:
+            if type(first) is Multinomial is type(second) and first.ring is second.ring is self:
+                _gather(groups, first.grades, second.grades, bound)
+            elif first and second:
                 _gather(groups, grades(first), grades(second), bound)
         return Multinomial(self, {g: self.layout.inner(found) for g, found in groups.items()})
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
@@ -15,13 +16,16 @@ Terms = Iterator[tuple[Sparse, fmpq_mpoly]]
 
 _FEW_VARIABLES = 8
 _LONG_RUN = 12
+_RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
+"""In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
 
 
 def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
     width = variables + base.nvars()
-    if variables <= _FEW_VARIABLES and width <= WIDE // 2 and _has_long_runs(poly, variables):
-        return _by_division(poly, variables, base)
+    if _has_long_runs(poly, variables):
+        is_narrow = variables <= _FEW_VARIABLES and width <= WIDE // 2
+        return (_by_division if is_narrow else _by_runs)(poly, variables, base)
     return (_by_vectors if width <= NARROW else _by_text)(poly, variables, base)
 
 
@@ -48,6 +52,15 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Term
     return pieces((), poly, 0)
 
 
+def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+    """FLINT reads each coefficient back from its own text, with the variables struck out."""
+    last = base.nvars() - 1
+    text = (poly * poly.context().gen(variables + last)).str()
+    for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
+        monomial = tuple(map(_power, run[1][1:-1].split("*v"))) if run[1] else ()
+        yield monomial, fmpq_mpoly(run[0].replace(run[1], ""), base) / base.gen(last)
+
+
 def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
     coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
     for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
@@ -64,7 +77,7 @@ def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
         runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
     for head, tails in runs.items():
         monomial = tuple(map(_power, head.split("*v"))) if head else ()
-        if width <= NARROW:
+        if width <= WIDE // 2:
             vectors = [_vector(tail, width) for tail in tails]
             yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
         else:

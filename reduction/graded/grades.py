@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 
@@ -15,18 +15,21 @@ class Grade(NamedTuple):
 
     def plus(self, other: Grade) -> Grade:
         """The grade of a product."""
-        return Grade(self.order + other.order, self.degree + other.degree, self.small + other.small)
+        return _grade(self[0] + other[0], self[1] + other[1], self[2] + other[2])
 
     def less(self, other: Grade) -> Grade | None:
         """The grade of a quotient, if there are any terms of it."""
-        rest = Grade(self.order - other.order, self.degree - other.degree, self.small - other.small)
-        return rest if rest.order >= 0 <= rest.small <= rest.degree else None
+        order, degree, small = self[0] - other[0], self[1] - other[1], self[2] - other[2]
+        return _grade(order, degree, small) if order >= 0 <= small <= degree else None
 
     @property
     def weight(self) -> int:
         """A size that adds in products, and is zero only at the base."""
         return self.order + self.degree
 
+
+_grade = cache(Grade)
+"""Looking a grade up is quicker than making it."""
 
 BASE, DERIVATIVE, LINEAR = Grade(0, 0, 0), Grade(1, 0, 0), Grade(0, 1, 0)
 
@@ -36,9 +39,9 @@ def halves(grade: Grade) -> list[tuple[Grade, Grade]]:
     """The pairs that sum to `grade`, each once, with the lighter first and neither the base."""
     n, p, s = grade
     pairs = (
-        (Grade(k, q + t, t), Grade(n - k, p - q - t, s - t))
+        (_grade(k, q + t, t), _grade(n - k, p - q - t, s - t))
         for k in range(n + 1)
         for q in range(p - s + 1)
-        for t in range(s + 1)
+        for t in range(min(s, (n + p) // 2 - k - q) + 1)
     )
-    return [(a, b) for a, b in pairs if a != BASE and (a.weight, a) <= (b.weight, b)]
+    return [(a, b) for a, b in pairs if a != BASE and (a <= b or a.weight < b.weight)]

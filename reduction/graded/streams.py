@@ -101,9 +101,9 @@ def _convolution(a: Stream, b: Stream, grade: Grade) -> Iterator[tuple[Grade, Pa
     The heavier part of a pair is asked for only if the lighter one is not zero.
     """
     for low, high in halves(grade):
-        if (part := a[low]) and (other := b[high]):
+        if (part := a[low]).grades and (other := b[high]).grades:
             yield low, (part, other)
-        if low != high and (part := b[low]) and (other := a[high]):
+        if (part := b[low]).grades and (other := a[high]).grades and low != high:
             yield high, (other, part)
 
 
@@ -115,7 +115,12 @@ class Product(Stream):
         self._a, self._b = a, b
 
     def inner(self, grade: Grade) -> Multinomial:
-        return self.ring.dot([pair for _, pair in _convolution(self._a, self._b, grade)])
+        if self._a is not self._b:
+            return self.ring.dot([pair for _, pair in _convolution(self._a, self._b, grade)])
+        # In a square each product of two different parts comes twice.
+        a, pairs = self._a, [(low, high) for low, high in halves(grade) if self._a[low].grades]
+        twice = self.ring.dot([(a[low], a[high]) for low, high in pairs if low != high]) * 2
+        return twice + self.ring.dot([(a[low], a[low]) for low, high in pairs if low == high])
 
     def outer(self, grade: Grade) -> Multinomial:
         a, b = self._a, self._b
