@@ -135,6 +135,10 @@ class Layout:
     def times(self, first: Packed, second: Packed) -> Packed:
         """The product in lowest terms of two values in lowest terms."""
         (a, under_a), (b, under_b) = first, second
+        if not under_b and b.is_one():
+            return first
+        if not under_a and a.is_one():
+            return second
         if not under_a and not under_b:
             return self.fold(a * b), ()
         if not under_b and is_constant(b):

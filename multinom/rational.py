@@ -15,7 +15,15 @@ from multinom import spelling
 from multinom.algebraic import Relation, Relations, layout
 from multinom.maps import Embedding, Evaluation
 from multinom.packed import Packed
-from multinom.polynomials import Plain, from_plain, generators, is_constant, sparse_terms, to_plain
+from multinom.polynomials import (
+    WIDE,
+    Plain,
+    from_plain,
+    generators,
+    is_constant,
+    sparse_terms,
+    to_plain,
+)
 
 Number = int | Fraction
 
@@ -302,7 +310,8 @@ class Rational:
         numerator, denominator = self.packed
         last = len(numerator) - 1
         end = numerator.coefficient(last)
-        return hash((denominator, last, numerator.monomial(0), end.p, end.q))
+        first = numerator.str() if len(self.field.names) > WIDE > last else numerator.monomial(0)
+        return hash((denominator, last, first, end.p, end.q))
 
     def __neg__(self) -> Rational:
         return Rational(self.field, (-self.packed[0], self.packed[1]))
@@ -324,7 +333,7 @@ class Rational:
     def __mul__(self, other: Scalar) -> Rational:
         field = self.field
         if type(other) is int and other:
-            return Rational(field, (self.packed[0] * other, self.packed[1]))
+            return self if other == 1 else Rational(field, (self.packed[0] * other, self.packed[1]))
         if not isinstance(other, _SCALARS):
             return NotImplemented
         return Rational(field, field.layout.times(self.packed, field(other).packed))

@@ -57,7 +57,9 @@ class Table(Mapping[Monomial, Rational]):
         found: dict[Monomial, Rational] = {}
         repeats: dict[Monomial, list[Rational]] = {}
         for monomial, coefficient in terms:
-            if value := field(coefficient):
+            is_element = type(coefficient) is Rational and coefficient.field is field
+            value: Any = coefficient if is_element else field(coefficient)
+            if value.packed[0]:
                 count = len(found)
                 found.setdefault(monomial, value)
                 if len(found) == count:

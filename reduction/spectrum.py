@@ -28,6 +28,8 @@ _UNDECIDED = (
 @lru_cache(maxsize=64)
 def _factors(matrix: Matrix[Rational]) -> list[tuple[list[Rational], int]]:
     """The characteristic polynomial's factors. Several questions are put to each matrix."""
+    if matrix.shape == (1, 1) and matrix[0, 0].is_real and not holds_root(matrix):
+        return [([-matrix[0, 0], matrix.parent.one], 1)]
     return [
         factor
         for block in matrix.blocks()

@@ -18,8 +18,6 @@ from reduction.modes.theory import Modes
 LOOK_AHEAD = 4
 """How many orders past N are searched for a linear term."""
 SEARCH_DEGREE = 6
-_TERMS_PER_ORDER = 50
-"""Where A(κ) has more, one more order costs more than all the orders at a point."""
 
 
 class Omitted(NamedTuple):
@@ -64,13 +62,6 @@ class _Rates(Mapping[str, Table]):
         return len(self._names)
 
 
-def _is_long(modes: Modes, order: int) -> bool:
-    """Whether the last rates up to `order` have many terms in the parameters."""
-    parts = modes.centre(order).rates.parts[-2:]
-    size = sum(entry.size for part in parts for row in part.packed for entry in row)
-    return bool(modes.problem.field.parameters) and size > _TERMS_PER_ORDER * (order + 1)
-
-
 def search_order(modes: Modes) -> int:
     """The highest order at which the manifold is solved just to find an omitted term."""
     return {0: 0, 1: 20}.get(len(modes.problem.space.names), 6)
@@ -82,13 +73,11 @@ def linear_gap(modes: Modes, order: int) -> Gap | None:
         return None
     for n in range(order + 1, order + LOOK_AHEAD + 1):
         try:
-            if _is_long(modes, n - 1) and modes.sampled.shows_rate(n):
+            if modes.has_rates(n):
                 return Gap(n, 1, _Rates(modes, n))
-            found = modes.centre(n)
         except SlowPDEError:
             return Gap(n, 1, {})
-        if found.rates.parts[n].packed:
-            return Gap(n, 1, _Rates(modes, n))
+    found = modes.centre(n)
     rows = modes.problem.operator(n).rows
     felt = _felt(modes, [[probe.field for probe in row] for row in rows])
     parts = enumerate(found.vectors.parts)

@@ -6,10 +6,14 @@ Cancellation is ignored, so the bounds are safe, and a system may be judged infi
 
 from __future__ import annotations
 
+from multinom import Matrix, Rational
 from multinom.table import Monomial
 from reduction import limits
 from reduction.jets import SMALL, is_perturbation, jets_in, order_of
 from reduction.modes.theory import Modes
+
+_MANY_FIELDS = 200
+"""Past this, fields that L_0 links are taken to force one another, with no test."""
 
 _Tops = dict[int, int]
 """The highest degree at each order where there are any terms."""
@@ -39,11 +43,14 @@ def degree_bounds(modes: Modes, order: int) -> list[int] | None:
             driven = [max((_top(m, H, n) for m in row), default=0) for row in rows]
             drift = [_drift(top, G, n) for top in H.values()] + [0] * (len(rows) - len(H))
             known = list(map(max, driven, drift))
+            most = max(known)
             _raise(G, n, [(driven if split.is_projection else known)[i] for i in drives])
             for top, sources in zip(H.values(), feeds, strict=True):
-                _raise(top, n, [known[i] for i in sources])
+                _raise(top, n, [most] if len(sources) == len(rows) else [known[i] for i in sources])
             if before == [top.get(n) for top in (G, *H.values())]:
                 break
+            if max(top.get(n, 0) for top in (G, *H.values())) > limits.DEGREE:
+                return None
         else:
             return None
     bounds = [max(top.get(n, 1) for top in (G, *H.values())) for n in range(order + 1)]
@@ -76,14 +83,29 @@ def _couplings(modes: Modes) -> tuple[list[list[int]], list[int]]:
     """The rows whose forcing can reach each field of H, and those that can reach G."""
     problem, split = modes.problem, modes.split
     every = list(range(len(problem.rows)))
-    if not split.stable or not split.is_projection:
+    if not split.find_stable or not split.is_projection:
         return [every for _ in problem.fields], every
-    stable = split.stable
-    Y = stable.coordinates.matrix()
-    # The response to a forcing is W q(B_0) Y for some polynomial q.
-    responses = []
-    for _ in Y.rows:
-        responses.append(stable.vectors @ Y)
-        Y = stable.rates @ Y
-    feeds = [[i for i in every if any(r[j, i] for r in responses)] for j in every]
-    return feeds, sorted({probe.field for row in split.centre.coordinates.rows for probe in row})
+    drives = sorted({probe.field for row in split.centre.coordinates.rows for probe in row})
+    # The response to a forcing is W q(B_0) Y for some polynomial q, and W B_0^k Y = L_0^k W Y.
+    L, V = problem.operator(0).matrix(), split.centre.vectors
+    reach = _reach(L)
+    if len(every) > _MANY_FIELDS and all(len(rows) == len(every) for rows in reach):
+        return [every for _ in every], drives
+    response = Matrix.identity(problem.field, len(every)) - V @ split.centre.coordinates.matrix()
+    feeds = [set[int]() for _ in every]
+    bounds = [set().union(*(response.sparse[i] for i in rows)) for rows in reach]
+    for _ in range(len(every) - V.shape[1]):
+        for found, row in zip(feeds, response.sparse, strict=True):
+            found.update(row)
+        if feeds == bounds or not (response := L @ response):
+            break
+    return list(map(sorted, feeds)), drives
+
+
+def _reach(matrix: Matrix[Rational]) -> list[set[int]]:
+    """For each row, the columns where it or some power of the matrix may have an entry."""
+    found: dict[int, set[int]] = {}
+    for block in reversed(matrix.blocks()):
+        beyond = {j for i in block for j in matrix.sparse[i] if j in found}
+        found |= dict.fromkeys(block, set(block).union(*(found[j] for j in beyond)))
+    return [found[i] for i in range(len(found))]

@@ -20,6 +20,7 @@ from reduction.progress import steps
 from reduction.sections.linear import Linear, Operator, Probe
 
 _PLAIN_ORDERS = 4
+_TERMS_PER_ORDER = 50
 _AHEAD = 2
 """Shifts are expanded this much further than asked, as the error statement looks there next."""
 
@@ -42,6 +43,7 @@ class _Order(NamedTuple):
 
 
 _Symbols = list[list[_Term]]
+_Pair = tuple[Multinomial, Multinomial]
 
 
 class ModeSeries:
@@ -127,7 +129,8 @@ class Recurrence:
         self._space = Space(["k"]) if direction else problem.space
         self._shorthand = Shorthand(problem.field, self._space)
         self._ring = self._shorthand.ring
-        self._solver = Solver(problem, subspace, subspace.rates, self._operator(0))
+        self._at_rest = self._operator(0)
+        self._solver = Solver(problem, subspace, subspace.rates, self._at_rest)
         V, A = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
         self._known: tuple[int, _Symbols] = 0, []
         # An order is stored in one assignment, so an interruption leaves nothing half done.
@@ -141,15 +144,19 @@ class Recurrence:
     def modes(self, order: int) -> ModeSeries:
         """The modes to `order`."""
         if missing := [n for n in range(order + 1) if n not in self._orders]:
-            if order > self._known[0]:
-                ahead = order + _AHEAD
-                self._known = ahead, self._symbols(self._operator(ahead))
-            linear, symbols = self._operator(0), self._known[1]
+            symbols = self._symbols_to(order)
             for n in steps(self._stage, missing) if self._stage else missing:
-                self._orders[n] = self._next(n, linear, symbols)
+                self._orders[n] = self._next(n, symbols)
         vectors, rates, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
         series = Series(self._space, vectors), Series(self._space, rates)
         return ModeSeries(self._space, *series, frozenset().union(*divisors))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether one more order is likely to cost more than all the orders at a point."""
+        count = len(self._orders)
+        last = (self._orders[n].A.packed for n in range(count)[-2:])
+        return sum(e.size for A in last for row in A for e in row) > _TERMS_PER_ORDER * count
 
     def poles(self, order: int) -> list[Rational]:
         """The poles of V(κ), of A(κ) and of the solves, to an `order` that has been found.
@@ -163,6 +170,11 @@ class Recurrence:
         if not known.issuperset(poles(list(orders[-1].forcing))):
             known.update(poles(orders[-1].V.reciprocals))
         return list(known)
+
+    def _symbols_to(self, order: int) -> _Symbols:
+        if order > self._known[0]:
+            self._known = order + _AHEAD, self._symbols(self._operator(order + _AHEAD))
+        return self._known[1]
 
     def _symbols(self, linear: Linear) -> _Symbols:
         """For each row of L(κ), its homogeneous parts of positive degree."""
@@ -187,26 +199,44 @@ class Recurrence:
             self._shorthand.reduced(e).size for e in entries
         ) < 3 * sum(e.size for e in entries)
 
-    def _next(self, n: int, linear: Linear, symbols: _Symbols) -> _Order:
+    def _driven(self, n: int, terms: list[_Term], column: int) -> list[_Pair]:
+        """The products that sum to one entry of Σ L_k V_(n−k), for these `terms` of its row."""
+        return [
+            (part, self._at_rest.read(probe, row[column]))
+            for probe, k, part in terms
+            if k <= n and column in (row := self._orders[n - k].V.packed.sparse[probe.field])
+        ]
+
+    def projected_rates(self, n: int) -> Matrix[Multinomial]:
+        """A_n = Z Σ L_k V_(n−k), packed, if Z holds left eigenvectors of a finite system.
+
+        This needs neither the solve of order n nor the long products in its forcing.
+        """
+        self.modes(n - 1)
+        Z, symbols = self._solver.subspace.coordinates.matrix(), self._symbols_to(n)
+        read, columns = {i for row in Z.sparse for i in row}, range(Z.shape[0])
+        rows = (
+            {c: self._ring.dot(self._driven(n, terms, c)) for c in columns if i in read}
+            for i, terms in enumerate(symbols)
+        )
+        rates = Z @ Matrix.scattered(self._ring, rows, len(columns))
+        return rates.map(self._shorthand.reduced) if len(self._space.names) > 1 else rates
+
+    def _next(self, n: int, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
         V = [self._orders[k].V.packed.sparse for k in range(n)]
         A = [self._orders[k].A.packed.sparse for k in range(n)]
         drifts = [
-            [(V[n - k], a, -row[c]) for k in range(1, n) for a, row in enumerate(A[k]) if c in row]
+            [(V[n - k], a, row[c]) for k in range(1, n) for a, row in enumerate(A[k]) if c in row]
             for c in range(size)
         ]
         fields = len(self._problem.fields)
 
         def known(i: int, c: int) -> Multinomial:
-            pairs = [
-                (part, linear.read(probe, V[n - k][probe.field][c]))
-                for probe, k, part in symbols[i]
-                if k <= n and c in V[n - k][probe.field]
-            ]
-            if i < fields:
-                pairs += [(lower[i][a], rate) for lower, a, rate in drifts[c] if a in lower[i]]
-            return ring.dot(pairs)
+            driven = ring.dot(self._driven(n, symbols[i], c))
+            pairs = [(v[i][a], rate) for v, a, rate in drifts[c] if i < fields and a in v[i]]
+            return driven - ring.dot(pairs) if pairs else driven
 
         try:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]

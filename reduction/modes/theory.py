@@ -94,9 +94,17 @@ class Modes:
         return self._centre.poles(order)
 
     @cached_property
-    def sampled(self) -> Sampled:
-        """The centre modes at one point."""
+    def _sampled(self) -> Sampled:
         return Sampled(self.split)
+
+    def has_rates(self, order: int) -> bool:
+        """Whether some A_n of this order is not zero, found for less than A_n costs."""
+        is_long = self.problem.field.parameters and self._centre.is_long
+        if is_long and self._sampled.shows_rate(order):
+            return True
+        if self.split.is_projection and not self.problem.space.across:
+            return bool(self._centre.projected_rates(order))
+        return bool(self.centre(order).rates.parts[order].packed)
 
     def stable(self, order: int) -> ModeSeries:
         """W(κ) and B(κ)."""
