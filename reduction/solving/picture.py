@@ -72,7 +72,11 @@ def _space_time(row: Any, t: Array, space: Mapping[str, Array], name: str, value
     whole, profiles = row.subplots(1, 2)
     edges = np.concatenate([t[:1], (t[1:] + t[:-1]) / 2, t[-1:] if t[-1] else [1]])
     cells = (np.arange(x.size + 1) - 0.5) * x[1]
-    row.colorbar(whole.pcolormesh(cells, edges, values, rasterized=True), label=label)
+    # The last state of a blow-up would take the whole range of colours.
+    is_wild = len(t) > 2 and abs(values[-1]).max() > 2 * abs(values[:-1]).max()
+    tame = values[:-1] if is_wild else values
+    mesh = whole.pcolormesh(cells, edges, values, vmin=tame.min(), vmax=tame.max(), rasterized=True)
+    row.colorbar(mesh, label=label, extend="both" if is_wild else "neither")
     whole.set(xlabel=direction, ylabel="t")
     for i in _moments(t):
         is_last = i == len(t) - 1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -22,15 +21,12 @@ from reduction.solving.compare import Comparer
 from reduction.solving.equation import Equation, Terms, layout_of
 from reduction.solving.initial import Initial
 from reduction.solving.posed import Frozen, refusal
+from reduction.solving.resolution import MOST, first_box, given_shape
 from reduction.solving.solution import Solution
 from reduction.solving.watch import COARSE, FINE, Factors, Run, Stop, Watch, march
 
-# Each of these has an entry for no direction, for one and for two.
 _INTERVALS = (1000, 400, 60)
-_FEWEST, _MOST = (0, 64, 32), (0, 2048, 256)
-_PROBE = (0, 8191, 375)
-"""The points on which the initial formulas are inspected, which share no alias with a grid."""
-_LARGEST_GRID = 2**18
+"""Between the times that are kept: with no direction, with one and with two."""
 
 
 def solve(
@@ -56,15 +52,14 @@ def solve(
     sides = rhs.box(model.problem, sides, len(names))
     terms, state = Terms(model, values), Initial(model, values, initial)
     comparer = Comparer(model, values, state) if compare else None
-    shape = _given_shape(points, state, names)
-    box, stop = _first_box(state, Box(names, sides, [_PROBE[len(names)]] * len(names)), shape)
+    shape = given_shape(None if points is None else _each(points, names), state, len(names))
+    box, stop = first_box(terms, state, sides, shape)
     equation, start = _started(terms, state, box, 0)
-    _warn_of_seams(equation, start)
-    Factors(equation, start)
+    Factors(equation, start)  # This refuses a state at which one is zero.
     length_squared = _length_squared(equation, start, regularised)
     while True:
         equation, start = _started(equation.terms, state, box, length_squared)
-        can_grow = [not shape and n < _MOST[len(names)] for n in box.shape]
+        can_grow = [not shape and n < MOST[len(names)] for n in box.shape]
         run = (
             Run(times[:1], start[:, None], stop) if stop else _run(equation, start, times, can_grow)
         )
@@ -93,70 +88,6 @@ def _positive(model: Derived, given: Any, what: str) -> float:
     if not 1e-100 < value < 1e100:
         raise ModelError(f"{what} must be a positive number in floating point, not {text[:40]}")
     return float(value)
-
-
-def _given_shape(points: Any, state: Initial, names: Sequence[str]) -> tuple[int, ...] | None:
-    if points is None and not state.shape:
-        return None
-    shape = tuple(_each(state.shape if points is None else points, names))
-    if len(shape) != len(names) or not all(
-        isinstance(n, int | np.integer) and n >= 4 for n in shape
-    ):
-        raise ModelError("the points along each direction must be a whole number, at least 4")
-    if prod(shape) > _LARGEST_GRID:
-        raise ModelError(f"a grid may have at most {_LARGEST_GRID:,} points")
-    if state.shape and state.shape != shape:
-        raise ModelError(f"the initial arrays have shape {state.shape}, but points is {points}")
-    return tuple(map(int, shape))
-
-
-def _first_box(
-    state: Initial, probe: Box, shape: tuple[int, ...] | None
-) -> tuple[Box, Stop | None]:
-    """The box to start on, and a reason not to if it cannot hold the initial formulas."""
-    if not probe.shape:
-        return probe, None
-    count, probe = len(probe.shape), probe.resized(state.shape or probe.shape)
-    state.on(probe.resized(shape or [_FEWEST[count]] * count))
-    seams = state.seams(probe)
-    for name, directions in seams.items():
-        _warn_not_periodic(f"initial {name}", directions)
-    spectra = [probe.spectrum(values) for values in state.on(probe).values()]
-    waves = np.max([s / max(s.flat[1:].max(), 1e-5 * s.max(), 1e-300) for s in spectra], axis=0)
-    waves.flat[0] = 0
-
-    def highest(share: float) -> list[int]:
-        return [int((abs(k) * (waves > share)).max()) for k in probe.counts]
-
-    most = _MOST[count] // 4 if seams else _MOST[count]
-    chosen = [min(max(_FEWEST[count], 2 ** (3 * k).bit_length()), most) for k in highest(1e-5)]
-    box = probe.resized(shape or chosen)
-    if not (seams or state.shape) and any(map(lambda k, n: 2 * k >= n, highest(0.02), box.shape)):
-        return box, Stop(f"the grid of {box} is too coarse for the initial state; give more points")
-    return box, None
-
-
-def _warn_not_periodic(what: str, directions: Sequence[str]) -> None:
-    warnings.warn(
-        f"{what} is not periodic in {' or '.join(directions)} on this box, so it has a jump or a "
-        "corner where the ends join; change it or the length",
-        stacklevel=5,
-    )
-
-
-def _warn_of_seams(equation: Equation, start: Array) -> None:
-    """Try the coefficients that vary with position on a state that does not."""
-    box, rates, jets = equation.box, equation.terms.rates, equation.jets(start)
-
-    def total(points: rhs.Coordinates) -> Array:
-        found = rates(
-            lambda jet: 0.3 if jet.order else jets(jet).flat[0] or 0.7, {TIME: 0.7, **points}
-        )
-        return np.array(np.broadcast_arrays(*found.values(), *points.values())[: len(found)])
-
-    with np.errstate(all="ignore"):
-        if rates.coordinates.keys() - {TIME} and (directions := box.seams(total)):
-            _warn_not_periodic("a coefficient of the model", directions)
 
 
 def _started(terms: Terms, state: Initial, box: Box, smoothing: float) -> tuple[Equation, Array]:

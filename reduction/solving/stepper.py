@@ -11,7 +11,7 @@ from reduction.errors import require
 from reduction.numerics.grid import Array
 from reduction.solving.box import Box
 
-TOLERANCE = 1e-7
+TOLERANCE = 1e-6
 """The relative error allowed in one step."""
 
 _DENSE = 512
@@ -39,6 +39,8 @@ class Stepper:
         start = box.values(box.modes(start) * box.kept)
         self._base = box.mean(start) if box.shape else np.zeros_like(start)
         size, waves = np.abs(start).max() or 1.0, np.abs(start - self._base).max()
+        # With no direction, each amplitude is followed from its own size, however small.
+        scale = (waves or size) if box.shape else np.where(start, abs(start), size)
         is_dense = start.size <= _DENSE or not box.shape
         self._solver = radau(
             lambda time, flat: equation.rate(time, self._state(flat)).ravel(),
@@ -46,7 +48,8 @@ class Stepper:
             (start - self._base).ravel(),
             end,
             rtol=TOLERANCE,
-            atol=max(TOLERANCE * (waves or size) / 10, 1e-11 * size),
+            atol=np.maximum(TOLERANCE * scale / 10, 1e-11 * size),
+            max_step=end / 20,
             jac=self._dense if is_dense else self._deferred,
         )
         if not is_dense:

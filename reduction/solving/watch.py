@@ -86,7 +86,7 @@ class Factors:
 
 
 class Watch:
-    """Judges each state of one run. `limits` has, for each axis, the share of `COARSE`."""
+    """Judges each state of one run. `limits` has a share such as `COARSE` for each axis."""
 
     def __init__(
         self,
@@ -98,6 +98,7 @@ class Watch:
     ) -> None:
         self._box, self._limits, self._factors = box, limits, factors
         self._size, self._steepest = float(np.abs(start).max()), 0.0
+        self._times, self._sizes = [0.0], [self._size]
         self._largest = max(1, self._size) * (_LINEAR_GROWTH if is_linear else _GROWTH)
         self.tails = self._tails(start)
         """The least share that the finest modes have had, along each axis."""
@@ -119,17 +120,20 @@ class Watch:
             return Stop(f"the solution blows up: its size passes {self._largest:.3g}")
         return self._factors.reached(time, state, _NEAR_ZERO) if self._factors else None
 
-    def unresolved(self, state: Array) -> Stop | None:
+    def unresolved(self, time: float, state: Array) -> Stop | None:
         """Whether the finest modes have grown too large."""
-        tails = self._tails(state)
+        tails, size = self._tails(state), float(np.abs(state).max())
+        self._times.append(time)
+        self._sizes.append(size)
         allowed = [max(a, 2 * b) for a, b in zip(self._limits, self.tails, strict=True)]
         self.tails = list(map(min, self.tails, tails))
         if not (axes := tuple(i for i, tail in enumerate(tails) if tail > allowed[i])):
             return None
-        size, cause = float(np.abs(state).max()), "is forming a shock or a singularity"
-        if size > 3 * self._size > 0:
-            cause = f"blows up: its size has grown from {self._size:.3g} to {size:.3g}"
-        advice = f"give more points, unless the solution {cause}"
+        # Steady exponential growth that doubled this fast would have had a hundred doublings.
+        if size > 10 * self._size and size > 2 * np.interp(0.99 * time, self._times, self._sizes):
+            growth = f"its size has grown from {self._size:.3g} to {size:.3g}, ever faster"
+            return Stop(f"the solution blows up: {growth}, and {self._box} cannot follow", (), True)
+        advice = "give more points, unless a shock or a blow-up is forming"
         return Stop(f"the grid of {self._box} is too coarse; {advice}", axes, True)
 
     def stalled(self, time: float, state: Array) -> Stop:
@@ -144,6 +148,8 @@ class Watch:
 
 def march(equation: Evolution, start: Array, times: Array, watch: Watch, stage: str) -> Run:
     """The solution at `times`. If it stops, its last good state is added at the end."""
+    if len(times) == 1:
+        return Run(times, start[:, np.newaxis], None)
     kept, reached, state = {0.0: start}, 0.0, start
     stop: Stop | None = None
     with np.errstate(all="ignore"):
@@ -156,7 +162,7 @@ def march(equation: Evolution, start: Array, times: Array, watch: Watch, stage: 
                     reached = _last(lambda t: not watch.broken(t, stepper.at(t)), before, reached)
                     state = stepper.at(reached)
                 else:
-                    stop = watch.unresolved(state) if has_moved else watch.stalled(reached, state)
+                    stop = (watch.unresolved if has_moved else watch.stalled)(reached, state)
             if reached < time:
                 kept.setdefault(reached, state)
                 break

@@ -89,6 +89,16 @@ def test_coefficients_vary_in_space_and_time():
     assert close(carried["u"][-1], np.sin(carried.space["x"] - 2))
 
 
+def test_the_grid_resolves_the_coefficients_too():
+    model = itself("K*u_x", functions=["K(x)"])
+    stopped(model, {"u": "sin(x)"}, 1, None, 32, {"K": "cos(32*x)"}, match="too coarse")
+    found = model.solve({"u": "sin(x)"}, 1e-4, values={"K": "cos(64*x)"})
+    x = found.space["x"]
+    assert x.size > 128 and close(found["u"][-1], np.sin(x) + np.cos(x) * np.cos(64 * x) / 1e4)
+    with pytest.warns(UserWarning, match="coefficient of the model is not periodic"):
+        model.solve({"u": "sin(x)"}, 1e-3, None, 32, {"K": "x"})
+
+
 def test_an_envelope_and_its_conjugate():
     found = bundled("mathieu").solve({"A": "1 + I"}, 10, values={"d": 0, "q": 0.2})
     assert close(found["A"], (1 + 1j) * np.exp(-found.t / 10))
@@ -182,12 +192,16 @@ def test_a_blow_up_keeps_the_solution_so_far():
     found = stopped(derive(System({"u": "u^2"})), {"u": 1}, 2, match="blows up")
     assert found.t[-1] == pytest.approx(1, abs=1e-5)
     assert close(1 / found["u"], 1 - found.t, 1e-5)
+    heat = derive(System({"u": "u_xx + u^2"}, space="x"))
+    found = stopped(heat, {"u": "2 + cos(x)"}, 1, None, 128, match="blows up")
+    assert 1 / 3 < found.t[-1] < 1 / 2  # Between those of its largest value and of its mean.
 
 
 def test_a_shock_is_too_fine_for_the_grid():
     found = stopped(itself("-u*u_x"), {"u": "sin(x)"}, 2, None, 64, match="64 points is too coarse")
     assert 0.8 < found.t[-1] < 1.1
-    aliased = stopped(itself("u_xx"), {"u": "cos(17*x)"}, 1, None, 16, match="too coarse")
+    start = {"u": "cos(17*x)"}
+    aliased = stopped(itself("u_xx"), start, 1, None, 16, compare=True, match="too coarse")
     assert list(aliased.t) == [0]
 
 
@@ -230,7 +244,7 @@ def test_a_periodic_formula_is_resolved_in_silence(formula):
         ({"initial": {"p": "diff(sin(x), x)", "u": 0}}, "write it out"),
         ({"initial": {"p": "log(x)", "u": 0}}, "no finite value at x = 0"),
         ({"initial": {"p": np.ones(8), "u": np.ones(9)}}, "one shape"),
-        ({"initial": {"p": np.ones(8), "u": 0}, "points": 9}, "points is 9"),
+        ({"initial": {"p": np.ones(8), "u": 0}, "points": 9}, "points gives"),
         ({"initial": {"p": ["a"], "u": 0}}, "finite numbers"),
         ({"time": -1}, "time must be a positive"),
         ({"lengths": [1, 2]}, "length for each"),
