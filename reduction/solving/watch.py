@@ -132,7 +132,8 @@ class Watch:
         # Steady exponential growth that doubled this fast would have had a hundred doublings.
         if size > 10 * self._size and size > 2 * np.interp(0.99 * time, self._times, self._sizes):
             growth = f"its size has grown from {self._size:.3g} to {size:.3g}, ever faster"
-            return Stop(f"the solution blows up: {growth}, and {self._box} cannot follow", (), True)
+            reason = f"it seems that the solution blows up: {growth}, and {self._box} cannot follow"
+            return Stop(reason, is_symptom=True)
         advice = "give more points, unless a shock or a blow-up is forming"
         return Stop(f"the grid of {self._box} is too coarse; {advice}", axes, True)
 
