@@ -30,7 +30,15 @@ def known_values(problem: Problem, values: Values | None) -> dict[str, Fraction]
 
 def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational], Rational]:
     """The map from coefficients to their values, which are exact unless they are irrational."""
-    return at_numbers(problem, known_values(problem, values))
+    numbers = known_values(problem, values)
+    known = with_symbols(problem.symbols, numbers)
+    for factor in problem.symbols.positive:
+        # No root need be left to show it: sqrt(a^2) became a.
+        own = {name: known[name] for name in factor.parameters & known.keys()}
+        if len(own) == len(factor.parameters) and factor.substitute(own).as_fraction() < 0:
+            shown = str(factor).replace("**", "^")
+            raise ModelError(f"at these values {shown} is not positive, as the model assumes")
+    return at_numbers(problem, numbers)
 
 
 def at_numbers(problem: Problem, numbers: Mapping[str, Fraction]) -> Callable[[Rational], Rational]:

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reduction import Model, SlowPDEError, System, UnsupportedError, derive
+from reduction import Model, ModelError, SlowPDEError, System, UnsupportedError, derive
 from tests.support import formula
 
 
@@ -104,3 +104,11 @@ def test_an_irrational_rate_is_not_mistaken_for_its_conjugate():
     assert "not checked" not in str(derive(system))
     with pytest.warns(UserWarning, match="does not decay"):
         derive(System({"p": "q_x", "q": "p_x - (1 - sqrt(2))*q"}, space="x"))
+
+
+def test_numbers_that_break_an_assumed_sign_are_refused():
+    model = derive(System({"u": "sqrt(a^2)*u_xx"}, space="x", parameters="a"))
+    for export in (model.to_numpy, model.to_py_pde):
+        with pytest.raises(ModelError, match="a is not positive, as the model assumes"):
+            export({"a": -2})
+    assert model.substitute(a=-2).coefficient("u", "u_xx") == 2
