@@ -15,8 +15,9 @@ from reduction.closures.kinds import CLOSURES
 from reduction.errors import LimitError, SlowPDEError
 from reduction.jets import Space
 from reduction.modes.theory import Modes
-from reduction.problem.family import NoFamily, UnclearFamily, about_family
+from reduction.problem.family import about_family
 from reduction.problem.problem import Problem, pose
+from reduction.problem.steady import NoFamily, UnclearFamily
 from reduction.reading.definition import Definition, check_members, texts
 from reduction.reading.parsed import Parsed
 

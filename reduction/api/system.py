@@ -11,8 +11,8 @@ from typing import Any
 from reduction.errors import AssumptionWarning, SlowPDEError
 from reduction.pipeline import Pipeline
 from reduction.reading import adapters, from_sympy, source
-from reduction.reading.definition import Definition, define
 from reduction.reading.doubts import doubts
+from reduction.reading.keys import define, restore
 
 
 class System:
@@ -94,7 +94,7 @@ class System:
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> System:
         """The inverse of `to_dict`."""
-        return cls.around(Pipeline(Definition.from_dict(keys)))
+        return cls.around(Pipeline(restore(keys)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self.pipeline.definition == other.pipeline.definition

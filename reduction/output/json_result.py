@@ -21,7 +21,7 @@ from reduction.output.forms import in_form
 from reduction.output.text import error_statement, model_carriers
 from reduction.pipeline import Pipeline
 from reduction.progress import steps
-from reduction.reading.definition import Definition
+from reduction.reading.keys import restore
 from reduction.typeset.legend import is_in_departures
 from reduction.typeset.notation import Reader, written
 
@@ -113,7 +113,7 @@ def read(text: str | bytes) -> Derived:
             type(n) is not int for n in (order, degree or 1, total or 1)
         ):
             raise ModelError("the result's closure, order or degree is not valid")
-        pipeline = Pipeline(Definition.from_dict(document["system"]))
+        pipeline = Pipeline(restore(document["system"]))
         method = pipeline.closure(closure)
         problem, own = method.problem, method.modes.split.amplitudes
         forms = document["amplitudes"].items()

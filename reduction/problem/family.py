@@ -1,75 +1,19 @@
-"""The family of steady states u = H_0(U), about which the gradient closure expands.
-
-Each field that [equilibrium] does not give is an unknown, or a polynomial with unknown
-coefficients across an interval. The steady equations are solved by elimination: an irreducible
-factor that is linear in some unknown gives that unknown, and each other factor is another branch.
-"""
+"""The family of steady states u = H_0(U), about which the gradient closure expands."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
-from multinom import Rational
-from reduction.errors import ModelError, UnsupportedError
-from reduction.problem.elementary import composed, is_plainly_positive
-from reduction.problem.expansion import at_base
-from reduction.problem.problem import Problem, plain_context, seed
+from reduction.errors import UnsupportedError
+from reduction.problem.elementary import composed
+from reduction.problem.problem import Problem, seed
+from reduction.problem.steady import NoFamily, Search
 from reduction.problem.symbols import Symbols, growing
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.reading.tree import Node, Row
+from reduction.reading.tree import Node
 from reduction.sections.kinds import kind_of
-
-State = dict[str, Rational]
-_MOST_BRANCHES = 50
-
-
-class NoFamily(UnsupportedError):
-    """No steady states have the amplitudes as free parameters."""
-
-
-class UnclearFamily(ModelError):
-    """There may be a family, but the model must say which."""
-
-
-class _Equation(NamedTuple):
-    """`value` must vanish. It comes from a `row`, or else defines an amplitude."""
-
-    value: Rational
-    row: Row | None
-
-
-class _Rank(NamedTuple):
-    """What speaks against solving for an unknown: it is a depth, or not its equation's own field,
-    or its slope holds other unknowns."""
-
-    is_uniform: bool
-    is_foreign: bool
-    divides: bool
-
-
-class _Cost(NamedTuple):
-    """What speaks against using an equation next, the weightiest first."""
-
-    is_stuck: bool
-    branches: int
-    is_uniform: bool
-    divides: bool
-    is_row: bool
-    is_foreign: bool
-    length: int
-
-
-class _Option(NamedTuple):
-    """An equation's factors, each with the unknown that it gives. The least option goes first."""
-
-    cost: _Cost
-    equation: _Equation
-    pivots: list[tuple[Rational, str | None]]
 
 
 def about_family(definition: Definition) -> Problem:
@@ -91,7 +35,7 @@ def about_family(definition: Definition) -> Problem:
     return growing(build, seed(parsed, *definition.slow))
 
 
-def _find(definition: Definition) -> _Search:
+def _find(definition: Definition) -> Search:
     """Search with ever higher degrees across the section."""
     parsed = Parsed(definition, about_family=True)
     names = {
@@ -117,203 +61,8 @@ def _find(definition: Definition) -> _Search:
         }
         try:
             return growing(
-                partial(_Search, parsed, trees, unknowns), seed(parsed, *definition.slow, *unknowns)
+                partial(Search, parsed, trees, unknowns), seed(parsed, *definition.slow, *unknowns)
             )
         except NoFamily as error:
             failure = error
     raise failure
-
-
-class _Search:
-    """Finds the `state` of the one branch. `unknowns` gives each one's field and power."""
-
-    def __init__(
-        self,
-        parsed: Parsed,
-        given: Mapping[str, Node],
-        unknowns: Mapping[str, tuple[str, int]],
-        symbols: Symbols,
-    ) -> None:
-        self._unknowns, self._symbols, self._is_given = unknowns, symbols, bool(given)
-        self.problem = problem = Problem(parsed, symbols, self._ansatz(parsed, given))
-        self._dead_ends: list[tuple[_Equation, State]] = []
-        equations = [
-            _Equation(problem.at_base(problem.amplitude_tree(form)) - problem.field(name), None)
-            for name, form in problem.slow.items()
-        ]
-        for row in problem.rows:
-            value = problem.section.at(problem.at_base(row.tree), row.place)
-            if not value.parameters.isdisjoint(symbols.waves):
-                raise UnsupportedError(f"{row.label}: periodic forcing needs the normal closure")
-            equations += [_Equation(v, row) for v in problem.section.coordinates(value).values()]
-        branches: list[State] = []
-        for state in self._solutions(equations, dict(problem.family)):
-            if state not in branches and (problem.slow or self._free(state)):
-                branches.append(state)
-            if len(branches) > _MOST_BRANCHES:
-                break
-        self.state = self._only(branches)
-
-    def _ansatz(self, parsed: Parsed, given: Mapping[str, Node]) -> State:
-        field, model = self._symbols.field, parsed.definition
-        across = kind_of(model).names(model, field.unit)
-        state = dict.fromkeys(model.unknowns, field.zero)
-        for unknown, (name, k) in self._unknowns.items():
-            state[name] += field(unknown) * (field(across[0]) ** k if k else 1)
-        fields = {
-            name: {n.data for n in tree.walk() if n.operation == "field"} & given.keys() - {name}
-            for name, tree in given.items()
-        }
-        try:
-            ordered = list(TopologicalSorter(fields).static_order())
-        except CycleError as error:
-            raise ModelError(f"[equilibrium] defines {error.args[1][0]} through itself") from None
-        for name in ordered:
-            state[name] = at_base(plain_context(parsed, self._symbols, state), given[name])
-        return state
-
-    def _held(self, value: Rational, state: State) -> set[str]:
-        """The unknowns inside the symbols of a value, where they cannot be solved for."""
-        names, functions = value.parameters, self.problem.functions
-        inner = set().union(
-            *(self._symbols.beneath(frozenset([n])) for n in names & self._symbols.defined.keys())
-        )
-        for name in (names | inner) & functions.calls.keys():
-            for base in (state[u] for u in functions.fields(functions.calls[name].name)):
-                inner |= base.parameters | self._held(base, state)
-        return inner & self._unknowns.keys()
-
-    def _rank(self, unknown: str, slope: Rational, own: str | None, state: State) -> _Rank:
-        name = self._unknowns[unknown][0]
-        divides = bool(slope.parameters & self._unknowns.keys() or self._held(slope, state))
-        is_free = name in self.problem.definition.uniform and not self.problem.slow
-        return _Rank(is_free, name != own, divides)
-
-    def _option(self, equation: _Equation, state: State) -> _Option:
-        pivots: list[tuple[Rational, str | None]] = []
-        worst = _Rank(False, False, False)
-        own = equation.row.rate_of if equation.row else None
-        for factor, exponent in equation.value.factored()[1]:
-            held = self._held(factor, state)
-            plain = [name for name in self._unknowns if name in factor.parameters]
-            if exponent < 0 or not (plain or held) or not self._symbols.may_vanish(factor):
-                continue
-            if factor.length > 1 and is_plainly_positive(self._symbols, factor):
-                continue
-            slopes = {x: factor.derivative(x) for x in reversed(plain) if x not in held}
-            ranks = {
-                x: self._rank(x, s, own, state) for x, s in slopes.items() if x not in s.parameters
-            }
-            best = min(ranks, key=ranks.__getitem__, default=None)
-            pivots.append((factor, best))
-            worst = max(worst, ranks[best]) if best else worst
-        cost = _Cost(
-            any(x is None for _, x in pivots),
-            len(pivots),
-            worst.is_uniform,
-            worst.divides,
-            bool(equation.row),
-            worst.is_foreign,
-            equation.value.length,
-        )
-        return _Option(cost, equation, pivots)
-
-    def _solutions(self, equations: list[_Equation], state: State) -> Iterator[State]:
-        equations = [equation for equation in equations if equation.value]
-        if not equations:
-            yield state
-            return
-        option = min((self._option(e, state) for e in equations), key=lambda found: found.cost)
-        if not option.pivots:
-            self._dead_ends.append((option.equation, state))
-        for factor, unknown in option.pivots:
-            if unknown is None:
-                label = option.equation.row.label if option.equation.row else "[slow]"
-                is_square = not self.problem.slow and len(equations) >= len(self._free(state))
-                raise (NoFamily if is_square else UnclearFamily)(
-                    f"{label}: the steady states solve {_shown(factor)} = 0, which does not give "
-                    "them as rational functions of the amplitudes; give them in [equilibrium], or "
-                    "choose other amplitudes"
-                )
-            image = {unknown: factor.field(unknown) - factor / factor.derivative(unknown)}
-
-            def put(value: Rational, image: State = image) -> Rational:
-                return composed(value, self._symbols, image, self._symbols)
-
-            try:
-                rest = [e._replace(value=put(e.value)) for e in equations]
-                solved = {name: put(value) for name, value in state.items()}
-            except (ZeroDivisionError, ModelError):  # The equations have a pole on this branch.
-                continue
-            yield from self._solutions(rest, solved)
-
-    def _free(self, state: State) -> list[str]:
-        """The fields that have an unknown left."""
-        left = self._symbols.beneath(frozenset().union(*(v.parameters for v in state.values())))
-        return [name for unknown, (name, _) in self._unknowns.items() if unknown in left]
-
-    def _only(self, branches: list[State]) -> State:
-        problem = self.problem
-        if problem.section.ends and (not branches or (problem.slow and self._free(branches[0]))):
-            problem.section.verify(problem.operator(0))
-        if not branches:
-            raise self._blame()
-        most = max(len(self._free(state)) for state in branches)
-        branches = [state for state in branches if len(self._free(state)) == most]
-        if len(branches) > 1:
-            differing = [n for n in branches[0] if len({state[n] for state in branches}) > 1]
-            listed = "".join(
-                "\n    " + ", ".join(f'{n} = "{_shown(state[n])}"' for n in differing)
-                for state in branches
-            )
-            raise UnclearFamily(
-                f"the steady states have several branches; give the one you mean in "
-                f"[equilibrium]{', or name the amplitudes in [slow]' * (not problem.slow)}:{listed}"
-            )
-        if self.problem.slow and (free := self._free(branches[0])):
-            raise UnclearFamily(
-                f"nothing determines {free[0]} in a steady state with given amplitudes; add an "
-                "amplitude for it to [slow], or else an equation or a boundary condition that "
-                "fixes it"
-            )
-        return branches[0]
-
-    def _blame(self) -> NoFamily:
-        advice = "if a term is weak, give it a parameter and list that in [small]"
-        advice += " (a slow multiplier other than 1 is not supported)" * bool(
-            self.problem.space.step
-        )
-        if not self._dead_ends:
-            return NoFamily(
-                f"the steady states are isolated, so there is no family to expand about; {advice}"
-            )
-        (value, row), state = self._dead_ends[0]
-        what = (
-            "[equilibrium] is not steady" if self._is_given else "no family of steady states exists"
-        )
-        if row is None:
-            return NoFamily(f"[slow]: {what} with these amplitudes free; {advice}")
-        problem = Problem(self.problem.parsed, self._symbols, state)
-        terms = [(term, problem.at_base(term)) for term in _terms(row.tree)]
-        culprits = [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
-        message = f"leaves {_shown(value)} unbalanced; {advice}"
-        for spot in (term.spot for term in culprits if term.spot.where == row.label):
-            return NoFamily(str(spot.error(f"{what}, since this term {message}")))
-        return NoFamily(f"{row.label}: {what}, since this {message}")
-
-    def amplitudes(self) -> dict[str, str]:
-        """The fields that the steady equations leave free, or their means."""
-        model, free = self.problem.definition, self._free(self.state)
-        if len(set(free)) < len(free):
-            raise UnclearFamily(f"{free[0]} has several free modes; name the amplitudes in [slow]")
-        return {n: n if n in model.uniform or not model.across else f"mean({n})" for n in free}
-
-
-def _terms(tree: Node) -> list[Node]:
-    if tree.operation != "sum":
-        return [tree]
-    return [term for argument in tree.arguments for term in _terms(argument)]
-
-
-def _shown(value: Rational) -> str:
-    return str(value).replace("#0", "").replace("#", "_").replace("**", "^")[:200]

@@ -1,35 +1,17 @@
-"""The keys of a model, checked for shape and reduced to plain text."""
+"""What a user wrote, as plain text."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from reduction import limits
-from reduction.errors import ModelError, UnsupportedError, suggestion
+from reduction.errors import ModelError, suggestion
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.tokens import clean_name
 
-KEYS = (
-    "space",
-    "parameters",
-    "functions",
-    "fields",
-    "equations",
-    "slow",
-    "let",
-    "small",
-    "equilibrium",
-    "values",
-    "cross_section",
-    "derive",
-)
-_SECTION_KEYS = ("variable", "periodic", "interval", "left", "right", "weight", "uniform")
-_MODE_KEYS = ("rate", "field", "harmonic")
-_DERIVE_KEYS = ("closure", "order", "degree", "total")
 RATE_KEY = re.compile(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$")
 """What marks a key of [equations] as a time derivative."""
 WHOLE_FORM = 'list whole equations instead, as in fields = ["u"] and equations = ["u_tt = u_xx"]'
@@ -107,111 +89,10 @@ class Definition:
         keys["set"] = keys.pop("settings")
         return {key: value for key, value in keys.items() if value and key != "assumptions"}
 
-    @staticmethod
-    def from_dict(keys: Mapping[str, Any]) -> Definition:
-        """The inverse of `to_dict`."""
-        definition = define({key: value for key, value in keys.items() if key != "set"})
-        settings = texts(keys.get("set", {}), "set")
-        check_members(settings, definition.settable, "set", "parameter")
-        return replace(definition, settings=settings)
-
-
-def define(keys: Mapping[str, Any]) -> Definition:
-    """Check a model's keys."""
-    _known(keys, KEYS, "key")
-    definition = Definition(
-        equations=_equations(keys),
-        space=_names(keys, "space"),
-        parameters=_names(keys, "parameters"),
-        functions=_functions(keys.get("functions")),
-        fields=_names(keys, "fields"),
-        slow=_slow(_table(keys, "slow")),
-        let=texts(_table(keys, "let"), "[let]"),
-        small={n: _weight(n, w) for n, w in texts(_table(keys, "small"), "[small]").items()},
-        equilibrium=texts(_table(keys, "equilibrium"), "[equilibrium]"),
-        values=texts(_table(keys, "values"), "[values]"),
-        cross_section=_cross_section(_table(keys, "cross_section")),
-        derive=_choices(_table(keys, "derive")),
-    )
-    _check_names(definition)
-    return definition
-
-
-def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
-    given = keys.get("equations")
-    if given and isinstance(given, list | tuple | str):
-        if not keys.get("fields"):
-            raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
-        return [as_text(item, "equations") for item in _listed(given)]
-    equations: dict[str, str] = {}
-    for key, value in (_table(keys, "equations") if given else {}).items():
-        if as_name(key) == "0":
-            raise ModelError(f"[equations] has no place for a constraint; {WHOLE_FORM}")
-        name = _name(RATE_KEY.sub(r"\1", as_name(key)), "[equations]")
-        if name in equations:
-            raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
-        equations[name] = as_text(value, f"[equations] {name}")
-    if not equations:
-        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
-    return equations
-
-
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _functions(value: Any) -> list[str]:
-    texts = [text for item in _listed(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
-    found = []
-    for text in (text.strip(", ") for text in texts if text.strip(", ")):
-        call = re.fullmatch(r"([^(]+)\((.+)\)", text)
-        if not call:
-            raise ModelError(f'functions: give {text[:40]} its arguments, as in ["f(u)", "K(x)"]')
-        arguments = [_name(word, "functions") for word in call[2].split(",")]
-        if len(set(arguments)) < len(arguments):
-            raise ModelError(f"functions: {text[:40]} has an argument twice")
-        found.append(f"{_name(call[1], 'functions')}({', '.join(arguments)})")
-    return found
-
-
-def _slow(table: Mapping[Any, Any]) -> dict[str, Any]:
-    names = texts(dict.fromkeys(table, ""), "[slow]")
-    return {
-        name: _mode(f"[slow] {name}", v) if isinstance(v, Mapping) else as_text(v, f"[slow] {name}")
-        for name, v in zip(names, table.values(), strict=True)
-    }
-
-
-def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
-    _known(table, _MODE_KEYS, f"{where} key")
-    if "rate" not in table:
-        raise ModelError(f'{where} needs its eigenvalue, as in {{ rate = "I*w", field = "u" }}')
-    mode: dict[str, Any] = {"rate": as_text(table["rate"], f"{where} rate")}
-    if "field" in table:
-        mode["field"] = as_name(table["field"])
-    if "harmonic" in table:
-        mode["harmonic"] = [_whole(k, f"{where} harmonic") for k in _listed(table["harmonic"])]
-    return mode
-
-
-def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
-    _known(table, _DERIVE_KEYS, "[derive] key")
-    return {
-        key: str(value).strip() if key == "closure" else _whole(value, f"[derive] {key}")
-        for key, value in table.items()
-    }
-
-
-def _whole(value: Any, where: str) -> int:
-    whole = re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0*)?\s*", as_text(value, where))
-    if not whole:
-        raise ModelError(f"{where} must be a whole number, not {str(value)[:40]}")
-    return int(whole[1])
-
 
 def texts(table: Mapping[Any, Any], where: str) -> dict[str, str]:
     """A table of names and expressions, as text."""
-    result = {_name(k, where): as_text(v, f"{where} {k}") for k, v in table.items()}
+    result = {checked_name(k, where): as_text(v, f"{where} {k}") for k, v in table.items()}
     if len(result) < len(table):
         raise ModelError(f"{where} gives one name twice, in two spellings")
     return result
@@ -226,117 +107,11 @@ def check_members(names: Iterable[str], known: Iterable[str], where: str, kind: 
             raise ModelError(f"{where}: {name} is not a declared {kind}{hint}")
 
 
-def _known(table: Mapping[str, Any], known: tuple[str, ...], what: str) -> None:
-    for key in table:
-        if key not in known:
-            hint = suggestion(str(key), known) or f"; the keys are {', '.join(known)}"
-            raise ModelError(f"unknown {what} {key}{hint}")
-
-
-def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
-    table = keys.get(key)
-    if table is None:
-        return {}
-    if not isinstance(table, Mapping):
-        raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
-    for name, value in table.items():
-        if name in KEYS[:5] and isinstance(value, list):
-            raise ModelError(f"{name} is inside [{key}]; move it above the first [table]")
-    return table
-
-
-def _name(value: Any, where: str) -> str:
+def checked_name(value: Any, where: str) -> str:
+    """A name, in its one spelling."""
     name = clean_name(as_name(value))
     if name is None:
         raise ModelError(
             f"{where}: {str(value)[:40]!r} is not a name; use a letter, then letters, digits or _"
         )
     return name
-
-
-def _names(keys: Mapping[str, Any], key: str) -> list[str]:
-    value = keys.get(key)
-    if isinstance(value, str):
-        value = value.replace(",", " ").split()
-    if value is not None and (isinstance(value, Mapping) or not isinstance(value, Iterable)):
-        hint = "; sample numbers go in [values]" if key == "parameters" else ""
-        raise ModelError(f'{key} must be a list of names, such as {key} = ["a", "b"]{hint}')
-    return [] if value is None else [_name(item, key) for item in value]
-
-
-def _weight(name: str, text: str) -> int:
-    whole = re.fullmatch(r"\s*([1-9][0-9]{0,8})(\.0*)?\s*", text)
-    if not whole:
-        raise ModelError(f"[small] {name}: the weight must be a positive integer, not {text[:40]}")
-    limits.enforce(int(whole[1]), limits.DEGREE, f"[small] {name}: the weight")
-    return int(whole[1])
-
-
-def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
-    if not table:
-        return {}
-    _known(table, _SECTION_KEYS, "[cross_section] key")
-    if "variable" not in table:
-        raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    names = [_name(item, "[cross_section] variable") for item in _listed(table["variable"])]
-    result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
-    if table.get("uniform"):
-        result["uniform"] = _names(table, "uniform")
-    periodic = str(table.get("periodic", False)).lower()
-    if periodic not in ("true", "false"):
-        raise ModelError("[cross_section] periodic must be true or false")
-    if periodic == "true" and names:
-        if extra := [key for key in _SECTION_KEYS[2:6] if key in table]:
-            raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
-        return result | {"periodic": True}
-    if len(names) != 1:
-        raise UnsupportedError(
-            "[cross_section]: a second section variable is supported only for periodic phases; "
-            "an interval takes one variable"
-        )
-    for key in ("interval", "left", "right"):
-        result[key] = [_end(item, f"[cross_section] {key}") for item in _listed(table.get(key, []))]
-    if len(result["interval"]) != 2:
-        raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
-    return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}
-
-
-def _end(value: Any, where: str) -> str:
-    """An expression, with one spelling for each infinity."""
-    infinite = re.fullmatch(r"\s*([-−+]?)\s*(inf|oo|∞)\s*", str(value))
-    return "-" * (infinite[1] not in "+") + "inf" if infinite else as_text(value, where)
-
-
-def _check_names(model: Definition) -> None:
-    fields = set(model.unknowns)
-    limits.enforce(len(fields), limits.NAMES, "the number of fields")
-    limits.enforce(len(model.parameters), limits.NAMES, "the number of parameters")
-    limits.enforce(len(model.space), limits.DIRECTIONS, "the number of directions")
-    limits.enforce(len(model.across), limits.PHASES, "the number of phases")
-    seen: set[str] = set()
-    functions = [text.partition("(")[0] for text in model.functions]
-    names = [*model.directions, *model.parameters, *functions, *model.unknowns, *model.let]
-    for name in names + [name for name in model.slow if name not in fields]:
-        if name in seen:
-            raise ModelError(
-                f"{name} is declared twice among space, parameters, functions, fields, [let] and "
-                "[slow]"
-            )
-        seen.add(name)
-    if "t" in model.directions:
-        raise ModelError("t is time, so it cannot name a direction")
-    if isinstance(model.equations, dict):
-        check_members(model.equations, model.unknowns, "[equations]", "field")
-    for name, arguments in model.signatures.items():
-        if across := set(arguments) & set(model.across):
-            raise UnsupportedError(
-                f"functions: {name} cannot depend on {min(across)}, since the solution must be a "
-                "polynomial or a finite Fourier sum across the section"
-            )
-        known = [*model.unknowns, *model.space, *["t"] * ("t" not in seen)]
-        check_members(arguments, known, f"functions: {name}", "field or direction")
-    check_members(model.small, model.parameters, "[small]", "parameter")
-    states = [*model.parameters, *functions, *model.unknowns, *model.slow]
-    check_members(model.values, states, "[values]", "parameter")
-    check_members(model.equilibrium, model.unknowns, "[equilibrium]", "field")
-    check_members(model.uniform, model.unknowns, "[cross_section] uniform", "field")

@@ -18,7 +18,7 @@ from reduction.jets import conjugate_name, ordered
 from reduction.problem.expansion import Expander, NeedsDegree
 from reduction.problem.problem import Problem, pose
 from reduction.problem.symbols import Grow
-from reduction.reading.definition import define
+from reduction.reading.keys import define
 from reduction.reading.parsed import Parsed
 
 _FACTOR = r"(?:\([^()]*\)|\w+)(?:\*\*\d{1,4})?"
