@@ -1,21 +1,25 @@
-"""Our own stages. Each takes a system and an order, and returns a `Task`."""
+"""Our own stages. Each takes a system, or a family of them, and a size, and returns a `Task`."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from bench.problems import at_sample, fingerprint
+from bench.problems import FAMILIES, at_sample, fingerprint
 from multinom import Table
 from reduction import Model, System, derive
 
 
 class Task(NamedTuple):
-    """`run` is timed. `size` counts the terms of what it returns, and `answer` fingerprints it."""
+    """`run` is timed. `size` counts the terms of what it returns, and `answer` fingerprints it.
+
+    `show` prints it, and is timed too.
+    """
 
     run: Callable[[], Any]
     size: Callable[[Any], int] | None = None
     answer: Callable[[Any], int] | None = None
+    show: Callable[[Any], str] | None = None
 
 
 def _terms(tables: Iterable[Table]) -> int:
@@ -35,20 +39,33 @@ def _model_size(model: Model) -> int:
     return _terms(model.equations.values())
 
 
-def recurrence(system: System, order: int) -> Task:
-    """(28) alone, packed."""
-    return Task(
-        lambda: system.pipeline.modes.centre(order),
-        lambda found: _packed_terms([found.vectors, found.rates]),
-        _linear_answer,
-    )
+def _model(run: Callable[[], Model]) -> Task:
+    def answer(model: Model) -> int:
+        return fingerprint(at_sample(list(model.equations.values())))
+
+    return Task(run, _model_size, answer, Model.to_text)
 
 
 def slow_pde(system: System, order: int) -> Task:
     """All of `derive`. Only its linear part is compared, as the peers find no more."""
-    return Task(
-        lambda: derive(system, order), _model_size, lambda m: _linear_answer(m.centre_modes)
-    )
+    task = _model(lambda: derive(system, order))
+    return task._replace(answer=lambda model: _linear_answer(model.centre_modes))
+
+
+def family(name: str, fields: int) -> Task:
+    """Reading a system of this many fields, and all of `derive`."""
+    build, order = FAMILIES[name]
+    return _model(lambda: derive(build(fields), order))
+
+
+def gradient(system: System, order: int) -> Task:
+    """The gradient closure."""
+    return _model(lambda: derive(system, order, "gradient"))
+
+
+def normal(system: System, degree: int) -> Task:
+    """The normal closure of an ordinary differential equation."""
+    return _model(lambda: derive(system, 0, "normal", degree))
 
 
 def matching(system: System, order: int) -> Task:
@@ -78,18 +95,9 @@ def remainder(system: System, order: int) -> Task:
 
 def manifold(system: System, order: int) -> Task:
     """The manifold closure with all degrees."""
-    return Task(
-        lambda: derive(system, order, "manifold"),
-        _model_size,
-        lambda model: fingerprint(at_sample(list(model.equations.values()))),
-    )
+    return _model(lambda: derive(system, order, "manifold"))
 
 
 def json_output(system: System, order: int) -> Task:
     """Writing the JSON result of a model already derived."""
     return Task(derive(system, order).to_json, len)
-
-
-def text_output(system: System, order: int) -> Task:
-    """Writing the text of a model already derived."""
-    return Task(derive(system, order).to_text, len)

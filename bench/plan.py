@@ -1,4 +1,4 @@
-"""What is measured, and the targets that the measurements are held to."""
+"""What is measured."""
 
 from __future__ import annotations
 
@@ -7,80 +7,65 @@ from typing import NamedTuple
 from bench.worker import OURS
 
 FILM, NUMERIC, VISCOUS, SKEW = "film", "film, numeric", "film with ν, We", "anisotropic 3-D"
-BASELINE = "FLINT fractions"
+CELL, LAYER, FALLING = "lattice cell", "rotating layer", "falling film"
+BASELINE, PLAIN = "FLINT fractions", "plain FLINT"
 TIME_CAP = 150
 """Seconds allowed to each process."""
 
+AXES = {"fields": "fields", "parameters": "fields", "normal": "degree"}
+"""What grows in each stage, if it is not the order N."""
+
 
 class Sweep(NamedTuple):
-    """One stage by one tool on one system, at several orders."""
+    """One stage by one tool on one system, at several sizes."""
 
     stage: str
     tool: str
     problem: str
-    orders: tuple[int, ...]
+    sizes: tuple[int, ...]
 
 
 SWEEPS = [
-    Sweep("recurrence", OURS, FILM, (16, 32, 64, 100, 200)),
-    Sweep("recurrence", OURS, VISCOUS, (16, 32, 48, 64)),
-    Sweep("recurrence", OURS, SKEW, (8, 12, 16, 20, 24)),
-    Sweep("slow PDE", OURS, FILM, (16, 32, 48, 64, 100, 200)),
+    Sweep("slow PDE", OURS, FILM, (16, 32, 64, 100, 200)),
     Sweep("slow PDE", OURS, NUMERIC, (50, 100, 200)),
     Sweep("slow PDE", OURS, VISCOUS, (16, 32, 48, 64)),
     Sweep("slow PDE", OURS, SKEW, (8, 12, 16, 20, 24)),
-    Sweep("slow PDE", BASELINE, FILM, (16, 32, 48, 64)),
+    Sweep("slow PDE", "FORM", FILM, (32, 64, 100)),
+    Sweep("slow PDE", "FORM", VISCOUS, (16, 32)),
+    Sweep("slow PDE", "FORM", SKEW, (12, 16, 20)),
+    Sweep("slow PDE", BASELINE, FILM, (16, 32)),
     Sweep("slow PDE", BASELINE, VISCOUS, (16, 32)),
     Sweep("slow PDE", BASELINE, SKEW, (8, 12, 16)),
     Sweep("slow PDE", "SymPy", FILM, (16, 32)),
     Sweep("slow PDE", "Singular", FILM, (16, 32)),
-    Sweep("matching", OURS, FILM, (3, 4, 6, 8)),
-    Sweep("matching", OURS, VISCOUS, (3, 4, 6)),
+    Sweep("fields", OURS, CELL, (100, 196, 400, 900)),
+    Sweep("fields", OURS, "chain", (20, 200, 2000)),
+    Sweep("fields", PLAIN, CELL, (100, 196, 400, 900)),
+    Sweep("parameters", OURS, "moments", (30, 300, 1000)),
+    Sweep("parameters", OURS, "symbolic chain", (5, 10, 20)),
+    Sweep("parameters", OURS, "network", (3, 4)),
+    Sweep("channel", OURS, "channel", (25, 50, 100)),
+    Sweep("channel", "SymPy", "channel", (25, 50, 100)),
+    Sweep("matching", OURS, FILM, (3, 4, 6)),
     Sweep("matching", OURS, SKEW, (2, 3, 4)),
     Sweep("matching", "SymPy", FILM, (3, 4)),
-    Sweep("remainder", OURS, FILM, (12, 24, 36, 48)),
-    Sweep("remainder", OURS, VISCOUS, (8, 16, 24)),
+    Sweep("remainder", OURS, FILM, (12, 24, 48)),
     Sweep("remainder", OURS, SKEW, (6, 9, 12)),
     Sweep("manifold", OURS, FILM, (6, 8, 10, 12)),
-    Sweep("manifold", OURS, VISCOUS, (6, 8, 10)),
     Sweep("manifold", OURS, SKEW, (3, 4, 5, 6)),
     Sweep("manifold", "SymPy", FILM, (6, 8)),
-    Sweep("channel", OURS, "channel", (25, 50, 100, 150)),
-    Sweep("channel", "SymPy", "channel", (25, 50, 100)),
-    Sweep("JSON", OURS, FILM, (48, 100)),
-    Sweep("JSON", OURS, NUMERIC, (200,)),
-    Sweep("JSON", OURS, VISCOUS, (32,)),
-    Sweep("JSON", OURS, SKEW, (20,)),
-    Sweep("text", OURS, FILM, (48, 100)),
-    Sweep("text", OURS, NUMERIC, (200,)),
-    Sweep("text", OURS, VISCOUS, (32,)),
-    Sweep("text", OURS, SKEW, (20,)),
+    Sweep("gradient", OURS, "jin_xin", (8, 12, 15)),
+    Sweep("gradient", OURS, LAYER, (6, 8, 10, 12)),
+    Sweep("gradient", OURS, FALLING, (6, 8, 10)),
+    Sweep("gradient", OURS, "d2q9", (2, 3, 4)),
+    Sweep("gradient", "SymPy", "jin_xin", (8, 12, 15)),
+    Sweep("gradient", "SymPy", LAYER, (6, 8, 10)),
+    Sweep("gradient", PLAIN, FALLING, (6, 8, 10)),
+    Sweep("gradient", "pylbm", "d2q9", (2,)),
+    Sweep("normal", OURS, "van der Pol", (21, 41, 61)),
+    Sweep("normal", "SymPy", "van der Pol", (21, 41)),
+    Sweep("JSON", OURS, FILM, (32, 64, 100)),
+    Sweep("JSON", OURS, SKEW, (12, 16, 20)),
 ]
 
-RATIOS: list[tuple[str, str, str, int, int | None]] = [
-    # stage, peer, system, order, the speed-up aimed for
-    ("slow PDE", "SymPy", FILM, 32, 500),
-    ("slow PDE", "Singular", FILM, 32, 500),
-    ("slow PDE", BASELINE, FILM, 48, 10),
-    ("slow PDE", BASELINE, FILM, 64, 25),
-    ("slow PDE", BASELINE, VISCOUS, 32, 8),
-    ("slow PDE", BASELINE, SKEW, 16, None),
-    ("matching", "SymPy", FILM, 3, 100),
-    ("matching", "SymPy", FILM, 4, 100),
-    ("manifold", "SymPy", FILM, 8, 100),
-    ("channel", "SymPy", "channel", 100, None),
-]
-
-LIMITS: list[tuple[str, str, int, float, int | None]] = [
-    # stage, system, order, the seconds and megabytes aimed for
-    ("slow PDE", FILM, 100, 10, 1000),
-    ("slow PDE", NUMERIC, 200, 5, None),
-    ("matching", FILM, 3, 0.1, None),
-    ("matching", FILM, 4, 0.5, None),
-    ("matching", FILM, 6, 5, None),
-    ("remainder", FILM, 24, 2, 1000),
-    ("manifold", FILM, 12, 10, 2000),
-    ("channel", "channel", 100, 10, None),
-]
-
-COMMANDS = [("derive film --order 4", 0.3), ("check film --order 2", 20.0)]
+COMMANDS = ["derive film --order 4", "derive brusselator", "check film --order 2"]

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from bench.plan import COMMANDS, LIMITS, RATIOS, SWEEPS, Sweep
+from bench.plan import AXES, SWEEPS, Sweep
 from bench.worker import OURS
 
 Results = Mapping[tuple[str, str, str, int], Mapping[str, Any]]
-_OUTPUTS = ("JSON", "text")
+_UNPLOTTED = ("JSON", "remainder")
+_STYLES = ("s--", "^:", "x-.", "d--", "v:", "+-.")
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -29,86 +30,51 @@ def _figure(value: float) -> str:
 
 
 def _column(results: Results, sweep: Sweep, key: str) -> list[tuple[int, float]]:
-    found = ((n, results.get((*sweep[:3], n), {}).get(key)) for n in sweep.orders)
+    found = ((n, results.get((*sweep[:3], n), {}).get(key)) for n in sweep.sizes)
     return [(n, value) for n, value in found if value]
 
 
 def _exponent(points: list[tuple[int, float]]) -> str:
-    """The power of N that fits the last three points."""
+    """The power of the size that fits the last three points."""
     if len(points) < 2:
         return ""
     orders, values = np.log(points[-3:]).T
     return f"{np.polyfit(orders, values, 1)[0]:.1f}"
 
 
-def _verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def _ratios(results: Results) -> Iterator[Sequence[object]]:
-    for stage, peer, problem, n, aim in RATIOS:
-        ours, theirs = (
-            results.get((stage, tool, problem, n), {}).get("seconds") for tool in (OURS, peer)
-        )
-        if ours and theirs:
-            target = f"{aim}×, {_verdict(theirs / ours >= aim)}" if aim else ""
+    """Every size at which a peer ran, with the fastest peer first."""
+    for (stage, tool, problem, n), ours in results.items():
+        peers = [
+            (found["seconds"], key[1])
+            for key, found in results.items()
+            if tool == OURS != key[1] and key == (stage, key[1], problem, n) and found["seconds"]
+        ]
+        for seconds, peer in sorted(peers):
+            times = [ours["seconds"], ours["unprinted"]]
             yield (
                 stage,
                 problem,
-                n,
-                _figure(ours),
+                f"{AXES.get(stage, 'N')} = {n}",
+                " / ".join(_figure(t) for t in times if t),
                 peer,
-                _figure(theirs),
-                f"{_figure(theirs / ours)}×",
-                target,
+                _figure(seconds),
+                " / ".join(f"{_figure(seconds / t)}×" for t in times if t),
             )
 
 
-def _limits(results: Results, commands: Mapping[str, float]) -> Iterator[Sequence[object]]:
-    aims = list(LIMITS)
-    for stage, _, problem, orders in (sweep for sweep in SWEEPS if sweep.stage in _OUTPUTS):
-        derived = ((n, results.get(("slow PDE", OURS, problem, n))) for n in orders)
-        aims += [
-            (stage, problem, n, max(1, 2 * found["seconds"]), None) for n, found in derived if found
-        ]
-    for stage, problem, n, seconds, megabytes in aims:
-        if found := results.get((stage, OURS, problem, n)):
-            met = found["seconds"] <= seconds and found["megabytes"] <= (megabytes or np.inf)
-            target = f"{_figure(seconds)} s" + f" and {megabytes} MB" * bool(megabytes)
-            yield (
-                f"{stage}: {problem}, N = {n}",
-                _figure(found["seconds"]),
-                _figure(found["megabytes"]),
-                f"{target}, {_verdict(met)}",
-            )
-    for command, aim in COMMANDS:
-        yield (
-            f"`slowpde {command}`",
-            _figure(commands[command]),
-            "",
-            f"{aim:g} s, {_verdict(commands[command] <= aim)}",
-        )
-
-
-def _sweeps(results: Results) -> Iterator[Sequence[object]]:
-    for sweep in SWEEPS:
-        seconds, megabytes, sizes = (
-            _column(results, sweep, key) for key in ("seconds", "megabytes", "size")
-        )
-        if seconds and sweep.stage not in _OUTPUTS:
-            columns = (
-                " / ".join(_figure(v) for _, v in points) for points in (seconds, megabytes, sizes)
-            )
-            orders = " / ".join(str(n) for n, _ in seconds)
-            yield (
-                sweep.stage,
-                sweep.problem,
-                sweep.tool,
-                orders,
-                *columns,
-                _exponent(seconds),
-                _exponent(sizes),
-            )
+def _growth(results: Results, axis: str) -> str:
+    """The table of the sweeps along one axis."""
+    keys, rows = ("seconds", "unprinted", "megabytes", "size"), []
+    for sweep in (sweep for sweep in SWEEPS if AXES.get(sweep.stage, "N") == axis):
+        columns = [_column(results, sweep, key) for key in keys]
+        if columns[0]:
+            sizes = " / ".join(str(n) for n, _ in columns[0])
+            figures = (" / ".join(_figure(v) for _, v in points) for points in columns)
+            exponents = _exponent(columns[0]), _exponent(columns[-1])
+            rows.append((sweep.stage, sweep.problem, sweep.tool, sizes, *figures, *exponents))
+    head = ("stage", "system", "tool", axis, "seconds", "before printing", "peak MB", "terms")
+    return _table((*head, "time exponent", "size exponent"), rows)
 
 
 def _hardware() -> str:
@@ -123,68 +89,58 @@ def _hardware() -> str:
 
 def markdown(results: Results, commands: Mapping[str, float], notices: Sequence[str]) -> str:
     """Every table."""
+    ours = "ours, s: printed / not"
+    head = ("stage", "system", "size", ours, "peer", "peer, s", "speed-up: printed / not")
+    lines = ((f"`slowpde {command}`", _figure(seconds)) for command, seconds in commands.items())
     return "\n\n".join(
         [
             f"Measured on: {_hardware()}.",
             *notices,
             "## Against other tools",
-            _table(
-                ("stage", "system", "N", "ours, s", "peer", "peer, s", "speed-up", "target"),
-                _ratios(results),
-            ),
-            "## Time and memory",
-            _table(("case", "seconds", "peak MB", "target"), _limits(results, commands)),
+            _table(head, _ratios(results)),
             "## Growth with N",
-            "![Time and peak memory against N](benchmarks.png)",
-            _table(
-                (
-                    "stage",
-                    "system",
-                    "tool",
-                    "N",
-                    "seconds",
-                    "peak MB",
-                    "terms",
-                    "time exponent",
-                    "size exponent",
-                ),
-                _sweeps(results),
-            ),
+            "![Time and peak memory against size](benchmarks.png)",
+            _growth(results, "N"),
+            "## Growth with the fields and parameters",
+            _growth(results, "fields"),
+            "## Growth with the degree",
+            _growth(results, "degree"),
+            "## Whole commands",
+            _table(("command", "seconds"), lines),
         ]
     )
 
 
+def _panel(axes: Any, results: Results, stage: str, key: str) -> None:
+    sweeps = [sweep for sweep in SWEEPS if sweep.stage == stage]
+    problems = list(dict.fromkeys(sweep.problem for sweep in sweeps))
+    peers = list(dict.fromkeys(sweep.tool for sweep in SWEEPS if sweep.tool != OURS))
+    for sweep in sweeps:
+        if points := _column(results, sweep, key):
+            style = "o-" if sweep.tool == OURS else _STYLES[peers.index(sweep.tool)]
+            colour, label = f"C{problems.index(sweep.problem)}", f"{sweep.problem}: {sweep.tool}"
+            axes.loglog(*zip(*points, strict=True), style, color=colour, ms=4, label=label)
+    sizes = sorted({n for sweep in sweeps for n in sweep.sizes})
+    ticks = [sizes[0], sizes[len(sizes) // 2], sizes[-1]]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_xticks([], minor=True)
+    axes.grid(alpha=0.3)
+
+
 def plot(results: Results, path: Path) -> None:
-    """Time and peak memory against N, with a column for each stage."""
+    """Time and peak memory against size, with two panels for each stage."""
     from matplotlib.figure import Figure
 
-    stages = [s for s in dict.fromkeys(sweep.stage for sweep in SWEEPS) if s not in _OUTPUTS]
-    problems, tools = (list(dict.fromkeys(sweep[i] for sweep in SWEEPS)) for i in (2, 1))
-    figure = Figure(figsize=(16, 7), layout="constrained")
-    grid: Any = figure.subplots(2, len(stages), sharey="row")
-    handles = {}
-    for sweep in (sweep for sweep in SWEEPS if sweep.stage in stages):
-        style, colour = (
-            ("o-", "s--", "^:", "x-.")[tools.index(sweep.tool)],
-            f"C{problems.index(sweep.problem)}",
-        )
-        for axes, key in zip(
-            grid[:, stages.index(sweep.stage)], ("seconds", "megabytes"), strict=True
-        ):
-            if points := _column(results, sweep, key):
-                (handles[f"{sweep.problem}: {sweep.tool}"],) = axes.loglog(
-                    *zip(*points, strict=True), style, color=colour, ms=4
-                )
-    for column, stage in zip(grid.T, stages, strict=True):
-        orders = {n for sweep in SWEEPS if sweep.stage == stage for n in sweep.orders}
-        ticks = [n for n in (2, 4, 8, 16, 32, 64, 128) if min(orders) <= n <= max(orders)]
-        column[0].set_title(stage)
-        column[1].set_xlabel("N")
-        for axes in column:
-            axes.set_xticks(ticks, map(str, ticks))
-            axes.set_xticks([], minor=True)
-            axes.grid(alpha=0.3)
-    grid[0, 0].set_ylabel("seconds")
-    grid[1, 0].set_ylabel("peak memory, MB")
-    figure.legend(handles.values(), handles, loc="outside lower center", ncols=6)
+    stages = [s for s in dict.fromkeys(sweep.stage for sweep in SWEEPS) if s not in _UNPLOTTED]
+    figure = Figure(figsize=(16, 13), layout="constrained")
+    columns = (len(stages) + 1) // 2
+    grid: Any = figure.subplots(4, columns, height_ratios=[2, 1, 2, 1])
+    for place, stage in enumerate(stages):
+        row, column = divmod(place, columns)
+        time, memory = grid[2 * row : 2 * row + 2, column]
+        _panel(time, results, stage, "seconds")
+        _panel(memory, results, stage, "megabytes")
+        time.set(title=stage, ylabel="seconds")
+        time.legend(fontsize="small", framealpha=0.5)
+        memory.set(xlabel=AXES.get(stage, "N"), ylabel="peak MB")
     figure.savefig(path, dpi=80)
