@@ -8,7 +8,7 @@ from functools import cache
 from flint import fmpq, fmpz
 
 from multinom import spelling
-from multinom.rational import Rational
+from multinom.rational import Rational, to_fmpq
 
 
 def digits(number: int) -> str:
@@ -25,11 +25,10 @@ def printer() -> Callable[[Rational], str]:
         return number, *spelling.sides(powers, monic.field.names)
 
     def text(value: Rational) -> str:
-        numerator, denominator = value.packed
-        scale = numerator.leading_coefficient()
         if value.is_number:
-            return str(scale)
-        number, above, below = shape(Rational(value.field, (numerator / scale, denominator)))
-        return spelling.quotient(scale * number, above, below)
+            return str(value.packed[0].leading_coefficient())
+        scale, monic = value.monic()
+        number, above, below = shape(monic)
+        return spelling.quotient(to_fmpq(scale) * number, above, below)
 
     return text

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly
 from multinom import spelling
 from multinom.algebraic import Relation, Relations, layout
 from multinom.maps import Embedding, Evaluation
-from multinom.packed import Packed
+from multinom.packed import Denominator, Packed
 from multinom.polynomials import (
     WIDE,
     Plain,
@@ -265,7 +265,7 @@ class Field:
 
     def poles(self, values: Iterable[Rational]) -> list[Rational]:
         """The irreducible factors of the denominators of `values`, in a fixed order."""
-        numbers = {number for under in {v.packed[1] for v in values} for number, _ in under}
+        numbers = {number for under in {v.denominator for v in values} for number, _ in under}
         return sorted(map(self._factor, numbers), key=lambda v: (v.length, str(v)))
 
 
@@ -385,6 +385,11 @@ class Rational:
     def length(self) -> int:
         """The number of terms in the numerator."""
         return len(self.packed[0])
+
+    @property
+    def denominator(self) -> Denominator:
+        """The numbers of its factors in the field's layout, with their exponents."""
+        return self.packed[1]
 
     @property
     def size(self) -> Size:

@@ -57,15 +57,14 @@ class Table(Mapping[Monomial, Rational]):
         found: dict[Monomial, Rational] = {}
         repeats: dict[Monomial, list[Rational]] = {}
         for monomial, coefficient in terms:
-            is_element = type(coefficient) is Rational and coefficient.field is field
-            value: Any = coefficient if is_element else field(coefficient)
-            if value.packed[0]:
+            if value := field(coefficient):
                 count = len(found)
                 found.setdefault(monomial, value)
                 if len(found) == count:
                     repeats.setdefault(monomial, []).append(value)
         for monomial, others in repeats.items():
-            found[monomial] = field.sum([found[monomial], *others])
+            first = found[monomial]
+            found[monomial] = field.sum([first, *others]) if others[1:] else first + others[0]
             if not found[monomial]:
                 del found[monomial]
         self.field, self._terms = field, found

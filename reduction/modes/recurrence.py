@@ -199,6 +199,16 @@ class Recurrence:
             self._shorthand.reduced(e).size for e in entries
         ) < 3 * sum(e.size for e in entries)
 
+    @cached_property
+    def _shortened(self) -> list[_Order]:
+        """The first orders, with κ·κ written as Q as it is in the later ones."""
+
+        def shortened(n: int) -> _Order:
+            V, A = (part.packed.map(self._shorthand.reduced) for part in self._orders[n][:2])
+            return self._order(n, Solution(lambda: V, A, frozenset()))
+
+        return list(map(shortened, range(_PLAIN_ORDERS + 1)))
+
     def _driven(self, n: int, terms: list[_Term], column: int) -> list[_Pair]:
         """The products that sum to one entry of Σ L_k V_(n−k), for these `terms` of its row."""
         return [
@@ -225,8 +235,11 @@ class Recurrence:
     def _next(self, n: int, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
-        V = [self._orders[k].V.packed.sparse for k in range(n)]
-        A = [self._orders[k].A.packed.sparse for k in range(n)]
+        is_short = n > _PLAIN_ORDERS and self._is_isotropic
+        orders = [self._orders[k] for k in range(n)]
+        if is_short:
+            orders[: _PLAIN_ORDERS + 1] = self._shortened
+        V, A = [o.V.packed.sparse for o in orders], [o.A.packed.sparse for o in orders]
         drifts = [
             [(V[n - k], a, row[c]) for k in range(1, n) for a, row in enumerate(A[k]) if c in row]
             for c in range(size)
@@ -240,7 +253,7 @@ class Recurrence:
 
         try:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
-            if n > _PLAIN_ORDERS and self._is_isotropic:
+            if is_short:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
             solution = self._solver.solve(ring, columns)
         except Unsolvable:

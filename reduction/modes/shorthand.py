@@ -13,6 +13,7 @@ from functools import cache
 from math import factorial
 
 from multinom import Field, Multinomial, Rational, Ring
+from multinom.multiple import shared
 from reduction.jets import Index, Marker, Space, index_factorial, plus
 
 
@@ -46,8 +47,9 @@ class Shorthand:
         terms: dict[Index, list[Rational]] = {}
         for (*exponents, k), coefficient in value.coefficients().items():
             exponents.append(degree - 2 * k - sum(exponents))
+            base = shared(coefficient) if k else coefficient
             for index, weight in self._power(k).items():
-                term = coefficient * weight if k else coefficient
+                term = base * weight
                 terms.setdefault(plus(index, exponents), []).append(term)
         sums = (
             (i, self.plain.field.sum(group) if group[1:] else group[0])
