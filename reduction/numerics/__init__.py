@@ -1,4 +1,5 @@
 """When a model can be trusted: the one place, apart from `bench`, with floating point.
 
-symbol and pencil → the linear checks; bound and simulation → study; both → report → plot.
+setting, symbol and pencil → the linear checks; bound and simulation → study; rebuilt → shrinking;
+all of them, and certificate → report → plot.
 """

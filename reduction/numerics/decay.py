@@ -1,17 +1,22 @@
-"""The fast modes of a uniform state, exactly: the conditions for their decay, and their gap."""
+"""The fast modes of a uniform state: the conditions for their decay, and their gap."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 from flint import arb
 
 from multinom import Field, Matrix, Rational
 from reduction.clock import stable_power
 from reduction.derived import Derived
 from reduction.errors import ModelError
-from reduction.modes.assumption import SpectralGap, spectral_gap
+from reduction.modes.assumption import spectral_gap
 from reduction.modes.split import Split
+from reduction.numerics.gap import slowest_fast_mode
+from reduction.numerics.pencil import SERIES_ORDER, Pencil
 from reduction.numerics.setting import Setting
 from reduction.problem.problem import Problem
 from reduction.problem.values import at_numbers
@@ -36,15 +41,47 @@ def with_fast_modes(model: Derived) -> Split:
     return replace(split, fast=[W.solve(T @ W)] if W.shape[1] else [])
 
 
-def gap_at(setting: Setting) -> SpectralGap:
-    """α and β of the modes that are known exactly."""
-    gap = spectral_gap(with_fast_modes(setting.model), setting.known)
+class Assumption(NamedTuple):
+    """α, β, and why β > Nα fails if it does. β is None if no mode is fast."""
+
+    alpha: float
+    beta: float | None
+    objection: str | None
+
+
+def assumption(setting: Setting) -> Assumption:
+    """Assumption 3: exactly for a finite system, and from its pencil across a section."""
+    model, problem = setting.model, setting.model.problem
+    split, order = with_fast_modes(model), model.order if problem.space.names else 1
+    gap = spectral_gap(split, setting.known)
 
     def clean(rate: arb) -> arb:
-        is_noise = setting.model.problem.symbols.defined and abs(rate) < _ROUNDED
-        return arb(0) if is_noise else rate
+        return arb(0) if problem.symbols.defined and abs(rate) < _ROUNDED else rate
 
-    return gap._replace(alpha=clean(gap.alpha), beta=None if gap.beta is None else clean(gap.beta))
+    gap = gap._replace(alpha=clean(gap.alpha), beta=None if gap.beta is None else clean(gap.beta))
+    if problem.space.across:
+        return _across(setting, float(gap.alpha), order)
+    beta = None if gap.beta is None else float(gap.beta)
+    if step := problem.space.step:
+        # An earlier step that a uniform state does not read has the multiplier zero.
+        is_longer = len(problem.operator(SERIES_ORDER).slots) > len(problem.operator(0).slots)
+        if beta is not None:
+            beta /= abs(float(setting.value(step)))
+        elif is_longer or any(block.shape[0] for block in split.fast):
+            beta = math.inf
+    return Assumption(float(gap.alpha), beta, gap.objection(order))
+
+
+def _across(setting: Setting, alpha: float, order: int) -> Assumption:
+    pencils = (Pencil.unperturbed(setting.model.problem, setting.known, n) for n in (0, 16))
+    slowest = slowest_fast_mode(next(pencils), next(pencils), np.linalg.eigvals(setting.start))
+    beta, objection = 0.0 - slowest.rate, None
+    if beta <= 0:
+        account = slowest.account if beta else "a fast mode does not decay"
+        objection = f"{account}, so solutions need not approach the slow model"
+    elif beta <= order * alpha * (1 + 1e-9):
+        objection = f"β = {beta:.4g} leaves too small a spectral gap for order {order}"
+    return Assumption(alpha, beta if beta < math.inf else None, objection)
 
 
 def conditions(model: Derived) -> list[str] | None:

@@ -12,7 +12,6 @@ from reduction.accuracy.regularise import regularise
 from reduction.errors import UnsupportedError
 from reduction.numerics import decay, dispersion, gap, growth, posedness, study
 from reduction.numerics.findings import Report
-from reduction.numerics.grid import Array
 from reduction.numerics.pencil import Pencil
 from reduction.numerics.setting import Setting, is_classical
 from reduction.numerics.symbol import Symbol
@@ -65,12 +64,6 @@ class LinearChecks:
         return [dispersion.Group(own, forms.take(own)) for own in places]
 
     @cached_property
-    def start(self) -> Array:
-        """A_0."""
-        rates = self.model.modes.split.centre.rates
-        return np.array([[complex(self.value(entry)) for entry in row] for row in rates])
-
-    @cached_property
     def series(self) -> dispersion.Convergence | None:
         """How the linear series converges."""
         if not self.count or self.unperturbed.is_averaged:
@@ -78,7 +71,9 @@ class LinearChecks:
         if is_classical(self.model) and not self.problem.symbols.defined:
             return dispersion.convergence(self.model.modes, self.model.order)
         order = study.linear_order(self.model)
-        return dispersion.rounded_convergence(self.unperturbed, self.groups, self.start, order)
+        return dispersion.rounded_convergence(
+            self.unperturbed, self.groups, self.setting.start, order
+        )
 
     @property
     def scale(self) -> float:
@@ -94,38 +89,19 @@ class LinearChecks:
 
     def assumption(self) -> None:
         """α and β, which belong to L_0."""
-        report, order = self.report, self.model.order if self.count else 1
-        exact, step = (
-            decay.gap_at(self.setting),
-            self.unperturbed.step if self.problem.space.step else None,
-        )
-        alpha = float(exact.alpha)
-        if not self.problem.space.across:
-            beta = None if exact.beta is None else float(exact.beta) / abs(step or 1)
-            if beta is None and any(b.shape[0] for b in decay.with_fast_modes(self.model).fast):
-                beta = math.inf  # Each fast multiplier is zero.
-            objection = exact.objection(order)
-        else:
-            beta, objection = self._across(order * alpha)
+        report, step = self.report, self.problem.space.step
+        found = decay.assumption(self.setting)
+        report.alpha, report.beta, objection = found
+        if self.problem.space.across:
             report.estimated.append("beta")
-        if step and beta is not None:
-            report.multiplier = math.exp(-beta * abs(step))
-        if beta == 0 and self.model.modes.split.carriers:
+            if objection and not report.decay_conditions:
+                report.decay_conditions = None
+        if step and found.beta is not None:
+            report.multiplier = math.exp(-found.beta * abs(float(self.value(step))))
+        if found.beta == 0 and self.model.modes.split.carriers:
             objection = NEUTRAL
-        report.alpha, report.beta, report.assumption_holds = alpha, beta, not objection
+        report.assumption_holds = not objection
         report.warnings += [objection] if objection else []
-
-    def _across(self, least: float) -> tuple[float | None, str | None]:
-        finer = Pencil.unperturbed(self.problem, self.setting.known, detail=16)
-        slowest = gap.slowest_fast_mode(self.unperturbed, finer, np.linalg.eigvals(self.start))
-        beta = 0.0 - slowest.rate
-        if beta <= 0:
-            account = slowest.account if beta else "a fast mode does not decay"
-            self.report.decay_conditions = self.report.decay_conditions or None
-            return beta, f"{account}, so solutions need not approach the slow model"
-        if beta <= least * (1 + 1e-9):
-            return beta, f"β = {beta:.4g} leaves too small a spectral gap for this order"
-        return beta if beta < math.inf else None, None
 
     def omitted_modes(self) -> None:
         """Whether anything grows that the model leaves out."""
@@ -163,7 +139,7 @@ class LinearChecks:
             report.skipped["Parametric resonance of the omitted modes"] = "no Floquet rate is found"
             how = "with the periodic coefficients at their means"
         report.notes.append(f"The small parameters' effect on the fast modes is tested {how}.")
-        return growth.omitted_growth(pencil, self.symbol, self.scale, None).growth
+        return growth.omitted_growth(pencil, self.setting.symbol(), self.scale, None).growth
 
     def validity(self) -> None:
         """The radius of convergence, and both dispersion relations along the first direction."""

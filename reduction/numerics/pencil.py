@@ -190,7 +190,7 @@ class Pencil:
         size = float(np.polyval(self._by_order[::-1], math.hypot(*wavevector)))
         errors = np.abs(np.subtract.outer(first, second)).min(axis=1) + 1e-15 * size
         # Rounding brings a constraint's eigenvalue in from infinity.
-        kept = self.operator.is_explicit | (errors < 1e-6 * (np.abs(first) + size))
+        kept = self.operator.is_explicit | (errors <= 1e-6 * (np.abs(first) + size))
         return Rates(first[kept], errors[kept])
 
     def _across(self, wavevector: Sequence[float]) -> Rates:
@@ -201,12 +201,15 @@ class Pencil:
         gaps = np.abs(np.subtract.outer(first, second))
         errors = gaps.min(axis=1)
         scale = np.abs(first) + np.abs(found[0][0][0][:, self._matrices[0].starts]).max() * 1e-9
-        scale += np.sort(np.abs(first))[: 4 * len(self.problem.fields)].max()
+        low = np.sort(np.abs(first))[: 4 * len(self.problem.fields)].max()
+        scale += low
         kept = errors < _RESOLVED * scale
-        # A continuous spectrum settles only at its edge.
-        others = second[~(gaps < _RESOLVED * scale[:, np.newaxis]).any(axis=0)]
-        if others.size and not kept.all():
-            top = np.where(kept, -np.inf, first.real).argmax()
+        # A continuous spectrum settles only at its edge. Huge values are a constraint's rounding.
+        most = math.inf if self.operator.is_explicit else 1e4 * low
+        is_matched = (gaps < _RESOLVED * scale[:, np.newaxis]).any(axis=0)
+        others, unsettled = second[~is_matched & (abs(second) < most)], ~kept & (abs(first) < most)
+        if others.size and unsettled.any():
+            top = np.where(unsettled, first.real, -np.inf).argmax()
             if (drift := abs(first.real[top] - others.real.max())) < 0.02 * abs(first.real[top]):
                 kept[top], errors[top] = True, drift
         return Rates(first[kept], (errors + 1e-14 * scale)[kept])

@@ -28,7 +28,7 @@ from reduction.sections.linear import Slot
 DURATION = 12
 """In units of the longest time of decay or of oscillation in L_0."""
 _SAMPLES = 97
-_TURNS, _STEPS, _UNKNOWNS = 150, 500, 300
+_TURNS, _STEPS, _UNKNOWNS = 60, 300, 100
 
 
 def slot_tables(model: Derived) -> dict[Slot, Table]:
@@ -94,20 +94,28 @@ class Comparison:
             found.append(float(self.setting.state.get(name, 0)) + amplitude * wave)
         return np.array(found).reshape(len(names), *grid.shape)
 
-    def _times(self, grid: Grid, modelled: Array) -> tuple[Array, float]:
-        """When to compare, and the fastest rate on the grid."""
-        pencil, origin = self._pencil, self.problem.space.origin
-        uniform = np.abs(pencil.in_harmonics(origin, grid.harmonics))
-        uniform = uniform[uniform > 1e-7 * uniform.max()]
-        rates = pencil.in_harmonics(grid.wavenumbers, grid.harmonics)
+    def _rates(self, grid: Grid) -> tuple[Array, float]:
+        """The system's rates on a grid, and the fastest of them and of its forcing."""
+        rates = self._pencil.in_harmonics(grid.wavenumbers, grid.harmonics)
         waves = (abs(float(self.setting.value(w))) for w in self.problem.symbols.waves.values())
-        slowest = float(uniform.min()) if uniform.size else 1.0
-        fastest = max(float(np.abs(rates).max()), float(np.abs(modelled).max()), slowest, *waves)
-        limits = [slowest / DURATION, rates.real.max() / 2, np.abs(rates.imag).max() / _TURNS]
-        limits += [fastest / _STEPS] * (rates.size > _UNKNOWNS)
-        return np.linspace(0, 1 / max(limits), _SAMPLES), fastest
+        return rates, max([float(np.abs(rates).max()), *waves])
 
-    def run(self, wavenumber: float, amplitude: float, shrink: float = 1) -> Run:
+    def duration(self, wavenumber: float, shrink: float = 1) -> float:
+        """`DURATION`, or less where something grows or the steps would be too many."""
+        grid, origin = self._grids(wavenumber)[0], self.problem.space.origin
+        uniform = np.abs(self._pencil.in_harmonics(origin, grid.harmonics))
+        uniform = uniform[uniform > 1e-7 * uniform.max()]
+        slowest, (rates, fastest) = float(uniform.min()) if uniform.size else 1.0, self._rates(grid)
+        own = self.setting.shrunk(shrink).symbol(turning=False).eigenvalues(origin)
+        growth = max(rates.real.max(), own.real.max())
+        # A few unknowns can be stepped implicitly, so stiffness need not shorten their run.
+        stiffness = fastest / _STEPS if self._large or rates.size > _UNKNOWNS else 0
+        stiffness = stiffness if rates.size > _UNKNOWNS else min(stiffness, slowest)
+        return 1 / float(
+            max(slowest / DURATION, growth / 2, np.abs(rates.imag).max() / _TURNS, stiffness)
+        )
+
+    def run(self, wavenumber: float, amplitude: float, duration: float, shrink: float = 1) -> Run:
         """Compare the fields, with the small parameters multiplied by powers of `shrink`."""
         setting, problem = self.setting.shrunk(shrink), self.problem
         (grid, coarse), system = self._grids(wavenumber), self._system(setting)
@@ -122,13 +130,16 @@ class Comparison:
             return tables.on(named, coarse.derivative, {"t": time, **phases, **self._point})
 
         modelled = setting.symbol(turning=False).eigenvalues(coarse.wavenumbers)
-        times, fastest = self._times(grid, modelled)
+        times = np.linspace(0, duration, _SAMPLES)
+        # Steps may be three times as long as the fastest mode takes: half the limit of stability.
+        pace, fastest = (
+            max(x / 3, 8 / duration) for x in (np.abs(modelled).max(), self._rates(grid)[1])
+        )
         run, who = Run(wavenumber, amplitude, 0.0), "the slow PDE's solution"
         try:
             with np.errstate(all="ignore"):
                 U = self.start(wavenumber, amplitude)
                 U = U.astype(np.result_type(U, apply(rate, U, 0.0)))
-                pace = max(float(np.abs(modelled).max()), 8 / times[-1])
                 U = integrate_in_time(lambda U, t: apply(rate, U, t), U, times, pace)
                 rebuilt = apply(lift, U, times.reshape(-1, *[1] * len(grid.shape)))
                 rebuilt = rebuilt + np.zeros(grid.shape)

@@ -163,7 +163,8 @@ def simulate(model: Derived, wavenumber: float, amplitude: float, values: Values
         raise ModelError("the wavenumber and the amplitude must be positive")
     setting = read(model, values)
     if not is_classical(setting.model):
-        return Comparison(setting).run(wavenumber, amplitude)
+        comparison = Comparison(setting)
+        return comparison.run(wavenumber, amplitude, comparison.duration(wavenumber))
     model, values = model.with_formulas(values)
     try:
         bound = Bound(model, values)

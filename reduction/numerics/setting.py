@@ -9,10 +9,13 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from multinom import Rational, Table
 from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.jets import PACE
+from reduction.numerics.grid import Array
 from reduction.numerics.symbol import Entry, Symbol, Value
 from reduction.problem.samples import number
 from reduction.problem.values import Values, at_numbers, known_values
@@ -87,6 +90,12 @@ class Setting:
             self.value(problem.field.dot((c.derivative(n) * c.field(n) / c, w) for n, w in waves))
             for c in modes.split.carriers or [problem.field.one] * len(modes.names)
         ]
+
+    @cached_property
+    def start(self) -> Array:
+        """A_0, the slow modes' rates in a uniform state."""
+        rates = self.model.modes.split.centre.rates
+        return np.array([[complex(self.value(entry)) for entry in row] for row in rates])
 
     def symbol(self, turning: bool = True) -> Symbol:
         """The model's terms that are linear about the state. If `turning`, with the carriers."""

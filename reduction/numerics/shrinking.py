@@ -58,22 +58,25 @@ def shrinking(comparison: Comparison, scaling: Scaling, scale: float) -> list[Ru
     k = 0.2 * scale if problem.space.names else 1.0
     amplitude = finite_amplitude(comparison) if problem.family else 0.2
 
-    def run(share: float) -> Run:
+    def run(share: float, duration: float) -> Run:
         shrink = share ** float(scaling.power)
-        return comparison.run(k * share, amplitude * (1 if problem.family else shrink), shrink)
+        size = amplitude * (1 if problem.family else shrink)
+        return comparison.run(k * share, size, duration, shrink)
 
-    share, ratio = 1.0, 2 ** -min(0.75, 3 / order)
-    for _ in range(_RETRIES):
-        runs = [run(share)]
-        (first,) = runs
+    share, ratio, stalls = 1.0, 2 ** -min(0.75, 3 / order), 0
+    for retry in range(1, _RETRIES + 1):
+        # Every run of the study lasts as long as its first, or the error would not follow a power.
+        duration = comparison.duration(k * share, share ** float(scaling.power))
+        runs = [first := run(share, duration)]
+        stalls += (first.failure or "").endswith(STALLED)
         is_asymptotic = first.error is not None and first.error < _ASYMPTOTIC * first.amplitude
-        if is_asymptotic or not scaling.order or (first.failure or "").endswith(STALLED):
+        if is_asymptotic or not scaling.order or stalls > 1 or retry == _RETRIES:
             break
-        share *= ratio**2
+        share *= ratio**2 if first.error else ratio**3
     for i in steps("simulations", range(1, MOST_RUNS if scaling.order else 1)):
         if runs[-1].failure:
             break
-        runs.append(run(share * ratio**i))
+        runs.append(run(share * ratio**i, duration))
         clear = errors(runs, "error")
         lost = not clear or clear[-1][0] != runs[-1].wavenumber
         if lost or (i + 1 >= RUNS and settled_order(clear, scaling.order) is not None):
