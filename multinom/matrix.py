@@ -10,8 +10,9 @@ from flint import fmpq_mat
 
 from multinom import numeric
 from multinom.characteristic import characteristic, components
+from multinom.grading import Limit
 from multinom.linsolve import LinearSystem
-from multinom.multinomial import Limit, Multinomial, Operand, Ring
+from multinom.multinomial import Multinomial, Operand, Ring
 from multinom.rational import Field, Rational
 
 Entry = TypeVar("Entry", Rational, Multinomial)

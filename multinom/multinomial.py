@@ -4,41 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
-from operator import add, le, sub
+from operator import le, sub
 from typing import Any
 
 from multinom.algebraic import layout
+from multinom.grading import Grade, Limit, Products, gather
 from multinom.packed import Packed
 from multinom.polynomials import Sparse, generators, project
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
 from multinom.unpacking import unpack
 
-Grade = tuple[int, ...]
-Limit = Sequence[int]
-"""The largest grade to keep. Components past its length are not limited."""
-
-_Products = dict[Grade, list[tuple[Packed, Packed]]]
-
 _RINGS: dict[tuple[Any, ...], Ring] = {}
-
-
-@lru_cache(maxsize=1 << 16)
-def _added(first: Grade, second: Grade, limit: Grade) -> Grade | None:
-    """The grade of a product, or None if it is past the limit."""
-    grade = tuple(map(add, first, second))
-    return grade if all(map(le, grade, limit)) else None
-
-
-def _gather(
-    groups: _Products, first: Mapping[Grade, Packed], second: Mapping[Grade, Packed], limit: Grade
-) -> None:
-    """File each pair of parts under the grade of its product."""
-    for g, a in first.items():
-        for h, b in second.items():
-            if (grade := _added(g, h, limit)) is not None:
-                groups.setdefault(grade, []).append((a, b))
 
 
 class Ring:
@@ -171,13 +148,13 @@ class Ring:
 
     def dot(self, pairs: Iterable[tuple[Operand, Operand]], limit: Limit = ()) -> Multinomial:
         """A sum of products, cancelled once per grade. Grades past `limit` are never formed."""
-        groups: _Products = {}
+        groups: Products = {}
         bound, grades = tuple(limit), self._grades
         for first, second in pairs:
             if type(first) is Multinomial is type(second) and first.ring is second.ring is self:
-                _gather(groups, first.grades, second.grades, bound)
+                gather(groups, first.grades, second.grades, bound)
             elif first and second:
-                _gather(groups, grades(first), grades(second), bound)
+                gather(groups, grades(first), grades(second), bound)
         return Multinomial(self, {g: self.layout.inner(found) for g, found in groups.items()})
 
 
@@ -360,9 +337,9 @@ class Multinomial:
                 if i < len(ring.variables):
                     lower = tuple(map(sub, grade, ring.weights[i]))
                     slopes.setdefault(i, {})[lower] = numerator.derivative(i), denominator
-        groups: _Products = {}
+        groups: Products = {}
         for i in sorted(slopes):
-            _gather(groups, slopes[i], ring._grades(image(ring.variables[i])), bound)
+            gather(groups, slopes[i], ring._grades(image(ring.variables[i])), bound)
         return ring.collect(groups, ring.layout.dot)
 
     def powers(self, name: Variable) -> dict[int, Multinomial]:

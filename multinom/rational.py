@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cache
-from math import comb, prod
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from multinom import spelling
-from multinom.algebraic import Relation, Relations, layout
-from multinom.maps import Embedding, Evaluation
+from multinom.algebraic import Relation, Relations
+from multinom.generators import Generators, Substitution
+from multinom.maps import Embedding
 from multinom.packed import Denominator, Packed
 from multinom.polynomials import (
     WIDE,
@@ -24,6 +24,7 @@ from multinom.polynomials import (
     sparse_terms,
     to_plain,
 )
+from multinom.size import Size, size
 
 Number = int | Fraction
 
@@ -57,7 +58,7 @@ class Meaning(NamedTuple):
     arguments: tuple[Rational, ...]
 
 
-class Field:
+class Field(Generators):
     """Q(i)(parameters). Fields with the same names and relations are the same object.
 
     `unit` is the printed name of the imaginary unit. `relations` are made by `with_root`.
@@ -67,9 +68,6 @@ class Field:
     >>> 1 / (b + field.I * f)
     (b - f*I)/(b**2 + f**2)
     """
-
-    parameters: tuple[str, ...]
-    unit: str
 
     def __new__(
         cls,
@@ -94,23 +92,14 @@ class Field:
         relations: Relations,
         meanings: tuple[Meaning, ...],
     ) -> None:
-        self.parameters, self.unit, self.relations = parameters, unit, relations
-        self.names, self.meanings = (*parameters, unit), meanings
-        self.layout = layout(0, len(parameters), relations)
-        self._positions = {name: i for i, name in enumerate(parameters)}
+        self._name(parameters, unit, relations)
+        self.meanings = meanings
         self._embeddings: dict[Field, Callable[[Rational], Rational]] = {}
         context = self.layout.context
         *gens, self.I = (Rational(self, (gen, ())) for gen in context.gens())
         self.gens = tuple(gens)
         self.zero, self.one = self(0), self(1)
-        roots: dict[str, Root] = {}
-        self._beneath: dict[str, frozenset[str]] = {}
-        for position, degree, terms in relations:
-            radicand = Rational(self, (from_plain(terms, context), ()))
-            roots[parameters[position]] = Root(radicand, degree)
-            inner = radicand.parameters
-            deeper = (self._beneath.get(name, ()) for name in inner)
-            self._beneath[parameters[position]] = inner.union(*deeper)
+        roots = {name: Root(Rational(self, r), n) for name, (r, n) in self.radicands.items()}
         self.roots: Mapping[str, Root] = MappingProxyType(roots)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -130,12 +119,6 @@ class Field:
         if isinstance(value, str):
             return self.gens[self.position(value)]
         return Rational(self, (self.layout.context.constant(to_fmpq(value)), ()))
-
-    def position(self, name: str) -> int:
-        """The place of a parameter in `parameters`."""
-        if name not in self._positions:
-            raise ValueError(f"{name!r} is not a parameter of {self}")
-        return self._positions[name]
 
     def extended(self, *names: str) -> Field:
         """This field with more free parameters at the end."""
@@ -185,14 +168,6 @@ class Field:
             return lambda value: Rational(self, move(value.packed))
         return source.substitution({}, self)
 
-    def refuse_under_root(self, name: str, polys: Iterable[fmpq_mpoly]) -> None:
-        """Raise ValueError if one of these numerators holds a root that depends on `name`."""
-        above = [root for root, inner in self._beneath.items() if name in inner]
-        for poly in polys if above else ():
-            variables = poly.context().nvars() - len(self.names)
-            if any(poly.derivative(variables + self._positions[root]) for root in above):
-                raise ValueError("not a Laurent polynomial in this parameter")
-
     def reduced(self, value: Packed) -> Rational:
         """A packed fraction, brought to lowest terms, as an element."""
         return Rational(self, self.layout.cancel(value))
@@ -217,65 +192,14 @@ class Field:
         its relation still holds.
         """
         into = target or self
-        images = {self.position(name): into(value).packed for name, value in values.items()}
-        kept = {
-            i: into._positions[name]
-            for i, name in enumerate(self.parameters)
-            if i not in images and name in into._positions
-        }
-        kept[len(self.parameters)] = len(into.parameters)
-        evaluate = Evaluation(into.layout, images, kept)
-
-        @cache
-        def check(generator: int) -> None:
-            name = self.names[generator]
-            if generator not in images and generator not in kept:
-                raise ValueError(f"no value for {name}")
-            if generator in kept and name in self.roots:
-                radicand, degree = self.roots[name]
-                if name in into.roots:
-                    holds = into(name) ** degree == apply(radicand)
-                else:
-                    holds = self._beneath[name].isdisjoint(values)
-                if not holds:
-                    raise ValueError(f"no value for {name}, whose radicand changes")
-
-        def polynomial(poly: fmpq_mpoly) -> Rational:
-            used = generators(poly)
-            for generator in used:
-                check(generator)
-            return Rational(into, evaluate(poly, used))
-
-        @cache
-        def reciprocal(factor: int, exponent: int) -> Rational:
-            if exponent > 1:
-                return reciprocal(factor, 1) ** exponent
-            if value := polynomial(self.layout.power(factor)):
-                return 1 / value
-            raise ZeroDivisionError(f"the factor {self._factor(factor)} vanishes")
-
-        def apply(value: Rational) -> Rational:
-            numerator, denominator = self(value).packed
-            return prod((reciprocal(*power) for power in denominator), start=polynomial(numerator))
-
-        return apply
-
-    def _factor(self, number: int) -> Rational:
-        return Rational(self, (spelling.primitive(self.layout.power(number))[1], ()))
+        change = Substitution(self, into, {name: into(v).packed for name, v in values.items()})
+        return lambda value: Rational(into, change(self(value).packed))
 
     def poles(self, values: Iterable[Rational]) -> list[Rational]:
         """The irreducible factors of the denominators of `values`, in a fixed order."""
         numbers = {number for under in {v.denominator for v in values} for number, _ in under}
-        return sorted(map(self._factor, numbers), key=lambda v: (v.length, str(v)))
-
-
-class Size(NamedTuple):
-    """Bounds on a rational function multiplied out: terms above and below, degree, digits."""
-
-    above: int
-    below: int
-    degree: int
-    bits: int
+        factors = (Rational(self, self.factor(number)) for number in numbers)
+        return sorted(factors, key=lambda v: (v.length, str(v)))
 
 
 class Rational:
@@ -361,8 +285,7 @@ class Rational:
         return Rational(self.field, self.field.layout.exponentiated(self.packed, exponent))
 
     def __repr__(self) -> str:
-        number, powers = spelling.factor(self.packed, self.field.layout, fully=False)
-        return spelling.quotient(number, *spelling.sides(powers, self.field.names))
+        return self.field.text(self.packed)
 
     @property
     def is_number(self) -> bool:
@@ -394,21 +317,7 @@ class Rational:
     @property
     def size(self) -> Size:
         """How large this is, for callers that limit their work."""
-        numerator, denominator = self.packed
-        if len(numerator) == 1 and not denominator:
-            bits = numerator.leading_coefficient().height_bits()
-            return Size(1, 1, int(numerator.total_degree()), bits)
-        powers = [(self.field.layout.power(factor), e) for factor, e in denominator]
-        degree = sum(e * int(p.total_degree()) for p, e in powers)
-        used = len({i for p, _ in powers for i in generators(p)})
-        below = min(prod(comb(e + len(p) - 1, e) for p, e in powers), comb(degree + used, used))
-        powers.append((numerator, 1))
-        return Size(
-            above=len(numerator),
-            below=below,
-            degree=max(degree, int(numerator.total_degree())),
-            bits=sum(e * max((c.height_bits() for c in p.coeffs()), default=0) for p, e in powers),
-        )
+        return size(self.packed, self.field.layout)
 
     def as_fraction(self) -> Fraction:
         """The value of a plain rational number."""

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from multinom import Multinomial, Ring
-from multinom.multinomial import Limit
+from multinom.grading import Limit
 from reduction import limits
 from reduction.graded.grades import BASE, LINEAR
 from reduction.jets import PACE, SMALL, Atom, FunctionJet, Index, Jet
