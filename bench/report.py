@@ -141,6 +141,6 @@ def plot(results: Results, path: Path) -> None:
         _panel(time, results, stage, "seconds")
         _panel(memory, results, stage, "megabytes")
         time.set(title=stage, ylabel="seconds")
-        time.legend(fontsize="small", framealpha=0.5)
+        time.legend(fontsize="x-small", framealpha=0.5)
         memory.set(xlabel=AXES.get(stage, "N"), ylabel="peak MB")
     figure.savefig(path, dpi=80)
