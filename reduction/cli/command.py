@@ -145,8 +145,9 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
         check_writable(options.plot)
         kind = plot.format_of(options.plot)
     system, settings = System.load(options.model), _settings(options)
-    # A value for an amplitude states the base state; it is no substitution.
-    states = {*system.fields, *system.to_dict().get("slow", ())}
+    # A value for an amplitude or a coordinate states the base state; it is no substitution.
+    states = {*system.fields, *system.to_dict().get("slow", ()), *system.space}
+    states |= {"t"} - {*system.parameters}
     state = {name: settings.pop(name) for name in states & settings.keys()}
     report = check(_model(options, system, settings), state)
     if options.plot:

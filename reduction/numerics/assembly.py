@@ -62,7 +62,7 @@ class Matrices:
         return np.tensordot(self._waves(wavevector), self._parts, 1)
 
     def by_order(self, direction: Array) -> Array:
-        """The Taylor coefficients in k of L and of −M, along a unit vector."""
+        """The Taylor coefficients in k of L and of −M, along a vector."""
         orders = self._counts.sum(axis=1)
         weights = np.equal.outer(np.arange(orders.max() + 1), orders) * self._waves(list(direction))
         return np.tensordot(weights, self._parts, 1).swapaxes(0, 1)

@@ -105,7 +105,16 @@ def conditions(model: Derived) -> list[str] | None:
     signs = {condition: _sign(problem, condition) for condition in found}
     if any(sign is not None and sign <= 0 for sign in signs.values()):
         return None
-    return [_spelt(problem, condition) for condition, sign in signs.items() if sign is None]
+    left = (_without_constants(problem, c) for c, sign in signs.items() if sign is None)
+    return [_spelt(problem, condition) for condition in dict.fromkeys(left)]
+
+
+def _without_constants(problem: Problem, condition: Rational) -> Rational:
+    """A condition without its factors such as sqrt(3)."""
+    for factor, exponent in condition.factored()[1] if problem.symbols.defined else ():
+        if sign := _sign(problem, factor):
+            condition /= (factor * sign) ** exponent
+    return condition
 
 
 def _sign(problem: Problem, condition: Rational) -> int | None:

@@ -295,3 +295,21 @@ def test_the_plot_of_an_oscillator_shows_it_in_time():
     report = check(model("van_der_pol"))
     assert [axes.get_title() for axes in plot.figure_of(report).axes] == ["Solutions", "Error"]
     assert json.loads(report.to_json())["runs"][0]["error"] == report.runs[0].error
+
+
+@pytest.mark.parametrize("c", [1e-6, 1, 1e3, 1e7])
+def test_the_radius_of_convergence_does_not_depend_on_units(c):
+    """The telegraph equation's two rates meet at k = 1/(2c)."""
+    system = System({"u": "-v_x", "v": "-v - c^2*u_x"}, space="x", parameters="c")
+    report = check(derive(system, closure="gradient"), {"c": c})
+    assert report.convergence_radius * c == pytest.approx(0.5, rel=0.01)
+
+
+def test_a_condition_for_decay_has_no_constant_factor():
+    system = System({"u": "-v_x", "v": "-sqrt(3)*a*v - u_x"}, space="x", parameters="a")
+    assert check(derive(system)).decay_conditions == ["a > 0"]
+
+
+def test_the_command_takes_the_point_at_which_coefficients_are_frozen(capsys):
+    assert main(["check", "kramers", "--set", "g=3", "V=x^2/2", "x=2"]) == 0
+    assert "x = 2" in capsys.readouterr().out
