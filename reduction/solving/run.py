@@ -142,7 +142,7 @@ def _run(equation: Equation, start: Array, times: Array, can_grow: list[bool]) -
             "accurately",
             stacklevel=4,
         )
-    return march(equation, start, times, watch, "solve")
+    return march(equation, start, times, watch, f"solve on {box}" if box.shape else "solve")
 
 
 def _explained(run: Run, equation: Equation, length_squared: float) -> Run:

@@ -23,6 +23,8 @@ COARSE, FINE = 0.1, 1e-3
 
 _GROWTH, _LINEAR_GROWTH = 1e8, 1e100
 _NEAR_ZERO = 1e-8
+_UNDERSHOOT = -0.01
+"""How far a positive factor that starts at zero somewhere, as on dry ground, may fall."""
 
 
 class Stop(NamedTuple):
@@ -44,25 +46,33 @@ class Run(NamedTuple):
     stop: Stop | None
 
 
+class _Factor(NamedTuple):
+    value: Evaluator
+    scale: float
+    began_at_zero: bool
+
+
 class Factors:
-    """The factors that a model takes to be nonzero or positive, along one solution."""
+    """The factors that a model takes to be nonzero or positive, such as a depth, along a run."""
 
     def __init__(self, equation: Equation, start: Array) -> None:
         model, self._equation = equation.terms.model, equation
         problem, values = model.problem, equation.terms.values
-        self._factors: dict[str, tuple[Evaluator, float]] = {}
-        for factor in dict.fromkeys([*model.nonzero, *problem.symbols.positive]):
+        self._factors: dict[str, _Factor] = {}
+        ends, positive = list(problem.section.ends.values()), list(problem.symbols.positive)
+        positive += [ends[1] - ends[0]] if problem.section.moving and problem.family else []
+        for factor in dict.fromkeys([*model.nonzero, *positive]):
             try:
                 evaluator = Evaluator(problem, {0: Table.constant(factor)}, values)
                 found = self._value(evaluator, 0.0, start)
             except ModelError:  # The equations do not need every value that a derivation did.
                 continue
-            name, is_positive = Text(problem).scalar(factor), factor in problem.symbols.positive
+            name, is_positive = Text(problem).scalar(factor), factor in positive
             largest = float(found.flat[np.abs(found).argmax()])
             scale = 1 / (abs(largest) if is_positive else largest) if largest else 0
             least, varies = (found * scale).min(), bool(evaluator.jets or evaluator.coordinates)
-            if least > _NEAR_ZERO and varies:
-                self._factors[name] = evaluator, scale
+            if varies:
+                self._factors[name] = _Factor(evaluator, scale, least <= _NEAR_ZERO)
             # A root can be taken of zero, so a factor that is only positive may start there.
             if least <= (_NEAR_ZERO if factor in model.nonzero else -_NEAR_ZERO):
                 place = equation.box.place(int((found if is_positive else abs(found)).argmin()))
@@ -77,11 +87,12 @@ class Factors:
 
     def reached(self, time: float, state: Array, share: float) -> Stop | None:
         """A factor that has fallen below this share of its largest initial size."""
-        for name, (factor, scale) in self._factors.items():
+        for name, (factor, scale, began_at_zero) in self._factors.items():
             found = self._value(factor, time, state) * scale
-            if found.min() <= share:
+            if found.min() <= (_UNDERSHOOT if began_at_zero else share):
                 place = self._equation.box.place(int(found.argmin()))
-                return Stop(f"{name} reaches zero{place}, where the model does not hold")
+                event = "turns negative" if began_at_zero else "reaches zero"
+                return Stop(f"{name} {event}{place}, where the model does not hold")
         return None
 
 

@@ -267,7 +267,7 @@ def test_progress_is_reported():
     seen = []
     with reporting(lambda *report: seen.append(report)):
         itself("u_xx").solve({"u": "cos(x)"}, 1)
-    assert seen[-1] == ("solve", 400, 400)
+    assert seen[-1] == ("solve on 64 points", 400, 400)
 
 
 @pytest.mark.filterwarnings("default")
@@ -292,3 +292,24 @@ def test_the_command_keeps_a_run_that_stops(tmp_path, capsys):
     with np.load(arrays) as saved:
         assert 0.5 < saved["t"][-1] < 1.1 and saved["u"].shape == (saved["t"].size, 32)
     assert main(["solve", "bgk", "--order", "4", "--initial", "n=1", "--time", "1"]) == 2
+
+
+def test_a_run_ends_where_a_layer_drains_dry():
+    surface = {"left": ["u = 0"], "right": ["u_z = 0", "h_t = -e"]}
+    system = System(
+        ["u_zz = h_x"],
+        fields="u h",
+        space="x",
+        parameters="e",
+        small={"e": 1},
+        cross_section={"variable": "z", "interval": [0, "h"], "uniform": ["h"], **surface},
+        slow={"h": "h"},
+    )
+    model, values = derive(system, closure="gradient"), {"e": 1}
+    found = stopped(
+        model, {"h": "2 + cos(x)"}, 3, values=values, match="h reaches zero at x = 3.14"
+    )
+    assert found.t[-1] == pytest.approx(1, abs=1e-5)
+    stopped(model, {"h": "1 + cos(x)"}, 3, values=values, match="h turns negative")
+    with pytest.raises(ModelError, match="needs h to be positive"):
+        model.solve({"h": "cos(x)"}, 1, values=values)
