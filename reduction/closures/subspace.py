@@ -55,8 +55,8 @@ class SubspaceClosure(Closure):
         if self.has_remainder:
             return []
         return [
-            "the paper's remainder does not apply, since the equations are not of the form "
-            "u_t = ...; the error estimate is the residual"
+            "the paper's remainder does not apply, since the equations are not in its explicit "
+            "form; the error estimate is the residual"
         ]
 
     def _check_form(self) -> None:

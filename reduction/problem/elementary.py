@@ -156,7 +156,10 @@ def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
                 return result * field(name) ** count.numerator
             raise symbols.refined({key: count.denominator})
     if not factor.parameters.isdisjoint(field.roots):
-        raise UnsupportedError(f"a root inside a root, as of {factor}, is not supported")
+        raise UnsupportedError(
+            f"a root inside a root, as of {factor}, is not supported; rescale a direction or a "
+            "field so that only its square appears"
+        )
     degree = rest.denominator * symbols.finer.get(key, 1)
     limits.enforce(degree, limits.DEGREE, "the degree of a root")
     name = f"sqrt({factor})" if degree == 2 else f"({bracketed(factor)}**(1/{degree}))"

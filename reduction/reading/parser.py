@@ -171,10 +171,12 @@ class _Parser:
             given.append(word.text)
             if self.next.kind in ("+", "-") and word.text in self.scope.coordinates:
                 node = self.shifted(node, word, self.sum())
+            elif own == (word.text,) and self.has_arguments(word):
+                node = self.arguments(word, node)  # f(u(x + 1)) is the shift of f(u).
         if own and (self.next.kind != ")" or len(given) < len(own)):
             raise self.next.spot.error(
                 f"{base} is taken only at its declared arguments, {usage}; for its value at a "
-                f"neighbour, write shift({base}, x, 1)"
+                f"neighbour, write shift({base}, direction, step)"
             )
         self.expect(")", f"')' to close the arguments, as in {usage}")
         return node

@@ -43,6 +43,7 @@ ODD = {
         slow={"A": {"rate": "I", "field": "u"}},
         derive={"closure": "normal", "degree": 3},
     ),
+    "implicit": lambda: System(["u_t - u_xxt = u_xx"], fields="u", space="x"),
     "steps": lambda: System(
         ["u(x, t + k) = 3/2*u - u(x, t - k)/2 + k*u_xx"],
         fields="u",
@@ -286,3 +287,9 @@ def test_a_boundary_condition_with_two_sides_needs_format_2():
     keys = System.load("channel").to_dict()
     keys["cross_section"]["left"] = ["c_y = 0"]
     assert json.loads(derive(System(**keys)).to_json())["format"] == 2
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_latex_prose_holds_nothing_that_needs_mathematics(name):
+    pattern = r"(?s)\\begin\{align\*\}.*?\\end\{align\*\}|\$.*?\$"
+    assert not set(re.sub(pattern, "", result(name).to_latex())) & set("_^&%#<>|")

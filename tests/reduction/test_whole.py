@@ -324,3 +324,18 @@ def test_bad_equations_get_their_cause(fields, equations, error, message, closur
 def test_bad_velocity_spaces(keys, message):
     with pytest.raises((ModelError, UnsupportedError), match=message):
         changed("bgk", cross_section=System.load("bgk").to_dict()["cross_section"] | keys)
+
+
+def test_a_function_of_a_shifted_field_is_the_shifted_function():
+    """The Lax-Friedrichs scheme has the diffusivity (dx² - dt² f'²)/(2 dt)."""
+    flux = "(f(u(x + dx, t)) - f(u(x - dx, t)))/(2*dx)"
+    scheme = System(
+        [f"u(x, t + dt) = (u(x + dx, t) + u(x - dx, t))/2 - dt*{flux}"],
+        fields="u",
+        space="x",
+        parameters="dx dt",
+        functions="f(u)",
+    )
+    found = derive(scheme, closure="gradient").coefficient("u", "u_xx")
+    dx, dt, speed = map(found.field, ("dx", "dt", "f_u"))
+    assert found == (dx**2 - dt**2 * speed**2) / (2 * dt)
