@@ -100,14 +100,14 @@ class Scope:
         if name not in self.definition.settings:
             return Node("function", node.spot, *node.arguments, data=Call(name, by))
         limits.enforce(sum(by), limits.FORMULA_DERIVATIVES, "the order of a formula's derivative")
+        markers = []
         for argument in (a for a, count in zip(arguments, by, strict=True) for _ in range(count)):
             variable = self.formula_variables.get(argument) or self.bound[argument]
             node = partial(node, variable)
             if argument in self.coordinates:
                 # The derivative of x by x is 1, but it counts towards the order.
-                marker = self._derived(variable, {argument: 1})
-                node = product(node.spot, node, marker)
-        return node
+                markers.append(self._derived(variable, {argument: 1}))
+        return product(node.spot, node, *markers) if markers else node
 
     def direction(self, token: Token) -> str:
         """A direction, or time, named on its own."""

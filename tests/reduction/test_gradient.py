@@ -246,3 +246,18 @@ def test_a_factor_with_no_real_zero_is_no_branch():
     layer = {"h": "-(h*u)_x - (h*v)_y", "u": "-b*u/h + v - h_x", "v": "-u - b*v/h - h_y"}
     found = gradient(layer, space="x y", parameters="b")
     assert str(found.coefficient("h", "h_xx")) == "b*h**2/(b**2 + h**2)"
+
+
+@pytest.mark.parametrize("typed", ["V_xx", "V_xt", "V_xu", "V_uxx", "diff(V_x, x)", "V_tt*u_x"])
+def test_a_formula_may_be_differentiated_several_times(typed):
+    """SymPy puts the formula into the result for an arbitrary function."""
+    equations = {"u": "-v_x", "v": f"-v - u_x - u*{typed}"}
+    system = System(equations, space="x", functions="V(u, x, t)", slow={"u": "u"})
+    general = derive(system, 4, "gradient")
+    special = general.substitute(V="u^2*x^4*exp(t)")
+    assert special.residual().vanishes
+    rate = general.to_sympy()[0].rhs
+    u, x, t = sympy.symbols("u x t")
+    (function,) = {f.func for f in rate.atoms(sympy.Function) if f.func.__name__ == "V"}
+    rate = rate.subs(function, sympy.Lambda((u, x, t), u**2 * x**4 * sympy.exp(t))).doit()
+    assert sympy.expand(rate - special.to_sympy()[0].rhs) == 0
