@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from multinom import Multinomial, Rational
@@ -39,7 +39,7 @@ class Rate(Stream):
     def inner(self, grade: Grade) -> Multinomial:
         jets = self._motion.jets
         causes = [cause for cause in self._motion.parts if cause not in (jets.unit, grade)]
-        pairs = [pair for cause in causes for pair in self._pairs(grade, cause)]
+        pairs = self._pairs(grade, causes)
         if jets.problem.varies_slowly and (source := grade.less(DERIVATIVE)):
             pairs += jets.explicit(self._operand[source], "t")
         return self.ring.dot(pairs)
@@ -47,24 +47,27 @@ class Rate(Stream):
     def outer(self, grade: Grade) -> Multinomial:
         jets = self._motion.jets
         causes = self._motion.parts.keys() & {jets.unit, grade}
-        pairs = [pair for cause in causes for pair in self._pairs(grade, cause)]
+        pairs = self._pairs(grade, causes)
         if jets.problem.symbols.waves:
             pairs += jets.turning(self._operand[grade])
         return self.ring.dot(pairs)
 
-    def _pairs(self, grade: Grade, cause: Grade) -> Iterator[Pair]:
-        """The products of this `grade` that the part of G at `cause` gives."""
-        unit = self._motion.jets.unit
-        source = grade.plus(unit).less(cause)
-        if source is None or source.degree - source.small < unit.degree:
-            return
-        partials = self._partials.get(source)
-        if partials is None:
-            partials = self._motion.jets.partials(self._operand[source])
-            if source != self.agenda.pending:
-                self._partials[source] = partials
-        for jet, partial in partials:
-            yield partial, self._motion.rate(jet, cause)
+    def _pairs(self, grade: Grade, causes: Iterable[Grade]) -> list[Pair]:
+        """The products of this `grade` that the parts of G at `causes` give."""
+        jets, rate, pairs = self._motion.jets, self._motion.rate, []
+        whole, least = grade.plus(jets.unit), jets.unit.degree
+        for cause in causes:
+            source = whole.less(cause)
+            if source is None or source.degree - source.small < least:
+                continue
+            partials = self._partials.get(source)
+            if partials is None:
+                partials = jets.partials(self._operand[source])
+                if source != self.agenda.pending:
+                    self._partials[source] = partials
+            for jet, partial in partials:
+                pairs.append((partial, rate(jet, cause)))
+        return pairs
 
 
 class Later(Stream):

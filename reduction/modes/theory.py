@@ -102,7 +102,8 @@ class Modes:
         is_long = self.problem.field.parameters and self._centre.is_long
         if is_long and self._sampled.shows_rate(order):
             return True
-        if self.split.is_projection and not self.problem.space.across:
+        # The solve of order 1 has shown that every order has one solution.
+        if order > 1 and self.split.is_projection and not self.problem.space.across:
             return bool(self._centre.projected_rates(order))
         return bool(self.centre(order).rates.parts[order].packed)
 
