@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from math import lcm
 from operator import le, sub
 from typing import Any
 
@@ -299,6 +300,12 @@ class Multinomial:
         """One over each grade's denominator. These have the poles that the coefficients have."""
         field = self.ring.field
         return [Rational(field, (field.one.packed[0], under)) for _, under in self.grades.values()]
+
+    @property
+    def scale(self) -> int:
+        """A number that clears most of the numbers' denominators, found from the end terms."""
+        ends = (p.coefficient(i) for p, _ in self.grades.values() for i in (0, len(p) - 1))
+        return lcm(*(int(number.q) for number in ends))
 
     def variables(self) -> list[Variable]:
         """The variables that occur, in the ring's order."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import compress, count, starmap
 from math import prod
 from operator import mul
+from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 Sparse = tuple[tuple[int, int], ...]
 """A monomial as (generator number, exponent) pairs."""
@@ -18,6 +19,8 @@ Plain = tuple[tuple[Sparse, int, int], ...]
 
 _FEW = 6
 """Up to this many generators, vectors of exponents are quicker to read than any text."""
+
+_MANY_PAIRS, _LONG_BITS = 32, 500
 
 NARROW = 16
 """Up to this many generators, it is cheap to read whole vectors of exponents."""
@@ -126,7 +129,22 @@ def sum_of_products(pairs: Sequence[tuple[fmpq_mpoly, fmpq_mpoly]]) -> fmpq_mpol
         return pairs[0][0] * pairs[0][1]
     if len(pairs) == 2:
         return pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1]
+    if len(pairs) > _MANY_PAIRS and all(len(a) * len(b) <= _FEW for a, b in pairs):
+        context, (a, b) = pairs[0][0].context(), pairs[len(pairs) // 2]
+        bits = (a.leading_coefficient() * b.leading_coefficient()).height_bits()
+        if context.nvars() <= _FEW and bits > _LONG_BITS:
+            return _sum_by_terms(list(starmap(mul, pairs)), context)
     return total(starmap(mul, pairs))
+
+
+def _sum_by_terms(polys: Sequence[fmpq_mpoly], context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """A sum in integers. FLINT's own takes a gcd of long numbers in each addition."""
+    terms = [term for poly in polys for term in zip(poly.monoms(), poly.coeffs(), strict=True)]
+    common = reduce(fmpz.lcm, (c.q for _, c in terms), fmpz(1))
+    sums: dict[tuple[int, ...], Any] = {}
+    for vector, c in terms:
+        sums[vector] = sums.get(vector, 0) + c.p * (common // c.q)
+    return context.from_dict(sums) / common
 
 
 def split(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, partial
-from math import prod
+from math import lcm, prod
 from typing import NamedTuple
 
 from multinom import Matrix, Multinomial, Rational
@@ -232,6 +232,15 @@ class Recurrence:
         rates = Z @ Matrix.scattered(self._ring, rows, len(columns))
         return rates.map(self._shorthand.reduced) if len(self._space.names) > 1 else rates
 
+    def _solved(self, columns: list[list[Multinomial]]) -> Solution[Multinomial]:
+        """Across a section R is taken apart by powers, which is much quicker in integers."""
+        if not self._problem.section.symbols:
+            return self._solver.solve(self._ring, columns)
+        scale = lcm(*(entry.scale for column in columns for entry in column))
+        cleared = [[entry * scale for entry in column] for column in columns]
+        (X, G, divisors), back = self._solver.solve(self._ring, cleared), Fraction(1, scale)
+        return Solution(lambda: X() * back, G * back, divisors)
+
     def _next(self, n: int, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
         ring, size = self._ring, self._solver.rates.shape[0]
@@ -255,7 +264,7 @@ class Recurrence:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
             if is_short:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
-            solution = self._solver.solve(ring, columns)
+            solution = self._solved(columns)
         except Unsolvable:
             raise self._problem.section.unsolvable(
                 self._problem.operator(0), f"the linear terms of order {n}"

@@ -25,7 +25,7 @@ from bench.worker import OURS, measure
         ),
         ("matching", "SymPy", FILM, 1),
         ("manifold", "SymPy", FILM, 4),
-        ("channel", "SymPy", "channel", 8),
+        ("channel", "SymPy", "channel", 32),
         ("gradient", "SymPy", "jin_xin", 5),
         ("gradient", "SymPy", LAYER, 6),
         ("gradient", PLAIN, FALLING, 6),
