@@ -60,6 +60,24 @@ def as_text(value: Any, where: str) -> str:
     raise ModelError(f"{where}: expected an expression or a number, not {type(value).__name__}")
 
 
+def as_partial(expr: Any) -> tuple[Any, list[Any]] | None:
+    """The call and the arguments that it is derived by, in a `Subs` from SymPy's chain rule."""
+    sympy, points, by = sys.modules["sympy"], dict[Any, Any](), list[Any]()
+    while isinstance(expr, sympy.Subs) or (points and expr.is_Derivative):
+        if expr.is_Derivative:
+            by += expr.variables
+        else:
+            points |= dict(zip(expr.variables, expr.point, strict=True))
+        expr = expr.expr
+    if not points or not isinstance(expr, sympy.core.function.AppliedUndef):
+        return None
+    # A derivative is partial only if no other argument varies with it.
+    alone = all(x in expr.args and sum(a.has(x) for a in expr.args) == 1 for x in (*by, *points))
+    if not alone or not all(hasattr(point, "name") for point in points.values()):
+        return None
+    return expr.xreplace(points), [points.get(x, x) for x in by]
+
+
 def _sympy_text(expr: Any, where: str) -> str:
     sympy = sys.modules["sympy"]
 
@@ -104,6 +122,8 @@ def _sympy_text(expr: Any, where: str) -> str:
         )
         counts = "".join(f", {inner(x)}, {n}" for x, n in expr.variable_count if x.is_Symbol)
         return f"diff({text}{counts})" if counts else text
+    if partial := as_partial(expr):
+        return inner(partial[0]) + "".join(f"_{inner(argument)}" for argument in partial[1])
     if type(expr).__name__ in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"):
         return f"{type(expr).__name__}({inner(expr.args[0])})"
     raise ModelError(f"{where}: SymPy's {type(expr).__name__} cannot be used in a model")

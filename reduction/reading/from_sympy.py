@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reduction.errors import ModelError
-from reduction.reading.adapters import SHIFT, as_name, is_sympy
+from reduction.reading.adapters import SHIFT, as_name, as_partial, is_sympy
 
 
 def completed(keys: dict[str, Any]) -> dict[str, Any]:
@@ -66,7 +66,13 @@ def _parts(value: Any, any_type: bool = False) -> list[Any]:
 
 def _calls(parts: Iterable[Any]) -> list[Any]:
     applied = sys.modules["sympy"].core.function.AppliedUndef
-    return sorted({call for part in parts for call in part.atoms(applied)}, key=str)
+    found, left = set(), list(parts)
+    while left:
+        part = left.pop()
+        part = partial[0] if (partial := as_partial(part)) else part
+        found |= {part} if isinstance(part, applied) else set()
+        left += part.args
+    return sorted(found, key=str)
 
 
 def _only_shifted(calls: list[Any], plain: Iterable[Any], keys: Mapping[str, Any]) -> list[Any]:

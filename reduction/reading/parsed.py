@@ -24,7 +24,7 @@ class Parsed:
     `about_family`, it is that entry alone, and the base state is supplied later.
 
     `small` has the weights, except of a parameter set to others that are small: it has theirs.
-    `uses` has every operation in the rows.
+    `uses` has every operation in the rows, and "coordinate" if an end of the interval holds one.
     """
 
     def __init__(self, definition: Definition, about_family: bool = False) -> None:
@@ -44,6 +44,9 @@ class Parsed:
             label, conditions = f"[cross_section] {key}", definition.cross_section.get(key, ())
             self.rows += [Row(label, self._equation(text, label), place) for text in conditions]
         self.uses = frozenset[str]().union(*(row.tree.uses for row in self.rows))
+        for end in definition.cross_section.get("interval", ()):
+            if end.lstrip("-") != "inf":
+                self.uses |= self.parse(end, "[cross_section] interval").uses & {"coordinate"}
         self._check_counts()
         self._check_time()
 

@@ -261,3 +261,25 @@ def test_a_formula_may_be_differentiated_several_times(typed):
     (function,) = {f.func for f in rate.atoms(sympy.Function) if f.func.__name__ == "V"}
     rate = rate.subs(function, sympy.Lambda((u, x, t), u**2 * x**4 * sympy.exp(t))).doit()
     assert sympy.expand(rate - special.to_sympy()[0].rhs) == 0
+
+
+@pytest.mark.parametrize("counts", [1, 2, 3])
+def test_the_chain_rule_may_be_left_to_sympy(counts):
+    x, t = sympy.symbols("x t")
+    u, f = sympy.Function("u")(x, t), sympy.Function("f")
+    done, left = (
+        derive(System([sympy.Eq(u.diff(t), rate)]), 3, "gradient").equations
+        for rate in (f(u, x).diff(x, counts), sympy.Derivative(f(u, x), x, counts))
+    )
+    assert done == left
+
+
+def test_an_end_that_is_in_no_equation_takes_a_formula():
+    """To first order, the mean moves at the mean speed H/2."""
+    section = {"variable": "z", "interval": [0, "H"], "left": ["c_z"], "right": ["c_z"]}
+    keys = {"space": "x", "functions": "H(x)", "slow": {"C": "mean(c)"}, "cross_section": section}
+    model = derive(System({"c": "c_zz + c_xx - z*c_x"}, **keys), closure="gradient")
+    special = model.substitute(H="2 + x^2")
+    x = special.coefficient("C", "C_x").field("x")
+    assert special.residual().vanishes
+    assert derive(special.system, 1, "gradient").coefficient("C", "C_x") == -(2 + x**2) / 2
