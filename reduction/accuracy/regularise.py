@@ -45,6 +45,12 @@ def regularise(problem: Problem, result: Result, length_squared: Rational | None
                 "no value of ℓ² cancels the highest even derivative at this order; choose one"
             )
         length_squared = along[top] / along[top - 1]
+        poles = right.field.poles([length_squared])
+        if any(pole.parameters <= problem.small.keys() and pole.length == 1 for pole in poles):
+            raise UnsupportedError(
+                "the ℓ² that cancels the highest even derivative divides by a small parameter, so "
+                "the dropped terms would be as large as those kept; choose one"
+            )
     low = right.select(lambda monomial: order_of(monomial) <= result.order - 2)
     laplacian = Table.sum(right.field, (space.derivative(low, plus(u, u)) for u in space.units))
     return Regularised(problem, name, length_squared, right - laplacian * length_squared)

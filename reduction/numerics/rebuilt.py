@@ -120,14 +120,14 @@ class Comparison:
         setting, problem = self.setting.shrunk(shrink), self.problem
         (grid, coarse), system = self._grids(wavenumber), self._system(setting)
         rate, lift = (
-            Evaluator(problem, tables, setting.values)
+            Evaluator(problem, tables, setting.values, self._point)
             for tables in (self.setting.equations, self._tables)
         )
         phases = dict(zip(problem.space.across, grid.phases, strict=True))
 
         def apply(tables: Evaluator, U: Array, time: Any) -> Array:
             named = dict(zip(self.model.equations, U, strict=True))
-            return tables.on(named, coarse.derivative, {"t": time, **phases, **self._point})
+            return tables.on(named, coarse.derivative, {"t": time, **phases})
 
         modelled = setting.symbol(turning=False).eigenvalues(coarse.wavenumbers)
         times = np.linspace(0, duration, _SAMPLES)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -51,17 +53,26 @@ def check(model: Derived, values: Values | None = None) -> Report:
     return report
 
 
+def _shown(value: Fraction) -> str:
+    """A fraction, unless it is as long as a rounded root is."""
+    if max(abs(value.numerator), value.denominator) < 10**30:
+        return str(value)
+    return f"{Decimal(value.numerator) / value.denominator:.15g}"
+
+
 def _setting(report: Report, model: Derived, values: Values | None) -> Setting | None:
     definition = model.problem.definition
     try:
         setting = read(model, values)
     except Missing as reason:
         report.skipped["All that needs numbers"] = str(reason)
-        report.values = definition.settings | {n: str(v) for n, v in model.problem.values.items()}
+        report.values = definition.settings | {
+            n: _shown(v) for n, v in model.problem.values.items()
+        }
         given = texts(values or {}, "values")
         report.values |= {name: given[name] for name in definition.settable if name in given}
         return None
-    numbers = {name: str(value) for name, value in setting.values.items()}
+    numbers = {name: _shown(value) for name, value in setting.values.items()}
     report.values = numbers | definition.settings | setting.model.problem.definition.settings
     report.state = {name: str(value) for name, value in setting.state.items()}
     report.frozen_at = {name: str(value) for name, value in setting.point.items()}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import prod
 from typing import Any
@@ -11,14 +13,15 @@ import numpy as np
 
 from multinom import Rational, Table
 from reduction.derived import Derived
-from reduction.errors import ModelError
+from reduction.errors import AssumptionWarning, ModelError
 from reduction.jets import FunctionJet, Jet, conjugate_of, without_small
 from reduction.numerics.grid import Array, Derivative, Grid, jets_of
 from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
 from reduction.problem.symbols import Kind
-from reduction.problem.values import Values, converter, known_values
+from reduction.problem.values import Values, converter, exact_values, known_values
 from reduction.reading.names import TIME
+from reduction.typeset.text import Text
 
 Coordinates = Mapping[str, Any]
 """Numbers or arrays for the directions, t and the cross-section's variables, by name."""
@@ -34,11 +37,17 @@ class Evaluator:
 
     `jets` and `coordinates` list what a call must supply. An amplitude inside a coefficient is its
     own undifferentiated jet. Give functions their formulas first, by `Derived.with_formulas`.
+    Those are `frozen` at the coordinates given there, while carriers still turn with t.
     """
 
     def __init__(
-        self, problem: Problem, tables: Mapping[Any, Table], values: Values | None = None
+        self,
+        problem: Problem,
+        tables: Mapping[Any, Table],
+        values: Values | None = None,
+        frozen: Coordinates | None = None,
     ) -> None:
+        self._frozen = frozen or {}
         self._problem, self._number = problem, converter(problem, values)
         self._known = with_symbols(problem.symbols, known_values(problem, values))
         self._slots: dict[Hashable, int] = {}
@@ -135,6 +144,8 @@ class Evaluator:
         if name in problem.section.phases:
             phase = self._coordinate(problem.section.phases[name])
             return self._slot(name, lambda v: np.exp(1j * v[phase]))
+        if name in self._frozen:
+            return self._sum([(self._frozen[name], ())])
         if symbol is None:
             is_amplitude = problem.family and name in problem.slow
             return self._jet(problem.space.jet(name)) if is_amplitude else self._coordinate(name)
@@ -178,6 +189,20 @@ class Evaluator:
         return self._slot((constant, pairs), step)
 
 
+def warn_of_zeros(model: Derived, values: Values | None) -> None:
+    """The equations can be finite where the derivation was not, as at a resonance."""
+    value = exact_values(model.problem, values)
+    for factor in model.nonzero:
+        with suppress(ModelError):  # It varies, or has no value.
+            if not value(factor):
+                warnings.warn(
+                    f"{Text(model.problem).scalar(factor)} is zero at these values, so the model "
+                    "does not hold; substitute them in the system, and derive again",
+                    AssumptionWarning,
+                    stacklevel=4,
+                )
+
+
 def box(problem: Problem, lengths: Sequence[float] | float | None, least: int) -> list[float]:
     """The sides of a periodic box, checked. At least `least` directions must have one."""
     count = len(problem.space.names)
@@ -205,6 +230,7 @@ class RightHandSide:
         model, values = model.with_formulas(values)
         self._names, self._directions = list(model.equations), model.problem.space.names
         self._rates = Evaluator(model.problem, model.equations, values)
+        warn_of_zeros(model, values)
         self._lengths = box(model.problem, lengths, 1)
         self._grids: dict[tuple[int, ...], Grid] = {}
 

@@ -233,9 +233,12 @@ class Search:
                 f"the steady states are isolated, so there is no family to expand about; {advice}"
             )
         (value, row), state = self._dead_ends[0]
-        what = (
-            "[equilibrium] is not steady" if self._is_given else "no family of steady states exists"
-        )
+        what = "no family of steady states exists"
+        if self._is_given:
+            what = "[equilibrium] is not steady"
+        elif self.problem.space.across:
+            shape = "uniform" if self.problem.section.phases else "polynomial"
+            what = f"no family of steady states was found that is {shape} across the section"
         if row is None:
             return NoFamily(f"[slow]: {what} with these amplitudes free; {advice}")
         problem = Problem(self.problem.parsed, self._symbols, state)

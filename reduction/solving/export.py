@@ -9,7 +9,7 @@ from multinom import Table
 from reduction.derived import Derived
 from reduction.errors import MissingExtraError, UnsupportedError, require
 from reduction.jets import Jet, conjugate_of
-from reduction.numerics.rhs import Evaluator
+from reduction.numerics.rhs import Evaluator, warn_of_zeros
 from reduction.problem.approximation import with_symbols
 from reduction.problem.values import Values, known_values
 
@@ -30,6 +30,7 @@ def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) ->
     if len(directions) > len(_AXES):
         raise UnsupportedError("py-pde's grids have at most three directions")
     Evaluator(problem, model.equations, values)  # This names any missing value.
+    warn_of_zeros(model, values)
     names = _names(model)
     images = {x: sympy.Symbol(axis) for x, axis in zip(directions, _AXES, strict=False)}
     images |= {name: sympy.Symbol(names[name]) for name in names if problem.family}

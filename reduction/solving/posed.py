@@ -138,7 +138,7 @@ class Frozen:
                 jets = (space.jet(name, tuple(n * e for e in unit)) for n in evens)
                 along = [self._whole.get(Slope(name, jet), np.zeros(1)).real for jet in jets]
                 top = max((n for n, c in enumerate(along) if c.any()), default=0)
-                if top and along[top - 1].all():
+                if top > 1 and along[top - 1].all():
                     ratios.append(float((along[top] / along[top - 1]).max()))
         trials = (max(ratios) * factor for factor in (1, 2, 4, 16))
         return next((trial for trial in trials if trial and self.fault(trial) is None), None)

@@ -313,3 +313,15 @@ def test_a_condition_for_decay_has_no_constant_factor():
 def test_the_command_takes_the_point_at_which_coefficients_are_frozen(capsys):
     assert main(["check", "kramers", "--set", "g=3", "V=x^2/2", "x=2"]) == 0
     assert "x = 2" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("formula", ["1", "1 + t"])
+def test_a_carrier_turns_while_a_function_of_time_is_frozen(formula):
+    system = System(["y_tt + y = -F*y^3"], fields="y", functions="F(t)")
+    report = check(derive(system, closure="normal"), {"F": formula, "t": "1/2"})
+    assert report.passed, str(report)
+
+
+def test_an_irrational_value_is_shown_as_a_decimal():
+    report = check(derive(System({"u": "a*u_xx"}, space="x", parameters="a")), {"a": "sqrt(2)"})
+    assert "at a = 1.41421356237310\n" in str(report)

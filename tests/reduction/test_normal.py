@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sympy import I
 
 from reduction import (
+    AssumptionWarning,
     Model,
     ModelError,
     ResonanceError,
@@ -300,3 +301,22 @@ def test_dispersion_in_an_oscillating_flow():
     assert found.residual().vanishes
     with pytest.raises(UnsupportedError, match="constant in time"):
         _ = found.centre_modes
+
+
+def test_an_export_at_a_resonance_is_a_warning():
+    keys = {"fields": "y", "space": "x", "parameters": "e w", "small": {"e": 1}}
+    model = derive(System(["y_tt + y = e*cos(w*t)*y + y_xx"], **keys), closure="normal", degree=2)
+    for export in (model.to_numpy, model.to_py_pde):
+        export({"e": 0.1, "w": 3})
+        with pytest.warns(AssumptionWarning, match="w - 2 is zero at these values"):
+            export({"e": 0.1, "w": 2})
+
+
+def test_a_length_that_divides_by_a_small_parameter_is_not_chosen():
+    equations = {"u": "e*u - u^3 - v_x", "v": "-v - u_x"}
+    system = System(equations, space="x", parameters="e", small={"e": 2})
+    model = derive(system, closure="manifold", total=3)
+    with pytest.raises(UnsupportedError, match="divides by a small parameter"):
+        model.regularised()
+    with pytest.raises(UnsupportedError, match="no ℓ² > 0 was found"):
+        model.solve({"u": "cos(x)"}, 1, values={"e": 0.001}, regularised=True)
