@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from multinom import Rational, Table
+from multinom import Multinomial, Rational, Table
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class UnreadFields:
 
     read: Callable[[], Mapping[str, Table]]
     poles: Callable[[], list[Rational]]
+    packed: Mapping[str, Multinomial] | None = None
+    """The fields as they were solved for, if that was grade by grade."""
 
     def __call__(self) -> Mapping[str, Table]:
         return self.read()

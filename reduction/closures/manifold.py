@@ -41,6 +41,7 @@ class GradedClosure(Closure):
         fields = UnreadFields(
             lambda: {name: H.table() for name, H in packed.items()},
             lambda: self.problem.divisors([r for H in packed.values() for r in H.reciprocals]),
+            packed,
         )
         return self.result(choices, manifold.equations(), fields, manifold.divisors)
 

@@ -13,6 +13,7 @@ from math import factorial
 from multinom import Elimination, Multinomial, Rational, Table
 from reduction.accuracy.substituted import Substituted, packed
 from reduction.closures.base import Result
+from reduction.closures.fields import UnreadFields
 from reduction.flux.operators import Operator, Operators
 from reduction.flux.parts import divergence
 from reduction.graded.jetring import JetRing
@@ -22,12 +23,20 @@ from reduction.reading.tree import Node, Place, number, product, total
 Flux = list[Multinomial]
 
 
+def _fields(jets: JetRing, result: Result, limit: tuple[int, int]) -> dict[str, Multinomial]:
+    """The fields up to `limit`. Those that are still packed are not unpacked on the way."""
+    unread = result.find_fields
+    if isinstance(unread, UnreadFields) and unread.packed and not jets.problem.small:
+        return {name: jets.ring(H.truncated(*limit)) for name, H in unread.packed.items()}
+    return packed(jets, result.paced[1] if result.paced else result.fields, limit)
+
+
 class Microscale:
     """Fluxes for the terms of a result up to `order`."""
 
     def __init__(self, jets: JetRing, result: Result, order: int) -> None:
         self.jets, self.problem, self.result, self.order = jets, jets.problem, result, order
-        equations, fields = result.paced or (result.equations, result.fields)
+        equations = result.paced[0] if result.paced else result.equations
         highest = max((degree_of(m) for table in equations.values() for m in table), default=1)
         limit = (order - 1, highest if result.degree is None else result.degree)
         self._equations = equations
@@ -37,7 +46,7 @@ class Microscale:
         rates = (
             packed(jets, equations, limit) if is_timed else dict.fromkeys(equations, jets.ring.zero)
         )
-        self.value = Substituted(jets, packed(jets, fields, limit), rates, limit)
+        self.value = Substituted(jets, _fields(jets, result, limit), rates, limit)
         self._operators = Operators(self.problem)
 
     def fluxes(self, name: str) -> Iterator[Flux]:
