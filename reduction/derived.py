@@ -16,6 +16,7 @@ from reduction.accuracy.projection import InitialCondition, projection
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual, residual
 from reduction.closures.base import Closure, Result, Tables
+from reduction.closures.choices import Choices
 from reduction.closures.fields import UnreadFields
 from reduction.closures.manifold import ManifoldClosure
 from reduction.errors import ModelError, UnsupportedError
@@ -39,13 +40,18 @@ class Derived(Result):
             **{p.name: getattr(result, p.name) for p in fields(Result)}, pipeline=pipeline
         )
 
+    @staticmethod
+    def by(pipeline: Pipeline, choices: Choices) -> Derived:
+        """Derive a result, and join it to its stages."""
+        return Derived.of(pipeline, pipeline.derive(choices))
+
     def __reduce__(self) -> tuple[Any, ...]:
         # The fields travel as tables, since the work that finds them cannot.
         parts = {p.name: getattr(self, p.name) for p in fields(Result)}
         return Derived.of, (self.pipeline, replace(Result(**parts), find_fields=self.fields.copy))
 
     def _again(self, pipeline: Pipeline) -> Derived:
-        return Derived.of(pipeline, pipeline.derive(self.choices))
+        return Derived.by(pipeline, self.choices)
 
     @property
     def method(self) -> Closure:
@@ -66,6 +72,19 @@ class Derived(Result):
     def has_remainder(self) -> bool:
         """Whether the error term is the paper's ρ."""
         return self.method.has_remainder
+
+    @property
+    def counts_degree(self) -> bool:
+        """Whether terms have a degree, and were cut at one."""
+        return self.degree is not None and bool(self.method.amplitude_degree or self.problem.small)
+
+    @property
+    def values_matter(self) -> bool:
+        """Whether a value can change which roots, functions and resonances there are."""
+        problem = self.problem
+        symbols = problem.symbols.defined or problem.symbols.positive
+        others = problem.picks_by_rate or problem.family or problem.definition.functions
+        return bool(symbols or others or self.modes.split.carriers)
 
     @property
     def content(self) -> tuple[Any, ...]:
@@ -109,11 +128,10 @@ class Derived(Result):
         """The lowest derivative orders of the omitted linear and nonlinear terms."""
         if self.has_remainder:
             return self.omissions.orders
-        is_cut = self.degree is not None and (self.method.amplitude_degree or self.problem.small)
         linear = min(
             self.order + 1, (self.total or self.order + 1) + 1 - self.method.amplitude_degree
         )
-        return Omitted(linear, 0 if is_cut else self.order + 1)
+        return Omitted(linear, 0 if self.counts_degree else self.order + 1)
 
     def notes(self) -> list[str]:
         """What must be said beside this result, for it not to mislead."""
@@ -157,7 +175,7 @@ class Derived(Result):
         model, values = self.with_symbolic_small()
         if nonlinear and self.has_remainder:
             choices = self.choices._replace(closure=ManifoldClosure.name)
-            model = Derived.of(model.pipeline, model.pipeline.derive(choices))
+            model = Derived.by(model.pipeline, choices)
         found = projection(model.modes, model, nonlinear, self.has_remainder)
         forms = _Substitution(model.problem, self.problem, values).tables(found)
         return InitialCondition(self.problem, forms, found.how)
@@ -192,10 +210,7 @@ class Derived(Result):
                 slow={n: linear_form(f) for n, f in self.amplitudes.items()}
             )
         pipeline = pipeline.substitute(values)
-        has_symbols = old.symbols.defined or old.symbols.positive
-        is_plain = len(old.slow) == len(old.definition.slow) and not has_symbols
-        if not is_plain or old.family or old.definition.functions or self.modes.split.carriers:
-            # A value can change which roots, functions and resonances there are.
+        if self.values_matter:
             return self._again(pipeline)
         with pipeline.blamed():
             change = _Substitution(old, pipeline.problem, values)

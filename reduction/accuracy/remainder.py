@@ -74,7 +74,7 @@ class Remainder(ABC):
     def divisors(self) -> list[Rational]:
         """The factors that the printed steps divide by."""
         tables = (table for step in self.displays() for table in step.tables.values())
-        return self.problem.divisors([c for table in tables for c in table.values()])
+        return self.problem.divisors_in(tables)
 
     def _printed(self, style: Style) -> str:
         """The steps that have something to show, under the style's symbol for ρ."""

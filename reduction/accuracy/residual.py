@@ -52,7 +52,7 @@ class Residual:
     @property
     def divisors(self) -> list[Rational]:
         """The factors that the printed terms divide by."""
-        return self.problem.divisors([c for table in self.terms.values() for c in table.values()])
+        return self.problem.divisors_in(self.terms.values())
 
     def __str__(self) -> str:
         return printable(Text(self.problem).passage([self._display()]))
@@ -94,7 +94,6 @@ def _left_over(modes: Modes, result: Result, limit: tuple[int, ...]) -> dict[str
 def residual(modes: Modes, result: Result) -> Residual:
     """What a result leaves of a problem's equations."""
     problem, order, degree = modes.problem, result.order, result.degree
-    has_order = problem.space.names or problem.varies_slowly
     for ahead in range(1, _LOOK_AHEAD + 1):
         limit = (order + ahead, *(() if degree is None else (degree + _LOOK_AHEAD,)))
         left = _left_over(modes, result, limit)
@@ -102,7 +101,7 @@ def residual(modes: Modes, result: Result) -> Residual:
         leading = sorted(
             (n, p) for n, p in grades if not any(k <= n and q <= p for k, q in grades - {(n, p)})
         )
-        if not has_order or any(n > order or p == (not problem.family) for n, p in leading):
+        if not problem.has_order or any(n > order or p == (not problem.family) for n, p in leading):
             break
 
     def front(value: Multinomial) -> Table:

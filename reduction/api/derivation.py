@@ -36,7 +36,7 @@ def derive(
     pipeline = system.pipeline
     choices = pipeline.choices(closure=closure, order=order, degree=degree, total=total)
     with reporting(progress), pipeline.blamed():
-        derived = Derived.of(pipeline, pipeline.derive(choices))
+        derived = Derived.by(pipeline, choices)
         if objection := derived.modes.objection(choices.order):
             warnings.warn(objection, AssumptionWarning, stacklevel=2)
     return Model(derived)

@@ -16,10 +16,11 @@ from reduction.api.derivation import derive
 from reduction.api.model import Model
 from reduction.api.system import System
 from reduction.cli import solve
+from reduction.cli.assignments import assignments
 from reduction.cli.terminal import ProgressLine, aside, check_writable, write_file
 from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
-from reduction.errors import AssumptionWarning, ModelError, SlowPDEError
+from reduction.errors import AssumptionWarning, SlowPDEError
 from reduction.output import json_result, latex, text
 from reduction.output.forms import FORMS
 from reduction.progress import reporting
@@ -101,14 +102,7 @@ def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _settings(options: argparse.Namespace) -> dict[str, str]:
-    settings: dict[str, str] = {}
-    for item in options.set:
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not (name and equals and value):
-            raise ModelError(f"--set {item}: expected NAME=VALUE with no spaces, such as --set b=2")
-        if settings.setdefault(name, value) != value:
-            raise ModelError(f"--set gives {name} two values")
-    return settings
+    return assignments("--set", options.set, "NAME=VALUE with no spaces, such as --set b=2")
 
 
 def _model(options: argparse.Namespace, system: System, settings: dict[str, str]) -> Model:
@@ -151,7 +145,7 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     state = {name: settings.pop(name) for name in states & settings.keys()}
     report = check(_model(options, system, settings), state)
     if options.plot:
-        write_file(options.plot, plot.render(report, kind))
+        write_file(options.plot, plot.render(plot.figure_of(report), kind))
     written = report.to_json() if options.format == "json" else str(report)
     return written, FAILED if report.failures else 0
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import warnings
 from typing import TYPE_CHECKING
 
+from reduction.cli.assignments import assignments
 from reduction.cli.terminal import check_writable, write_file
 from reduction.derived import Derived
 from reduction.errors import ModelError
@@ -58,27 +58,16 @@ def check_files(options: argparse.Namespace) -> None:
         format_of(options.plot)
 
 
-def _initial(words: list[str]) -> dict[str, str]:
-    initial: dict[str, str] = {}
-    for word in words:
-        name, equals, formula = (part.strip() for part in word.partition("="))
-        if not (name and equals and formula):
-            raise ModelError(
-                f'--initial {word}: expected NAME=FORMULA in quotes, such as "h = 1 + cos(x)/10"'
-            )
-        if initial.setdefault(name, formula) != formula:
-            raise ModelError(f"--initial gives {name} two values")
-    return initial
-
-
 def run(model: Derived, options: argparse.Namespace) -> Solution:
     """Solve, and write the files, even for a run that ended early."""
-    from reduction.numerics.plot import format_of
+    from reduction.numerics.plot import format_of, render
     from reduction.solving.run import solve
 
     solution = solve(
         model,
-        _initial(options.initial),
+        assignments(
+            "--initial", options.initial, 'NAME=FORMULA in quotes, such as "h = 1 + cos(x)/10"'
+        ),
         options.time,
         options.length,
         options.points,
@@ -90,7 +79,5 @@ def run(model: Derived, options: argparse.Namespace) -> Solution:
     if options.arrays:
         write_file(options.arrays, solution.to_npz())
     if options.plot:
-        image = io.BytesIO()
-        solution.figure().savefig(image, format=format_of(options.plot), dpi=100)
-        write_file(options.plot, image.getvalue())
+        write_file(options.plot, render(solution.figure(), format_of(options.plot)))
     return solution

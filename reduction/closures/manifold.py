@@ -47,8 +47,7 @@ class GradedClosure(Closure):
 
     def counted(self, choices: Choices) -> Choices:
         """The choices, with order zero if nothing can have a derivative."""
-        has_order = self.problem.space.names or self.problem.varies_slowly
-        return choices if has_order else choices._replace(order=0)
+        return choices if self.problem.has_order else choices._replace(order=0)
 
     def default_degree(self, order: int) -> int:
         """The degree of the equations, if they have one that is high enough."""

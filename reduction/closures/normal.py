@@ -15,6 +15,7 @@ from reduction.closures.base import Result
 from reduction.closures.choices import Choices
 from reduction.closures.manifold import GradedClosure
 from reduction.errors import UnsupportedError
+from reduction.graded.flow import links
 from reduction.modes import chosen
 from reduction.modes.split import Split, find_split, not_eigenvectors
 from reduction.modes.theory import Modes, find_modes
@@ -47,8 +48,7 @@ def _envelopes(problem: Problem) -> Split:
     split = find_split(problem, chosen.with_conjugates(problem, amplitudes))
     A = split.centre.rates
     frequencies: dict[int, Rational] = {}
-    linked = Matrix.build(problem.field, *A.shape, lambda a, b: int(bool(A[a, b] or A[b, a])))
-    for block in linked.blocks():
+    for block in links(A).blocks():
         own = A.take(block, block)
         trace = problem.field.sum(A[a, a] for a in block)
         frequency = (trace / len(block)).real_imag()[1]

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from math import prod
 
 from multinom import Elimination, Rational
-from reduction.jets import Index
 from reduction.problem.problem import Problem
 from reduction.problem.symbols import Kind
+from reduction.sections.calculus import coefficients_in
 
 _MOST_TRIALS = 400
 
@@ -26,7 +26,7 @@ def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational
     others = [name for name in names if name != variable]
     kernels = [
         prod((field(n) ** k for n, k in zip(others, powers, strict=True)), start=field.one)
-        for powers in _coordinates(value * below, others)
+        for powers in coefficients_in(value * below, others)
     ]
     swaps = [field.one, *map(field, others)]
     kernels += [k * up / down for k in kernels for up in swaps for down in swaps]
@@ -37,7 +37,7 @@ def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational
         ]
     at = names.index(variable)
     degree = max(
-        powers[at] for side in (value * below, below) for powers in _coordinates(side, names)
+        powers[at] for side in (value * below, below) for powers in coefficients_in(side, names)
     )
     if len(kernels) * (degree + 2) > _MOST_TRIALS:
         return None
@@ -48,8 +48,8 @@ def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational
     names = sorted({*names, *present}, key=field.position, reverse=True)
     system = Elimination(field)
     for number, slope in enumerate(slopes):
-        system.add(number, _coordinates(slope * scale, names))
-    weights, leftover = system.solve(_coordinates(value * scale, names))
+        system.add(number, coefficients_in(slope * scale, names))
+    weights, leftover = system.solve(coefficients_in(value * scale, names))
     return None if leftover else field.dot((trials[n], weight) for n, weight in weights.items())
 
 
@@ -74,11 +74,3 @@ def _denominator(values: Iterable[Rational], names: Sequence[str]) -> Rational:
             if exponent < 0 and not factor.parameters.isdisjoint(names):
                 highest[factor] = max(highest.get(factor, 0), -exponent)
     return prod((factor**k for factor, k in highest.items()), start=first.field.one)
-
-
-def _coordinates(value: Rational, names: Sequence[str]) -> dict[Index, Rational]:
-    """The coefficients of a polynomial in `names`."""
-    found: dict[Index, Rational] = {(): value} if value else {}
-    for name in names:
-        found = {(*p, k): c for p, whole in found.items() for k, c in whole.powers(name).items()}
-    return found

@@ -28,10 +28,10 @@ class ConservationForm:
     def divisors(self) -> list[Rational]:
         """The factors that the flux divides by and the equations do not, such as n + 1 for ∫hⁿ."""
         model = self.derived
-        ours = [c for own in self.flux.values() for table in own.values() for c in table.values()]
-        if not (found := model.problem.divisors(ours)):
+        ours = (table for own in self.flux.values() for table in own.values())
+        if not (found := model.problem.divisors_in(ours)):
             return []
-        theirs = model.problem.divisors([c for t in model.equations.values() for c in t.values()])
+        theirs = model.problem.divisors_in(model.equations.values())
         return [factor for factor in found if factor not in theirs]
 
     def __repr__(self) -> str:

@@ -17,14 +17,19 @@ class Block(NamedTuple):
     C: Matrix[Rational]
 
 
+def links(rates: Matrix[Rational]) -> Matrix[Rational]:
+    """1 where either of two variables drives the other."""
+    return Matrix.build(
+        rates.parent, *rates.shape, lambda a, b: int(bool(rates[a, b] or rates[b, a]))
+    )
+
+
 class Flow:
     """The flow of the variables `names`, with the matrix `rates`."""
 
     def __init__(self, space: Space, names: Sequence[str], rates: Matrix[Rational]) -> None:
         self._space, self._names, self._rates, self._field = space, list(names), rates, rates.parent
-        self._links = Matrix.build(
-            self._field, *rates.shape, lambda a, b: int(bool(rates[a, b] or rates[b, a]))
-        )
+        self._links = links(rates)
 
     def _derivative(self, monomial: Monomial, rates: Matrix[Rational]) -> Table:
         field, jet = self._field, self._space.jet

@@ -132,8 +132,8 @@ class Solver:
         }
         for c, column in enumerate(offsets):
             forcing |= {Cell(self._amplitude(a), c): v for a, v in enumerate(column) if v}
-        terms = sum(v.length if isinstance(v, Rational) else v.size for v in forcing.values())
-        if self._count > _MANY_UNKNOWNS and 3 * terms < self._count**3 and self._whole:
+        sizes = (v.length if isinstance(v, Rational) else v.size for v in forcing.values())
+        if self._count > _MANY_UNKNOWNS and 3 * sum(sizes) < self._count**3 and self._whole:
             return self._solve_whole(self._whole, parent, forcing)
         forced = self._powers | {cell.component.power for cell in forcing}
         dot: Any = parent.dot

@@ -20,7 +20,7 @@ from reduction.problem.symbols import Symbols, growing
 
 
 def _as_given(problem: Problem) -> Split:
-    if len(problem.slow) == len(problem.definition.slow):
+    if not problem.picks_by_rate:
         return find_split(problem)
     return find_split(problem, with_conjugates(problem, by_rate(problem)))
 

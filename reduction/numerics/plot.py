@@ -25,10 +25,10 @@ def format_of(name: str) -> str:
     return kind
 
 
-def render(report: Report, kind: str) -> bytes:
+def render(figure: Any, kind: str) -> bytes:
     """The image file's contents."""
     image = io.BytesIO()
-    figure_of(report).savefig(image, format=kind, dpi=100)
+    figure.savefig(image, format=kind, dpi=100)
     return image.getvalue()
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -63,13 +64,15 @@ class Comparison:
     def _system(self, setting: Setting) -> Microscale:
         return Microscale(self.problem, converter(self.problem, setting.values), self._point)
 
+    @cached_property
+    def _highest_harmonic(self) -> int:
+        coordinates = self.problem.section.coordinates
+        powers = (p for t in self._tables.values() for c in t.values() for p in coordinates(c))
+        return max([self._pencil.detail, *(abs(n) for power in powers for n in power)])
+
     def _grids(self, wavenumber: float) -> tuple[Grid, Grid]:
         """That of the fields, which holds each harmonic that the model has; and the amplitudes'."""
         section, count = self.problem.section, len(self.problem.space.names)
-        powers = (
-            p for t in self._tables.values() for c in t.values() for p in section.coordinates(c)
-        )
-        top = max([self._pencil.detail, *(abs(n) for power in powers for n in power)])
         phases, side = len(section.phases), POINTS
         if self.problem.family:
             side = 31 if self._large == 1 else POINTS
@@ -78,7 +81,7 @@ class Comparison:
         lengths = [2 * np.pi / wavenumber] * self._large + [2 * np.pi] * phases
         fine, coarse = (
             Grid([side] * self._large + [n] * phases, lengths, count, True, phases)
-            for n in (2 * top + 3, 1)
+            for n in (2 * self._highest_harmonic + 3, 1)
         )
         return fine, coarse
 

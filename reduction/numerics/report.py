@@ -86,12 +86,10 @@ def _certified(report: Report, model: Derived, setting: Setting | None) -> Setti
     not derive again.
     """
     problem = model.problem
-    is_by_rate = len(problem.slow) < len(problem.definition.slow)
-    symbols = problem.symbols.defined or problem.symbols.positive
     if setting and is_classical(setting.model):
         numbers = {name: v for name, v in setting.values.items() if name not in problem.small}
         small = {name: v for name, v in setting.values.items() if name in problem.small}
-        if symbols or is_by_rate or problem.definition.functions:
+        if model.values_matter:
             setting = Setting(setting.model.substitute(numbers), small)
         else:
             model = model.substitute(numbers)

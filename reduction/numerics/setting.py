@@ -34,7 +34,7 @@ class Missing(ModelError):
 def is_classical(model: Derived) -> bool:
     """Whether this is the paper's kind: (6) about one state, with constant coefficients."""
     problem = model.problem
-    by_rate = len(problem.slow) < len(problem.definition.slow) and not model.has_remainder
+    by_rate = problem.picks_by_rate and not model.has_remainder
     others = (problem.family, problem.varies_slowly, problem.section.moving, by_rate)
     return problem.is_explicit and not (any(others) or model.modes.split.carriers)
 
@@ -172,7 +172,7 @@ def read(model: Derived, values: Values | None) -> Setting:
     value = at_numbers(problem, known) if small else None
     known |= {name: value(problem.setting(name)).as_fraction() for name in small if value}
     if "coordinate" in problem.parsed.uses and not symbolic.paced:
-        symbolic = Derived.of(symbolic.pipeline, symbolic.pipeline.derive(symbolic.choices))
+        symbolic = Derived.by(symbolic.pipeline, symbolic.choices)
     trials = _trials(Setting(symbolic, known), amplitudes, places, stated)
     first = next(trials)
     if not first.fault():

@@ -25,8 +25,7 @@ def least_scaling(model: Derived) -> Scaling:
     k^power, so that the first omitted order and the first omitted degree are equally large."""
     own, problem = model.method.amplitude_degree, model.problem
     order = model.order + 1 if problem.space.names else None
-    counts = model.degree is not None and (own or problem.small)
-    degree = (model.degree or 0) + 1 - own if counts else None
+    degree = (model.degree or 0) + 1 - own if model.counts_degree else None
     total = None if model.total is None else model.total + 1 - own
     if order and degree and (total is None or total >= order + degree - 1):
         return Scaling(Fraction(order, degree), order)

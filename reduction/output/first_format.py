@@ -24,7 +24,7 @@ def is_first_format(model: Derived) -> bool:
         or problem.symbols.defined
         or problem.symbols.positive
         or not problem.is_explicit
-        or len(problem.slow) < len(keys.slow)
+        or problem.picks_by_rate
         or any((keys.fields, keys.functions, keys.uniform, keys.across[1:], problem.section.moving))
         or "inf" in keys.cross_section.get("interval", ())
         or any(problem.parsed.named[name].has_time for name in keys.let)

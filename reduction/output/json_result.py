@@ -85,7 +85,7 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
         document["remainder"] = {key: tables(part) for key, part in parts.items()}
         document["remainder"] |= {"exact": found.exact, "note": found.note}
         every = (table for part in parts.values() for table in part.values())
-        beside += model.problem.divisors([c for table in every for c in table.values()])
+        beside += model.problem.divisors_in(every)
     elif remainder:
         left = model.residual()
         document["residual"] = {

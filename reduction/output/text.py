@@ -18,17 +18,13 @@ SHOWN_TERMS = 6
 """How many of ρ's first nonlinear terms are printed for each amplitude."""
 
 
-def _counts_degree(model: Derived) -> bool:
-    return model.degree is not None and bool(model.method.amplitude_degree or model.problem.small)
-
-
 def title(model: Derived) -> str:
     """What was derived."""
     kind = f"Slow PDE of order {model.order}" if model.problem.space.names else "Slow ODE"
     kind += f" of order {model.order}" * bool(
         model.order and not model.problem.space.names and model.problem.varies_slowly
     )
-    degree = f", degree {model.degree}" * _counts_degree(model)
+    degree = f", degree {model.degree}" * model.counts_degree
     degree += ", all degrees" * (model.degree is None and model.closure == "manifold")
     total = f", total {model.total}" * (model.total is not None)
     departures = ", in departures from the equilibrium" * legend.is_in_departures(model.problem)
@@ -43,15 +39,15 @@ def fields_heading(model: Derived) -> str:
 
 def error_statement(model: Derived) -> str:
     """The order of a model's error, in words."""
-    has_order = bool(model.problem.space.names or model.problem.varies_slowly)
+    has_order = model.problem.has_order
     if not model.has_remainder:
         total, least = inf if model.total is None else model.total, model.method.amplitude_degree
-        degree = (model.degree or 0) * _counts_degree(model)
-        is_joint = total < model.order + degree and has_order and _counts_degree(model)
+        degree = (model.degree or 0) * model.counts_degree
+        is_joint = total < model.order + degree and has_order and model.counts_degree
         beyond = []
         if has_order and (model.order + least < total or not is_joint):
             beyond.append(f"order {min(model.order, total - least) + 1} and higher in derivatives")
-        if _counts_degree(model) and (degree < total or not is_joint):
+        if model.counts_degree and (degree < total or not is_joint):
             beyond.append(f"degree {min(degree, total) + 1} and higher")
         beyond += [f"order plus degree {total + 1} and higher"] * is_joint
         return f"terms of {', and of '.join(beyond)}" if beyond else "none on the slow manifold"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -233,6 +233,16 @@ class Problem:
         return any(a not in self.fields for arguments in signatures for a in arguments)
 
     @property
+    def has_order(self) -> bool:
+        """Whether a term can hold a derivative that counts towards the order."""
+        return bool(self.space.names) or self.varies_slowly
+
+    @property
+    def picks_by_rate(self) -> bool:
+        """Whether [slow] gives some mode by its rate, and not as a linear form."""
+        return len(self.slow) < len(self.definition.slow)
+
+    @property
     def is_linear(self) -> bool:
         """Whether there is no nonlinear term at any order."""
         if self.has_shift or not self.is_polynomial:
@@ -260,6 +270,10 @@ class Problem:
         """The factors that `values` divide by, and that can be zero."""
         poles = self.field.poles(values)
         return [p for p in poles if not self.section.varies(p) and self.symbols.may_vanish(p)]
+
+    def divisors_in(self, tables: Iterable[Table]) -> list[Rational]:
+        """The same for the coefficients of some tables."""
+        return self.divisors([c for table in tables for c in table.values()])
 
     def amplitude(self, name: str, text: str) -> Table:
         """An amplitude as a linear form in the fields, or in their departures from equilibrium."""

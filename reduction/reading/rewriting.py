@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 
 from reduction.errors import ModelError
 from reduction.reading.tree import Interpreter, Node, difference, number, product
 
 
-class _Rewriter(Interpreter[Node]):
-    def __init__(self, operation: str, replacement: Callable[[Node], Node]) -> None:
+class _Zeroed(Interpreter[Node]):
+    def __init__(self, operation: str) -> None:
         super().__init__()
-        self._operation, self._replacement = operation, replacement
+        self._operation = operation
 
     def known(self, node: Node) -> Node | None:
         if node.operation == self._operation:
-            return self._replacement(node)
+            return number(node.spot, 0)
         return None if self._operation in node.uses else node
 
     def apply(self, node: Node, arguments: list[Node]) -> Node:
@@ -25,7 +24,7 @@ class _Rewriter(Interpreter[Node]):
 
 def zeroed(tree: Node, operation: str) -> Node:
     """A tree with zero for each node of this operation."""
-    return _Rewriter(operation, lambda node: number(node.spot, 0)).evaluate(tree)
+    return _Zeroed(operation).evaluate(tree)
 
 
 def slope(name: str, argument: Node) -> Node:

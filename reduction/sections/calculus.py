@@ -34,10 +34,7 @@ class Calculus:
 
     def coordinates(self, value: Entry) -> dict[Power, Entry]:
         """The nonzero coefficients of the basis functions in `value`."""
-        found: dict[Power, Any] = {(): value} if value else {}
-        for symbol in self.symbols:
-            found = _refined(found, symbol)
-        return found
+        return coefficients_in(value, self.symbols)
 
     def basis(self, power: Power) -> Rational:
         """One basis function."""
@@ -140,6 +137,14 @@ class Calculus:
             return self.table_derivative(field(atom.name, atom.counts), atom.across, uniform)
 
         return table.substitute(image)
+
+
+def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
+    """The nonzero coefficients of a Laurent polynomial in `symbols`."""
+    found: dict[Power, Any] = {(): value} if value else {}
+    for symbol in symbols:
+        found = _refined(found, symbol)
+    return found
 
 
 def _refined(found: dict[Power, Any], symbol: str) -> dict[Power, Any]:

@@ -158,7 +158,7 @@ class Frozen:
                 choices = model.choices._replace(order=model.order + change, total=total)
                 try:
                     with reporting(hurry):
-                        other = Derived.of(model.pipeline, model.pipeline.derive(choices))
+                        other = Derived.by(model.pipeline, choices)
                     frozen = Frozen(other, self._values, self._box, self._jets, self._time)
                 except SlowPDEError:
                     break
