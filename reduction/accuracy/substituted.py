@@ -8,9 +8,9 @@ from functools import cache, partial
 
 from multinom import Multinomial, Rational, Table
 from multinom.table import times
+from reduction.coefficients.taylor import arbitrary_series, function_series, power_series
 from reduction.graded.jetring import JetRing
 from reduction.jets import SMALL, Index, Jet, order_of
-from reduction.problem.taylor import arbitrary_series, function_series, power_series
 from reduction.reading.tree import Interpreter, Node, Place
 
 Polynomials = Mapping[str, Multinomial]

@@ -17,6 +17,7 @@ from reduction.accuracy.regularise import Regularised, regularise
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual
 from reduction.api.system import System
+from reduction.coefficients.symbols import OutsideField
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
 from reduction.flux.form import ConservationForm, conservation_form
@@ -25,7 +26,6 @@ from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
 from reduction.modes.theory import Modes
 from reduction.output import json_result, latex, symbolic, text
-from reduction.problem.symbols import Grow
 from reduction.reading.adapters import as_text
 from reduction.reading.definition import check_members
 from reduction.typeset.encoding import printable
@@ -165,7 +165,7 @@ class Model:
             written = as_text(length_squared, "length_squared")
             try:
                 length_squared = self.derived.problem.constant(written, "length_squared")
-            except Grow:
+            except OutsideField:
                 raise ModelError("length_squared must be rational in the parameters") from None
         return regularise(self.derived.problem, self.derived, length_squared)
 

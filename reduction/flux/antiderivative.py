@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from math import prod
 
 from multinom import Elimination, Rational
+from reduction.coefficients.symbols import Kind
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Kind
 from reduction.sections.calculus import coefficients_in
 
 _MOST_TRIALS = 400

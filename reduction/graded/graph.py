@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from fractions import Fraction
 from functools import reduce
 from math import factorial
 
 from multinom import Multinomial, Rational
+from reduction.coefficients import exact
+from reduction.elementary import ELEMENTARY
 from reduction.graded.grades import BASE, DERIVATIVE, Grade
 from reduction.graded.motion import Later, Motion, Rate
 from reduction.graded.streams import (
@@ -22,7 +23,6 @@ from reduction.graded.streams import (
     Stream,
 )
 from reduction.jets import Index
-from reduction.problem import elementary
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Call, Interpreter, Node, Place, Row
 
@@ -94,7 +94,7 @@ class Graph(Interpreter[Stream]):
                 result = self._product(result, result)
                 result = self._product(result, base) if bit == "1" else result
             return result
-        value = elementary.power(self.problem.symbols, base[BASE].constant, exponent)
+        value = exact.power(self.problem.symbols, base[BASE].constant, exponent)
         if self._unscaled(base)[1] is self._one:
             return self._sum([(value, self._one)])
         return self._once(
@@ -102,17 +102,13 @@ class Graph(Interpreter[Stream]):
         )
 
     def _call(self, name: str, argument: Stream) -> Stream:
-        if name == "sqrt":
-            return self._power(argument, self.field(Fraction(1, 2)))
-
         def slope() -> Stream:
-            if name == "log":
-                return self._power(argument, -self.field.one)
-            sign, other = {"exp": (1, "exp"), "sin": (1, "cos"), "cos": (-1, "sin")}[name]
-            return self._sum([(self.field(sign), self._call(other, argument))])
+            number, function, exponent = ELEMENTARY[name].slope
+            base = self._call(function, argument) if function else argument
+            return self._sum([(self.field(number), self._power(base, self.field(exponent)))])
 
         def build() -> Stream:
-            base = self.ring(elementary.call(self.problem.symbols, name, argument[BASE].constant))
+            base = self.ring(exact.call(self.problem.symbols, name, argument[BASE].constant))
             return Function(self.agenda, [argument], base, lambda: [slope()])
 
         return self._once(build, name, argument)

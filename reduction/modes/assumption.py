@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from flint import arb
 
+from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
 from reduction.modes.split import Split
-from reduction.problem.approximation import with_symbols
 from reduction.spectrum import (
     Values,
     holds_root,

@@ -8,9 +8,9 @@ from functools import cached_property
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
 from reduction.clock import stable_power
+from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
-from reduction.problem.elementary import call
 from reduction.problem.problem import Problem
 from reduction.sections.linear import Slot
 from reduction.sections.window import combined

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from multinom import Matrix, Rational
+from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import UnsupportedError
 from reduction.modes.assumption import SpectralGap, spectral_gap
 from reduction.modes.chosen import by_rate, with_conjugates
@@ -16,7 +17,6 @@ from reduction.modes.series import Series
 from reduction.modes.solver import Solver
 from reduction.modes.split import Split, Subspace, find_split
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Symbols, growing
 
 
 def _as_given(problem: Problem) -> Split:
@@ -35,7 +35,7 @@ def find_modes(problem: Problem, split: Callable[[Problem], Split] = _as_given) 
         wide.section.verify(wide.operator(0))
         return Modes(split(wide))
 
-    return growing(build, problem.symbols)
+    return resolve(build, problem.symbols)
 
 
 class Modes:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from multinom import Rational, Table
+from reduction.coefficients.approximation import with_symbols
+from reduction.coefficients.symbols import Kind
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError
 from reduction.jets import FunctionJet, Jet, conjugate_of, without_small
 from reduction.numerics.grid import Array, Derivative, Grid, jets_of
-from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Kind
 from reduction.problem.values import Values, converter, exact_values, known_values
 from reduction.reading.names import TIME
 from reduction.typeset.text import Text

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from reduction.coefficients.symbols import OutsideField
 from reduction.derived import Derived
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Grow
 from reduction.reading.definition import Definition
 from reduction.reading.tokens import tokenise
 
@@ -40,7 +40,7 @@ def _needs_more(problem: Problem) -> bool:
     try:
         for text in problem.definition.values.values():
             problem.at_base(problem.parsed.parse(text, ""))
-    except Grow:
+    except OutsideField:
         return True
     nodes = (node for row in problem.rows for node in row.tree.walk() if not node.fixed)
     return any(

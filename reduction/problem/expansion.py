@@ -10,13 +10,14 @@ from typing import NamedTuple
 from multinom import Rational, Table
 from multinom.table import Monomial
 from reduction import limits
+from reduction.coefficients import exact
+from reduction.coefficients.functions import Functions
+from reduction.coefficients.symbols import Symbols
+from reduction.coefficients.taylor import arbitrary_series, function_series, power_series
+from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import SMALL, Jet, Marker, degree_of, derived, jets_in, order_of, renamed
-from reduction.problem import elementary
 from reduction.problem.budget import Budget
-from reduction.problem.functions import Functions
-from reduction.problem.symbols import Symbols
-from reduction.problem.taylor import arbitrary_series, function_series, power_series
 from reduction.reading.tree import Interpreter, Node, Place
 from reduction.sections.calculus import Calculus
 
@@ -59,6 +60,24 @@ class Cut(NamedTuple):
 
 
 _WHOLE = Cut()
+
+
+class _Harmonics(exact.Exact):
+    """The `Arithmetic` of an argument that holds t or a phase itself. Only `wave` takes one."""
+
+    def __init__(
+        self, symbols: Symbols, wave: Callable[[Table], Rational], complaint: str | None
+    ) -> None:
+        super().__init__(symbols)
+        self._wave, self._complaint = wave, complaint
+
+    def exp(self, x: Table) -> Rational:
+        return self._wave(x)
+
+    def log(self, x: Table) -> Rational:
+        raise UnsupportedError(self._complaint)
+
+    sqrt = log
 
 
 class Expander(Interpreter[Table]):
@@ -148,7 +167,7 @@ class Expander(Interpreter[Table]):
         return departure + self.context.base[node.data] if self.context.base else departure
 
     def on_pi(self, node: Node) -> Table:
-        return Table.constant(elementary.pi(self.symbols))
+        return Table.constant(exact.pi(self.symbols))
 
     def on_time(self, node: Node) -> Table:
         self._met_phase = True
@@ -207,7 +226,10 @@ class Expander(Interpreter[Table]):
         def series(point: Rational, degree: int) -> list[Rational]:
             return power_series(self.symbols, point, exponent, degree)
 
-        result = self._series(node, base, series, is_whole)
+        return self._polynomial_across(self._series(node, base, series, is_whole))
+
+    def _polynomial_across(self, result: Table) -> Table:
+        """Refuse a result that divides by a sum which varies across the section or with t."""
         basis = [*self.section.symbols, *self.symbols.waves]
         for pole in self.field.poles(result.values()) if basis else ():
             if not pole.parameters.isdisjoint(basis) and pole not in map(self.field, basis):
@@ -229,17 +251,17 @@ class Expander(Interpreter[Table]):
 
     def on_call(self, node: Node, argument: Table) -> Table:
         if self._bare_phase(argument):
-            return Table.constant(self._harmonic(node.data, argument))
+            harmonics = _Harmonics(self.symbols, self._wave, self._bare_phase(argument))
+            value = ELEMENTARY[node.data].definition(harmonics, argument)
+            return self._polynomial_across(Table.constant(value))
         series = partial(function_series, self.symbols, node.data)
         return self._series(node.arguments[0], argument, series)
 
-    def _harmonic(self, name: str, argument: Table) -> Rational:
-        unit, complaint = self.field.I, UnsupportedError(self._bare_phase(argument))
-        if name in ("log", "sqrt"):
-            raise complaint
-        exponent = argument if name == "exp" else argument * unit
+    def _wave(self, exponent: Table) -> Rational:
+        """The exponential of a constant plus imaginary multiples of t and of the phases."""
+        unit, complaint = self.field.I, UnsupportedError(self._bare_phase(exponent))
         self._check_level(exponent.coefficient())
-        wave = elementary.call(self.symbols, "exp", exponent.coefficient())
+        wave = exact.call(self.symbols, "exp", exponent.coefficient())
         for monomial, coefficient in exponent.select(bool).items():
             (marker, count), k = monomial[0], coefficient / unit
             is_whole = k.is_number and k.as_fraction().denominator == 1
@@ -251,9 +273,7 @@ class Expander(Interpreter[Table]):
             else:
                 limits.enforce(abs(int(k.as_fraction())), limits.EXPONENT, "the harmonic")
                 wave *= self.field(self._phases[marker]) ** int(k.as_fraction())
-        if name == "exp":
-            return wave
-        return (wave + 1 / wave) / 2 if name == "cos" else (wave - 1 / wave) / (2 * unit)
+        return wave
 
     def _series(
         self,

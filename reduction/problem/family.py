@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from reduction.coefficients.exact import composed
+from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import UnsupportedError
-from reduction.problem.elementary import composed
 from reduction.problem.problem import Problem, seed
 from reduction.problem.steady import NoFamily, Search
-from reduction.problem.symbols import Symbols, growing
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node
@@ -32,7 +32,7 @@ def about_family(definition: Definition) -> Problem:
         family = {name: composed(v, source, {}, symbols) for name, v in found.state.items()}
         return Problem(parsed, symbols, family).verified()
 
-    return growing(build, seed(parsed, *definition.slow))
+    return resolve(build, seed(parsed, *definition.slow))
 
 
 def _find(definition: Definition) -> Search:
@@ -60,7 +60,7 @@ def _find(definition: Definition) -> Search:
             if name not in trees
         }
         try:
-            return growing(
+            return resolve(
                 partial(Search, parsed, trees, unknowns), seed(parsed, *definition.slow, *unknowns)
             )
         except NoFamily as error:

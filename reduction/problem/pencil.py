@@ -10,9 +10,9 @@ from math import gcd, lcm
 from multinom import Rational, Table
 from multinom.table import Monomial
 from reduction.clock import Clock
+from reduction.coefficients.symbols import leading_positive
 from reduction.errors import UnsupportedError
 from reduction.jets import jets_in, renamed
-from reduction.problem.symbols import leading_positive
 from reduction.reading.parsed import Parsed
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tree import Node, Place, Row, number

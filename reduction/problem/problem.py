@@ -9,13 +9,13 @@ from typing import Any
 
 from multinom import Field, Rational, Table
 from reduction.clock import Clock, Steps
+from reduction.coefficients.functions import Chain, Functions
+from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_in, order_of, without_small
 from reduction.problem import pencil
 from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
-from reduction.problem.functions import Chain, Functions
 from reduction.problem.samples import sample_values
-from reduction.problem.symbols import Grow, Symbols, growing
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
 from reduction.reading.tree import Counts, Node, number, product, total
@@ -72,7 +72,7 @@ def plain_context(parsed: Parsed, symbols: Symbols, base: Mapping[str, Rational]
 
 def pose(parsed: Parsed, symbols: Symbols | None = None) -> Problem:
     """The problem about the model's [equilibrium]."""
-    return growing(lambda symbols: Problem(parsed, symbols).verified(), symbols or seed(parsed))
+    return resolve(lambda symbols: Problem(parsed, symbols).verified(), symbols or seed(parsed))
 
 
 class Problem:
@@ -81,7 +81,7 @@ class Problem:
     That state is the [equilibrium], or else the `family` of steady states that is given. If the
     system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand sides
     and then the boundary conditions. `constants` holds the value of each of their fixed nodes.
-    Building one may raise `Grow`.
+    Build one inside `resolve`, which widens its field as far as it needs.
     """
 
     def __init__(
@@ -162,10 +162,7 @@ class Problem:
         node = self.parsed.parse(text, "coefficient", names)
         if node.has_field:
             raise spot.error("this must be a constant, but it holds a field")
-        try:
-            return self._at_equilibrium(node)
-        except Grow:
-            raise spot.error("this holds a root or a function that the model does not") from None
+        return self._at_equilibrium(node)
 
     def _at_equilibrium(self, node: Node) -> Rational:
         if "small" not in node.uses:

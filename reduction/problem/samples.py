@@ -5,12 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from multinom import Field, Rational
+from reduction.coefficients.approximation import with_symbols
+from reduction.coefficients.functions import Functions
+from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import ModelError
 from reduction.jets import Space
-from reduction.problem.approximation import with_symbols
 from reduction.problem.expansion import Context, Expander
-from reduction.problem.functions import Functions
-from reduction.problem.symbols import Symbols, growing
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
 from reduction.sections.calculus import Calculus
@@ -38,7 +38,7 @@ def number(parsed: Parsed, text: str, where: str) -> Fraction:
         value = Expander(Context(calculus, symbols, Functions(model))).expand(node).coefficient()
         return value.substitute(with_symbols(symbols, {}))
 
-    value = growing(evaluate, Symbols.of(Field(model.across, "sqrt(-1)"), {}))
+    value = resolve(evaluate, Symbols.of(Field(model.across, "sqrt(-1)"), {}))
     if not value.is_number:
         raise wrong
     return value.as_fraction()

@@ -12,11 +12,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from multinom import Rational
+from reduction.coefficients.exact import composed, is_plainly_positive
+from reduction.coefficients.symbols import Symbols
 from reduction.errors import ModelError, UnsupportedError
-from reduction.problem.elementary import composed, is_plainly_positive
 from reduction.problem.expansion import at_base
 from reduction.problem.problem import Problem, plain_context
-from reduction.problem.symbols import Symbols
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Row
 from reduction.sections.kinds import kind_of

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any
 
 from multinom import Rational
+from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
-from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
 from reduction.problem.samples import number
 from reduction.reading.definition import check_members, texts

@@ -16,6 +16,7 @@ from typing import Any
 from multinom import Rational
 from multinom.printing import digits
 from reduction import limits
+from reduction.elementary import ELEMENTARY
 from reduction.errors import LimitError, ModelError
 from reduction.reading.tokens import clean_name
 
@@ -124,7 +125,7 @@ def _sympy_text(expr: Any, where: str) -> str:
         return f"diff({text}{counts})" if counts else text
     if partial := as_partial(expr):
         return inner(partial[0]) + "".join(f"_{inner(argument)}" for argument in partial[1])
-    if type(expr).__name__ in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    if type(expr).__name__ in ELEMENTARY:
         return f"{type(expr).__name__}({inner(expr.args[0])})"
     raise ModelError(f"{where}: SymPy's {type(expr).__name__} cannot be used in a model")
 

@@ -6,11 +6,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from reduction.elementary import ELEMENTARY
 from reduction.errors import SlowPDEError, UnsupportedError, suggestion
 from reduction.reading.names import Scope, splits
 from reduction.reading.tokens import NOT_SMOOTH, Token
 
-ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 FUNCTIONS = ("diff", "lap", "shift", "mean", *ELEMENTARY)
 
 _ESCAPES = {"\n": "n", "\t": "t", "\r": "r", "\f": "f", "\v": "v"}

@@ -13,7 +13,7 @@ from reduction.errors import LimitError, SlowPDEError
 from reduction.reading import hints
 from reduction.reading.names import TIME, Scope
 from reduction.reading.tokens import Token
-from reduction.reading.tree import Node, difference, number, product, total
+from reduction.reading.tree import Node, difference, number, total
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DECIMAL_COMMA = "write decimals with a point, not a comma"
@@ -210,7 +210,7 @@ class _Parser:
                 raise name.spot.error("mean needs a [cross_section] to average over")
             node = Node("mean", name.spot, operand)
         else:
-            node = _elementary(name, operand)
+            node = Node("call", name.spot, operand, data=name.text)
         self.expect(")", f"')' to close {name.text}")
         return node
 
@@ -230,25 +230,6 @@ class _Parser:
                     raise token.spot.error("a count of derivatives must be a whole number")
             counts[direction] = counts.get(direction, 0) + int(count)
         return counts
-
-
-def _elementary(name: Token, argument: Node) -> Node:
-    """A call, in which tan and the hyperbolic functions are written through the others."""
-    spot = name.spot
-
-    def call(function: str, operand: Node = argument) -> Node:
-        return Node("call", spot, operand, data=function)
-
-    def quotient(above: Node, below: Node) -> Node:
-        return Node("product", spot, above, below, data=[False, True])
-
-    if name.text == "tan":
-        return quotient(call("sin"), call("cos"))
-    if name.text not in ("sinh", "cosh", "tanh"):
-        return call(name.text)
-    up, down = call("exp"), call("exp", product(spot, number(spot, -1), argument))
-    odd, even, two = difference(spot, up, down), total(spot, up, down), number(spot, 2)
-    return quotient(*{"sinh": (odd, two), "cosh": (even, two), "tanh": (odd, even)}[name.text])
 
 
 def _number(token: Token) -> Fraction:

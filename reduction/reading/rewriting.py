@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
+from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError
 from reduction.reading.tree import Interpreter, Node, difference, number, product
 
@@ -30,20 +29,9 @@ def zeroed(tree: Node, operation: str) -> Node:
 def slope(name: str, argument: Node) -> Node:
     """The derivative of an elementary function, at `argument`."""
     spot = argument.spot
-
-    def call(other: str) -> Node:
-        return Node("call", spot, argument, data=other)
-
-    def power(base: Node, exponent: int) -> Node:
-        return Node("power", spot, base, number(spot, exponent))
-
-    return {
-        "exp": lambda: call("exp"),
-        "log": lambda: power(argument, -1),
-        "sqrt": lambda: product(spot, number(spot, Fraction(1, 2)), power(call("sqrt"), -1)),
-        "sin": lambda: call("cos"),
-        "cos": lambda: product(spot, number(spot, -1), call("sin")),
-    }[name]()
+    factor, function, exponent = ELEMENTARY[name].slope
+    base = Node("call", spot, argument, data=function) if function else argument
+    return product(spot, number(spot, factor), Node("power", spot, base, number(spot, exponent)))
 
 
 class _Partial(Interpreter[Node]):

@@ -6,11 +6,11 @@ import keyword
 from typing import Any
 
 from multinom import Table
+from reduction.coefficients.approximation import with_symbols
 from reduction.derived import Derived
 from reduction.errors import MissingExtraError, UnsupportedError, require
 from reduction.jets import Jet, conjugate_of
 from reduction.numerics.rhs import Evaluator, warn_of_zeros
-from reduction.problem.approximation import with_symbols
 from reduction.problem.values import Values, known_values
 
 _AXES = "xyz"

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeVar
 
 from multinom import Rational
 from multinom.printing import digits
+from reduction.coefficients.symbols import Kind
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Kind
 from reduction.typeset.factors import Base, Factors, Product
 
 _UNBROKEN = 40
@@ -180,7 +180,7 @@ class Coefficients(ABC):
         symbol = self.problem.symbols.defined.get(name)
         if not symbol or symbol.kind == Kind.PI:
             return self.name(name)
-        return self.call(symbol.kind.name.lower(), self.scalar(symbol.argument))
+        return self.call(symbol.function.name, self.scalar(symbol.argument))
 
     def _wave(self, angle: Mapping[str, Rational]) -> str:
         """exp(I*(...)), with the sign of the first rate outside."""

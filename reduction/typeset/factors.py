@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from multinom import Rational
 from multinom.rational import to_fmpq
+from reduction.coefficients.approximation import with_symbols
+from reduction.coefficients.symbols import Kind
 from reduction.errors import ModelError
-from reduction.problem.approximation import with_symbols
 from reduction.problem.problem import Problem
-from reduction.problem.symbols import Kind
 
 _FACTORED_TERMS = 20
 """Longer numerators lose only their monomial factor: splitting them is slow and seldom helps."""

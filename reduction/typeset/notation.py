@@ -17,7 +17,6 @@ from reduction.errors import ModelError
 from reduction.jets import conjugate_name, ordered
 from reduction.problem.expansion import Expander, NeedsDegree
 from reduction.problem.problem import Problem, pose
-from reduction.problem.symbols import Grow
 from reduction.reading.keys import define
 from reduction.reading.parsed import Parsed
 
@@ -69,7 +68,7 @@ class Reader:
         node = self._amplitudes.parsed.parse(text, "monomial")
         try:
             table = Expander(self._amplitudes.context).expand(node)
-        except (NeedsDegree, Grow, ModelError):
+        except (NeedsDegree, ModelError):
             table = Table(self._amplitudes.field)
         if list(table.values()) != [1] or any(jet.time for jet in table.variables()):
             raise ModelError(

@@ -2,13 +2,14 @@
 
 Each symbol's name is its value in Python syntax. A new value is written through the symbols that
 are there already wherever some relation links them, so that zero always looks like zero:
-exp(2*h) is exp(h)**2, and sqrt(8) is 2*sqrt(2). When that is not possible, `Grow` is raised with a
-wider field, and the caller starts again.
+exp(2*h) is exp(h)**2, and sqrt(8) is 2*sqrt(2). When that is not possible, `resolve` starts its
+work again in a wider field. Outside `resolve` a field is frozen, and such a value is an error.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from dataclasses import field as default
 from enum import Enum, auto
@@ -20,7 +21,8 @@ from typing import NamedTuple, TypeVar
 from multinom import Elimination, Field, Rational
 from multinom.rational import Meaning
 from reduction import limits
-from reduction.errors import LimitError
+from reduction.elementary import ELEMENTARY, Elementary
+from reduction.errors import LimitError, ModelError
 
 Built = TypeVar("Built")
 
@@ -47,21 +49,36 @@ class Symbol(NamedTuple):
     exponent: Rational
     key: str = ""
 
+    @property
+    def function(self) -> Elementary:
+        """The record of an exponential, a logarithm, a sine or a cosine."""
+        return ELEMENTARY[self.kind.name.lower()]
 
-class Grow(Exception):
+
+class OutsideField(ModelError):
+    """A value needs a root or a function that a frozen field lacks."""
+
+
+class _Grow(Exception):
     """The work must start again with these `symbols`."""
 
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
 
 
-def growing(build: Callable[[Symbols], Built], symbols: Symbols) -> Built:
-    """What `build` gives, once the field is wide enough for it."""
+_RESOLVING: ContextVar[Symbols | None] = ContextVar("resolving", default=None)
+
+
+def resolve(build: Callable[[Symbols], Built], symbols: Symbols) -> Built:
+    """What `build` gives, once the field is wide enough for it. That field is then frozen."""
     for _ in range(limits.SYMBOLS):
+        token = _RESOLVING.set(symbols)
         try:
             return build(symbols)
-        except Grow as wider:
+        except _Grow as wider:
             symbols = wider.symbols
+        finally:
+            _RESOLVING.reset(token)
     raise LimitError(f"the number of roots and functions is past the limit of {limits.SYMBOLS}")
 
 
@@ -100,10 +117,16 @@ class Symbols:
         positive = tuple(map(wider.embed, self.positive))
         return replace(self, field=wider, defined=defined, positive=positive)
 
-    def refined(self, divisors: Mapping[str, int]) -> Grow:
+    def needing(self, wider: Symbols) -> Exception:
+        """What to raise when a value can be written only in `wider` symbols."""
+        if _RESOLVING.get() is self:
+            return _Grow(wider)
+        return OutsideField("this holds a root or a function that the model does not")
+
+    def refined(self, divisors: Mapping[str, int]) -> Exception:
         """Start afresh, with the arguments of these keys divided further."""
         finer = {**self.finer, **{key: self.finer.get(key, 1) * n for key, n in divisors.items()}}
-        return Grow(Symbols(self.seed, self.values, self.seed, finer=finer))
+        return self.needing(Symbols(self.seed, self.values, self.seed, finer=finer))
 
     def of_kind(self, kind: Kind) -> dict[str, Symbol]:
         """The symbols of one kind."""
@@ -142,7 +165,7 @@ class Symbols:
         base = leading_positive(frequency) / self.finer.get(key, 1)
         factor = f"{bracketed(base)}*" * (base != 1)
         symbol = Symbol(Kind.WAVE, base, self.field.one, key)
-        raise Grow(self.with_symbol(f"exp({self.field.unit}*{factor}t)", symbol))
+        raise self.needing(self.with_symbol(f"exp({self.field.unit}*{factor}t)", symbol))
 
     def is_positive(self, name: str) -> bool:
         """Whether a symbol is positive by its nature."""
@@ -173,7 +196,7 @@ def _meaning(name: str, symbol: Symbol) -> Meaning:
     if kind == Kind.WAVE:
         timed = field if "t" in field.parameters else field.extended("t")
         return Meaning(name, "exp", (timed.I * timed.embed(argument) * timed("t"),))
-    return Meaning(name, kind.name.lower(), (argument,))
+    return Meaning(name, symbol.function.name, (argument,))
 
 
 def rational_multiples(value: Rational, basis: Sequence[Rational]) -> list[Fraction] | None:

@@ -9,8 +9,8 @@ from flint import arb
 
 from multinom.rational import to_fmpq
 from multinom.univariate import precision
+from reduction.coefficients.symbols import Kind, Symbols
 from reduction.errors import ModelError
-from reduction.problem.symbols import Kind, Symbols
 
 _BITS = 256
 
@@ -30,10 +30,10 @@ def with_symbols(symbols: Symbols, values: Mapping[str, Fraction]) -> dict[str, 
             x = arb(to_fmpq(a))
             if symbol.kind == Kind.POWER:
                 ball = x ** arb(to_fmpq(e)) if a or e <= 0 else x
+            elif symbol.kind == Kind.PI:
+                ball = arb.pi()
             else:
-                ball = (
-                    arb.pi() if symbol.kind == Kind.PI else getattr(x, symbol.kind.name.lower())()
-                )
+                ball = symbol.function.on_ball(x)
             if not ball.is_finite() or abs(ball) > arb(2) ** 10_000:
                 raise ModelError(f"at these values {name} is not a finite real number")
             mantissa, exponent = ball.mid().man_exp()

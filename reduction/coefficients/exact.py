@@ -7,14 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 from flint import fmpz
 
 from multinom import Rational
 from reduction import limits
+from reduction.coefficients.approximation import with_symbols
+from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, leading_positive
+from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, UnsupportedError
-from reduction.problem.approximation import with_symbols
-from reduction.problem.symbols import Grow, Kind, Symbol, Symbols, bracketed, leading_positive
 
 _COSINES: dict[int, int | Fraction] = {
     0: 1,
@@ -31,18 +33,32 @@ def pi(symbols: Symbols) -> Rational:
     for name in symbols.of_kind(Kind.PI):
         return symbols.field(name)
     one, name = symbols.field.one, "acos(-1)" if "pi" in symbols.seed.parameters else "pi"
-    raise Grow(symbols.with_symbol(name, Symbol(Kind.PI, one, one)))
+    raise symbols.needing(symbols.with_symbol(name, Symbol(Kind.PI, one, one)))
+
+
+class Exact:
+    """The `Arithmetic` of the coefficient field."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols, self.I = symbols, symbols.field.I
+
+    def exp(self, x: Any) -> Rational:
+        return _exp(self.symbols, x)
+
+    def log(self, x: Any) -> Rational:
+        return _log(self.symbols, x)
+
+    def sqrt(self, x: Any) -> Rational:
+        return power(self.symbols, x, self.symbols.field(Fraction(1, 2)))
+
+    def quotient(self, above: Rational, below: Rational) -> Rational:
+        return above * power(self.symbols, below, -below.field.one)
 
 
 def call(symbols: Symbols, name: str, argument: Rational) -> Rational:
-    """exp, log, sqrt, sin or cos."""
-    unit = symbols.field.I
-    if name == "sqrt":
-        return power(symbols, argument, symbols.field(Fraction(1, 2)))
-    if name in ("exp", "log"):
-        return (_exp if name == "exp" else _log)(symbols, argument)
-    up, down = _exp(symbols, unit * argument), _exp(symbols, -unit * argument)
-    return (up + down) / 2 if name == "cos" else (up - down) / (2 * unit)
+    """The value of an elementary function."""
+    value: Rational = ELEMENTARY[name].definition(Exact(symbols), argument)
+    return value
 
 
 def _exp(symbols: Symbols, argument: Rational) -> Rational:
@@ -56,7 +72,7 @@ def _exp(symbols: Symbols, argument: Rational) -> Rational:
         key = f"exp {real}"
         base = leading_positive(real) / symbols.finer.get(key, 1)
         symbol = Symbol(Kind.EXP, base, symbols.field.one, key)
-        raise Grow(symbols.with_symbol(f"exp({base})", symbol))
+        raise symbols.needing(symbols.with_symbol(f"exp({base})", symbol))
     pairs = zip(logarithms.values(), found[1], strict=True)
     powers = (power(symbols, log.argument, symbols.field(c)) for log, c in pairs)
     return prod(powers, start=symbols.monomial(found[0]) * _turn(symbols, angle))
@@ -72,7 +88,9 @@ def _turn(symbols: Symbols, angle: Rational) -> Rational:
         base = leading_positive(angle) / symbols.finer.get(key, 1)
         wider = symbols.with_symbol(f"sin({base})", Symbol(Kind.SIN, base, field.one, key))
         relation = (1 - wider.field(f"sin({base})") ** 2, 2)
-        raise Grow(wider.with_symbol(f"cos({base})", Symbol(Kind.COS, base, field.one), relation))
+        raise symbols.needing(
+            wider.with_symbol(f"cos({base})", Symbol(Kind.COS, base, field.one), relation)
+        )
     result = prod((_turn_of_pi(symbols, share) for share in found[1]), start=field.one)
     for name, count in found[0].items():
         sine = field(name) if count > 0 else -field(name)
@@ -107,7 +125,7 @@ def _log(symbols: Symbols, argument: Rational) -> Rational:
         elif (name := f"log({factor})") in symbols.defined:
             total += field(name) * count
         else:
-            raise Grow(symbols.with_symbol(name, Symbol(Kind.LOG, factor, field.one)))
+            raise symbols.needing(symbols.with_symbol(name, Symbol(Kind.LOG, factor, field.one)))
     return total
 
 
@@ -143,7 +161,7 @@ def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
         key = f"power {factor}, {exponent}"
         base = leading_positive(exponent) / symbols.finer.get(key, 1)
         name = f"({bracketed(factor)}**{bracketed(base)})"
-        raise Grow(symbols.with_symbol(name, Symbol(Kind.POWER, factor, base, key)))
+        raise symbols.needing(symbols.with_symbol(name, Symbol(Kind.POWER, factor, base, key)))
     whole, rest = divmod(found[1][0], 1)
     result = symbols.monomial(found[0]) * factor**whole
     if not rest:
@@ -164,7 +182,7 @@ def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
     limits.enforce(degree, limits.DEGREE, "the degree of a root")
     name = f"sqrt({factor})" if degree == 2 else f"({bracketed(factor)}**(1/{degree}))"
     symbol = Symbol(Kind.POWER, factor, field(Fraction(1, degree)), key)
-    raise Grow(symbols.with_symbol(name, symbol, (factor, degree)))
+    raise symbols.needing(symbols.with_symbol(name, symbol, (factor, degree)))
 
 
 def _lone_symbol(symbols: Symbols, factor: Rational) -> Symbol | None:
@@ -192,7 +210,7 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
             # Nothing else decides it, so take the value as it was typed to be positive.
             own, sign = (sign, 1) if exponent % 2 else (1, sign)
         if factor * own not in symbols.positive and not is_plainly_positive(symbols, factor):
-            raise Grow(replace(symbols, positive=(*symbols.positive, factor * own)))
+            raise symbols.needing(replace(symbols, positive=(*symbols.positive, factor * own)))
         factors[factor * own] = exponent
     return sign, factors
 
@@ -238,11 +256,9 @@ def composed(
             return power(target, argument, composed(symbol.exponent, source, images, target))
         if symbol.kind == Kind.WAVE:
             return target.wave(argument)
-        return (
-            pi(target)
-            if symbol.kind == Kind.PI
-            else call(target, symbol.kind.name.lower(), argument)
-        )
+        if symbol.kind == Kind.PI:
+            return pi(target)
+        return call(target, symbol.function.name, argument)
 
     names = value.parameters
     if source is target and source.beneath(names).isdisjoint(images):

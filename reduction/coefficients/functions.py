@@ -12,9 +12,10 @@ from math import comb
 
 from multinom import Rational
 from reduction import limits
+from reduction.coefficients import exact
+from reduction.coefficients.symbols import Kind, Symbols
 from reduction.errors import LimitError
 from reduction.jets import FunctionJet, Space, plus
-from reduction.problem.symbols import Kind, Symbols
 from reduction.reading.definition import Definition
 from reduction.reading.tree import Call
 
@@ -122,13 +123,8 @@ class Chain:
         symbol = self.symbols.defined.get(name)
         if not symbol or not (inner := self.partial(symbol.argument, variable)):
             return field.zero
-        if symbol.kind in (Kind.SIN, Kind.COS):
-            is_sine = symbol.kind == Kind.SIN
-            return field(("cos" if is_sine else "sin") + name[3:]) * (inner if is_sine else -inner)
-        if symbol.kind == Kind.LOG:
-            return inner / symbol.argument
-        return (
-            field(name)
-            * inner
-            * (1 if symbol.kind == Kind.EXP else symbol.exponent / symbol.argument)
-        )
+        if symbol.kind == Kind.POWER:
+            return field(name) * inner * symbol.exponent / symbol.argument
+        number, function, exponent = symbol.function.slope
+        base = exact.call(self.symbols, function, symbol.argument) if function else symbol.argument
+        return base**exponent * inner * number

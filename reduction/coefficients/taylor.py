@@ -1,0 +1,66 @@
+"""Exact Taylor coefficients of the functions that a model may use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from multinom import Rational
+from reduction.coefficients import exact
+from reduction.coefficients.functions import Functions
+from reduction.coefficients.symbols import Symbols
+from reduction.elementary import ELEMENTARY
+from reduction.errors import UnsupportedError
+from reduction.jets import Index, Space, index_factorial
+from reduction.reading.tree import Call
+
+
+def function_series(symbols: Symbols, name: str, point: Rational, degree: int) -> list[Rational]:
+    """The coefficients of an elementary function about `point`: those of its slope, integrated."""
+    number, function, exponent = ELEMENTARY[name].slope
+    slope = [point, point.field.one] if degree else []
+    if degree and function:
+        slope = function_series(symbols, function, point, degree - 1)
+    if degree and exponent != 1:
+        _require_nonzero(slope[0])
+        slope = _raised(symbols, slope, point.field(exponent), degree - 1)
+    integrated = (coefficient * number / k for k, coefficient in enumerate(slope, 1))
+    return [exact.call(symbols, name, point), *integrated]
+
+
+def power_series(
+    symbols: Symbols, point: Rational, exponent: Rational, degree: int
+) -> list[Rational]:
+    """The coefficients of (point + t)^exponent up to t^degree."""
+    if degree:
+        _require_nonzero(point)
+    return _raised(symbols, [point, point.field.one], exponent, degree)
+
+
+def _raised(symbols: Symbols, a: list[Rational], exponent: Rational, degree: int) -> list[Rational]:
+    """The series y = a^exponent, from the rule  a y' = exponent × y a'."""
+    y = [exact.power(symbols, a[0], exponent)]
+    for n in range(1, degree + 1):
+        terms = ((a[k] * (exponent * k + k - n), y[n - k]) for k in range(1, min(len(a), n + 1)))
+        y.append(symbols.field.dot(terms) / (a[0] * n))
+    return y
+
+
+def _require_nonzero(base: Rational) -> None:
+    if not base:
+        raise UnsupportedError(
+            "this has no Taylor series, because its base or divisor is zero at the equilibrium; "
+            "set another base state in [equilibrium]"
+        )
+
+
+def arbitrary_series(
+    functions: Functions, call: Call, degree: int
+) -> Iterator[tuple[Index, Call, Fraction]]:
+    """The terms of an arbitrary function: the powers of its fields, a derivative and a number."""
+    fields = functions.fields(call.name)
+    for powers in Space(fields).indices(degree):
+        higher = call
+        for name in (name for name, k in zip(fields, powers, strict=True) for _ in range(k)):
+            higher = functions.derived(higher, name)
+        yield powers, higher, Fraction(1, index_factorial(powers))
