@@ -23,6 +23,7 @@ from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import linear_form
 from reduction.modes.theory import Modes
 from reduction.pipeline import Pipeline
+from reduction.problem.conditions import Condition, sign_conditions
 from reduction.problem.problem import Problem
 from reduction.reading.adapters import as_name
 
@@ -83,7 +84,7 @@ class Derived(Result):
         """Whether a value can change which roots, functions and resonances there are."""
         problem = self.problem
         symbols = problem.symbols.defined or problem.symbols.positive
-        others = problem.picks_by_rate or problem.family or problem.definition.functions
+        others = problem.picks_by_rate or problem.base.amplitudes or problem.definition.functions
         return bool(symbols or others or self.modes.split.carriers)
 
     @property
@@ -108,6 +109,12 @@ class Derived(Result):
         else:
             poles = self.poles
         return sorted({*poles, *self.divisors}, key=lambda factor: (factor.length, str(factor)))
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        """What must be positive, and then what must not be zero, for this result to hold."""
+        nonzero = [Condition(factor, is_sign=False) for factor in self.nonzero]
+        return [*sign_conditions(self.problem), *nonzero]
 
     def assumed(self, beside: Iterable[Rational] = ()) -> list[Rational]:
         """`nonzero`, with the factors of the omitted terms and of what is printed `beside` them."""
@@ -154,15 +161,23 @@ class Derived(Result):
         with self.pipeline.blamed():
             if self.problem.has_shift:
                 return LeadingRemainder(self.modes, self.order, self.degree)
-            if self.problem.space.across:
+            if not self.problem.section.is_finite:
                 return DepartureRemainder(self.modes, self.order, self.degree)
             return FiniteRemainder(self.modes, self.order, self.degree)
+
+    def exact_remainder(self) -> FiniteRemainder:
+        """The remainder (45) of the system as given, which the bound needs."""
+        remainder = self.remainder if self.has_remainder else None
+        if not isinstance(remainder, FiniteRemainder) or not remainder.exact:
+            raise UnsupportedError(
+                "the bound needs the exact remainder (45): the subspace closure of a finite "
+                "system, with no term dropped by a degree"
+            )
+        return remainder
 
     def residual(self) -> Residual:
         """The leading terms left when this is put back into the microscale equations."""
         model, values = self.with_symbolic_small()
-        if "coordinate" in self.problem.parsed.uses and not values:
-            model = self._again(self.pipeline)  # Only a fresh result shows the order of each term.
         found = residual(model.modes, model)
         if model is self:
             return found

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from math import comb, factorial, prod
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from multinom import Field, Rational, Ring, Table
+from multinom.matrix import Entry
 from multinom.table import Monomial, spell
 from reduction import limits
 from reduction.errors import ModelError
@@ -19,6 +20,20 @@ Index = tuple[int, ...]
 
 Power = tuple[int, ...]
 """A basis function across the section, by its exponent in each of the section's variables."""
+
+
+class TimeOperator(NamedTuple):
+    """∂_t^derivatives exp(shift ∂_t): what a jet's count of `time` stands for."""
+
+    derivatives: int = 0
+    shift: Rational | None = None
+
+    def coefficient(self, field: Field, n: int) -> Rational:
+        """The coefficient of ∂_t^n in its Taylor series."""
+        power = n - self.derivatives
+        if power <= 0 or not self.shift:
+            return field(int(power == 0))
+        return self.shift**power / factorial(power)
 
 
 class Jet(NamedTuple):
@@ -163,6 +178,18 @@ def linear_form(table: Table) -> str:
     return re.sub(r"^(\+ |(-) )", r"\2", " ".join(terms))
 
 
+def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
+    """The nonzero coefficients of a Laurent polynomial in `symbols`."""
+    found: dict[Power, Any] = {(): value} if value else {}
+    for symbol in symbols:
+        coarser = found
+        found = {}
+        for power, whole in coarser.items():
+            for k, part in whole.powers(symbol).items():
+                found[(*power, k)] = part
+    return found
+
+
 def plus(first: Iterable[int], second: Iterable[int]) -> Index:
     """The sum of two multi-indices."""
     return tuple(map(add, first, second))
@@ -188,12 +215,15 @@ def _indices(length: int, total: int) -> tuple[Index, ...]:
 
 
 class Space:
-    """The large directions, the cross-section's variables, and the `step` of discrete time."""
+    """The large directions, the cross-section's variables, and what a count `in_time` means."""
 
     def __init__(
-        self, names: Iterable[str], across: Iterable[str] = (), step: Rational | None = None
+        self,
+        names: Iterable[str],
+        across: Iterable[str] = (),
+        in_time: Callable[[int], TimeOperator] = TimeOperator,
     ) -> None:
-        self.step = step
+        self.in_time = in_time
         self.names = tuple(names)
         self.across = tuple(across)
         self.level: Index = (0,) * len(self.across)
@@ -225,8 +255,9 @@ class Space:
         key = (name, counts or self.origin, across or self.level, time)
         if key not in self._jets:
             subscript = "".join(map(str.__mul__, self.names + self.across, key[1] + key[2]))
-            when = f"(t + {self.step * time})".replace("+ -", "- ") if self.step and time else ""
-            subscript += "t" * (0 if when else time)
+            derivatives, shift = self.in_time(time)
+            subscript += "t" * derivatives
+            when = f"(t + {shift})".replace("+ -", "- ") if shift else ""
             self._jets[key] = Jet(sum(key[1]), name, subscript, key[1], key[2], time, when)
         return self._jets[key]
 

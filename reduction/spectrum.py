@@ -193,3 +193,15 @@ def never_decays(matrix: Matrix[Rational]) -> bool:
     return any(
         c.is_number and c.as_fraction() <= 0 for factor, _ in _factors(matrix) for c in factor
     )
+
+
+def stable_power(matrix: Matrix[Rational]) -> Matrix[Rational]:
+    """The first power of a matrix whose null space is all of its generalised one."""
+    power, rank = matrix, matrix.rank()
+    while 0 < rank < matrix.shape[0]:
+        following = power @ matrix
+        lower = following.rank()
+        if lower == rank:
+            break
+        power, rank = following, lower
+    return power

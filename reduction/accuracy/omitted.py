@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -133,48 +133,52 @@ def _gap(manifold: Manifold, kept: dict[str, Table], order: int, degree: int) ->
     return Gap(order, degree, terms if any(terms.values()) else {})
 
 
-def nonlinear_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int]) -> Iterator[Gap]:
-    """For each order in turn, the lowest-degree nonlinear terms of G that `kept` gets wrong."""
-    n = p = 0
-    try:
-        manifold = Manifold(modes, len(degrees) - 1, {})
-        for n, top in enumerate(degrees):
-            found = False
-            for p in range(1, top + 1):
-                if (gap := _gap(manifold, kept, n, p)).terms and not found:
-                    found = True
-                    yield gap
-    except SlowPDEError:
-        yield Gap(n, max(p, 2), {})
-
-
 def _is_product(monomial: Monomial) -> bool:
     """Whether a term is nonlinear in the amplitudes themselves, and not by a small parameter."""
     return sum(1 for _ in jets_in(monomial)) > 1
 
 
-def _first_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int], order: int) -> list[Gap]:
-    """The first omitted terms, and then the first products, none of them smaller than another."""
-    tables = modes.problem.expansion(None, order).rows if modes.problem.is_polynomial else None
-    has_products = tables is None or any(_is_product(m) for table in tables for m in table)
+def nonlinear_gaps(
+    modes: Modes,
+    kept: dict[str, Table],
+    degrees: list[int],
+    matters: Callable[[Gap], bool],
+    last_order: int,
+) -> list[Gap]:
+    """The first terms of G that `kept` gets wrong, then each gap that `matters` of a lower degree.
+
+    Order n is searched up to degrees[n], and none past `last_order` once there is a first gap. The
+    list ends with a gap of no terms if a grade could not be solved.
+    """
     found: list[Gap] = []
     ceiling, n, p = max(degrees), 0, 0
     try:
-        manifold = Manifold(modes, len(degrees) - 1, {})
+        manifold = Manifold(modes, len(degrees) - 1, {}, modes.solver)
         for n, top in enumerate(degrees):
-            if found and (n > order or ceiling < 2):
+            if found and (n > last_order or ceiling < 2):
                 break
             for p in range(1, min(top, ceiling) + 1):
                 gap = _gap(manifold, kept, n, p)
-                if not (gap.has_products or (gap.terms and not found)):
-                    continue
-                found.append(gap)
-                if gap.has_products or not has_products:
-                    ceiling = p - 1 if has_products else 0
+                if gap.terms and (matters(gap) or not found):
+                    found.append(gap)
+                if gap.terms and matters(gap):
+                    ceiling = p - 1
                     break
     except SlowPDEError:
-        return found or [Gap(n, max(p, 2), {})]
-    return found or [Gap(len(degrees) if modes.problem.space.names else 0, 2, {})]
+        found.append(Gap(n, max(p, 2), {}))
+    return found
+
+
+def _first_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int], order: int) -> list[Gap]:
+    """The first omitted terms, and then the first products, none of them smaller than another."""
+    problem = modes.problem
+    rows = problem.expansion(None, order).rows if problem.is_polynomial else None
+    if rows is None or any(_is_product(monomial) for row in rows for monomial in row):
+        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: gap.has_products, order)
+    else:
+        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: True, last_order=-1)
+    unfound = Gap(len(degrees) if problem.space.names else 0, 2, {})
+    return [gap for gap in gaps if gap.terms] or gaps or [unfound]
 
 
 @dataclass(frozen=True)

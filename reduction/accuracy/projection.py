@@ -14,11 +14,11 @@ from itertools import product
 
 from multinom import Matrix, Multinomial, Rational, Table
 from multinom.table import Monomial, lowered
+from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Polynomials, Substituted, packed
 from reduction.closures.base import DEFAULT_DEGREE, Result
 from reduction.errors import ResonanceError, UnsupportedError
 from reduction.graded.flow import Flow
-from reduction.graded.jetring import JetRing
 from reduction.jets import Jet, degree_of, jets_in, without_small
 from reduction.modes.sylvester import unforced_sylvester
 from reduction.modes.theory import Modes
@@ -44,7 +44,7 @@ class InitialCondition(dict[str, Table]):
 def projection(modes: Modes, result: Result, nonlinear: bool, is_paper: bool) -> InitialCondition:
     """Φ, or its terms that are linear in the fields. Those of the paper's closure are P(∂)."""
     problem = modes.problem
-    if problem.family or modes.split.carriers or problem.varies_slowly:
+    if modes.split.carriers or not problem.has_constant_coefficients:
         raise UnsupportedError(
             "the projection needs the subspace or the manifold closure, and constant coefficients"
         )
@@ -69,21 +69,27 @@ class _Projector:
         self._problem = problem = modes.problem
         self._result, self._P, self._slow = result, P, modes.names
         self._names = [*modes.names, *(f"fast {j}" for j in range(P.shape[0] - len(modes.names)))]
-        self._jets = jets = JetRing(problem, self._names, result.order)
-        self._limit, ring = (result.order, degree), jets.ring
+        self._ring = ring = graded_ring(problem, self._names, result.order)
+        self._limit = (result.order, degree)
         self._w = [ring.gen(problem.space.jet(name)) for name in self._names]
         u = [ring.dot(zip(row, self._w, strict=True)) for row in P.inverse()]
-        fields = Substituted(jets, dict(zip(problem.fields, u, strict=True)), {}, self._limit)
+        fields = Substituted(
+            problem, ring, dict(zip(problem.fields, u, strict=True)), {}, self._limit
+        )
         self._rates = self._coordinates([fields.evaluate(row.tree) for row in problem.rows])
-        self._H = self._coordinates(list(packed(jets, result.fields, self._limit).values()))
-        self._G = packed(jets, result.with_conjugates(problem, result.equations), self._limit)
+        self._H = self._coordinates(
+            list(packed(problem, ring, result.fields, self._limit).values())
+        )
+        self._G = packed(
+            problem, ring, result.with_conjugates(problem, result.equations), self._limit
+        )
         self._A = modes.split.centre.rates
         self._flow = Flow(
             problem.space, self._names, P @ problem.operator(0).matrix() @ P.inverse()
         )
 
     def _coordinates(self, u: Sequence[Multinomial]) -> dict[str, Multinomial]:
-        rows = (self._jets.ring.dot(zip(row, u, strict=True)) for row in self._P)
+        rows = (self._ring.dot(zip(row, u, strict=True)) for row in self._P)
         return dict(zip(self._names, rows, strict=True))
 
     def forms(self) -> dict[str, Table]:
@@ -94,7 +100,7 @@ class _Projector:
         every = product(range(order + 1), range(1, degree + 1), shares)
         grades = [(n, p, s) for n, p, s in every if s <= p and self._result.holds(n, p)]
         for grade in steps("projection", [grade for grade in grades if grade != (0, 1, 0)]):
-            motion = Substituted(self._jets, {}, self._rates, grade)
+            motion = Substituted(self._problem, self._ring, {}, self._rates, grade)
             driven = self._composed(self._G, Phi, grade)
             known = [motion.in_time(Phi[name]).part(*grade) - driven[name] for name in Phi]
             fast, excess = self._fast_terms(known), self._composed(Phi, self._H, grade)
@@ -115,7 +121,7 @@ class _Projector:
         self, outer: Polynomials, inner: Polynomials, grade: tuple[int, ...]
     ) -> Polynomials:
         """One grade of `outer`, with `inner` in place of its variables."""
-        ring, along = self._jets.ring, Substituted(self._jets, {}, {}, grade).along
+        ring, along = self._ring, Substituted(self._problem, self._ring, {}, {}, grade).along
 
         @cache
         def image(monomial: Monomial) -> Multinomial:
@@ -148,7 +154,7 @@ class _Projector:
                 )
             for terms, row in zip(found, X, strict=True):
                 terms += zip(block, row, strict=True)
-        return [self._jets.ring(Table(field, terms)) for terms in found]
+        return [self._ring(Table(field, terms)) for terms in found]
 
 
 def _holds_other(names: set[str], monomial: Monomial) -> bool:

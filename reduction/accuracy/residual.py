@@ -1,22 +1,22 @@
 """The certificate: a finished model, substituted back into the equations as they were typed.
 
-It starts from the model's printed tables and walks the system's trees, so it shares neither the
-expansion, the grade bookkeeping nor the linear solves with the derivation.
+It starts from the model's printed tables and walks the system's trees. It shares with the derivation
+only those trees, and the algebra of polynomials and of their coefficients.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from multinom import Multinomial, Rational, Table
+from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Substituted, packed
 from reduction.closures.base import Result
-from reduction.graded.jetring import JetRing
 from reduction.jets import PACE, without, without_small
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
-from reduction.sections.calculus import Calculus
+from reduction.reading.tree import Place, Row
 from reduction.typeset.encoding import printable
 from reduction.typeset.latex import Latex
 from reduction.typeset.style import Display
@@ -62,47 +62,71 @@ class Residual:
         return Latex(self.problem).passage([self._display()])
 
 
-def _left_over(modes: Modes, result: Result, limit: tuple[int, ...]) -> dict[str, Multinomial]:
+def _substituted(modes: Modes, result: Result, limit: tuple[int, ...]) -> Substituted:
     problem = modes.problem
-    jets = JetRing(problem, modes.names, limit[0])
-    equations, fields = result.paced or (result.equations, result.fields)
-    G = packed(jets, result.with_conjugates(problem, equations), limit)
-    value = Substituted(jets, packed(jets, fields, limit), G, limit)
+    ring = graded_ring(problem, modes.names, limit[0])
+    G = packed(problem, ring, result.with_conjugates(problem, result.paced_equations), limit)
+    return Substituted(problem, ring, packed(problem, ring, result.paced_fields, limit), G, limit)
+
+
+def _left_by_rows(value: Substituted, rows: Iterable[Row]) -> dict[str, Multinomial]:
     left, conditions = {}, 0
-    for row in problem.rows:
+    for row in rows:
         found = value.at(value.evaluate(row.tree), row.place)
         if row.rate_of:
-            rate = value.in_time(value.evaluate(problem.parsed.named[row.rate_of]))
+            rate = value.in_time(value.evaluate(value.problem.parsed.named[row.rate_of]))
             left[f"{row.rate_of}_t"] = found - rate
-        elif row.place in problem.section.ends:
-            left[f"boundary {(conditions := conditions + 1)}"] = found
-        else:
+        elif row.place == Place.INSIDE:
             left[row.label] = found
-    time = Calculus(problem.field, problem.space, list(problem.symbols.waves))
-    carriers = dict(zip(modes.names, modes.split.carriers, strict=False))
-    for name, form in result.amplitudes.items():
-        found = value.evaluate(problem.amplitude_tree(form))
-        if name in carriers:
-            (harmonic,) = time.coordinates(carriers[name])
-            found = time.coordinates(found).get(harmonic, jets.ring.zero)
-        if problem.section.moving and not problem.family:
-            found -= found.constant
-        left[f"amplitude {name}"] = found - jets.variable(jets.space.jet(name))
+        else:
+            conditions += 1
+            left[f"boundary {conditions}"] = found
     return left
+
+
+def _left_by_amplitudes(value: Substituted, modes: Modes, result: Result) -> dict[str, Multinomial]:
+    """Each amplitude's definition less the amplitude. An envelope is its carrier's share."""
+    problem, ring = modes.problem, value.ring
+    is_total = bool(problem.section.moving)
+    trees = problem.parsed.named if is_total else problem.parsed.departures
+    fields = {name: value.evaluate(trees[name]) for name in problem.fields}
+    carriers = dict(zip(modes.names, modes.split.carriers, strict=False))
+    left = {}
+    for name, form in result.amplitudes.items():
+        found = value.form(form, fields)
+        if name in carriers:
+            found /= carriers[name]
+            for symbol in problem.symbols.waves:
+                found = found.powers(symbol).get(0, ring.zero)
+        if is_total:
+            found = problem.base.measured(found)
+        jet = problem.space.jet(name)
+        own = ring.gen(jet) if problem.base.is_variable(jet) else problem.field(name)
+        left[f"amplitude {name}"] = found - own
+    return left
+
+
+def _grades(values: Iterable[Multinomial]) -> set[tuple[int, int]]:
+    return {(order, degree) for value in values for order, degree, _ in value.parts()}
 
 
 def residual(modes: Modes, result: Result) -> Residual:
     """What a result leaves of a problem's equations."""
     problem, order, degree = modes.problem, result.order, result.degree
     for ahead in range(1, _LOOK_AHEAD + 1):
-        limit = (order + ahead, *(() if degree is None else (degree + _LOOK_AHEAD,)))
-        left = _left_over(modes, result, limit)
-        grades = {(n, p) for value in left.values() for n, p, _ in value.parts()}
+        limit = (order + ahead,) if degree is None else (order + ahead, degree + _LOOK_AHEAD)
+        value = _substituted(modes, result, limit)
+        left = _left_by_rows(value, problem.rows) | _left_by_amplitudes(value, modes, result)
+        grades = _grades(left.values())
         leading = sorted(
             (n, p) for n, p in grades if not any(k <= n and q <= p for k, q in grades - {(n, p)})
         )
-        if not problem.has_order or any(n > order or p == (not problem.family) for n, p in leading):
+        least = problem.base.amplitude_degree
+        if not problem.has_order or any(n > order or p == least for n, p in leading):
             break
+    # The rows may have been solved for their time derivatives, so those as typed count too.
+    if problem.rows is not problem.parsed.rows:
+        grades |= _grades(_left_by_rows(value, problem.parsed.rows).values())
 
     def front(value: Multinomial) -> Table:
         parts = (part for grade, part in value.parts().items() if grade[:2] in leading)

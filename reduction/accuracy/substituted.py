@@ -1,17 +1,24 @@
-"""The value of a tree at u = H[U], by plain truncated arithmetic on whole polynomials."""
+"""The value of a tree at u = H[U], by plain truncated arithmetic on whole polynomials.
+
+This is the residual's route. It takes nothing from the solver but the algebra of the coefficients.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from itertools import product
+from math import factorial
 
-from multinom import Multinomial, Rational, Table
+from multinom import Multinomial, Rational, Ring, Table
 from multinom.table import times
-from reduction.coefficients.taylor import arbitrary_series, function_series, power_series
-from reduction.graded.jetring import JetRing
-from reduction.jets import SMALL, Index, Jet, order_of
-from reduction.reading.tree import Interpreter, Node, Place
+from reduction.accuracy.differentiation import TIME_ANGLE, Angle, Derivative, function_value
+from reduction.coefficients import exact
+from reduction.elementary import ELEMENTARY
+from reduction.jets import SMALL, Index, Jet, Mean, order_of, plus
+from reduction.problem.problem import Problem
+from reduction.reading.tree import Call, Interpreter, Node, Place
 
 Polynomials = Mapping[str, Multinomial]
 
@@ -29,71 +36,161 @@ def with_small(table: Table, weights: Mapping[str, int]) -> Table:
 
 
 def packed(
-    jets: JetRing, tables: Mapping[str, Table], limit: Sequence[int]
+    problem: Problem, ring: Ring, tables: Mapping[str, Table], limit: Sequence[int]
 ) -> dict[str, Multinomial]:
     """A result's tables in a ring, with their small parameters counted again."""
-    within = {
-        n: t.select(lambda monomial: order_of(monomial) <= jets.order) for n, t in tables.items()
-    }
-    small = jets.problem.small
-    return {n: jets.ring(with_small(t, small)).truncated(*limit) for n, t in within.items()}
+    found = {}
+    for name, table in tables.items():
+        within = table.select(lambda monomial: order_of(monomial) <= limit[0])
+        found[name] = ring(with_small(within, problem.small)).truncated(*limit)
+    return found
 
 
 class Substituted(Interpreter[Multinomial]):
     """Evaluates at the fields `H`, whose variables move by `G`, and truncates at `limit`."""
 
     def __init__(
-        self, jets: JetRing, H: Polynomials, G: Polynomials, limit: tuple[int, ...]
+        self, problem: Problem, ring: Ring, H: Polynomials, G: Polynomials, limit: tuple[int, ...]
     ) -> None:
         super().__init__()
-        self.problem, self.section, self.jets, self.ring = (
-            jets.problem,
-            jets.problem.section,
-            jets,
-            jets.ring,
-        )
-        self.H, self.G, self.limit = H, G, limit
+        self.problem, self.space, self.section = problem, problem.space, problem.section
+        self.ring, self.H, self.G, self.limit = ring, H, G, limit
+        self.I = problem.field.I
         self._rate = cache(self._find_rate)
 
-    def along(self, value: Multinomial, counts: Index) -> Multinomial:
-        """A derivative in the large directions."""
-        for unit, count in zip(self.jets.space.units, counts, strict=True):
-            for _ in range(count):
-                value = self.jets.along(value, unit, self.limit)
-        return value
+        def derivative(variable: str, of_jet: Callable[[Jet], Multinomial]) -> Derivative:
+            return Derivative(problem, ring, variable, of_jet, limit)
+
+        self.in_time = derivative("t", self._rate)
+        directions = zip(self.space.names, self.space.units, strict=True)
+        self._along = [derivative(x, partial(self._next_jet, unit)) for x, unit in directions]
+        self._across = [derivative(y, lambda jet: ring.zero) for y in self.space.across]
+
+    def _next_jet(self, unit: Index, jet: Jet) -> Multinomial:
+        if jet.order >= self.limit[0]:
+            return self.ring.zero
+        return self.ring.gen(self.space.jet(jet.name, plus(jet.counts, unit)))
 
     def _find_rate(self, jet: Jet) -> Multinomial:
-        if not jet.order:
-            return self.G[jet.name]
-        lower, unit = self.jets.space.step_down(jet.counts)
-        return self.along(self._rate(self.jets.space.jet(jet.name, lower)), unit)
+        for axis, count in enumerate(jet.counts):
+            if count:
+                lower = (*jet.counts[:axis], count - 1, *jet.counts[axis + 1 :])
+                return self._along[axis](self._rate(self.space.jet(jet.name, lower)))
+        return self.G[jet.name]
 
-    def in_time(self, value: Multinomial) -> Multinomial:
-        """The time derivative."""
-        pairs = [(slope, self._rate(jet)) for jet, slope in self.jets.partials(value)]
-        return self.ring.dot(
-            [*pairs, *self.jets.explicit(value, "t"), *self.jets.turning(value)], self.limit
-        )
+    def along(self, value: Multinomial, counts: Index, across: Index = ()) -> Multinomial:
+        """A derivative in the large directions, and across the section."""
+        for derivative, count in zip([*self._along, *self._across], counts + across, strict=False):
+            for _ in range(count):
+                value = derivative(value)
+        return value
 
     def at(self, value: Multinomial, place: Place) -> Multinomial:
         """What an equation at `place` sees of a value."""
-        if place not in self.section.moving:
-            return self.section.at(value, place)
-        end, parts = self.evaluate(self.section.moving[place]), self.section.coordinates(value)
-        pairs = ((self._power(end, self.ring(k)), part) for (k,), part in parts.items())
+        if place not in self.section.end_trees:
+            return value
+        end = self.evaluate(self.section.end_trees[place])
+        powers = value.powers(self.section.symbols[0]).items()
+        pairs = ((self._power(end, self.problem.field(k)), part) for k, part in powers)
         return self.ring.dot(pairs, self.limit)
 
-    def known(self, node: Node) -> Multinomial | None:
-        return self.ring(self.problem.fixed(node)) if node.fixed else None
+    def form(self, form: Table, fields: Polynomials) -> Multinomial:
+        """The value of an amplitude's definition on some fields."""
+        terms = []
+        for ((atom, _),), coefficient in form.items():
+            jet = atom.inner[0][0] if isinstance(atom, Mean) else atom
+            value = self.along(fields[jet.name], jet.counts, jet.across)
+            derivatives, shift = self.space.in_time(jet.time)
+            for _ in range(derivatives):
+                value = self.in_time(value)
+            if shift:
+                value = self._moved(value, shift, self.in_time)
+            if isinstance(atom, Mean):
+                value = self.section.certified_mean(value * self.section.basis(atom.power), self)
+            terms.append(value * coefficient)
+        return self.ring.sum(terms)
+
+    def product(self, first: Multinomial, second: Multinomial) -> Multinomial:
+        """One value times another."""
+        return first.product(second, self.limit)
+
+    def quotient(self, above: Multinomial, below: Multinomial) -> Multinomial:
+        """One value over another."""
+        return self.product(above, self._power(below, -self.problem.field.one))
+
+    def _departures(self, argument: Multinomial) -> Iterator[Multinomial]:
+        """The powers of an argument's departure from its base value, until they are truncated."""
+        power, departure = self.ring.one, argument - argument.constant
+        while power:
+            yield power
+            power = self.product(power, departure)
+
+    def _power(self, base: Multinomial, exponent: Rational) -> Multinomial:
+        number = exponent.as_fraction() if exponent.is_number else None
+        if number is not None and number.denominator == 1 and number >= 0:
+            return base.power(number.numerator, self.limit)
+        terms, coefficient = [], exact.power(self.problem.symbols, base.constant, exponent)
+        for k, power in enumerate(self._departures(base)):
+            if k:
+                coefficient *= (exponent - k + 1) / (base.constant * k)
+            terms.append(power * coefficient)
+        return self.ring.sum(terms)
+
+    def sqrt(self, x: Multinomial) -> Multinomial:
+        """The binomial series."""
+        return self._power(x, self.problem.field(Fraction(1, 2)))
+
+    def exp(self, x: Multinomial) -> Multinomial:
+        """The exponential series. A multiple of t or of a phase gives a power of its symbol."""
+        symbols, wave = self.problem.symbols, self.problem.field.one
+        for angle in [atom for atom in x.variables() if isinstance(atom, Angle)]:
+            slope = x.derivative(angle).constant
+            x -= self.ring.gen(angle) * slope
+            if angle == TIME_ANGLE:
+                wave *= symbols.wave(slope / self.I)
+            else:
+                wave *= self.problem.field(angle.name) ** int((slope / self.I).as_fraction())
+        series = self.ring.sum(power / factorial(k) for k, power in enumerate(self._departures(x)))
+        return series * (wave * exact.call(symbols, "exp", x.constant))
+
+    def log(self, x: Multinomial) -> Multinomial:
+        """The logarithmic series."""
+        _, *powers = self._departures(x)
+        terms = (power * (-1 / x.constant) ** k / -k for k, power in enumerate(powers, 1))
+        return self.ring.sum(terms) + exact.call(self.problem.symbols, "log", x.constant)
+
+    def _moved(self, value: Multinomial, step: Rational, slope: Derivative) -> Multinomial:
+        """Taylor's series for a shift. It ends well before `most` terms, unless G is wrong."""
+        terms, most = [value], 4 * (sum(self.limit) + 2) * max(len(self.G), 1)
+        while terms[-1] and len(terms) < most:
+            terms.append(slope(terms[-1]) * step / len(terms))
+        return self.ring.sum(terms)
+
+    def on_number(self, node: Node) -> Multinomial:
+        return self.ring(self.problem.field(node.data))
+
+    on_parameter = on_coordinate = on_number
+
+    def on_unit(self, node: Node) -> Multinomial:
+        return self.ring(self.I)
+
+    def on_pi(self, node: Node) -> Multinomial:
+        return self.ring(exact.pi(self.problem.symbols))
+
+    def on_time(self, node: Node) -> Multinomial:
+        return self.ring.gen(TIME_ANGLE)
+
+    def on_across(self, node: Node) -> Multinomial:
+        symbol = self.section.symbols[node.data]
+        if symbol in self.section.phases:
+            return self.ring.gen(Angle(symbol))
+        return self.ring(self.problem.field(symbol))
 
     def on_field(self, node: Node) -> Multinomial:
         return self.H[node.data]
 
-    def on_coordinate(self, node: Node) -> Multinomial:
-        return self.ring(self.ring.field(node.data))
-
     def on_small(self, node: Node, value: Multinomial) -> Multinomial:
-        return value.product(self.jets.small**node.data, self.limit)
+        return self.product(value, self.ring.gen(SMALL) ** node.data)
 
     def on_sum(self, node: Node, *terms: Multinomial) -> Multinomial:
         return self.ring.sum(-t if minus else t for t, minus in zip(terms, node.data, strict=True))
@@ -101,75 +198,50 @@ class Substituted(Interpreter[Multinomial]):
     def on_product(self, node: Node, *factors: Multinomial) -> Multinomial:
         result = self.ring.one
         for factor, divides in zip(factors, node.data, strict=True):
-            result = result.product(
-                self._power(factor, -self.ring.one) if divides else factor, self.limit
-            )
+            result = self.quotient(result, factor) if divides else self.product(result, factor)
         return result
 
     def on_power(self, node: Node, base: Multinomial, exponent: Multinomial) -> Multinomial:
-        return self._power(base, exponent)
-
-    def _power(self, base: Multinomial, exponent: Multinomial) -> Multinomial:
-        number = exponent.constant
-        if number.is_number and number.as_fraction().denominator == 1 and number.as_fraction() >= 0:
-            return base.power(int(number.as_fraction()), self.limit)
-        return self._series(base, lambda at, n: power_series(self.problem.symbols, at, number, n))
+        return self._power(base, exponent.constant)
 
     def on_call(self, node: Node, value: Multinomial) -> Multinomial:
-        return self._series(value, partial(function_series, self.problem.symbols, node.data))
-
-    def _departures(self, argument: Multinomial) -> Iterator[Multinomial]:
-        """The powers of an argument's departure from its base value, until they are truncated."""
-        power, departure = self.ring.one, argument - argument.constant
-        while power:
-            yield power
-            power = power.product(departure, self.limit)
-
-    def _series(
-        self, argument: Multinomial, series: Callable[[Rational, int], Sequence[Rational]]
-    ) -> Multinomial:
-        powers = list(self._departures(argument))
-        return self.ring.dot(zip(powers, series(argument.constant, len(powers) - 1), strict=True))
+        found: Multinomial = ELEMENTARY[node.data].definition(self, value)
+        return found
 
     def on_function(self, node: Node, *arguments: Multinomial) -> Multinomial:
-        powers, terms = [list(self._departures(argument)) for argument in arguments], []
-        depth = max(map(len, powers), default=1) - 1
-        for counts, call, weight in arbitrary_series(self.problem.functions, node.data, depth):
-            term = self.jets.function(call) * weight
-            for own, k in zip(powers, counts, strict=True):
-                term = term.product(own[k] if k < len(own) else 0, self.limit)
-            terms.append(term)
-        return self.ring.sum(terms)
+        """Taylor's series in each of the function's fields."""
+        name, by = node.data
+        signature = self.problem.functions.signatures[name]
+        places = [i for i, argument in enumerate(signature) if argument in self.problem.fields]
+        terms = [(list(by), self.ring.one)]
+        for place, argument in zip(places, arguments, strict=True):
+            lower, terms = terms, []
+            for (counts, term), (k, power) in product(lower, enumerate(self._departures(argument))):
+                if longer := self.product(term, power):
+                    higher = [*counts[:place], counts[place] + k, *counts[place + 1 :]]
+                    terms.append((higher, longer / factorial(k)))
+        pairs = [
+            (
+                function_value(self.problem, self.ring, Call(name, tuple(counts)), self.limit[0]),
+                term,
+            )
+            for counts, term in terms
+        ]
+        return self.ring.dot(pairs, self.limit)
 
     def on_diff(self, node: Node, value: Multinomial) -> Multinomial:
-        return self.section.derivative(self.along(value, node.data.large), node.data.across)
+        return self.along(value, node.data.large, node.data.across)
 
     def on_rate(self, node: Node, value: Multinomial) -> Multinomial:
         for _ in range(node.data):
             value = self.in_time(value)
         return value
 
-    def _moved(
-        self, value: Multinomial, step: Multinomial, slope: Callable[[Multinomial], Multinomial]
-    ) -> Multinomial:
-        terms = [value]
-        while terms[-1]:
-            terms.append(slope(terms[-1]) * step * Fraction(1, len(terms)))
-        return self.ring.sum(terms)
-
     def on_shift(self, node: Node, value: Multinomial, step: Multinomial) -> Multinomial:
-        return self._moved(
-            value, step, partial(self.along, counts=self.jets.space.units[node.data])
-        )
+        return self._moved(value, step.constant, self._along[node.data])
 
     def on_step(self, node: Node, value: Multinomial, step: Multinomial) -> Multinomial:
-        return self._moved(value, step, self.in_time)
+        return self._moved(value, step.constant, self.in_time)
 
     def on_mean(self, node: Node, value: Multinomial) -> Multinomial:
-        if not self.section.moving:
-            return self.section.mean(value)
-        total, size = (
-            self.at(primitive, Place.RIGHT) - self.at(primitive, Place.LEFT)
-            for primitive in map(self.section.integral, (value, self.ring.one))
-        )
-        return total.product(self._power(size, -self.ring.one), self.limit)
+        return self.section.certified_mean(value, self)

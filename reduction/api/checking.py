@@ -10,9 +10,9 @@ from reduction.errors import ModelError
 from reduction.problem.values import Values
 
 if TYPE_CHECKING:
-    from reduction.numerics.bound import Bounds
-    from reduction.numerics.findings import Report
-    from reduction.numerics.simulation import Run
+    from reduction.accuracy.bound import Bounds
+    from reduction.check.measures import Run
+    from reduction.check.report import Report
 
 
 def _derived(model: Any) -> Derived:
@@ -23,18 +23,18 @@ def _derived(model: Any) -> Derived:
 
 def check(model: Model, values: Values | None = None) -> Report:
     """Test a model at its [values], overridden by `values`."""
-    from reduction.numerics import report
+    from reduction.check.checks import run_checks
 
-    return report.check(_derived(model), values)
+    return run_checks(_derived(model), values)
 
 
 def simulate(
     model: Model, wavenumber: float, amplitude: float, values: Values | None = None
 ) -> Run:
     """Run the microscale system and `model` at one wavenumber and amplitude."""
-    from reduction.numerics import report
+    from reduction.check.simulation import single_run
 
-    return report.simulate(_derived(model), wavenumber, amplitude, values)
+    return single_run(_derived(model), wavenumber, amplitude, values)
 
 
 def remainder_bound(
@@ -45,7 +45,7 @@ def remainder_bound(
     It assumes that, at that station, the fields' jets are within `derivatives` at all times, and
     that the stable coordinates are within `initial` at time zero.
     """
-    from reduction.numerics.bound import Bound
+    from reduction.accuracy.bound import Bound
 
     derived, values = _derived(model).with_formulas(values)
-    return Bound(derived, values)(derivatives, initial, time, values)
+    return Bound(derived.exact_remainder(), values)(derivatives, initial, time, values)

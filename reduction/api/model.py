@@ -104,7 +104,7 @@ class Model:
         Row k multiplies the Kronecker product of the ∂^ℓ U in amplitude k's equation. Terms that
         the sum (43) visits more than once are shared equally, as in the paper's (4b).
         """
-        if self.derived.problem.family:
+        if not self.derived.problem.base.amplitude_degree:
             raise UnsupportedError("the coefficients a are those of small amplitudes")
         counts = [self.derived.problem.space.index(n, self.order) for n in indices]
         orders = list(map(sum, counts))

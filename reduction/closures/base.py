@@ -23,6 +23,7 @@ from reduction.jets import (
     without_small,
 )
 from reduction.modes.theory import Modes, find_modes
+from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem
 from reduction.reading.definition import Definition
 
@@ -58,6 +59,16 @@ class Result:
         return {name: without_small(table) for name, table in self.find_fields().items()}
 
     @property
+    def paced_equations(self) -> Tables:
+        """The equations, in which every term shows its order."""
+        return self.paced[0] if self.paced else self.equations
+
+    @property
+    def paced_fields(self) -> Tables:
+        """The fields, in which every term shows its order."""
+        return self.paced[1] if self.paced else self.fields
+
+    @property
     def choices(self) -> Choices:
         """The choices that give this result again."""
         return Choices(self.closure, self.order, self.degree, self.total)
@@ -84,7 +95,7 @@ class Closure(ABC):
     """A way to close the slow equations. An instance serves one problem, and remembers its work."""
 
     name: ClassVar[str]
-    amplitude_degree: ClassVar[int] = 1
+    amplitude_degree: ClassVar[int] = Equilibrium.amplitude_degree
     """What an amplitude adds to a term's degree: 0 if amplitudes are not small."""
 
     def __init__(self, modes: Modes) -> None:

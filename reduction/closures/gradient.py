@@ -7,23 +7,27 @@ there, so the amplitudes join the coefficient field and the solver is that of th
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
-from multinom import Matrix
+from multinom import Matrix, Rational
 from reduction.closures.base import Result
 from reduction.closures.choices import Choices
 from reduction.closures.manifold import GradedClosure, refuse_forcing
 from reduction.errors import SpectrumError
 from reduction.modes.split import Split, Subspace
 from reduction.modes.theory import Modes
+from reduction.problem.base_state import Family
 from reduction.problem.family import about_family
 from reduction.problem.problem import Problem
 from reduction.reading.definition import Definition
+from reduction.spectrum import stable_power
 
 
 class GradientClosure(GradedClosure):
     """`degree` counts small parameters only."""
 
-    name, amplitude_degree = "gradient", 0
+    name = "gradient"
+    amplitude_degree = Family.amplitude_degree
 
     @staticmethod
     def find_modes(definition: Definition, problem: Callable[[], Problem]) -> Modes:
@@ -31,9 +35,9 @@ class GradientClosure(GradedClosure):
         refuse_forcing(about)
         operator, field, names = about.operator(0), about.field, list(about.slow)
         about.section.verify(operator)
-        # A steady state is the same at every step, and has no time derivative.
+        # Of any operator in time, a steady state sees only the constant term.
         states = [
-            about.family[slot.name] if about.space.step or not slot.time else field.zero
+            about.base.values[slot.name] * about.clock.operator(slot.time).coefficient(field, 0)
             for slot in operator.slots
         ]
         V = Matrix(
@@ -41,7 +45,11 @@ class GradientClosure(GradedClosure):
         )
         Z = operator.forms(map(about.linearised, about.slow.values()))
         A = Matrix.build(field, len(names), len(names), lambda a, b: 0)
-        modes = Modes(Split(about, about.slow, Subspace(V, A, Z), []))
+        has_fast_modes = len(operator.slots) > len(names) or not about.section.is_finite
+        centre = Subspace(V, A, Z)
+        modes = Modes(
+            Split(about, about.slow, centre, partial(_fast_blocks, about), has_fast_modes)
+        )
         solver = modes.solver(Matrix(field, [[0]]), tuple(range(len(names))))
         solver.solve(field, [[]])
         if not solver.is_unique:
@@ -54,3 +62,15 @@ class GradientClosure(GradedClosure):
     def derive(self, choices: Choices) -> Result:
         degree = 1 if choices.degree is None else choices.degree
         return self.solve(self.counted(choices)._replace(degree=degree))
+
+
+def _fast_blocks(problem: Problem) -> list[Matrix[Rational]]:
+    """The dynamics of the fast modes about a family, which the derivation has no need of."""
+    if not problem.section.is_finite:
+        return []
+    T = problem.section.block(problem.operator(0), [problem.section.constant]).matrix
+    change = T - problem.clock.advance(T * 0)
+    if stable_power(change).rank() + len(problem.slow) < T.shape[0]:
+        return [T]
+    W = change.T.null_space().T.null_space()
+    return [W.solve(T @ W)] if W.shape[1] else []

@@ -35,7 +35,7 @@ class GradedClosure(Closure):
             degrees = [
                 degree if total is None else min(degree, total - n) for n in range(order + 1)
             ]
-        manifold = Manifold(self.modes, order, self._solved)
+        manifold = Manifold(self.modes, order, self._solved, self.modes.solver)
         manifold.solve(degrees)
         packed = manifold.fields()
         fields = UnreadFields(

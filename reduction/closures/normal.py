@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from multinom import Matrix, Rational
-from reduction.clock import stable_power
 from reduction.closures.base import Result
 from reduction.closures.choices import Choices
 from reduction.closures.manifold import GradedClosure
@@ -21,6 +20,7 @@ from reduction.modes.split import Split, find_split, not_eigenvectors
 from reduction.modes.theory import Modes, find_modes
 from reduction.problem.problem import Problem
 from reduction.reading.definition import Definition
+from reduction.spectrum import stable_power
 
 
 class NormalClosure(GradedClosure):
@@ -40,8 +40,7 @@ class NormalClosure(GradedClosure):
 
 
 def _envelopes(problem: Problem) -> Split:
-    if problem.space.step:
-        raise UnsupportedError("the normal closure does not take discrete time")
+    problem.clock.require_derivatives("the normal closure does not take discrete time")
     amplitudes = (
         chosen.by_rate(problem) if problem.definition.slow else chosen.centre_modes(problem)
     )

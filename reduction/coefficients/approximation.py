@@ -15,10 +15,15 @@ from reduction.errors import ModelError
 _BITS = 256
 
 
-def with_symbols(symbols: Symbols, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
-    """`values`, with a close fraction for each symbol that they decide."""
+def with_symbols(
+    symbols: Symbols, values: Mapping[str, Fraction], wanted: frozenset[str] | None = None
+) -> dict[str, Fraction]:
+    """`values`, with a close fraction for each symbol that they decide, or each that is `wanted`."""
     known = dict(values)
+    needed = symbols.defined.keys() if wanted is None else symbols.beneath(wanted)
     for name, symbol in symbols.defined.items():
+        if name not in needed:
+            continue
         parts = (symbol.argument, symbol.exponent)
         if symbol.kind == Kind.WAVE or any(not p.parameters <= known.keys() for p in parts):
             continue

@@ -7,8 +7,8 @@ from math import prod
 
 from multinom import Elimination, Rational
 from reduction.coefficients.symbols import Kind
+from reduction.jets import coefficients_in
 from reduction.problem.problem import Problem
-from reduction.sections.calculus import coefficients_in
 
 _MOST_TRIALS = 400
 

@@ -5,9 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from multinom import Rational, Table
-from reduction.closures.base import Result
 from reduction.derived import Derived
-from reduction.errors import ModelError
 from reduction.flux.parts import divergence
 from reduction.flux.search import Search
 from reduction.jets import PACE, without
@@ -54,7 +52,7 @@ def conservation_form(model: Derived) -> ConservationForm:
     flux: dict[str, dict[str, Table]] = {name: {} for name in source}
     if not names:
         return ConservationForm(flux, source, model)
-    search = Search(model.modes, _with_orders(model))
+    search = Search(model.modes, model)
     for name, table in search.equations.items():
         whole = search.jets.ring(table)
         found = search.balance(name, whole)
@@ -63,13 +61,3 @@ def conservation_form(model: Derived) -> ConservationForm:
         source[name], *tables = (without(PACE, v.table()) for v in (found.source, *found.flux))
         flux[name] = dict(zip(names, tables, strict=True))
     return ConservationForm(flux, source, model)
-
-
-def _with_orders(model: Derived) -> Result:
-    """Where a function has a formula in x or t, only a fresh result shows each term's order."""
-    if model.paced or "coordinate" not in model.problem.parsed.uses:
-        return model
-    fresh = model.pipeline.derive(model.choices)
-    if fresh.equations != model.equations:
-        raise ModelError("this result's equations are not those of its system")
-    return fresh

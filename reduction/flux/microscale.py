@@ -8,45 +8,47 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from math import factorial
 
-from multinom import Elimination, Multinomial, Rational, Table
+from multinom import Elimination, Multinomial, Rational, Ring, Table
+from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Substituted, packed
 from reduction.closures.base import Result
 from reduction.closures.fields import UnreadFields
 from reduction.flux.operators import Operator, Operators
 from reduction.flux.parts import divergence
 from reduction.graded.jetring import JetRing
-from reduction.jets import SMALL, Jet, degree_of, jets_in, order_of, renamed
+from reduction.jets import SMALL, Jet, TimeOperator, degree_of, jets_in, order_of, renamed
+from reduction.problem.problem import Problem
 from reduction.reading.tree import Node, Place, number, product, total
 
 Flux = list[Multinomial]
 
 
-def _fields(jets: JetRing, result: Result, limit: tuple[int, int]) -> dict[str, Multinomial]:
+def _fields(
+    problem: Problem, ring: Ring, result: Result, limit: tuple[int, int]
+) -> dict[str, Multinomial]:
     """The fields up to `limit`. Those that are still packed are not unpacked on the way."""
     unread = result.find_fields
-    if isinstance(unread, UnreadFields) and unread.packed and not jets.problem.small:
-        return {name: jets.ring(H.truncated(*limit)) for name, H in unread.packed.items()}
-    return packed(jets, result.paced[1] if result.paced else result.fields, limit)
+    if isinstance(unread, UnreadFields) and unread.packed and not problem.small:
+        return {name: ring(H.truncated(*limit)) for name, H in unread.packed.items()}
+    return packed(problem, ring, result.paced_fields, limit)
 
 
-class Microscale:
+class MicroscaleFlux:
     """Fluxes for the terms of a result up to `order`."""
 
     def __init__(self, jets: JetRing, result: Result, order: int) -> None:
         self.jets, self.problem, self.result, self.order = jets, jets.problem, result, order
-        equations = result.paced[0] if result.paced else result.equations
+        equations = result.paced_equations
         highest = max((degree_of(m) for table in equations.values() for m in table), default=1)
         limit = (order - 1, highest if result.degree is None else result.degree)
         self._equations = equations
-        is_timed = (
-            any(row.tree.has_time for row in self.problem.rows) and not jets.problem.section.moving
-        )
-        rates = (
-            packed(jets, equations, limit) if is_timed else dict.fromkeys(equations, jets.ring.zero)
-        )
-        self.value = Substituted(jets, _fields(jets, result, limit), rates, limit)
+        problem = self.problem
+        self._ring = ring = graded_ring(problem, jets.names, jets.order)
+        rates = dict.fromkeys(equations, ring.zero)
+        if any(row.tree.has_time for row in problem.rows) and not problem.section.moving:
+            rates = packed(problem, ring, equations, limit)
+        self.value = Substituted(problem, ring, _fields(problem, ring, result, limit), rates, limit)
         self._operators = Operators(self.problem)
 
     def fluxes(self, name: str) -> Iterator[Flux]:
@@ -56,14 +58,14 @@ class Microscale:
             yield self._kept(self._flux(tree, [-self.problem.field.one]))
         elif section.moving:
             yield from self._through_depth(name)
-        elif not self.problem.space.across and (found := self._combination(form)):
+        elif section.is_finite and (found := self._combination(form)):
             yield self._kept(self._flux(*found))
 
     def _kept(self, flux: Flux) -> Flux:
         """The terms that the result keeps, without ε."""
-        ring, holds = self.jets.ring, self.result.holds
+        ring, holds = self._ring, self.result.holds
         parts = ([p for (n, d, _), p in own.parts().items() if holds(n + 1, d)] for own in flux)
-        return [ring.sum(ring.sum(own).powers(SMALL).values()) for own in parts]
+        return [self.jets.ring(ring.sum(ring.sum(own).powers(SMALL).values())) for own in parts]
 
     def _rate_of(self, form: Table) -> Node | None:
         """An amplitude's time derivative, if the fields in it have theirs given outright."""
@@ -90,13 +92,11 @@ class Microscale:
                 system.add(row, uniform)
         for k in sorted({1, *times} - {0}, key=abs):
             later = renamed(form, partial(space.later, time=k))
-            system.add(k, form - later if space.step else -later)
+            system.add(k, form * space.in_time(k).coefficient(field, 0) - later)
         for vector in system.kernel:
             weights = {k: weight for k, weight in vector.items() if isinstance(k, int)}
             series = [
-                field.dot((w, (step * k) ** n / factorial(n)) for k, w in weights.items())
-                if (step := space.step)
-                else weights.get(n, field.zero)
+                field.dot((w, space.in_time(k).coefficient(field, n)) for k, w in weights.items())
                 for n in range(1, self.order + 1)
             ]
             if series[0]:
@@ -125,7 +125,7 @@ class Microscale:
 
     def _flux(self, tree: Node, series: Sequence[Rational]) -> Flux:
         """The F of a tree's part Σ ∂_i F_i, divided by a series in ∂_t."""
-        ring, terms = self.jets.ring, self._operators.evaluate(tree)
+        ring, terms = self._ring, self._operators.evaluate(tree)
         spatial = {o: self._spatial(o, a) for o, a in terms.items() if any((*o.counts, *o.shift))}
         weights = [self._in_time(operator, series) for operator in spatial]
         flux = [ring.zero for _ in self.jets.space.names]
@@ -141,15 +141,14 @@ class Microscale:
         """The series of an operator's part in time, over `series`."""
         field, quotient = self.problem.field, list[Rational]()
         for n in range(self.order):
-            k = n - operator.rate
-            own = operator.step**k / factorial(k) if k >= 0 else field.zero
+            own = TimeOperator(operator.rate, operator.step).coefficient(field, n)
             known = field.dot(zip(series[1:], reversed(quotient), strict=False))
             quotient.append((own - known) / series[0])
         return quotient
 
     def _spatial(self, operator: Operator, operand: Node) -> Flux:
         """exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z."""
-        ring, space, value = self.jets.ring, self.jets.space, self.value
+        ring, space, value = self._ring, self.jets.space, self.value
         term, flux = value.evaluate(operand), [ring.zero for _ in space.names]
         if any(operator.counts):
             lower, unit = space.step_down(operator.counts)

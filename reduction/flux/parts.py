@@ -72,8 +72,10 @@ class Parts:
         """A variable with one derivative more or less, if that is a variable too."""
         if isinstance(atom, Jet):
             counts = plus(atom.counts, (by * k for k in self.space.units[axis]))
-            is_variable = min(counts) >= 0 and (any(counts) or not self.problem.family)
-            return self.space.jet(atom.name, counts) if is_variable else None
+            if min(counts) < 0:
+                return None
+            jet = self.space.jet(atom.name, counts)
+            return jet if self.problem.base.is_variable(jet) else None
         functions = self.problem.functions
         if not isinstance(atom, FunctionJet) or atom.name not in functions.signatures:
             return None
@@ -124,7 +126,7 @@ class Parts:
         functions, names = self.problem.functions, self.space.names
         found: dict[str, list[Atom | None]] = {
             name: [self.space.jet(name, unit) for unit in self.space.units]
-            for name in (self.jets.names if self.problem.family else ())
+            for name in self.problem.base.amplitudes
         }
         for name, arguments in functions.signatures.items():
             if not functions.fields(name):

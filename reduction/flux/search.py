@@ -11,7 +11,7 @@ from typing import NamedTuple
 from multinom import Multinomial, Table
 from reduction.closures.base import Result
 from reduction.errors import LimitError
-from reduction.flux.microscale import Flux, Microscale
+from reduction.flux.microscale import Flux, MicroscaleFlux
 from reduction.flux.parts import SMALL_SUM, Balance, Parts, moved
 from reduction.graded.jetring import JetRing
 from reduction.jets import index_factorial, order_of, plus
@@ -34,7 +34,7 @@ class Search:
 
     def __init__(self, modes: Modes, result: Result) -> None:
         self.result, self.problem = result, modes.problem
-        self.equations = result.paced[0] if result.paced else result.equations
+        self.equations = result.paced_equations
         order = max((order_of(m) for table in self.equations.values() for m in table), default=0)
         self.jets = JetRing(self.problem, modes.names, order)
         # Envelopes do not obey the rows, and a small parameter's value hides the degrees of terms.
@@ -42,7 +42,7 @@ class Search:
             name in self.problem.parameters for name in self.problem.small
         )
         self._parts = Parts(self.jets)
-        self._microscale = cache(lambda order: Microscale(self.jets, result, order))
+        self._microscale = cache(lambda order: MicroscaleFlux(self.jets, result, order))
         self._fluxes = cache(lambda name, order: list(self._microscale(order).fluxes(name)))
 
     def balance(self, name: str, whole: Multinomial) -> Balance:

@@ -31,7 +31,7 @@ class Grade(NamedTuple):
 _grade = cache(Grade)
 """Looking a grade up is quicker than making it."""
 
-BASE, DERIVATIVE, LINEAR = Grade(0, 0, 0), Grade(1, 0, 0), Grade(0, 1, 0)
+BASE, DERIVATIVE = Grade(0, 0, 0), Grade(1, 0, 0)
 
 
 @lru_cache(maxsize=256)

@@ -16,9 +16,8 @@ from reduction.graded.flow import Flow, described
 from reduction.graded.jetring import JetRing
 from reduction.jets import Power
 from reduction.modes.eigen import Harmonic
-from reduction.modes.solver import NOT_UNIQUE, Unsolvable
+from reduction.modes.solver import NOT_UNIQUE, LinearSolve, Unsolvable
 from reduction.modes.theory import Modes
-from reduction.sections.calculus import Calculus
 
 
 class Part(NamedTuple):
@@ -45,11 +44,11 @@ class Homological:
     C, so the equation is that of the linear recurrence with C in place of A_0.
     """
 
-    def __init__(self, modes: Modes, jets: JetRing) -> None:
+    def __init__(self, modes: Modes, jets: JetRing, solver: LinearSolve) -> None:
         self._modes, self._ring, problem = modes, jets.ring, modes.problem
-        self._time = Calculus(problem.field, problem.space, list(problem.symbols.waves))
+        self._time, self._solver = problem.harmonics, solver
         self.carriers = modes.split.carriers or [problem.field.one] * len(modes.names)
-        self._harmonics = [min(self._time.coordinates(wave)) for wave in self.carriers]
+        self._harmonics = [self._time.of(carrier) for carrier in self.carriers]
         A = modes.split.centre.rates
         self.rates = Matrix.build(
             problem.field,
@@ -60,10 +59,7 @@ class Homological:
         self._flow = Flow(problem.space, modes.names, self.rates)
 
     def _rate(self, harmonic: Power) -> Rational:
-        problem = self._modes.problem
-        return problem.field.I * problem.field.dot(
-            zip(problem.symbols.waves.values(), harmonic, strict=True)
-        )
+        return self._ring.field.I * self._time.frequency(harmonic)
 
     def solve(self, known: Sequence[Multinomial], offsets: Sequence[Multinomial]) -> Part:
         """The parts of H and G that balance R, which is `known`, and R_Z."""
@@ -71,16 +67,16 @@ class Homological:
         H: list[list[Multinomial]] = [[] for _ in fields]
         G: list[list[Multinomial]] = [[] for _ in self._harmonics]
         divisors: set[Rational] = set()
-        rows, extras = ([self._time.coordinates(v) for v in side] for side in (known, offsets))
+        rows, extras = ([self._time.split(v) for v in side] for side in (known, offsets))
         for harmonic in sorted({harmonic for row in (*rows, *extras) for harmonic in row}):
-            members = tuple(a for a, own in enumerate(self._harmonics) if own == harmonic)
+            members = self._time.resonant(harmonic, self._harmonics)
             forcing = _Forcing(
                 [row.get(harmonic, ring.zero) for row in rows],
                 [extras[a].get(harmonic, ring.zero) for a in members],
                 self._rate(harmonic),
                 members,
             )
-            wave = self._time.basis(harmonic)
+            wave = self._time.carrier(harmonic)
             for part in self._solutions(forcing):
                 divisors |= part.divisors
                 for found, value in zip(H, part.H, strict=True):
@@ -92,7 +88,7 @@ class Homological:
 
     def _solutions(self, forcing: _Forcing) -> Iterator[Part]:
         if not self.rates:
-            solver = self._modes.solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
+            solver = self._solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
             try:
                 H, G, divisors = solver.solve(self._ring, [forcing.rows], [forcing.offsets])
             except Unsolvable:
@@ -118,7 +114,7 @@ class Homological:
                 [[row.coefficient(m) for row in side] for m in block] for side in (known, offsets)
             )
             try:
-                solution = self._modes.solver(C, forcing.members).solve(field, *columns)
+                solution = self._solver(C, forcing.members).solve(field, *columns)
             except Unsolvable as failure:
                 forced = [m for m in (block[failure.column], *block) if any(m in r for r in known)]
                 raise self._blocked(described([*forced, *block][0]), C, failure) from None

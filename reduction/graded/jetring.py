@@ -12,7 +12,7 @@ from functools import cache
 from multinom import Multinomial, Ring
 from multinom.grading import Limit
 from reduction import limits
-from reduction.graded.grades import BASE, LINEAR
+from reduction.graded.grades import Grade
 from reduction.jets import PACE, SMALL, Atom, FunctionJet, Index, Jet
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Call
@@ -24,14 +24,10 @@ class JetRing:
     """The ring of the jets of `names` up to `order`. `unit` is the grade of an amplitude."""
 
     def __init__(self, problem: Problem, names: Iterable[str], order: int) -> None:
-        self.problem, self.space, self.order, self.names = (
-            problem,
-            problem.space,
-            order,
-            list(names),
-        )
-        self.unit = BASE if problem.family else LINEAR
-        jets = [j for j in self.space.all_jets(self.names, order) if j.order or not problem.family]
+        self.problem, self.space = problem, problem.space
+        self.order, self.names = order, list(names)
+        self.unit = Grade(0, problem.base.amplitude_degree, 0)
+        jets = list(filter(problem.base.is_variable, self.space.all_jets(self.names, order)))
         slow = problem.functions.jets(order) + [PACE] * ("coordinate" in problem.parsed.uses)
         limits.enforce(len(slow), limits.PACKED_JETS, "the number of derivatives of the functions")
         weights = [(0, 1, 1), *((jet.order, self.unit.degree, 0) for jet in jets)]
@@ -42,7 +38,7 @@ class JetRing:
 
     def variable(self, jet: Jet) -> Multinomial:
         """A jet as an element."""
-        if jet.order or not self.problem.family:
+        if self.problem.base.is_variable(jet):
             return self.ring.gen(jet)
         return self.ring(self.ring.field(jet.name))
 
@@ -73,7 +69,7 @@ class JetRing:
         return found + self._by_amplitudes(value)
 
     def _by_amplitudes(self, value: Multinomial) -> list[tuple[Jet, Multinomial]]:
-        names = self.names if self.problem.family and value else ()
+        names = self.problem.base.amplitudes if value else ()
         return [(self.space.jet(name), slope) for name in names if (slope := self._by(value, name))]
 
     def _by(self, value: Multinomial, symbol: str) -> Multinomial:

@@ -22,7 +22,9 @@ from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
 from reduction.graded.streams import Agenda, Given, Stream
 from reduction.jets import conjugate_of, jets_in
+from reduction.modes.solver import LinearSolve
 from reduction.modes.theory import Modes
+from reduction.problem.base_state import Leading
 from reduction.progress import steps
 
 Solved = dict[Grade, Part]
@@ -34,14 +36,15 @@ class Manifold:
     `store` holds the grades that were solved before, at any order, and receives the new ones.
     """
 
-    def __init__(self, modes: Modes, order: int, store: Solved) -> None:
+    def __init__(self, modes: Modes, order: int, store: Solved, solver: LinearSolve) -> None:
         self.problem, self.names, self._store = modes.problem, modes.names, store
         self.jets = JetRing(self.problem, self.names, order)
         self.ring = self.jets.ring
         self.solved: Solved = {}
-        self._homological = Homological(modes, self.jets)
+        self._homological = Homological(modes, self.jets, solver)
         self._agenda, self._motion = Agenda(self.ring), Motion(self.jets)
-        self._record(self.jets.unit, self._first(modes))
+        leading = self.problem.base.leading(self.ring, partial(self._linear_modes, modes))
+        self._record(self.jets.unit, Part(*leading))
         fields = {
             name: Given(self._agenda, partial(self._field, i))
             for i, name in enumerate(self.problem.fields)
@@ -50,19 +53,17 @@ class Manifold:
         self._rows = [self._graph.row(row) for row in self.problem.rows]
         self._offsets = list(map(self._offset, modes.split.amplitudes.values()))
         self._refresh(self.jets.unit)
-        if self.problem.varies_slowly and not self.problem.family:
+        if self.problem.varies_slowly and self.problem.base.amplitude_degree:
             self._check_unforced()
 
-    def _first(self, modes: Modes) -> Part:
-        """The steady states, or else the linear modes with their linear flow."""
+    def _linear_modes(self, modes: Modes) -> Leading:
+        """The fields V_0 U with their carriers, and the linear flow of U."""
         ring, problem = self.ring, self.problem
-        if problem.family:
-            return Part([ring(problem.family[name]) for name in problem.fields], [])
         U = [self.jets.variable(self.jets.space.jet(name)) for name in self.names]
         waves = [u * carrier for u, carrier in zip(U, self._homological.carriers, strict=True)]
         V = modes.split.centre.vectors.rows[: len(problem.fields)]
         H = [ring.dot(zip(row, waves, strict=True)) for row in V]
-        return Part(H, [ring.dot(zip(row, U, strict=True)) for row in self._homological.rates])
+        return H, [ring.dot(zip(row, U, strict=True)) for row in self._homological.rates]
 
     def _offset(self, form: Table) -> Stream:
         """An amplitude's definition. A plain one gets nothing from the lower grades."""
@@ -95,10 +96,8 @@ class Manifold:
 
     def grades(self, order: int, degree: int) -> list[Grade]:
         """The grades of one order and degree."""
-        if self.problem.family:
-            return [Grade(order, degree, degree)] * (not degree or bool(self.problem.small))
-        shares = range(degree + 1 if self.problem.small else 1)
-        return [Grade(order, degree, small) for small in shares if degree]
+        shares = self.problem.base.small_shares(degree, bool(self.problem.small))
+        return [Grade(order, degree, small) for small in shares]
 
     def solve(self, degrees: Iterable[int]) -> None:
         """Solve each order in turn, up to its entry in `degrees`."""

@@ -14,8 +14,6 @@ from reduction.spectrum import (
     holds_root,
     is_costly,
     is_numeric,
-    moduli,
-    never_decays,
     real_parts,
 )
 
@@ -64,14 +62,11 @@ def spectral_gap(split: Split, values: Values, quickly: bool = False) -> Spectra
     costly = [block for block in fast if quickly and is_costly(block)]
     fast = [block for block in fast if block not in costly]
     slow = [] if holds_root(A) else [abs(part) for part in real_parts(A)]
-    if problem.space.step:
-        rates = [-size.log() for block in fast for size in moduli(block) if not size.is_zero()]
-    else:
-        rates = [-part for block in fast for part in real_parts(block)]
+    rates = [rate for block in fast for rate in problem.clock.decay_rates(block)]
     return SpectralGap(
         alpha=max(slow, key=arb.mid, default=arb(0)),
         beta=min(rates, key=arb.mid, default=None),
-        hopeless=not problem.space.step and any(map(never_decays, fast)),
+        hopeless=any(map(problem.clock.never_decays, fast)),
         is_complete=not (costly or any(map(holds_root, blocks))) and all(map(is_numeric, fast)),
         left_out=any(block.is_numeric for block in costly),
     )

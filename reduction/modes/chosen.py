@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from multinom import Elimination, Rational, Table
-from reduction.errors import ModelError, SpectrumError, UnsupportedError
+from reduction.errors import SpectrumError
 from reduction.jets import Mean, Power, conjugate_name, negated
 from reduction.modes.amplitudes import named
 from reduction.modes.eigen import Harmonic
@@ -31,7 +31,7 @@ def by_rate(problem: Problem) -> dict[str, Table]:
     forms = dict(problem.slow)
     for (rate, harmonic), wanted in groups.items():
         modes, where = Harmonic(problem, harmonic), f"[slow] {', '.join(wanted)}"
-        within = f" in harmonic {list(harmonic)}" * bool(problem.section.phases)
+        within = problem.section.harmonic_phrase(harmonic)
         count = modes.multiplicity(rate)
         if not count:
             raise SpectrumError(
@@ -49,17 +49,13 @@ def by_rate(problem: Problem) -> dict[str, Table]:
 
 
 def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode, Slot | None]:
-    if problem.space.step:
-        raise UnsupportedError(f"{where}: in discrete time, a mode cannot be picked by its rate")
-    phases, operator = len(problem.section.phases), problem.operator(0)
-    if len(keys.get("harmonic", ())) != phases:
-        example = ("no harmonic", "harmonic = 1", f"harmonic = {[1] + [0] * (phases - 1)}")
-        raise ModelError(
-            f"{where}: with {phases} periodic phase(s), give {example[min(phases, 2)]}"
-        )
+    problem.clock.require_derivatives(
+        f"{where}: in discrete time, a mode cannot be picked by its rate"
+    )
+    operator = problem.operator(0)
+    harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
     slots = {str(operator.variable(slot)): slot for slot in operator.slots}
     check_members([keys["field"]] if "field" in keys else [], slots, where, "field")
-    harmonic = tuple(keys["harmonic"]) if phases else problem.section.constant
     rate = problem.constant(keys["rate"], f"{where} rate")
     return _Mode(rate, harmonic), slots.get(keys.get("field", ""))
 
@@ -67,15 +63,10 @@ def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode,
 def centre_modes(problem: Problem) -> dict[str, Table]:
     """An amplitude for each centre mode, or for each conjugate pair of a real system."""
     section, found = problem.section, dict[_Mode, list[Table]]()
-    harmonics = section.harmonics()
-    for harmonic in harmonics:
+    for harmonic in section.harmonics():
         modes = Harmonic(problem, harmonic)
         for rate in modes.centre_rates():
-            if section.phases and max(map(abs, harmonic)) == max(map(abs, harmonics[-1])):
-                raise SpectrumError(
-                    "L_0 has centre modes in ever higher harmonics; choose one in [slow], as in "
-                    'A = { rate = "I*w", field = "u", harmonic = 1 }'
-                )
+            section.check_centre_harmonic(harmonic)
             if not (problem.is_real and _Mode(rate.conjugate(), negated(harmonic)) in found):
                 slots = modes.slots(rate, [None] * modes.multiplicity(rate))
                 found[_Mode(rate, harmonic)] = modes.forms(rate, slots)

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
-from reduction.clock import stable_power
 from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
 from reduction.problem.problem import Problem
 from reduction.sections.linear import Slot
 from reduction.sections.window import combined
+from reduction.spectrum import stable_power
 
 
 class Harmonic:
@@ -34,9 +34,9 @@ class Harmonic:
     def _reading(self, slot: Slot) -> Table:
         """The form that reads a slot's share of this harmonic."""
         section, form = self.problem.section, self._operator.variable(slot)
-        if not section.symbols or slot.is_uniform:
+        if slot.is_uniform:
             return form
-        return section.table_mean(form * section.basis(negated(self.harmonic)))
+        return section.reading(form * section.basis(negated(self.harmonic)))
 
     def slots(self, rate: Rational, wanted: Sequence[Slot | None]) -> list[Slot]:
         """`wanted`, with each None replaced by the first slot that tells one more mode apart."""
@@ -69,10 +69,7 @@ class Harmonic:
         """How [slow] would pick the first mode of this rate."""
         slot = self.slots(rate, [None] * self.multiplicity(rate))[0]
         keys = f'rate = "{rate}", field = "{self._operator.variable(slot)}"'.replace("**", "^")
-        if self.problem.section.phases:
-            keys += (
-                f", harmonic = {self.harmonic[0] if len(self.harmonic) == 1 else [*self.harmonic]}"
-            )
+        keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
 
     @cached_property

@@ -120,7 +120,7 @@ class Recurrence:
         direction: Sequence[int] = (),
         operator: Callable[[int], Operator] | None = None,
     ) -> None:
-        if not problem.is_explicit or problem.family or problem.varies_slowly:
+        if not problem.is_explicit or not problem.has_constant_coefficients:
             raise UnsupportedError(
                 "the series in κ need the form u_t = Σ L_k ∂^k u + f[u], with constant L_k"
             )
@@ -234,7 +234,7 @@ class Recurrence:
 
     def _solved(self, columns: list[list[Multinomial]]) -> Solution[Multinomial]:
         """Across a section R is taken apart by powers, which is much quicker in integers."""
-        if not self._problem.section.symbols:
+        if self._problem.section.is_finite:
             return self._solver.solve(self._ring, columns)
         scale = lcm(*(entry.scale for column in columns for entry in column))
         cleared = [[entry * scale for entry in column] for column in columns]

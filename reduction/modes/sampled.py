@@ -32,7 +32,7 @@ class Sampled:
 
     def shows_rate(self, order: int) -> bool:
         """Whether the point proves that some A_n of this order is not zero."""
-        if self._problem.space.across or self._problem.field.roots:
+        if not self._problem.section.is_finite or self._problem.field.roots:
             return False
         try:
             return bool(self._recurrence.modes(order).rates.parts[order].packed)

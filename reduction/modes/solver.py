@@ -5,7 +5,7 @@
 V_0 and Z belong to a subspace of slow modes, and M_0 is the identity for the form (6). The forcing
 R has a row for each equation and boundary condition, and its columns evolve among themselves by the
 matrix C. The unknowns are the response X of the fields and the share G of the subspace's own modes.
-In discrete time, X C + V_0 G becomes the change that those rates make in one step.
+The clock turns X C + V_0 G into what its own operator makes of those rates.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, partial
 from itertools import product, starmap
 from threading import Lock
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol
 
 from multinom import Elimination, Field, Matrix, Rational, Ring
 from multinom.matrix import Entry
@@ -50,6 +50,26 @@ class Solution(NamedTuple, Generic[Entry]):
     divisors: frozenset[Rational]
 
 
+class BorderedSolver(Protocol):
+    """The equations above for one matrix C."""
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether the unforced problem has shown no solution but zero."""
+
+    def solve(
+        self,
+        parent: Field | Ring,
+        columns: Sequence[Sequence[Entry]],
+        offsets: Sequence[Sequence[Entry]] = (),
+    ) -> Solution[Entry]:
+        """X and G for the `columns` of R and the `offsets` of R_Z, with entries in `parent`."""
+
+
+LinearSolve = Callable[[Matrix[Rational], tuple[int, ...]], BorderedSolver]
+"""Gives the solver for forcings that evolve by a matrix C, and may drive the modes listed."""
+
+
 class _Response(NamedTuple):
     """The entries of X and G, and what is left unbalanced, when R is 1 in one cell."""
 
@@ -60,7 +80,7 @@ class _Response(NamedTuple):
 
 
 class Solver:
-    """Eliminates the system once, for the matrix C that is `rates`.
+    """The exact `BorderedSolver`. It eliminates the system once, for the matrix C that is `rates`.
 
     The response to each basis function in R is remembered, so a solve is a few products with
     whole packed polynomials. An `operator` stands in for the problem's own.
@@ -89,33 +109,16 @@ class Solver:
         self._powers |= set(map(negated, subspace.coordinates.weights))
         inertias = [self._operator.inertia(vector) for vector in vectors]
         for position in starmap(Position, product(range(len(inertias)), range(rates.shape[0]))):
+            moved = problem.clock.divided_difference(subspace.rates, rates, *position)
             cells = _gathered(
                 ({Cell(k, column): v for k, v in inertias[mode].items()}, -weight)
-                for (mode, column), weight in self._motion(position).items()
+                for (mode, column), weight in moved.items()
             )
             self._shares[position] = {c: problem.field.dot(pairs) for c, pairs in cells.items()}
             self._system.add(position, self._shares[position])
 
-    def _motion(self, position: Position) -> dict[Position, Rational]:
-        """How far one entry of G moves each mode in each column: at once, or over one step."""
-        field, A, C = self.problem.field, self.subspace.rates, self.rates
-        if not self.problem.space.step:
-            return {position: field.one}
-        modes, size = A.shape[0], A.shape[0] + C.shape[0]
-
-        def entry(i: int, j: int) -> Rational | int:
-            if (i < modes) != (j < modes):
-                return int((i, j - modes) == position)
-            return A[i, j] if i < modes else C[i - modes, j - modes]
-
-        corner = self.problem.clock.advance(Matrix.build(field, size, size, entry))
-        return {
-            Position(i, j - modes): corner[i, j] for i in range(modes) for j in range(modes, size)
-        }
-
     @property
     def is_unique(self) -> bool:
-        """Whether the unforced problem has shown no solution but zero."""
         return not any(self._system.kernel)
 
     def solve(
@@ -124,7 +127,6 @@ class Solver:
         columns: Sequence[Sequence[Entry]],
         offsets: Sequence[Sequence[Entry]] = (),
     ) -> Solution[Entry]:
-        """X and G for the `columns` of R and the `offsets` of R_Z, with entries in `parent`."""
         forcing = {
             Cell(component, c): value
             for c, column in enumerate(columns)
@@ -169,7 +171,7 @@ class Solver:
     @cached_property
     def _whole(self) -> Whole | None:
         """The system as one matrix, if it is a finite and regular one of numbers."""
-        if self.section.symbols:
+        if not self.section.is_finite:
             return None
         images = dict(self._shares)
         for slot in range(len(self._operator.slots)):

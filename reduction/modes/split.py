@@ -42,7 +42,7 @@ class Subspace:
 
 @dataclass(frozen=True)
 class Split:
-    """`centre` holds V_0, A_0 and the amplitudes. `fast` has the window's matrix on fast modes.
+    """`centre` holds V_0, A_0 and the amplitudes. `has_fast_modes` is as far as is known.
 
     `is_projection` says whether the amplitudes are left eigenvectors of a system of the form (6),
     as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t).
@@ -51,10 +51,16 @@ class Split:
     problem: Problem
     amplitudes: dict[str, Table]
     centre: Subspace
-    fast: list[Matrix[Rational]]
+    find_fast: Callable[[], list[Matrix[Rational]]]
+    has_fast_modes: bool
     find_stable: Callable[[], Subspace] | None = None
     is_projection: bool = False
     carriers: Sequence[Rational] = ()
+
+    @cached_property
+    def fast(self) -> list[Matrix[Rational]]:
+        """The dynamics of the fast modes that are known exactly, in blocks."""
+        return self.find_fast()
 
     @cached_property
     def stable(self) -> Subspace | None:
@@ -101,8 +107,10 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
         return Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
 
     centre = Subspace(basis @ V, problem.clock.rates(A), slow)
-    find_stable = stable if operator.is_explicit and not section.symbols else None
-    return Split(problem, amplitudes, centre, [B, *window.beyond], find_stable, is_projection)
+    find_stable = stable if operator.is_explicit and section.is_finite else None
+    fast = [B, *window.beyond]
+    has_fast_modes = bool(B.shape[0]) or not section.is_finite
+    return Split(problem, amplitudes, centre, fast.copy, has_fast_modes, find_stable, is_projection)
 
 
 def _automatic(problem: Problem, window: Window) -> list[Table]:
@@ -121,8 +129,7 @@ def _automatic(problem: Problem, window: Window) -> list[Table]:
 
 def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
-    harmonic = negated(min(slow.weights)) if problem.section.phases else problem.section.constant
-    modes, lines = Harmonic(problem, harmonic), []
+    modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.window.matrix):
         form = modes.forms(rate, modes.slots(rate, [None] * modes.multiplicity(rate)))[0]
         lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))

@@ -16,7 +16,7 @@ from reduction.modes.sampled import Sampled
 from reduction.modes.series import Series
 from reduction.modes.solver import Solver
 from reduction.modes.split import Split, Subspace, find_split
-from reduction.problem.problem import Problem
+from reduction.problem.problem import Problem, verified_problem
 
 
 def _as_given(problem: Problem) -> Split:
@@ -29,9 +29,9 @@ def find_modes(problem: Problem, split: Callable[[Problem], Split] = _as_given) 
     """The modes that [slow] asks for. Their problem has a wider field, if they need one."""
 
     def build(symbols: Symbols) -> Modes:
-        wide = (
-            problem if symbols is problem.symbols else Problem(problem.parsed, symbols).verified()
-        )
+        wide = problem
+        if symbols is not problem.symbols:
+            wide = verified_problem(problem.parsed, symbols, problem.base)
         wide.section.verify(wide.operator(0))
         return Modes(split(wide))
 
@@ -64,11 +64,7 @@ class Modes:
     @property
     def has_fast_modes(self) -> bool:
         """Whether any mode was eliminated, as far as is known."""
-        if self.problem.space.across:
-            return True
-        if self.problem.family:
-            return len(self.problem.operator(0).slots) > len(self.names)
-        return any(block.shape[0] for block in self.split.fast)
+        return self.split.has_fast_modes
 
     @cached_property
     def _centre(self) -> Recurrence:
@@ -76,7 +72,7 @@ class Modes:
 
     @cached_property
     def _stable(self) -> Recurrence:
-        if self.problem.space.across:
+        if not self.problem.section.is_finite:
             raise UnsupportedError("a cross-section has infinitely many stable modes")
         if self.split.stable is None:
             raise UnsupportedError(
@@ -103,7 +99,7 @@ class Modes:
         if is_long and self._sampled.shows_rate(order):
             return True
         # The solve of order 1 has shown that every order has one solution.
-        if order > 1 and self.split.is_projection and not self.problem.space.across:
+        if order > 1 and self.split.is_projection and self.problem.section.is_finite:
             return bool(self._centre.projected_rates(order))
         return bool(self.centre(order).rates.parts[order].packed)
 
@@ -128,9 +124,9 @@ class Modes:
         """Why `objection` cannot tell that the fast modes decay, if it cannot."""
         if not self.has_fast_modes:
             return None
-        if self.problem.family:
-            return "in each steady state"
-        if self.problem.space.across and len(self.split.fast) == 1:
+        if self.problem.base.unchecked_decay:
+            return self.problem.base.unchecked_decay
+        if not self.problem.section.is_finite and len(self.split.fast) == 1:
             return "across the section"
         try:
             is_complete = self._gap.is_complete
@@ -142,7 +138,7 @@ class Modes:
 
     def objection(self, order: int) -> str | None:
         """Why the system, with its sample values, breaks Assumption 3, if it does."""
-        if self.problem.family:
+        if self.problem.base.unchecked_decay:
             return None
         try:
             gap = self._gap

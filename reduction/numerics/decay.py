@@ -10,7 +10,6 @@ import numpy as np
 from flint import arb
 
 from multinom import Field, Matrix, Rational
-from reduction.clock import stable_power
 from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.modes.assumption import spectral_gap
@@ -20,7 +19,7 @@ from reduction.numerics.pencil import SERIES_ORDER, Pencil
 from reduction.numerics.setting import Setting
 from reduction.problem.problem import Problem
 from reduction.problem.values import at_numbers
-from reduction.spectrum import decay_conditions
+from reduction.spectrum import decay_conditions, stable_power
 from reduction.typeset.text import Text
 
 _ROUNDED = 1e-50

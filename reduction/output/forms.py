@@ -13,6 +13,6 @@ def in_form(model: Derived, form: str | None) -> ConservationForm:
     """The equations to show. The expanded form is all source."""
     if form is not None and form not in FORMS:
         raise ModelError(f'form must be "flux" or "expanded", not {form!r}')
-    if form == "flux" or (form is None and model.problem.family):
+    if (form or model.problem.base.default_form) == "flux":
         return conservation_form(model)
     return ConservationForm({name: {} for name in model.equations}, model.equations, model)

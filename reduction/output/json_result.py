@@ -11,7 +11,7 @@ from typing import Any
 from multinom import Table
 from multinom.printing import printer
 from reduction.accuracy.caveats import first_terms
-from reduction.closures.base import Result
+from reduction.closures.base import Result, Tables
 from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
 from reduction.errors import ModelError, SlowPDEError
@@ -31,8 +31,10 @@ FORMATS = (1, 2)
 def _variables(model: Derived) -> dict[str, Any]:
     """What the names in the tables stand for, where that is more than their definitions say."""
     found: dict[str, Any] = {}
-    if model.problem.family or is_in_departures(model.problem):
-        found["variables"] = "totals" if model.problem.family else "departures"
+    if is_in_departures(model.problem):
+        found["variables"] = "departures"
+    elif model.problem.base.sense:
+        found["variables"] = model.problem.base.sense
     if carriers := model_carriers(model):
         found["carriers"] = {name: str(carrier) for name, carrier in carriers.items()}
     return found
@@ -137,4 +139,20 @@ def read(text: str | bytes) -> Derived:
     result = Result(
         closure, order, degree, amplitudes, equations, fields.copy, total, conjugates, divisors
     )
+    if "coordinate" in problem.parsed.uses:
+        result = _with_paces(result, pipeline.derive(result.choices))
     return Derived.of(pipeline, result)
+
+
+def _with_paces(saved: Result, fresh: Result) -> Result:
+    """JSON does not show a term's order where a function has a formula in x or t.
+
+    So the orders come from a fresh result. Any difference from it stays, for the residual to find.
+    """
+
+    def restored(own: Tables, plain: Tables, paced: Tables) -> Tables:
+        return {name: own[name] - plain[name] + paced[name] for name in own}
+
+    equations = restored(saved.equations, fresh.equations, fresh.paced_equations)
+    fields = restored(saved.fields, fresh.fields, fresh.paced_fields)
+    return replace(saved, paced=(equations, fields))

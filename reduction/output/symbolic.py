@@ -85,9 +85,7 @@ class _Translation:
             return sympy.exp(sympy.I * self.coefficient(problem.symbols.waves[name]) * self.time)
         if name in problem.functions.calls:
             return self._call(problem.functions.calls[name])
-        return (
-            self.amplitude(name) if problem.family and name in problem.slow else self.symbol(name)
-        )
+        return self.amplitude(name) if name in problem.base.amplitudes else self.symbol(name)
 
     def coefficient(self, value: Rational) -> Any:
         symbols = self.problem.symbols

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from multinom import Rational, Table
 from multinom.table import Monomial
 from reduction import limits
+from reduction.clocks.base import Clock
 from reduction.coefficients import exact
 from reduction.coefficients.functions import Functions
 from reduction.coefficients.symbols import Symbols
@@ -42,6 +43,7 @@ class Context(NamedTuple):
     uniform: Collection[str] = ()
     base: Mapping[str, Rational] = {}
     follows_ends: bool = True
+    clock: Clock | None = None
 
 
 class NeedsDegree(Exception):
@@ -360,11 +362,11 @@ class Expander(Interpreter[Table]):
 
     def on_step(self, node: Node, table: Table, distance: Table) -> Table:
         step = self._constant(node.arguments[1], distance, "the step of a shift")
-        count = step / self.space.step if self.space.step else None
-        if count is None or not count.is_number or count.as_fraction().denominator != 1:
+        count = self.context.clock.steps_in(step) if self.context.clock else None
+        if count is None:
             raise ModelError("a shift in time cannot be used here")
-        limits.enforce(abs(int(count.as_fraction())), limits.DEGREE, "the number of time steps")
-        return renamed(table, partial(self.space.later, time=int(count.as_fraction())))
+        limits.enforce(abs(count), limits.DEGREE, "the number of time steps")
+        return renamed(table, partial(self.space.later, time=count))
 
     def on_mean(self, node: Node, table: Table) -> Table:
         section = self.section

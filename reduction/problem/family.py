@@ -8,7 +8,8 @@ from functools import partial
 from reduction.coefficients.exact import composed
 from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import UnsupportedError
-from reduction.problem.problem import Problem, seed
+from reduction.problem.base_state import Family
+from reduction.problem.problem import Problem, seed, verified_problem
 from reduction.problem.steady import NoFamily, Search
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
@@ -30,7 +31,7 @@ def about_family(definition: Definition) -> Problem:
 
     def build(symbols: Symbols) -> Problem:
         family = {name: composed(v, source, {}, symbols) for name, v in found.state.items()}
-        return Problem(parsed, symbols, family).verified()
+        return verified_problem(parsed, symbols, Family(family, list(definition.slow)))
 
     return resolve(build, seed(parsed, *definition.slow))
 

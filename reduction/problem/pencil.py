@@ -7,9 +7,11 @@ from fractions import Fraction
 from functools import partial
 from math import gcd, lcm
 
-from multinom import Rational, Table
+from multinom import Field, Rational, Table
 from multinom.table import Monomial
-from reduction.clock import Clock
+from reduction.clocks.base import Clock
+from reduction.clocks.continuous import Continuous
+from reduction.clocks.discrete import Discrete
 from reduction.coefficients.symbols import leading_positive
 from reduction.errors import UnsupportedError
 from reduction.jets import jets_in, renamed
@@ -100,10 +102,10 @@ def solved_for_rates(parsed: Parsed, section: Calculus, value: Evaluate) -> list
     return [*(solved[name] for name in fields.values()), *ends]
 
 
-def time_step(parsed: Parsed, value: Evaluate) -> Rational | None:
-    """The longest step of which every shift in time is a whole multiple."""
+def clock_of(parsed: Parsed, field: Field, value: Evaluate) -> Clock:
+    """With shifts in time, the step is the longest of which each is a whole multiple."""
     if "step" not in parsed.uses:
-        return None
+        return Continuous(field)
     nodes = [node for row in parsed.rows for node in row.tree.walk() if node.operation == "step"]
     steps = {node: step for node in nodes if (step := value(node.arguments[1]))}
     if not steps:
@@ -114,6 +116,5 @@ def time_step(parsed: Parsed, value: Evaluate) -> Rational | None:
             message = f"the steps in time must be multiples of one step, unlike {step} and {unit}"
             raise node.spot.error(message, UnsupportedError)
         shares.append((step / unit).as_fraction())
-    return unit * Fraction(
-        gcd(*(s.numerator for s in shares)), lcm(*(s.denominator for s in shares))
-    )
+    share = Fraction(gcd(*(s.numerator for s in shares)), lcm(*(s.denominator for s in shares)))
+    return Discrete(unit * share)

@@ -8,12 +8,13 @@ from functools import cached_property, partial
 from typing import Any
 
 from multinom import Field, Rational, Table
-from reduction.clock import Clock, Steps
+from reduction.clocks.harmonics import TimeHarmonics
 from reduction.coefficients.functions import Chain, Functions
 from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_in, order_of, without_small
 from reduction.problem import pencil
+from reduction.problem.base_state import BaseState, Equilibrium
 from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
 from reduction.problem.samples import sample_values
 from reduction.reading.parsed import Parsed
@@ -70,34 +71,32 @@ def plain_context(parsed: Parsed, symbols: Symbols, base: Mapping[str, Rational]
     return Context(calculus, symbols, Functions(model), model.uniform, base)
 
 
-def pose(parsed: Parsed, symbols: Symbols | None = None) -> Problem:
+def pose(parsed: Parsed) -> Problem:
     """The problem about the model's [equilibrium]."""
-    return resolve(lambda symbols: Problem(parsed, symbols).verified(), symbols or seed(parsed))
+    base = Equilibrium(list(parsed.definition.equilibrium))
+    return resolve(partial(verified_problem, parsed, base=base), seed(parsed))
 
 
 class Problem:
-    """The equations, with their cross-section, about a base state.
+    """The equations, with their cross-section, about a `base` state.
 
-    That state is the [equilibrium], or else the `family` of steady states that is given. If the
-    system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand sides
+    If the system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand sides
     and then the boundary conditions. `constants` holds the value of each of their fixed nodes.
     Build one inside `resolve`, which widens its field as far as it needs.
     """
 
-    def __init__(
-        self, parsed: Parsed, symbols: Symbols, family: Mapping[str, Rational] | None = None
-    ) -> None:
+    def __init__(self, parsed: Parsed, symbols: Symbols, base: BaseState) -> None:
         self.definition = definition = parsed.definition
-        self.parsed, self.symbols, self.family = parsed, symbols, family or {}
+        self.parsed, self.symbols, self.base = parsed, symbols, base
         self.fields, self.parameters = definition.unknowns, definition.free
         self.field, self.values, self.small = symbols.field, dict(symbols.values), parsed.small
-        self.context = plain_context(parsed, symbols, self.family)
+        self.context = plain_context(parsed, symbols, base.values)
         self.has_shift, self.functions = "shift" in parsed.uses, self.context.functions
-        step = pencil.time_step(parsed, self.at_base)
-        self.clock = Steps(step) if step else Clock()
-        self.space = Space(definition.space, definition.across, step)
+        self.clock = pencil.clock_of(parsed, self.field, self.at_base)
+        self.harmonics = TimeHarmonics(self.field, symbols.waves)
+        self.space = Space(definition.space, definition.across, self.clock.operator)
         self.section = kind_of(definition)(self.field, self.space, parsed, self.at_base)
-        self.context = self.context._replace(section=self.section)
+        self.context = self.context._replace(section=self.section, clock=self.clock)
         self.rows = pencil.solved_for_rates(parsed, self.section, self.at_base)
         self.constants: dict[Node, Rational] = {}
         self._expansions: dict[Cut, Expansion] = {}
@@ -112,8 +111,8 @@ class Problem:
     def verified(self) -> Problem:
         """This problem, once its base state is seen to be steady."""
         try:
-            expansion = self.expansion(1 if self.family else None, 0)
-            self.is_polynomial = not self.family
+            expansion = self.expansion(self.base.expansion_degree, 0)
+            self.is_polynomial = self.base.expansion_degree is None
         except NeedsDegree:
             expansion = self.expansion(1, 0)
         if not self.is_explicit:
@@ -121,7 +120,7 @@ class Problem:
         for row, table in zip(self.rows, expansion.rows, strict=True):
             if value := self.section.at(table.coefficient(), row.place):
                 what = "the boundary condition" if row.place in self.section.ends else "this"
-                if not value.parameters.isdisjoint(self.symbols.waves):
+                if self.harmonics.oscillates(value):
                     raise ModelError(f"{row.label}: a periodic forcing needs a [small] factor")
                 raise ModelError(
                     f"{row.label}: {'the right-hand side' if row.rate_of else what} does not "
@@ -135,7 +134,7 @@ class Problem:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.parsed, self.symbols, self.family)
+        return verified_problem, (self.parsed, self.symbols, self.base)
 
     def at_base(self, node: Node) -> Rational:
         """The value of a tree at the base state, with no small parameter."""
@@ -179,7 +178,7 @@ class Problem:
     @cached_property
     def equilibrium(self) -> dict[str, Rational]:
         """The state that fields and amplitudes depart from, where one is given."""
-        return {} if self.family else {n: self.setting(n) for n in self.definition.equilibrium}
+        return {name: self.setting(name) for name in self.base.stated}
 
     @cached_property
     def chain(self) -> Chain:
@@ -206,7 +205,7 @@ class Problem:
             tables = self.expansion(None if whole else 1, order).linear
             for row, table in zip(self.rows, tables, strict=True) if self.symbols.waves else ():
                 at_rest = (c for monomial, c in table.items() if not order_of(monomial))
-                if any(not c.parameters.isdisjoint(self.symbols.waves) for c in at_rest):
+                if any(map(self.harmonics.oscillates, at_rest)):
                     raise UnsupportedError(
                         f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
                         "unless its term is nonlinear or has a derivative in space"
@@ -230,6 +229,11 @@ class Problem:
         return any(a not in self.fields for arguments in signatures for a in arguments)
 
     @property
+    def has_constant_coefficients(self) -> bool:
+        """Whether no coefficient depends on an amplitude, on a direction or slowly on time."""
+        return not self.base.amplitudes and not self.varies_slowly
+
+    @property
     def has_order(self) -> bool:
         """Whether a term can hold a derivative that counts towards the order."""
         return bool(self.space.names) or self.varies_slowly
@@ -249,7 +253,7 @@ class Problem:
     @property
     def is_finite(self) -> bool:
         """Whether there are finitely many modes and finitely many L_k."""
-        return not self.space.across and not self.has_shift
+        return self.section.is_finite and not self.has_shift
 
     def conjugate(self, value: Rational) -> Rational:
         """The complex conjugate of a coefficient, in which each phase turns the other way."""
@@ -287,9 +291,7 @@ class Problem:
                 "an amplitude must be a nonzero linear combination of the fields, without "
                 "derivatives in space or small parameters"
             )
-        jets = [atom for atom in table.variables() if isinstance(atom, Jet)]
-        pointwise = any(jet.name not in self.definition.uniform for jet in jets)
-        if self.space.across and (pointwise or any(map(self.section.varies, table.values()))):
+        if not self.section.is_amplitude(table, self.definition.uniform):
             raise spot.error("with a cross-section, an amplitude is a mean, such as mean(c)")
         return table
 
@@ -302,9 +304,10 @@ class Problem:
 
         def read(jet: Jet) -> Node:
             node = Node("diff", spot, fields[jet.name], data=Counts(jet.counts, jet.across))
-            if self.space.step and jet.time:
-                return Node("step", spot, node, constant(self.space.step * jet.time))
-            return Node("rate", spot, node, data=jet.time) if jet.time else node
+            derivatives, shift = self.clock.operator(jet.time)
+            if shift:
+                node = Node("step", spot, node, constant(shift))
+            return Node("rate", spot, node, data=derivatives) if derivatives else node
 
         def term(atom: Any) -> Node:
             if isinstance(atom, Jet):
@@ -321,5 +324,6 @@ class Problem:
         return Expander(self.context, Cut(1, 0)).expand(self.amplitude_tree(form)).select(is_linear)
 
 
-def _restored(parsed: Parsed, symbols: Symbols, family: Mapping[str, Rational]) -> Problem:
-    return Problem(parsed, symbols, family).verified()
+def verified_problem(parsed: Parsed, symbols: Symbols, base: BaseState) -> Problem:
+    """The problem in one field, once its base state is seen to be steady."""
+    return Problem(parsed, symbols, base).verified()

@@ -15,6 +15,7 @@ from multinom import Rational
 from reduction.coefficients.exact import composed, is_plainly_positive
 from reduction.coefficients.symbols import Symbols
 from reduction.errors import ModelError, UnsupportedError
+from reduction.problem.base_state import Family
 from reduction.problem.expansion import at_base
 from reduction.problem.problem import Problem, plain_context
 from reduction.reading.parsed import Parsed
@@ -80,7 +81,8 @@ class Search:
         symbols: Symbols,
     ) -> None:
         self._unknowns, self._symbols, self._is_given = unknowns, symbols, bool(given)
-        self.problem = problem = Problem(parsed, symbols, self._ansatz(parsed, given))
+        ansatz = Family(self._ansatz(parsed, given), list(parsed.definition.slow))
+        self.problem = problem = Problem(parsed, symbols, ansatz)
         self._dead_ends: list[tuple[_Equation, State]] = []
         equations = [
             _Equation(problem.at_base(problem.amplitude_tree(form)) - problem.field(name), None)
@@ -88,11 +90,11 @@ class Search:
         ]
         for row in problem.rows:
             value = problem.section.at(problem.at_base(row.tree), row.place)
-            if not value.parameters.isdisjoint(symbols.waves):
+            if problem.harmonics.oscillates(value):
                 raise UnsupportedError(f"{row.label}: periodic forcing needs the normal closure")
             equations += [_Equation(v, row) for v in problem.section.coordinates(value).values()]
         branches: list[State] = []
-        for state in self._solutions(equations, dict(problem.family)):
+        for state in self._solutions(equations, dict(ansatz.values)):
             if state not in branches and (problem.slow or self._free(state)):
                 branches.append(state)
             if len(branches) > _MOST_BRANCHES:
@@ -225,9 +227,7 @@ class Search:
 
     def _blame(self) -> NoFamily:
         advice = "if a term is weak, give it a parameter and list that in [small]"
-        advice += " (a slow multiplier other than 1 is not supported)" * bool(
-            self.problem.space.step
-        )
+        advice += self.problem.clock.family_advice
         if not self._dead_ends:
             return NoFamily(
                 f"the steady states are isolated, so there is no family to expand about; {advice}"
@@ -236,12 +236,13 @@ class Search:
         what = "no family of steady states exists"
         if self._is_given:
             what = "[equilibrium] is not steady"
-        elif self.problem.space.across:
-            shape = "uniform" if self.problem.section.phases else "polynomial"
-            what = f"no family of steady states was found that is {shape} across the section"
+        elif shape := self.problem.section.steady_shape:
+            what = f"no family of steady states was found{shape}"
         if row is None:
             return NoFamily(f"[slow]: {what} with these amplitudes free; {advice}")
-        problem = Problem(self.problem.parsed, self._symbols, state)
+        problem = Problem(
+            self.problem.parsed, self._symbols, Family(state, list(self.problem.slow))
+        )
         terms = [(term, problem.at_base(term)) for term in _terms(row.tree)]
         culprits = [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
         message = f"leaves {_shown(value)} unbalanced; {advice}"

@@ -10,6 +10,7 @@ from typing import Any
 from multinom import Rational
 from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
+from reduction.problem.conditions import first_broken, sign_conditions
 from reduction.problem.problem import Problem
 from reduction.problem.samples import number
 from reduction.reading.definition import check_members, texts
@@ -31,13 +32,8 @@ def known_values(problem: Problem, values: Values | None) -> dict[str, Fraction]
 def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational], Rational]:
     """The map from coefficients to their values, which are exact unless they are irrational."""
     numbers = known_values(problem, values)
-    known = with_symbols(problem.symbols, numbers)
-    for factor in problem.symbols.positive:
-        # No root need be left to show it: sqrt(a^2) became a.
-        own = {name: known[name] for name in factor.parameters & known.keys()}
-        if len(own) == len(factor.parameters) and factor.substitute(own).as_fraction() < 0:
-            shown = str(factor).replace("**", "^")
-            raise ModelError(f"at these values {shown} is not positive, as the model assumes")
+    if broken := first_broken(problem, sign_conditions(problem), numbers):
+        raise ModelError(f"at these values {broken.complaint(str(broken.factor))}")
     return at_numbers(problem, numbers)
 
 

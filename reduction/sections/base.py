@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
-from multinom import Field, Matrix, Rational, Table
-from reduction.errors import ResonanceError, SlowPDEError, SpectrumError
-from reduction.jets import Power, Space
+from multinom import Field, Matrix, Multinomial, Rational, Table
+from reduction.errors import (
+    ModelError,
+    ResonanceError,
+    SlowPDEError,
+    SpectrumError,
+    UnsupportedError,
+)
+from reduction.jets import Jet, Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Place
@@ -16,6 +23,9 @@ from reduction.sections.linear import Linear, Operator
 from reduction.sections.window import Window, functionals, invariant
 from reduction.spectrum import Values
 
+if TYPE_CHECKING:
+    from reduction.sections.axes import Axis
+
 EXTRA_DEGREES = 16
 """The widest margin of `trial_powers`, past the derivatives across the section."""
 
@@ -23,8 +33,35 @@ Evaluate = Callable[[Node], Rational]
 """The value of a tree at the base state."""
 
 
+Number = Callable[[Rational], Any]
+"""The value of a coefficient in floating point."""
+
+
+class Certifier(Protocol):
+    """The arithmetic of the residual, in which a section takes its mean a second time."""
+
+    def evaluate(self, root: Node) -> Multinomial:
+        """The value of a tree."""
+
+    def at(self, value: Multinomial, place: Place) -> Multinomial:
+        """A function's value at one end, wherever that is."""
+
+    def product(self, first: Multinomial, second: Multinomial) -> Multinomial:
+        """One value times another."""
+
+    def quotient(self, above: Multinomial, below: Multinomial) -> Multinomial:
+        """One value over another."""
+
+
 class Section(Calculus, ABC):
-    """A kind of cross-section: its calculus, its search for slow modes, and its messages."""
+    """A kind of cross-section: its calculus, its slow modes, its numerical form, its messages."""
+
+    is_finite = False
+    """Whether there are finitely many basis functions, and so finitely many modes."""
+    is_unbounded = False
+    """Whether its variable is, so that the linear series may diverge at every wavenumber."""
+    refinement = 0
+    """The added detail that shows whether fast modes grow without bound, if any is needed."""
 
     searched = ""
     """Where centre modes were sought, if not everywhere, to end a sentence."""
@@ -37,8 +74,14 @@ class Section(Calculus, ABC):
 
     steady_degrees: Sequence[int] = (0,)
     """The degrees across the section, tried in turn, of a steady state that is solved for."""
+    steady_shape = ""
+    """What such a state is like, to follow "a family was found"."""
     ends: Mapping[Place, Rational] = {}
     """Where the boundary conditions hold, in the base state."""
+    end_trees: Mapping[Place, Node] = {}
+    """The same as they were typed."""
+    lengths: Sequence[Rational] = ()
+    """The distances between the ends, in the base state."""
 
     def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
         super().__init__(field, space, self.names(parsed.definition, field.unit))
@@ -52,6 +95,44 @@ class Section(Calculus, ABC):
     def names(definition: Definition, unit: str) -> Sequence[str]:
         """The symbols that the coefficient field needs, given how it spells the imaginary unit."""
         return definition.across
+
+    @abstractmethod
+    def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
+        """The mean from its definition, for the residual. It must not use `moment`."""
+
+    @abstractmethod
+    def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
+        """This section in floating point, with the `ends` at these numbers or arrays."""
+
+    def grid_axes(self, uniform: Sequence[str]) -> int:
+        """How many axes of a periodic grid hold this section, with these uniform fields."""
+        raise UnsupportedError("a system with a cross-section is not simulated")
+
+    def is_amplitude(self, form: Table, uniform: Container[str]) -> bool:
+        """Whether a linear form gives one number for the whole section."""
+        jets = [atom for atom in form.variables() if isinstance(atom, Jet)]
+        return all(jet.name in uniform for jet in jets) and not any(map(self.varies, form.values()))
+
+    def named_harmonic(self, where: str, given: Sequence[int]) -> Power:
+        """The harmonic that an entry of [slow] picks."""
+        if given:
+            raise ModelError(f"{where}: with 0 periodic phase(s), give no harmonic")
+        return self.constant
+
+    def harmonic_read_by(self, amplitudes: Linear) -> Power:
+        """The first harmonic in which some amplitudes see modes."""
+        return self.constant
+
+    def harmonic_phrase(self, harmonic: Power) -> str:
+        """Words that say which harmonic is meant, to end a clause."""
+        return ""
+
+    def harmonic_key(self, harmonic: Power) -> str:
+        """What an entry of [slow] adds to its other keys, to pick a harmonic."""
+        return ""
+
+    def check_centre_harmonic(self, harmonic: Power) -> None:
+        """Refuse a centre mode in a harmonic which suggests that there are infinitely many."""
 
     def verify(self, operator: Operator) -> None:
         """Refuse an L_0 that this kind of section cannot solve with."""

@@ -14,7 +14,7 @@ from multinom import Field, Multinomial, Rational, Table
 from multinom.matrix import Entry
 from multinom.table import Monomial, times
 from reduction.errors import ModelError
-from reduction.jets import Atom, Index, Jet, Mean, Power, Space, mean, plus
+from reduction.jets import Atom, Index, Jet, Mean, Power, Space, coefficients_in, mean, plus
 from reduction.reading.tree import Node, Place
 
 
@@ -87,6 +87,10 @@ class Calculus:
         """An antiderivative of `value` times the weight, for a section with ends."""
         raise ModelError("mean cannot be used here")
 
+    def reading(self, form: Table) -> Table:
+        """The linear form that gives one number for a function across the section."""
+        return self.table_mean(form)
+
     def table_mean(self, table: Table, uniform: Container[str] = ()) -> Table:
         """The mean of a polynomial in jets. The names in `uniform` are constant across."""
 
@@ -137,18 +141,6 @@ class Calculus:
             return self.table_derivative(field(atom.name, atom.counts), atom.across, uniform)
 
         return table.substitute(image)
-
-
-def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
-    """The nonzero coefficients of a Laurent polynomial in `symbols`."""
-    found: dict[Power, Any] = {(): value} if value else {}
-    for symbol in symbols:
-        found = _refined(found, symbol)
-    return found
-
-
-def _refined(found: dict[Power, Any], symbol: str) -> dict[Power, Any]:
-    return {(*p, k): part for p, whole in found.items() for k, part in whole.powers(symbol).items()}
 
 
 def _varies(atom: Atom, uniform: Container[str]) -> bool:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from multinom import Field, Rational
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from multinom import Field, Multinomial, Rational
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.reading.tree import Node
-from reduction.sections.base import Evaluate
+from reduction.reading.tree import Node, Place
+from reduction.sections.base import Certifier, Evaluate, Number
 from reduction.sections.polynomial import Polynomial
+
+if TYPE_CHECKING:
+    from reduction.sections.axes import Axis
 
 
 class Gaussian(Polynomial):
     """The weight has this `centre` and `variance`. A constant factor in it makes no difference."""
 
     advice = "the weight"
+    is_unbounded = True
 
     def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
         super().__init__(field, space, parsed, value)
@@ -61,3 +68,17 @@ class Gaussian(Polynomial):
         for k in range(len(found), power[0] + 1):
             found[k] = self.centre * found[k - 1] + self.variance * found[k - 2] * (k - 1)
         return found[power[0]]
+
+    def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
+        """The heat operator exp(variance × ∂²/2), taken at the centre."""
+        terms = [value]
+        while terms[-1]:
+            curvature = terms[-1].derivative(self.symbol).derivative(self.symbol)
+            terms.append(curvature * self.variance / (2 * len(terms)))
+        powers = value.ring.sum(terms).powers(self.symbol)
+        return value.ring.dot((self.centre**k, part) for k, part in powers.items())
+
+    def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
+        from reduction.sections.axes import Hermite
+
+        return [Hermite(number(self.centre).real, number(self.variance).real)]

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from multinom import Field, Matrix, Rational
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from multinom import Field, Matrix, Multinomial, Rational
 from multinom.matrix import Entry
 from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
-from reduction.sections.base import Evaluate
+from reduction.sections.base import Certifier, Evaluate, Number
 from reduction.sections.linear import Operator
 from reduction.sections.polynomial import Polynomial
+
+if TYPE_CHECKING:
+    from reduction.sections.axes import Axis
 
 
 class Interval(Polynomial):
@@ -23,7 +29,7 @@ class Interval(Polynomial):
         super().__init__(field, space, parsed, value)
         keys = parsed.definition.cross_section
         start, end = (parsed.parse(text, "[cross_section] interval") for text in keys["interval"])
-        trees = {Place.LEFT: start, Place.RIGHT: end}
+        self.end_trees = trees = {Place.LEFT: start, Place.RIGHT: end}
         for tree in trees.values():
             if "across" in tree.uses:
                 raise tree.spot.error(
@@ -34,8 +40,10 @@ class Interval(Polynomial):
         weight = parsed.parse(keys["weight"], "[cross_section] weight")
         if not weight.fixed:
             raise weight.spot.error("this must be a constant, with no small parameter")
+        self._weight_tree = weight
+        self.lengths = [self.ends[Place.RIGHT] - self.ends[Place.LEFT]]
         self.weight = value(weight).powers(self.symbol)
-        if self.ends[Place.LEFT] == self.ends[Place.RIGHT]:
+        if not all(self.lengths):
             hint = "; give its end a value in [equilibrium]" * bool(self.moving)
             raise ModelError(f"[cross_section] interval has no length{hint}")
         if min(self.weight, default=0) < 0:
@@ -78,6 +86,23 @@ class Interval(Polynomial):
             return self.combine(value, lambda power: self.ends[place] ** power[0])
         except ZeroDivisionError:
             raise ModelError(f"a boundary condition divides by {self.symbol} = 0") from None
+
+    def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
+        y = self.field(self.symbol)
+
+        def integral(integrand: Multinomial) -> Multinomial:
+            powers = integrand.powers(self.symbol).items()
+            primitive = value.ring.dot((y ** (k + 1) / (k + 1), part) for k, part in powers)
+            return certifier.at(primitive, Place.RIGHT) - certifier.at(primitive, Place.LEFT)
+
+        weight = certifier.evaluate(self._weight_tree)
+        return certifier.quotient(integral(certifier.product(weight, value)), integral(weight))
+
+    def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
+        from reduction.sections.axes import Legendre
+
+        weight = {power: number(c) for power, c in self.weight.items()}
+        return [Legendre(ends[Place.LEFT].real, ends[Place.RIGHT].real, weight)]
 
     def verify(self, operator: Operator) -> None:
         self._count_conditions(operator, surplus=not operator.is_explicit)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from multinom import Matrix, Rational, Table
 from multinom.matrix import Entry
-from reduction.clock import Clock
+from reduction.clocks.base import Clock
 from reduction.jets import Index, Mean, Power
 from reduction.reading.tree import Place, Row
 from reduction.sections.calculus import Calculus

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import TYPE_CHECKING, Any
 
-from multinom import Field, Matrix, Rational
+from multinom import Field, Matrix, Multinomial, Rational
 from multinom.matrix import Entry
-from reduction.errors import SpectrumError, UnsupportedError
+from reduction.errors import ModelError, SpectrumError, UnsupportedError
 from reduction.jets import Power, Space, negated
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.sections.base import Evaluate, Section
+from reduction.reading.tree import Place
+from reduction.sections.base import Certifier, Evaluate, Number, Section
 from reduction.sections.linear import Linear, Operator
 from reduction.sections.window import Window, invariant
 from reduction.spectrum import Values
 
+if TYPE_CHECKING:
+    from reduction.sections.axes import Axis
+
 HARMONICS = (12, 4, 2, 2)
 """For each number of phases, the highest harmonic that is searched for centre modes."""
+_MARGINS = ((10, 14), (3, 4), (1, 2), (1, 2))
+"""For each number of phases, how many harmonics past those named the two numerical bases hold."""
 
 
 class Periodic(Section):
     """The basis functions are exp(I*k*y), of period 2π in each phase."""
+
+    steady_shape = " that is uniform across the section"
 
     def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
         super().__init__(field, space, parsed, value)
@@ -42,6 +51,42 @@ class Periodic(Section):
 
     def moment(self, power: Power) -> Rational:
         return self.field.zero if any(power) else self.field.one
+
+    def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
+        for symbol in self.symbols:
+            value = value.powers(symbol).get(0, value.ring.zero)
+        return value
+
+    def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
+        from reduction.sections.axes import Fourier
+
+        return [Fourier(_MARGINS[len(self.symbols) - 1]) for _ in self.symbols]
+
+    def grid_axes(self, uniform: Sequence[str]) -> int:
+        return super().grid_axes(uniform) if uniform else len(self.symbols)
+
+    def named_harmonic(self, where: str, given: Sequence[int]) -> Power:
+        count = len(self.symbols)
+        if len(given) != count:
+            example = self.harmonic_key((1, *self.constant[1:])).removeprefix(", ")
+            raise ModelError(f"{where}: with {count} periodic phase(s), give {example}")
+        return tuple(given)
+
+    def harmonic_read_by(self, amplitudes: Linear) -> Power:
+        return negated(min(amplitudes.weights))
+
+    def harmonic_phrase(self, harmonic: Power) -> str:
+        return f" in harmonic {list(harmonic)}"
+
+    def harmonic_key(self, harmonic: Power) -> str:
+        return f", harmonic = {harmonic[0] if len(harmonic) == 1 else list(harmonic)}"
+
+    def check_centre_harmonic(self, harmonic: Power) -> None:
+        if max(map(abs, harmonic)) == self.highest:
+            raise SpectrumError(
+                "L_0 has centre modes in ever higher harmonics; choose one in [slow], as in "
+                'A = { rate = "I*w", field = "u", harmonic = 1 }'
+            )
 
     def spell_power(self, symbol: str, exponent: int) -> str:
         multiple = {1: "", -1: "-"}.get(exponent, f"{exponent}*")

@@ -70,7 +70,9 @@ def undetermined(operator: Operator, names: Iterable[str]) -> ModelError:
                 f"{cause}, since {equation.label} then has no linear term; a constraint such as "
                 "incompressibility needs a derivative across a [cross_section]"
             )
-    return ModelError(cause + "; is a boundary condition missing?" * bool(operator.section.symbols))
+    if operator.section.symbols:
+        cause += "; is a boundary condition missing?"
+    return ModelError(cause)
 
 
 def check_independent(operator: Operator) -> None:
@@ -111,9 +113,7 @@ def elementary_forms(linear: Linear, window: Window) -> list[Table]:
     for power in window.powers:
         for slot in (linear.slots[i] for i in linear.holders(power)):
             form = linear.variable(slot) * section.basis(power)
-            forms.append(
-                section.table_mean(form) if section.symbols and not slot.is_uniform else form
-            )
+            forms.append(form if slot.is_uniform else section.reading(form))
     return forms
 
 

@@ -38,7 +38,7 @@ class Factors:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.field, self.symbols = problem, problem.field, problem.symbols
-        self._state = {*(problem.slow if problem.family else ()), *problem.functions.calls}
+        self._state = {*problem.base.amplitudes, *problem.functions.calls}
         self._signed = {*self.symbols.of_kind(Kind.EXP)}.union(
             *(symbol.exponent.parameters for symbol in self.symbols.defined.values())
         )

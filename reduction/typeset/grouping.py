@@ -62,7 +62,7 @@ def blocks(table: Table, problem: Problem) -> list[Block]:
         for piece in pieces:
             for source, term in terms(piece, problem.space):
                 (number, shape), order = piece[source].monic(), order_of(source)
-                degree = 0 if problem.family else degree_of(source)
+                degree = degree_of(source) * problem.base.amplitude_degree
                 lowest[order] = min(degree, lowest.get(order, degree))
                 key = (degree > 1 and not weight, shape)
                 found.setdefault(order, {}).setdefault(key, []).append((number, term))

@@ -80,12 +80,13 @@ class Latex(Style):
         if not isinstance(atom, Jet):
             return self.name(atom.name)
         space = self.space
-        counts = (*atom.counts, *atom.across, 0 if space.step else atom.time)
+        derivatives, shift = space.in_time(atom.time)
+        counts = (*atom.counts, *atom.across, derivatives)
         text = self._derived(
             atom.name, zip((*space.names, *space.across, "t"), counts, strict=True)
         )
-        if space.step and atom.time:
-            text += f"(t {signed([self.scalar(space.step * atom.time)])[0]})"
+        if shift:
+            text += f"(t {signed([self.scalar(shift)])[0]})"
         return text
 
     def mean(self, inner: str) -> str:

@@ -48,13 +48,11 @@ def variables(problem: Problem, style: Style, math: str = "{}") -> list[str]:
     if problem.equilibrium:
         state = _state(problem.equilibrium, style, math)
         said.append(f"Fields and amplitudes are departures from the equilibrium {state}")
-    elif problem.family:
-        said.append("Fields and amplitudes are totals, not departures from an equilibrium")
+    elif sense := problem.base.sense:
+        said.append(f"Fields and amplitudes are {sense}, not departures from an equilibrium")
     for name, arguments in problem.functions.signatures.items():
         base = {u: problem.chain.base[u] for u in problem.functions.fields(name)}
-        own = (
-            u in problem.slow and problem.family and v == problem.field(u) for u, v in base.items()
-        )
+        own = (u in problem.base.amplitudes and v == problem.field(u) for u, v in base.items())
         if not all(own):
             call = math.format(f"{style.name(name)}({', '.join(map(style.name, arguments))})")
             where = _state(base, style, math)

@@ -75,7 +75,7 @@ class Reader:
                 f"{text[:60]} is not a product of amplitudes and their derivatives; numbers and "
                 "parameters belong to the coefficient"
             )
-        if problem.family and not all(jet.order for jet in table.variables()):
+        if not all(map(problem.base.is_variable, table.variables())):
             raise ModelError(
                 f"{text[:60]} belongs to the coefficient in the gradient closure; name only the "
                 'derivatives, or "1" for a term without any'

@@ -13,10 +13,9 @@ from flint import arb, arb_mat
 from multinom import Matrix, Table
 from multinom.univariate import precision
 from reduction.accuracy.finite import FiniteRemainder
-from reduction.derived import Derived
-from reduction.errors import ModelError, SpectrumError, UnsupportedError
+from reduction.accuracy.semigroup import Semigroup, ball, real_ball
+from reduction.errors import ModelError, SpectrumError
 from reduction.jets import Index, Jet, plus
-from reduction.numerics.semigroup import Semigroup, ball, real_ball
 from reduction.problem.values import Values, exact_values
 from reduction.reading.adapters import as_text
 from reduction.spectrum import real_parts
@@ -28,25 +27,13 @@ _BITS = 384
 """Balls widen by up to e^(1/8) in each of the semigroup's 1024 steps, which costs 185 bits."""
 
 
-def exact_remainder(model: Derived) -> FiniteRemainder | None:
-    """The remainder (45), if the model has one and it is that of the system as given."""
-    remainder = model.remainder if model.has_remainder else None
-    return remainder if isinstance(remainder, FiniteRemainder) and remainder.exact else None
-
-
 class Bound:
     """The part of the work that depends on neither the solution nor the small parameters."""
 
-    def __init__(self, model: Derived, values: Values | None) -> None:
-        problem = model.problem
-        remainder = exact_remainder(model)
-        if remainder is None:
-            raise UnsupportedError(
-                "the bound needs the exact remainder (45): the subspace closure of a finite "
-                "system, with no term dropped by a degree"
-            )
-        self._model, self._remainder = model, remainder
-        space, stable, field = model.problem.space, model.modes.stable(model.order), problem.field
+    def __init__(self, remainder: FiniteRemainder, values: Values | None) -> None:
+        self._remainder, problem = remainder, remainder.problem
+        space, field = problem.space, problem.field
+        stable = remainder.modes.stable(remainder.order)
         value = exact_values(problem, values)
         self._coordinates = [
             space.jet(s, n) for n in stable.indices for s in remainder.stable_names
@@ -71,17 +58,15 @@ class Bound:
 
     def _stable_share(self, source: Callable[[Index], list[Table]]) -> list[Table]:
         """f_s or r_s of (31), in the fields' jets."""
-        model, space = self._model, self._model.problem.space
-        sources = {n: source(n) for n in space.indices(model.order)}
-        P = {
-            k: model.modes.projection(model.order)[k].rows[len(model.equations) :] for k in sources
-        }
+        remainder, space = self._remainder, self._remainder.problem.space
+        sources = {n: source(n) for n in space.indices(remainder.order)}
+        P = {k: remainder.projection[k].rows[len(remainder.names) :] for k in sources}
         return [
             Table.sum(
-                model.problem.field,
+                remainder.problem.field,
                 (
                     table * weight
-                    for k in space.indices(model.order - sum(n))
+                    for k in space.indices(remainder.order - sum(n))
                     for weight, table in zip(P[k][j], sources[plus(n, k)], strict=True)
                     if weight
                 ),
@@ -93,7 +78,7 @@ class Bound:
     def __call__(
         self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None
     ) -> dict[str, float]:
-        value, remainder = exact_values(self._model.problem, values), self._remainder
+        value, remainder = exact_values(self._remainder.problem, values), self._remainder
         size = cache(lambda coefficient: abs(ball(value(coefficient))))
 
         def column(entries: Any) -> arb_mat:

@@ -1,0 +1,1 @@
+"""Time: one file for each kind, behind `base.Clock`, and the harmonics of periodic forcing."""

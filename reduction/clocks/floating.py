@@ -1,0 +1,70 @@
+"""Each clock in floating point: between the eigenvalues of L u = λ M u and growth rates."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+_LEAST_MULTIPLIER = 1e-16
+"""A smaller one is rounding error, and zero has no logarithm."""
+
+
+class FloatingClock:
+    """Continuous time. An eigenvalue is a rate over the time `tick`."""
+
+    tick = 1.0
+    fastest_rate = math.inf
+    """The rate past which time cannot resolve a change."""
+
+    def rates(self, eigenvalues: Any) -> Any:
+        """The growth rates of modes with these eigenvalues."""
+        return eigenvalues
+
+    def advance(self, rates: Any) -> Any:
+        """The matrix whose eigenvalues are those of modes with this matrix of rates."""
+        return rates
+
+    def rate_matrix(self, advance: Any) -> Any:
+        """The inverse of `advance`."""
+        return advance
+
+    def rate_series(self, advance: Any) -> Any:
+        """A series with the singularities of `rate_matrix` of a series, along a first axis."""
+        return advance
+
+    def multiplier(self, decay_rate: float) -> float | None:
+        """The factor by which a mode shrinks in one step, if time has steps."""
+        return None
+
+
+class FloatingSteps(FloatingClock):
+    """Discrete time. An eigenvalue is a multiplier."""
+
+    def __init__(self, step: float) -> None:
+        self._step = step
+        self.tick = abs(step)
+        self.fastest_rate = 1 / self.tick
+
+    def rates(self, eigenvalues: Any) -> Any:
+        is_lost = np.abs(eigenvalues) < _LEAST_MULTIPLIER
+        return np.log(np.where(is_lost, _LEAST_MULTIPLIER, eigenvalues)) / self._step
+
+    def advance(self, rates: Any) -> Any:
+        return linalg.expm(rates * self._step)
+
+    def rate_matrix(self, advance: Any) -> Any:
+        return linalg.logm(advance) / self._step if np.isfinite(advance).all() else advance
+
+    def rate_series(self, advance: Any) -> Any:
+        """The integral of μ⁻¹μ'."""
+        slopes: list[Any] = []
+        for n in range(len(advance) - 1):
+            known = sum(advance[n - i] @ slope for i, slope in enumerate(slopes))
+            slopes.append(np.linalg.solve(advance[0], (n + 1) * advance[n + 1] - known))
+        return np.array([0 * advance[0], *(slope / n for n, slope in enumerate(slopes, 1))])
+
+    def multiplier(self, decay_rate: float) -> float | None:
+        return math.exp(-decay_rate * self.tick)

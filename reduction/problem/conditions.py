@@ -1,0 +1,83 @@
+"""What a result assumes of its parameters and its state, and the test of that in numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import prod
+from typing import NamedTuple
+
+from multinom import Rational
+from reduction.coefficients.approximation import with_symbols
+from reduction.problem.problem import Problem
+
+_ROUNDING = Fraction(1, 2**200)
+"""Irrational values are held to 256 bits, so a sum this far below its terms is zero."""
+
+
+class Condition(NamedTuple):
+    """`factor` must not be negative, if this `is_sign`, and otherwise must not be zero.
+
+    A root can be taken of zero, so a factor that must also be nonzero has a second condition.
+    """
+
+    factor: Rational
+    is_sign: bool
+
+    @property
+    def demand(self) -> str:
+        """What the factor must be, in a word."""
+        return "positive" if self.is_sign else "nonzero"
+
+    def complaint(self, factor: str) -> str:
+        """The words for its failure, given the factor's spelling."""
+        factor = factor.replace("**", "^")
+        if self.is_sign:
+            return f"{factor} is not positive, as the model assumes"
+        return f"{factor} is zero, and the reduction breaks down there"
+
+
+def sign_conditions(problem: Problem) -> list[Condition]:
+    """What roots and logarithms took to be positive, and the depth of a layer that evolves."""
+    amplitudes = set(problem.base.amplitudes)
+    depths = [x for x in problem.section.lengths if not amplitudes.isdisjoint(x.parameters)]
+    factors = dict.fromkeys([*problem.symbols.positive, *depths])
+    return [Condition(factor, is_sign=True) for factor in factors]
+
+
+def first_broken(
+    problem: Problem, conditions: Iterable[Condition], numbers: Mapping[str, Fraction]
+) -> Condition | None:
+    """The first condition that fails at these numbers, among those that they decide."""
+    for condition in conditions:
+        value = value_of(problem, condition.factor, numbers)
+        if value is None:
+            continue
+        is_broken = value.as_fraction() < 0 if condition.is_sign else not value
+        if is_broken:
+            return condition
+    return None
+
+
+def value_of(
+    problem: Problem, factor: Rational, numbers: Mapping[str, Fraction]
+) -> Rational | None:
+    """A factor's value, which is zero if it is only rounding error; None if a number is lacking."""
+    known = with_symbols(problem.symbols, numbers, factor.parameters)
+    if not factor.parameters <= known.keys():
+        return None
+    own = {name: known[name] for name in factor.parameters}
+    value = factor.substitute(own)
+    if problem.field.poles([factor]):
+        return value
+    is_lost = sum(abs(c) for c, _ in value.terms()) <= _ROUNDING * sum_of_sizes(factor, own)
+    return problem.field.zero if is_lost else value
+
+
+def sum_of_sizes(polynomial: Rational, numbers: Mapping[str, Fraction]) -> Fraction:
+    """The sum of the absolute values of a polynomial's terms."""
+    total = Fraction(0)
+    for coefficient, exponents in polynomial.terms():
+        powers = zip(polynomial.field.parameters, exponents, strict=False)
+        total += abs(coefficient * prod(numbers[name] ** k for name, k in powers if k))
+    return total
