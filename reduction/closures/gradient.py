@@ -37,15 +37,16 @@ class GradientClosure(GradedClosure):
         about.section.verify(operator)
         # Of any operator in time, a steady state sees only the constant term.
         states = [
-            about.base.values[slot.name] * about.clock.operator(slot.time).coefficient(field, 0)
-            for slot in operator.slots
+            about.base.values[component.name]
+            * about.clock.operator(component.time).coefficient(field, 0)
+            for component in operator.components
         ]
         V = Matrix(
             field, ([about.chain.partial(state, name) for name in names] for state in states)
         )
         Z = operator.forms(map(about.linearised, about.slow.values()))
         A = Matrix.build(field, len(names), len(names), lambda a, b: 0)
-        has_fast_modes = len(operator.slots) > len(names) or not about.section.is_finite
+        has_fast_modes = len(operator.components) > len(names) or not about.section.is_finite
         centre = Subspace(V, A, Z)
         modes = Modes(
             Split(about, about.slow, centre, partial(_fast_blocks, about), has_fast_modes)

@@ -110,7 +110,7 @@ class JetRing:
             higher = functions.derived(Call(jet.name, jet.by), coordinate)
             yield value.derivative(jet), self.function(higher)
 
-    def turning(self, value: Multinomial) -> Iterator[Pair]:
+    def carrier_derivative(self, value: Multinomial) -> Iterator[Pair]:
         """The products that sum to the time derivative through the symbols exp(I*w*t)."""
         field = self.ring.field
         for name, frequency in self.problem.symbols.waves.items() if value else ():

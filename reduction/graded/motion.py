@@ -49,7 +49,7 @@ class Rate(Stream):
         causes = self._motion.parts.keys() & {jets.unit, grade}
         pairs = self._pairs(grade, causes)
         if jets.problem.symbols.waves:
-            pairs += jets.turning(self._operand[grade])
+            pairs += jets.carrier_derivative(self._operand[grade])
         return self.ring.dot(pairs)
 
     def _pairs(self, grade: Grade, causes: Iterable[Grade]) -> list[Pair]:

@@ -13,7 +13,7 @@ from reduction.modes.amplitudes import named
 from reduction.modes.eigen import Harmonic
 from reduction.problem.problem import Problem
 from reduction.reading.definition import check_members
-from reduction.sections.linear import Slot
+from reduction.sections.linear import Component
 
 
 class _Mode(NamedTuple):
@@ -23,11 +23,11 @@ class _Mode(NamedTuple):
 
 def by_rate(problem: Problem) -> dict[str, Table]:
     """The amplitudes of [slow], with a left eigenvector for each that gives a rate."""
-    groups: dict[_Mode, dict[str, Slot | None]] = {}
+    groups: dict[_Mode, dict[str, Component | None]] = {}
     for name, keys in problem.definition.slow.items():
         if not isinstance(keys, str):
-            mode, slot = _read(problem, f"[slow] {name}", keys)
-            groups.setdefault(mode, {})[name] = slot
+            mode, component = _read(problem, f"[slow] {name}", keys)
+            groups.setdefault(mode, {})[name] = component
     forms = dict(problem.slow)
     for (rate, harmonic), wanted in groups.items():
         modes, where = Harmonic(problem, harmonic), f"[slow] {', '.join(wanted)}"
@@ -43,21 +43,21 @@ def by_rate(problem: Problem) -> dict[str, Table]:
                 f"{where}: L_0 has {count} mode(s) of rate {rate}{within}; give each one "
                 "amplitude, with a field of its own"
             )
-        slots = modes.slots(rate, list(wanted.values()))
-        forms.update(zip(wanted, modes.forms(rate, slots), strict=True))
+        components = modes.components(rate, list(wanted.values()))
+        forms.update(zip(wanted, modes.forms(rate, components), strict=True))
     return {name: forms[name] for name in problem.definition.slow}
 
 
-def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode, Slot | None]:
+def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode, Component | None]:
     problem.clock.require_derivatives(
         f"{where}: in discrete time, a mode cannot be picked by its rate"
     )
     operator = problem.operator(0)
     harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
-    slots = {str(operator.variable(slot)): slot for slot in operator.slots}
-    check_members([keys["field"]] if "field" in keys else [], slots, where, "field")
+    components = {str(operator.variable(component)): component for component in operator.components}
+    check_members([keys["field"]] if "field" in keys else [], components, where, "field")
     rate = problem.constant(keys["rate"], f"{where} rate")
-    return _Mode(rate, harmonic), slots.get(keys.get("field", ""))
+    return _Mode(rate, harmonic), components.get(keys.get("field", ""))
 
 
 def centre_modes(problem: Problem) -> dict[str, Table]:
@@ -68,8 +68,8 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
         for rate in modes.centre_rates():
             section.check_centre_harmonic(harmonic)
             if not (problem.is_real and _Mode(rate.conjugate(), negated(harmonic)) in found):
-                slots = modes.slots(rate, [None] * modes.multiplicity(rate))
-                found[_Mode(rate, harmonic)] = modes.forms(rate, slots)
+                components = modes.components(rate, [None] * modes.multiplicity(rate))
+                found[_Mode(rate, harmonic)] = modes.forms(rate, components)
     if not found:
         raise SpectrumError(
             "there is no centre mode: L_0 has no eigenvalue with zero real "

@@ -11,7 +11,7 @@ from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
 from reduction.problem.problem import Problem
-from reduction.sections.linear import Slot
+from reduction.sections.linear import Component
 from reduction.sections.window import combined
 from reduction.spectrum import stable_power
 
@@ -31,44 +31,50 @@ class Harmonic:
         """How many modes have this eigenvalue."""
         return len(self.window.basis) - self._shifted(rate).rank()
 
-    def _reading(self, slot: Slot) -> Table:
-        """The form that reads a slot's share of this harmonic."""
-        section, form = self.problem.section, self._operator.variable(slot)
-        if slot.is_uniform:
+    def _reading(self, component: Component) -> Table:
+        """The form that reads a component's share of this harmonic."""
+        section, form = self.problem.section, self._operator.variable(component)
+        if component.is_uniform:
             return form
         return section.reading(form * section.basis(negated(self.harmonic)))
 
-    def slots(self, rate: Rational, wanted: Sequence[Slot | None]) -> list[Slot]:
-        """`wanted`, with each None replaced by the first slot that tells one more mode apart."""
-        V, found = self._shifted(rate).null_space(), [slot for slot in wanted if slot]
-        spare: list[Slot] = []
-        for slot in self._operator.slots:
-            trial = [*found, *spare, slot]
+    def components(self, rate: Rational, wanted: Sequence[Component | None]) -> list[Component]:
+        """`wanted`, with each None replaced by the first component that tells one more mode apart."""
+        V, found = (
+            self._shifted(rate).null_space(),
+            [component for component in wanted if component],
+        )
+        spare: list[Component] = []
+        for component in self._operator.components:
+            trial = [*found, *spare, component]
             if len(trial) <= len(wanted) and self._readings(trial, V).rank() == len(trial):
-                spare.append(slot)
+                spare.append(component)
         if len(found) + len(spare) < len(wanted) or self._readings(found, V).rank() < len(found):
-            names = ", ".join(str(self._operator.variable(slot)) for slot in found) or "any mean"
+            names = (
+                ", ".join(str(self._operator.variable(component)) for component in found)
+                or "any mean"
+            )
             raise SpectrumError(
                 f"[slow]: the modes of rate {rate} cannot be scaled by {names}, which is zero in "
                 "them or does not tell them apart; choose another field"
             )
-        return [slot or spare.pop(0) for slot in wanted]
+        return [component or spare.pop(0) for component in wanted]
 
-    def _readings(self, slots: Sequence[Slot], V: Matrix[Rational]) -> Matrix[Rational]:
-        return self._operator.forms(map(self._reading, slots)).on(self.window.basis) @ V
+    def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:
+        return self._operator.forms(map(self._reading, components)).on(self.window.basis) @ V
 
-    def forms(self, rate: Rational, slots: Sequence[Slot]) -> list[Table]:
-        """The left eigenvectors, for modes that are each 1 in its own slot and 0 in the others."""
+    def forms(self, rate: Rational, components: Sequence[Component]) -> list[Table]:
+        """The left eigenvectors, for modes that are each 1 in its own component and 0 in the others."""
         shifted, operator = self._shifted(rate), self._operator
         V = shifted.null_space()
-        V = V @ self._readings(slots, V).inverse()
+        V = V @ self._readings(components, V).inverse()
         forms = self.problem.section.amplitudes(operator, self.window, shifted.T.null_space().T)
         return combined(forms, (operator.forms(forms).on(self.window.basis) @ V).inverse())
 
     def entry(self, rate: Rational) -> str:
         """How [slow] would pick the first mode of this rate."""
-        slot = self.slots(rate, [None] * self.multiplicity(rate))[0]
-        keys = f'rate = "{rate}", field = "{self._operator.variable(slot)}"'.replace("**", "^")
+        component = self.components(rate, [None] * self.multiplicity(rate))[0]
+        keys = f'rate = "{rate}", field = "{self._operator.variable(component)}"'.replace("**", "^")
         keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
 

@@ -24,7 +24,7 @@ from reduction.modes.unknowns import Cell, Images, Position, Trial, Whole
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Place
 from reduction.sections.base import EXTRA_DEGREES
-from reduction.sections.linear import Component, Operator
+from reduction.sections.linear import Operator, ScalarRow
 
 NOT_UNIQUE = (
     "the slow modes are not determined: a fast mode shares their eigenvalue, or a boundary "
@@ -107,11 +107,11 @@ class Solver:
         vectors = subspace.vectors.T.sparse
         self._powers = {p for vector in vectors for v in vector.values() for p in coordinates(v)}
         self._powers |= set(map(negated, subspace.coordinates.weights))
-        inertias = [self._operator.inertia(vector) for vector in vectors]
-        for position in starmap(Position, product(range(len(inertias)), range(rates.shape[0]))):
+        mass_terms = [self._operator.mass_term(vector) for vector in vectors]
+        for position in starmap(Position, product(range(len(mass_terms)), range(rates.shape[0]))):
             moved = problem.clock.divided_difference(subspace.rates, rates, *position)
             cells = _gathered(
-                ({Cell(k, column): v for k, v in inertias[mode].items()}, -weight)
+                ({Cell(k, column): v for k, v in mass_terms[mode].items()}, -weight)
                 for (mode, column), weight in moved.items()
             )
             self._shares[position] = {c: problem.field.dot(pairs) for c, pairs in cells.items()}
@@ -128,16 +128,16 @@ class Solver:
         offsets: Sequence[Sequence[Entry]] = (),
     ) -> Solution[Entry]:
         forcing = {
-            Cell(component, c): value
+            Cell(scalar_row, c): value
             for c, column in enumerate(columns)
-            for component, value in self._operator.components(dict(enumerate(column))).items()
+            for scalar_row, value in self._operator.scalar_rows(dict(enumerate(column))).items()
         }
         for c, column in enumerate(offsets):
             forcing |= {Cell(self._amplitude(a), c): v for a, v in enumerate(column) if v}
         sizes = (v.length if isinstance(v, Rational) else v.size for v in forcing.values())
         if self._count > _MANY_UNKNOWNS and 3 * sum(sizes) < self._count**3 and self._whole:
             return self._solve_whole(self._whole, parent, forcing)
-        forced = self._powers | {cell.component.power for cell in forcing}
+        forced = self._powers | {cell.scalar_row.power for cell in forcing}
         dot: Any = parent.dot
         for margin in (self._operator.reach, self._operator.reach + EXTRA_DEGREES):
             with self._lock:
@@ -148,7 +148,7 @@ class Solver:
             if not left:
                 break
         else:
-            raise Unsolvable(left[0].column, left[0].component.power)
+            raise Unsolvable(left[0].column, left[0].scalar_row.power)
 
         def matrix(vectors: list[dict[Position, Rational]], rows: int) -> Matrix[Entry]:
             terms = _gathered(zip(vectors, forcing.values(), strict=True))
@@ -174,8 +174,8 @@ class Solver:
         if not self.section.is_finite:
             return None
         images = dict(self._shares)
-        for slot in range(len(self._operator.slots)):
-            images |= self._images(slot, self.section.constant)
+        for component in range(len(self._operator.components)):
+            images |= self._images(component, self.section.constant)
         whole = Whole(self.section.field, images)
         return whole if whole.is_regular_and_numeric(self._count) else None
 
@@ -191,21 +191,21 @@ class Solver:
             frozenset(),
         )
 
-    def _amplitude(self, number: int) -> Component:
-        return Component(Place.AMPLITUDE, self.section.constant, number)
+    def _amplitude(self, number: int) -> ScalarRow:
+        return ScalarRow(Place.AMPLITUDE, self.section.constant, number)
 
-    def _images(self, slot: int, power: Power) -> Images:
-        """What one basis function in one slot gives, in each column of X."""
-        unit, found = self._operator.unit(slot, power), Images()
-        image, inertia = self._operator.image(unit), self._operator.inertia(unit)
+    def _images(self, component: int, power: Power) -> Images:
+        """What one basis function in one component gives, in each column of X."""
+        unit, found = self._operator.unit(component, power), Images()
+        image, mass_term = self._operator.image(unit), self._operator.mass_term(unit)
         for a, value in self.subspace.coordinates.at_rest(unit).items():
             image[self._amplitude(a)] = value
         for c, rates in enumerate(self._advance.sparse):
-            cells = {Cell(component, c): value for component, value in image.items()}
-            for (other, rate), (component, value) in product(rates.items(), inertia.items()):
-                cell = Cell(component, other)
+            cells = {Cell(scalar_row, c): value for scalar_row, value in image.items()}
+            for (other, rate), (scalar_row, value) in product(rates.items(), mass_term.items()):
+                cell = Cell(scalar_row, other)
                 cells[cell] = cells.get(cell, self.section.field.zero) - rate * value
-            found[Trial(Position(slot, c), power)] = cells
+            found[Trial(Position(component, c), power)] = cells
         return found
 
     def _extend(self, powers: Iterable[Power]) -> None:

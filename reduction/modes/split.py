@@ -100,7 +100,7 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
     if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
-    basis = Matrix.scattered(problem.field, window.basis, len(operator.slots)).T
+    basis = Matrix.scattered(problem.field, window.basis, len(operator.components)).T
 
     def stable() -> Subspace:
         Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
@@ -131,7 +131,7 @@ def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.window.matrix):
-        form = modes.forms(rate, modes.slots(rate, [None] * modes.multiplicity(rate)))[0]
+        form = modes.forms(rate, modes.components(rate, [None] * modes.multiplicity(rate)))[0]
         lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
     return SpectrumError(
         "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick the "

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from multinom import Field, Matrix, Rational, Ring
 from reduction.jets import Power
-from reduction.sections.linear import Component
+from reduction.sections.linear import ScalarRow
 
 
 class Cell(NamedTuple):
-    """One scalar equation: a component of one column."""
+    """One scalar equation: a scalar row of one column."""
 
-    component: Component
+    scalar_row: ScalarRow
     column: int
 
 

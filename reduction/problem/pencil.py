@@ -20,7 +20,7 @@ from reduction.reading.rewriting import zeroed
 from reduction.reading.tree import Node, Place, Row, number
 from reduction.sections.base import Evaluate
 from reduction.sections.calculus import Calculus
-from reduction.sections.linear import Linear, Operator, Slot
+from reduction.sections.linear import Component, Linear, Operator
 
 
 def first_order(
@@ -31,7 +31,7 @@ def first_order(
     read: Iterable[Table],
     clock: Clock,
 ) -> Operator:
-    """The operator for the linear parts `tables`, with a slot for all that the forms `read`."""
+    """The operator for the linear parts `tables`, with a component for all that the forms `read`."""
     space, field = section.space, section.field
     whole = [
         table - Table.variable(field, space.jet(row.rate_of, time=1)) if row.rate_of else table
@@ -42,10 +42,12 @@ def first_order(
         for jet in (jet for table in forms for monomial in table for jet in jets_in(monomial)):
             times[jet.name].add(jet.time - lag if jet.time > 0 else jet.time)
     uniform = parsed.definition.uniform
-    slots = [Slot(name, 0, name in uniform) for name in times]
+    components = [Component(name, 0, name in uniform) for name in times]
     links = []
     for name, used in times.items():
-        slots += [Slot(name, k, name in uniform) for k in range(min(used), max(used) + 1) if k]
+        components += [
+            Component(name, k, name in uniform) for k in range(min(used), max(used) + 1) if k
+        ]
         links += [space.jet(name, time=k) for k in range(min(used), max(used))]
 
     def is_newest(monomial: Monomial) -> bool:
@@ -58,7 +60,7 @@ def first_order(
     linked = [
         Row(f"the history of {j.name}", parsed.departures[j.name], Place.INSIDE) for j in links
     ]
-    L, M = (Linear(section, slots, side) for side in (left, mass))
+    L, M = (Linear(section, components, side) for side in (left, mass))
     return Operator(L, M, [*rows, *linked], clock, is_explicit(rows, times) and not links)
 
 

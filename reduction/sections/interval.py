@@ -123,17 +123,19 @@ class Interval(Polynomial):
         uniform field needs one more equation, at an end or elsewhere.
         """
         field, origin = self.field.extended("∂", "<λ>"), self.space.origin
-        slots = [i for i, slot in enumerate(operator.slots) if not slot.is_uniform]
+        components = [
+            i for i, component in enumerate(operator.components) if not component.is_uniform
+        ]
         inside = [i for i, row in enumerate(operator.equations) if row.place not in self.ends]
-        uniform = {slot.name for slot in operator.slots if slot.is_uniform}
+        uniform = {component.name for component in operator.components if component.is_uniform}
         rows = [i for i in inside if operator.equations[i].varies(uniform)]
-        entries = {(i, j): field.zero for i in rows for j in slots}
+        entries = {(i, j): field.zero for i in rows for j in components}
         for side, factor in ((operator, field.one), (operator.mass, -field("<λ>"))):
             for i, probe, terms in ((n, *item) for n in rows for item in side.rows[n].items()):
-                if origin in terms and probe.power is None and probe.field in slots:
+                if origin in terms and probe.power is None and probe.field in components:
                     term = field.embed(terms[origin]) * field("∂") ** probe.across[0]
                     entries[i, probe.field] += term * factor
-        square = Matrix(field, ([entries[i, j] for j in slots] for i in rows))
+        square = Matrix(field, ([entries[i, j] for j in components] for i in rows))
         parts = square.characteristic()[0].powers("∂")
         order = max(parts, default=0)
 
@@ -145,7 +147,7 @@ class Interval(Polynomial):
                 return False
 
         regular = sum(map(is_regular, self.ends.values()))
-        needed = order * regular // 2 + len(operator.slots) - len(inside)
+        needed = order * regular // 2 + len(operator.components) - len(inside)
         given = len(operator.equations) - len(inside)
         if parts and (given < needed or (surplus and regular == 2 and given > needed)):
             raise ModelError(

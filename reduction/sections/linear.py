@@ -15,10 +15,10 @@ from reduction.reading.tree import Place, Row
 from reduction.sections.calculus import Calculus
 
 Column = Mapping[int, Rational]
-"""One function on the cross-section for each slot, or for each row. Zeros are left out."""
+"""One function on the cross-section for each component, or for each row. Zeros are left out."""
 
 
-class Slot(NamedTuple):
+class Component(NamedTuple):
     """A part of the state: a field, or its derivative or its value at another step of `time`."""
 
     name: str
@@ -27,14 +27,14 @@ class Slot(NamedTuple):
 
 
 class Probe(NamedTuple):
-    """What a term reads: a slot, derived `across`, and averaged if `power` is given."""
+    """What a term reads: a component, derived `across`, and averaged if `power` is given."""
 
     field: int
     across: Index
     power: Power | None
 
 
-class Component(NamedTuple):
+class ScalarRow(NamedTuple):
     """The coefficient of one basis function in one row. High powers sort last."""
 
     place: Place
@@ -43,12 +43,14 @@ class Component(NamedTuple):
 
 
 class Linear:
-    """Rows of the form Σ c ∂^k probe(u). `rows[i][probe][k]` is c. The fields' slots come first."""
+    """Rows of the form Σ c ∂^k probe(u). `rows[i][probe][k]` is c. The fields' components come first."""
 
-    def __init__(self, section: Calculus, slots: Sequence[Slot], tables: Iterable[Table]) -> None:
-        self.section, self.slots = section, slots
+    def __init__(
+        self, section: Calculus, components: Sequence[Component], tables: Iterable[Table]
+    ) -> None:
+        self.section, self.components = section, components
         self.rows: list[dict[Probe, dict[Index, Rational]]] = []
-        numbers = {(slot.name, slot.time): i for i, slot in enumerate(slots)}
+        numbers = {(component.name, component.time): i for i, component in enumerate(components)}
         for table in tables:
             row: dict[Probe, dict[Index, Rational]] = {}
             for ((atom, _),), coefficient in table.items():
@@ -60,8 +62,8 @@ class Linear:
             self.rows.append(row)
 
     def forms(self, tables: Iterable[Table]) -> Linear:
-        """Other rows that act on the same slots."""
-        return Linear(self.section, self.slots, tables)
+        """Other rows that act on the same components."""
+        return Linear(self.section, self.components, tables)
 
     def take(self, rows: Iterable[int]) -> Linear:
         """Some of these rows."""
@@ -69,9 +71,11 @@ class Linear:
         part.rows = [self.rows[i] for i in rows]
         return part
 
-    def variable(self, slot: Slot) -> Table:
-        """One slot as a linear form."""
-        return Table.variable(self.section.field, self.section.space.jet(slot.name, time=slot.time))
+    def variable(self, component: Component) -> Table:
+        """One component as a linear form."""
+        return Table.variable(
+            self.section.field, self.section.space.jet(component.name, time=component.time)
+        )
 
     def map(self, function: Callable[[Rational], Rational]) -> Self:
         """These rows with `function` applied to each coefficient."""
@@ -93,26 +97,30 @@ class Linear:
         """The basis functions that the means are taken against."""
         return {probe.power or self.section.constant for row in self.rows for probe in row}
 
-    def unit(self, slot: int, power: Power) -> Column:
-        """One basis function in one slot."""
-        return {slot: self.section.basis(power)}
+    def unit(self, component: int, power: Power) -> Column:
+        """One basis function in one component."""
+        return {component: self.section.basis(power)}
 
     def holders(self, power: Power) -> list[int]:
-        """The slots that can hold a basis function."""
-        return [i for i, slot in enumerate(self.slots) if not (slot.is_uniform and any(power))]
+        """The components that can hold a basis function."""
+        return [
+            i
+            for i, component in enumerate(self.components)
+            if not (component.is_uniform and any(power))
+        ]
 
     def units(self, powers: Iterable[Power]) -> list[Column]:
-        """Each of these basis functions in each slot."""
+        """Each of these basis functions in each component."""
         return [self.unit(i, power) for power in powers for i in self.holders(power)]
 
     def read(self, probe: Probe, value: Entry) -> Entry:
-        """What a probe finds, given the function in its slot."""
+        """What a probe finds, given the function in its component."""
         value = self.section.derivative(value, probe.across)
         return value if probe.power is None else self.section.mean(value, probe.power)
 
     @cached_property
     def _readers(self) -> dict[int, list[tuple[int, Probe, Rational]]]:
-        """For each slot, the terms without derivatives in space that read it, with their rows."""
+        """For each component, the terms without derivatives in space that read it, with their rows."""
         origin, found = self.section.space.origin, dict[int, list[tuple[int, Probe, Rational]]]()
         for i, row in enumerate(self.rows):
             for probe, terms in row.items():
@@ -123,8 +131,8 @@ class Linear:
     def at_rest(self, column: Column) -> Column:
         """Each row's terms without derivatives in space, applied to `column`: L_0 u or Z u."""
         pairs: dict[int, list[tuple[Rational, Rational]]] = {}
-        for slot, value in column.items():
-            for i, probe, coefficient in self._readers.get(slot, ()):
+        for component, value in column.items():
+            for i, probe, coefficient in self._readers.get(component, ()):
                 pairs.setdefault(i, []).append((coefficient, self.read(probe, value)))
         return {i: value for i in sorted(pairs) if (value := self.section.field.dot(pairs[i]))}
 
@@ -141,13 +149,13 @@ class Operator(Linear):
     """A system's linear part, of first order in time:  L u = M u_t,  or  L u = M u(t + step).
 
     These rows are L, and those of `mass` are M. Each of the `equations` holds at its own place. A
-    system that `is_explicit` has one slot for each field, and M is the identity but for the ends.
+    system that `is_explicit` has one component for each field, and M is the identity but for the ends.
     """
 
     def __init__(
         self, left: Linear, mass: Linear, equations: Sequence[Row], clock: Clock, is_explicit: bool
     ) -> None:
-        self.section, self.slots, self.rows = left.section, left.slots, left.rows
+        self.section, self.components, self.rows = left.section, left.components, left.rows
         self.mass, self.equations, self.clock, self.is_explicit = (
             mass,
             equations,
@@ -160,19 +168,19 @@ class Operator(Linear):
         other.mass = self.mass.map(function)
         return other
 
-    def components(self, values: Mapping[int, Entry]) -> dict[Component, Entry]:
-        """The components of a value for some of the rows."""
+    def scalar_rows(self, values: Mapping[int, Entry]) -> dict[ScalarRow, Entry]:
+        """The scalar rows of a value for some of the rows."""
         section, places = self.section, ((i, self.equations[i].place) for i in values)
         return {
-            Component(place, power, i): part
+            ScalarRow(place, power, i): part
             for i, place in places
             for power, part in section.coordinates(section.at(values[i], place)).items()
         }
 
-    def image(self, column: Column) -> dict[Component, Rational]:
-        """The components of L_0 u, and of what it leaves of the boundary conditions."""
-        return self.components(self.at_rest(column))
+    def image(self, column: Column) -> dict[ScalarRow, Rational]:
+        """The scalar rows of L_0 u, and of what it leaves of the boundary conditions."""
+        return self.scalar_rows(self.at_rest(column))
 
-    def inertia(self, column: Column) -> dict[Component, Rational]:
-        """The components of M_0 u."""
-        return self.components(column if self.is_explicit else self.mass.at_rest(column))
+    def mass_term(self, column: Column) -> dict[ScalarRow, Rational]:
+        """The scalar rows of M_0 u."""
+        return self.scalar_rows(column if self.is_explicit else self.mass.at_rest(column))

@@ -13,7 +13,7 @@ from multinom import Elimination, Matrix, Rational, Table
 from reduction.errors import ModelError
 from reduction.jets import Power
 from reduction.reading.tree import Place
-from reduction.sections.linear import Column, Component, Linear, Operator
+from reduction.sections.linear import Column, Linear, Operator, ScalarRow
 
 
 class Window(NamedTuple):
@@ -36,13 +36,13 @@ class Image(NamedTuple):
     """L_0 of a column: its coordinates `inside` M_0 of a basis, and what is left `outside`."""
 
     inside: dict[int, Rational]
-    outside: dict[Component, Rational]
+    outside: dict[ScalarRow, Rational]
 
 
 def _images(operator: Operator, basis: list[Column]) -> tuple[list[Image], Elimination]:
     span = Elimination(operator.section.field)
     for j, column in enumerate(basis):
-        span.add(j, operator.inertia(column))
+        span.add(j, operator.mass_term(column))
     return [Image(*span.solve(operator.image(column))) for column in basis], span
 
 
@@ -53,8 +53,8 @@ def invariant(operator: Operator, basis: list[Column]) -> Window:
         basis = kernel(operator, basis, outside)
         images, span = _images(operator, basis)
     if span.kernel:
-        slots = (i for j in span.kernel[0] for i in basis[j])
-        raise undetermined(operator, {operator.slots[i].name for i in slots})
+        components = (i for j in span.kernel[0] for i in basis[j])
+        raise undetermined(operator, {operator.components[i].name for i in components})
     columns = (image.inside for image in images)
     matrix = Matrix.scattered(operator.section.field, columns, len(basis)).T
     return Window(basis, matrix, basis, [operator.section.constant], [])
@@ -95,7 +95,7 @@ def check_independent(operator: Operator) -> None:
 
 
 def kernel(
-    linear: Linear, basis: list[Column], images: Sequence[Mapping[Component, Rational]]
+    linear: Linear, basis: list[Column], images: Sequence[Mapping[ScalarRow, Rational]]
 ) -> list[Column]:
     """The combinations of `basis` whose `images` cancel."""
     field = linear.section.field
@@ -103,7 +103,7 @@ def kernel(
     for j, image in enumerate(images):
         system.add(j, image)
     weights = Matrix.scattered(field, system.kernel, len(basis))
-    return list((weights @ Matrix.scattered(field, basis, len(linear.slots))).sparse)
+    return list((weights @ Matrix.scattered(field, basis, len(linear.components))).sparse)
 
 
 def elementary_forms(linear: Linear, window: Window) -> list[Table]:
@@ -111,9 +111,9 @@ def elementary_forms(linear: Linear, window: Window) -> list[Table]:
     section = linear.section
     forms = []
     for power in window.powers:
-        for slot in (linear.slots[i] for i in linear.holders(power)):
-            form = linear.variable(slot) * section.basis(power)
-            forms.append(form if slot.is_uniform else section.reading(form))
+        for component in (linear.components[i] for i in linear.holders(power)):
+            form = linear.variable(component) * section.basis(power)
+            forms.append(form if component.is_uniform else section.reading(form))
     return forms
 
 
