@@ -80,6 +80,13 @@ class Derived(Result):
         return self.degree is not None and bool(self.method.amplitude_degree or self.problem.small)
 
     @property
+    def linear_order(self) -> int:
+        """The highest order of a linear term that is kept."""
+        if self.total is None:
+            return self.order
+        return min(self.order, self.total - self.method.amplitude_degree)
+
+    @property
     def values_matter(self) -> bool:
         """Whether a value can change which roots, functions and resonances there are."""
         problem = self.problem
@@ -135,10 +142,7 @@ class Derived(Result):
         """The lowest derivative orders of the omitted linear and nonlinear terms."""
         if self.has_remainder:
             return self.omissions.orders
-        linear = min(
-            self.order + 1, (self.total or self.order + 1) + 1 - self.method.amplitude_degree
-        )
-        return Omitted(linear, 0 if self.counts_degree else self.order + 1)
+        return Omitted(self.linear_order + 1, 0 if self.counts_degree else self.order + 1)
 
     def notes(self) -> list[str]:
         """What must be said beside this result, for it not to mislead."""

@@ -32,3 +32,9 @@ def steps(stage: str, items: Collection[Step]) -> Iterator[Step]:
         yield item
         if callback:
             callback(stage, done, len(items))
+
+
+def report(stage: str, done: int, total: int) -> None:
+    """Report the progress of work that is not a plain loop."""
+    if callback := _CALLBACK.get():
+        callback(stage, done, total)

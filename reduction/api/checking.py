@@ -11,8 +11,8 @@ from reduction.problem.values import Values
 
 if TYPE_CHECKING:
     from reduction.accuracy.bound import Bounds
-    from reduction.check.measures import Run
-    from reduction.check.report import Report
+    from reduction.checks.measure import Run
+    from reduction.checks.report import Report
 
 
 def _derived(model: Any) -> Derived:
@@ -23,7 +23,7 @@ def _derived(model: Any) -> Derived:
 
 def check(model: Model, values: Values | None = None) -> Report:
     """Test a model at its [values], overridden by `values`."""
-    from reduction.check.checks import run_checks
+    from reduction.checks.sequence import run_checks
 
     return run_checks(_derived(model), values)
 
@@ -32,7 +32,7 @@ def simulate(
     model: Model, wavenumber: float, amplitude: float, values: Values | None = None
 ) -> Run:
     """Run the microscale system and `model` at one wavenumber and amplitude."""
-    from reduction.check.simulation import single_run
+    from reduction.checks.simulation import single_run
 
     return single_run(_derived(model), wavenumber, amplitude, values)
 

@@ -32,8 +32,8 @@ from reduction.typeset.encoding import printable
 from reduction.typeset.notation import Reader
 
 if TYPE_CHECKING:
-    from reduction.numerics.rhs import RightHandSide
-    from reduction.solving.solution import Solution
+    from reduction.arrays.right_hand_side import RightHandSide
+    from reduction.solve.solution import Solution
 
 
 class Model:
@@ -214,7 +214,7 @@ class Model:
 
         Derivatives are spectral on a periodic box, whose sides are 2π unless `lengths` are given.
         """
-        from reduction.numerics.rhs import RightHandSide
+        from reduction.arrays.right_hand_side import RightHandSide
 
         return RightHandSide(self.derived, values, lengths)
 
@@ -235,7 +235,7 @@ class Model:
         `compare` runs the microscale system too. `regularised` is True or a value of ℓ², to run the
         regularised form. A run that ends early warns, and gives the solution so far.
         """
-        from reduction.solving.run import solve
+        from reduction.solve.run import solve
 
         found = solve(self.derived, initial, time, lengths, points, values, compare, regularised)
         if found.stopped:
@@ -244,7 +244,7 @@ class Model:
 
     def to_py_pde(self, values: Mapping[str, Any] | None = None, **options: Any) -> Any:
         """The slow PDE as a `pde.PDE`, which is given the `options`, such as `bc`."""
-        from reduction.solving.export import to_py_pde
+        from reduction.solve.export import to_py_pde
 
         return to_py_pde(self.derived, values, options)
 

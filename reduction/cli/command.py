@@ -17,6 +17,7 @@ from reduction.api.model import Model
 from reduction.api.system import System
 from reduction.cli import solve
 from reduction.cli.assignments import assignments
+from reduction.cli.images import format_of, write_image
 from reduction.cli.terminal import ProgressLine, aside, check_writable, write_file
 from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
@@ -121,9 +122,9 @@ def _derive(options: argparse.Namespace) -> tuple[str, int]:
     model = _cautioned(options)
     if options.format == "json":
         return json_result.write(model, options.remainder, options.form), 0
-    errors = (
-        [model.remainder if model.has_remainder else model.residual()] if options.remainder else []
-    )
+    errors = []
+    if options.remainder:
+        errors = [model.remainder if model.has_remainder else model.residual()]
     beside = [factor for error in errors for factor in error.divisors]
     if options.format == "latex":
         written = latex.model_latex(model, options.fields, beside, options.form)
@@ -133,11 +134,11 @@ def _derive(options: argparse.Namespace) -> tuple[str, int]:
 
 
 def _check(options: argparse.Namespace) -> tuple[str, int]:
-    from reduction.numerics import plot
+    from reduction.checks.plot import figure_of
 
     if options.plot:
         check_writable(options.plot)
-        kind = plot.format_of(options.plot)
+        format_of(options.plot)
     system, settings = System.load(options.model), _settings(options)
     # A value for an amplitude or a coordinate states the base state; it is no substitution.
     states = {*system.fields, *system.to_dict().get("slow", ()), *system.space}
@@ -145,7 +146,7 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     state = {name: settings.pop(name) for name in states & settings.keys()}
     report = check(_model(options, system, settings), state)
     if options.plot:
-        write_file(options.plot, plot.render(plot.figure_of(report), kind))
+        write_image(options.plot, figure_of(report))
     written = report.to_json() if options.format == "json" else str(report)
     return written, FAILED if report.failures else 0
 

@@ -8,16 +8,17 @@ import warnings
 from typing import TYPE_CHECKING
 
 from reduction.cli.assignments import assignments
+from reduction.cli.images import format_of, write_image
 from reduction.cli.terminal import check_writable, write_file
 from reduction.derived import Derived
 from reduction.errors import ModelError
 
 if TYPE_CHECKING:
-    from reduction.solving.solution import Solution
+    from reduction.solve.solution import Solution
 
 
 def add_options(command: argparse.ArgumentParser) -> None:
-    """Those beyond the choice of a model."""
+    """Add the options that go beyond the choice of a model."""
     option = command.add_argument
     option(
         "--initial",
@@ -47,8 +48,6 @@ def add_options(command: argparse.ArgumentParser) -> None:
 
 def check_files(options: argparse.Namespace) -> None:
     """Refuse a bad path or format before the work is done."""
-    from reduction.numerics.plot import format_of
-
     names = [name for name in (options.arrays, options.plot) if name is not None]
     for name in names:
         check_writable(name, keep=options.model)
@@ -60,8 +59,7 @@ def check_files(options: argparse.Namespace) -> None:
 
 def run(model: Derived, options: argparse.Namespace) -> Solution:
     """Solve, and write the files, even for a run that ended early."""
-    from reduction.numerics.plot import format_of, render
-    from reduction.solving.run import solve
+    from reduction.solve.run import solve
 
     solution = solve(
         model,
@@ -79,5 +77,5 @@ def run(model: Derived, options: argparse.Namespace) -> Solution:
     if options.arrays:
         write_file(options.arrays, solution.to_npz())
     if options.plot:
-        write_file(options.plot, render(solution.figure(), format_of(options.plot)))
+        write_image(options.plot, solution.figure())
     return solution

@@ -1,0 +1,151 @@
+"""The periodic grid, with derivatives by real Fourier transforms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reduction.jets import Index, Jet, conjugate_of
+
+Array = NDArray[Any]
+State = Mapping[str, Array]
+"""Arrays by name. The last axes of each are the grid's."""
+Jets = Callable[[Jet], Any]
+Derivatives = Callable[[Index], Array]
+
+_DENSE = 24
+"""Up to this many points a side, a matrix is faster than two transforms. It needs an odd number."""
+
+
+def wave(wavevector: Iterable[Any], counts: Index) -> Any:
+    """What a derivative multiplies a wave by: (ik)^n."""
+    return prod((1j * k) ** n for k, n in zip(wavevector, counts, strict=True) if n)
+
+
+def real_if_close(values: Array) -> Array:
+    """An array as real numbers, if its imaginary part is only rounding."""
+    is_real = np.abs(values.imag).max(initial=0) <= 1e-13 * np.abs(values).max(initial=0)
+    return values.real if is_real else values
+
+
+def jets_of(state: State, differentiate: Callable[[Array], Derivatives]) -> Jets:
+    """The derivatives of some arrays, each computed once. Those of conj(A) follow from A."""
+    derivatives = cache(lambda name: differentiate(state[name]))
+
+    @cache
+    def find(name: str, counts: Index) -> Array:
+        if own := conjugate_of(name):
+            return find(own, counts).conjugate()
+        return derivatives(name)(counts) if any(counts) else state[name]
+
+    return lambda jet: find(jet.name, jet.counts)
+
+
+class Grid:
+    """A box with these `sides`, by name, sampled at `shape` points. The last may be `phases`.
+
+    `unseen` large directions have no side. They are laid obliquely in the box if `oblique`, so
+    that every term of an equation acts; otherwise nothing varies along them.
+    """
+
+    def __init__(
+        self,
+        sides: Mapping[str, float],
+        shape: Sequence[int],
+        unseen: int = 0,
+        oblique: bool = False,
+        phases: int = 0,
+    ) -> None:
+        self.sides, self.shape, self.phases = dict(sides), tuple(shape), phases
+        self.axes = tuple(range(-len(shape), 0))
+        self.lines = {x: np.arange(n) * (sides[x] / n) for x, n in zip(sides, shape, strict=True)}
+        self.points = dict(zip(sides, np.ix_(*self.lines.values()), strict=True))
+        counts = [np.fft.fftfreq(n, 1 / n).round() for n in shape[:-1]]
+        self.counts = np.ix_(*counts, *(np.arange(n // 2 + 1.0) for n in shape[-1:]))
+        """For each side, how many waves of each mode fit in it."""
+        waves = [2 * np.pi / sides[x] * n for x, n in zip(sides, self.counts, strict=True)]
+        self.wavenumbers = waves[: len(shape) - phases]
+        self.harmonics = waves[len(shape) - phases :]
+        for angle in range(1, unseen + 1):
+            across = np.cos(angle) * waves[0] + np.sin(angle) * waves[len(shape) - phases - 1]
+            self.wavenumbers.append(across if oblique else 0 * across)
+        even = [(k, n) for k, n in zip(self.counts, shape, strict=True) if n % 2 == 0]
+        self.kept = prod(2 * abs(k) < n for k, n in even)
+        """Zero for a wave with just two points, whose slope the grid cannot tell."""
+        self._is_small = not (unseen or even) and len(shape) <= 2 and max((0, *shape)) <= _DENSE
+        self._matrix = cache(self._differentiation)
+        self._wave = cache(partial(wave, [*self.wavenumbers, *self.harmonics]))
+
+    def __str__(self) -> str:
+        return " × ".join(map(str, self.shape)) + " points"
+
+    def resized(self, shape: Sequence[int]) -> Grid:
+        """The same box with other points."""
+        return Grid(self.sides, shape)
+
+    def modes(self, values: Array) -> Array:
+        """The transform of a real array."""
+        if len(self.shape) == 1:
+            return np.fft.rfft(values)
+        return np.fft.rfftn(values, axes=self.axes) if self.shape else values
+
+    def values(self, modes: Array) -> Array:
+        """The inverse of `modes`."""
+        if len(self.shape) == 1:
+            return np.fft.irfft(modes, self.shape[0])
+        return np.fft.irfftn(modes, self.shape, self.axes) if self.shape else modes
+
+    def filtered(self, *terms: tuple[Any, Array]) -> Array:
+        """A sum of arrays, each with its modes times a factor that keeps real arrays real."""
+        if not any(np.ndim(factor) for factor, _ in terms):
+            return np.asarray(sum(factor * values for factor, values in terms))
+        if any(np.iscomplexobj(values) for _, values in terms):
+            real = self.filtered(*((factor, values.real) for factor, values in terms))
+            return real + 1j * self.filtered(*((factor, values.imag) for factor, values in terms))
+        return self.values(np.asarray(sum(factor * self.modes(values) for factor, values in terms)))
+
+    def derivatives(self, values: Array) -> Derivatives:
+        """The derivative of an array for any counts in the directions and then the phases."""
+        if self._is_small:
+            return partial(self._by_matrices, values)
+        if np.iscomplexobj(values):
+            real, imaginary = self.derivatives(values.real), self.derivatives(values.imag)
+            return lambda counts: real(counts) + 1j * imaginary(counts)
+        modes = self.modes(values)
+        return lambda counts: self.values(modes * self._wave(counts))
+
+    def jets(self, state: State) -> Jets:
+        """The derivatives of a state in the large directions."""
+        return jets_of(state, self.derivatives)
+
+    def _by_matrices(self, values: Array, counts: Index) -> Array:
+        if counts[-1]:
+            values = values @ self._matrix(-1, counts[-1])
+        return self._matrix(0, counts[0]).T @ values if any(counts[:-1]) else values
+
+    def _differentiation(self, axis: int, count: int) -> Array:
+        size = self.shape[axis]
+        k = 2 * np.pi * np.fft.rfftfreq(size, list(self.sides.values())[axis] / size)
+        return np.fft.irfft(np.fft.rfft(np.eye(size)) * wave([k], (count,)), size)
+
+    def mean(self, values: Array) -> Array:
+        """The mean over the box, in a shape that broadcasts."""
+        return np.asarray(np.mean(values, axis=self.axes, keepdims=True))
+
+    def spectrum(self, values: Array) -> Array:
+        """The largest size that each mode has in any of the arrays in a stack."""
+        parts = np.array([values.real, values.imag]) if np.iscomplexobj(values) else values
+        sizes = np.abs(self.modes(parts.reshape(-1, *self.shape)))
+        return np.asarray(sizes.max(axis=0) / prod(self.shape))
+
+    def place(self, index: int) -> str:
+        """The point with this flat index, as words to follow a clause."""
+        if not self.shape:
+            return ""
+        at = zip(self.lines.items(), np.unravel_index(index, self.shape), strict=True)
+        return " at " + ", ".join(f"{name} = {line[i]:.4g}" for (name, line), i in at)

@@ -1,0 +1,183 @@
+"""Collocation at the five Radau points, as a SciPy `OdeSolver`.
+
+The method and its error estimate are those of Hairer & Wanner, Solving Ordinary Differential
+Equations II, section IV.8. SciPy's own Radau has no hook for a Jacobian that is never formed, nor
+for measuring each unknown on a scale that changes, and a stiff PDE needs both.
+
+A step of length h seeks the increments Z at the nodes, with  A⁻¹Z/h = f(t + h c, u + Z).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.integrate import DenseOutput, OdeSolver
+from scipy.special import roots_jacobi
+
+from reduction.arrays.evolution import RealForm
+from reduction.arrays.grid import Array
+from reduction.arrays.integrator import Method
+from reduction.arrays.resolvent import Resolvent, Solve, Unconverged
+
+_STAGES = 5
+_NODES = np.append((roots_jacobi(_STAGES - 1, 1, 0)[0] + 1) / 2, 1.0)
+_POWERS = np.arange(1, _STAGES + 1)
+_TO_POLYNOMIAL = np.linalg.inv(np.power.outer(_NODES, _POWERS))
+_TO_SLOPES = (_POWERS * np.power.outer(_NODES, _POWERS - 1)) @ _TO_POLYNOMIAL
+"""A⁻¹, whose eigenvectors decouple Newton's equations."""
+_SHIFTS, _VECTORS = np.linalg.eig(_TO_SLOPES)
+_SOLVED = np.argsort(_SHIFTS.imag)[_STAGES // 2 :]
+"""The real eigenvalue, and then one of each conjugate pair."""
+_DECOUPLE = np.linalg.inv(_VECTORS)[_SOLVED]
+_COUPLE = _VECTORS[:, _SOLVED] * np.where(_SHIFTS[_SOLVED].imag, 2, 1)
+
+_NEWTON_STEPS, _NEWTON_TOLERANCE = 8, 1e-3
+_FEWEST_STEPS = 20
+_SHORTEST_STEP = 1e-11
+"""A step this share of the time so far has shrunk to nothing."""
+_FIRST_TOUCH = 1e-9
+"""Over this share of the run, an unknown may leave zero with no test, having no scale yet."""
+_ROUNDING, _UNDERFLOW = 1e-15, 1e-280
+
+StepLimit = Callable[[float, Array, float], float]
+"""Shortens a step that is proposed from a time and a stack."""
+
+
+def _mixed(matrix: Array, stages: Array) -> Array:
+    """A matrix applied along the second axis."""
+    flat = matrix @ stages.reshape(*stages.shape[:2], -1)
+    return np.asarray(flat.reshape(len(stages), len(matrix), *stages.shape[2:]))
+
+
+class _Polynomial(DenseOutput):  # type: ignore[misc]
+    """The collocation polynomial of one step."""
+
+    def __init__(self, start: float, end: float, stack: Array, Z: Array) -> None:
+        super().__init__(start, end)
+        self._stack, self._coefficients = stack, _mixed(_TO_POLYNOMIAL, Z)
+
+    def stacks(self, times: Array) -> Array:
+        """The states at some times, along a second axis."""
+        powers = np.power.outer((times - self.t_old) / (self.t - self.t_old), _POWERS)
+        return np.asarray(self._stack[:, np.newaxis] + _mixed(powers, self._coefficients))
+
+    def _call_impl(self, t: Array) -> Array:
+        return self.stacks(np.atleast_1d(t)).ravel()
+
+
+class Radau(OdeSolver):  # type: ignore[misc]
+    """Each unknown's mean, and its waves, are held to `tolerance` of their own present size."""
+
+    def __init__(
+        self,
+        form: RealForm,
+        stack: Array,
+        times: Array,
+        tolerance: float,
+        limit: StepLimit | None = None,
+    ) -> None:
+        super().__init__(form.rate, times[0], stack.ravel(), times[-1], vectorized=False)
+        self._form, self._tolerance, self._limit = form, tolerance, limit
+        self._span = float(times[-1] - times[0])
+        self._step = self._span / _FEWEST_STEPS**2
+        self._jitter = 1 + _ROUNDING * np.random.default_rng(0).uniform(-1, 1, stack.shape)
+        self._resolvent: Resolvent | None = None
+        self._solves: tuple[float, list[Solve]] = (0.0, [])
+        self._polynomial: _Polynomial | None = None
+
+    @classmethod
+    def to(cls, tolerance: float, limit: StepLimit | None = None) -> Method:
+        """This method at one tolerance."""
+        return partial(cls, tolerance=tolerance, limit=limit)
+
+    def _sizes(self, stacks: Array) -> Array:
+        """For each row, the size of its unknown's mean and of its waves, along a last axis."""
+        means = self._form.grid.mean(stacks)
+        parts = [np.abs(part).reshape(len(part), -1).max(axis=1) for part in (means, stacks - means)]
+        sizes = np.stack(parts, axis=1)
+        for rows in self._form.rows.values():
+            sizes[rows] = sizes[rows].max(axis=0)
+        return sizes
+
+    def _allowed(self, sizes: Array, noise: Array) -> Array:
+        """The error allowed in means and in waves, which is never below their rounding error."""
+        whole = sizes.sum(axis=1, keepdims=True)
+        floor = 10 * (noise.sum(axis=1, keepdims=True) + _ROUNDING * whole) + _UNDERFLOW
+        return np.asarray(self._tolerance * np.hstack([whole, sizes[:, 1:]]) + floor)
+
+    def _solvers(self, step: float, stack: Array) -> list[Solve]:
+        if self._resolvent is None:
+            scales = self._sizes(stack).sum(axis=1)
+            scales = np.where(scales > _UNDERFLOW, scales, scales.max() or 1.0)
+            column = scales.reshape(-1, *[1] * (stack.ndim - 1))
+            self._resolvent, self._solves = Resolvent(self._form, self.t, stack, column), (0.0, [])
+        if self._solves[0] != step:
+            self._solves = step, [self._resolvent(shift / step) for shift in _SHIFTS[_SOLVED]]
+        return self._solves[1]
+
+    def _attempt(self, step: float, stack: Array, rates: Array) -> tuple[Array, float, int]:
+        """Z, its error over that allowed, and the count of Newton's steps; or `Unconverged`."""
+        solves, times = self._solvers(step, stack), self.t + step * _NODES
+        sizes, noise = self._sizes(stack), self._sizes(solves[0](rates[:, 1] - rates[:, 0]).real)
+        is_tested = sizes.any(axis=1) | (step > _FIRST_TOUCH * self._span)
+        start = stack[:, np.newaxis]
+        Z = np.zeros((len(stack), _STAGES, *stack.shape[1:]))
+        if self._polynomial:
+            Z = self._polynomial.stacks(times) - start
+        times, last = times.reshape(-1, *[1] * (stack.ndim - 1)), np.inf
+        for count in range(1, _NEWTON_STEPS + 1):
+            left = self._form.rate(times, start + Z) - _mixed(_TO_SLOPES, Z) / step
+            parts = _mixed(_DECOUPLE, left)
+            solved = np.stack([solve(parts[:, j]) for j, solve in enumerate(solves)], axis=1)
+            change = _mixed(_COUPLE, solved).real
+            Z = Z + change
+            allowed = self._allowed(np.maximum(sizes, self._sizes(stack + Z[:, -1])), noise)
+            size = (self._sizes(change) / allowed)[is_tested].max(initial=0)
+            if not size < max(last, 1):
+                break
+            remaining = size * size / last if count > 1 else size
+            is_at_rounding = last / 2 < size < 1
+            if remaining < _NEWTON_TOLERANCE or is_at_rounding:
+                defect = rates[:, 0] - _mixed(_TO_POLYNOMIAL[:1], Z)[:, 0] / step
+                error = self._sizes(solves[0](defect).real) / allowed
+                return Z, float(error[is_tested].max(initial=0)), count
+            last = size
+        raise Unconverged
+
+    def _step_impl(self) -> tuple[bool, str | None]:
+        stack = self.y.reshape(self._form.shape)
+        rates = self._form.rate(self.t, np.stack([stack, stack * self._jitter], axis=1))
+        step, is_fresh = min(self._step, self._span / _FEWEST_STEPS), self._resolvent is None
+        if self._limit:
+            step = self._limit(self.t, stack, step)
+        while step > _SHORTEST_STEP * abs(self.t) + _UNDERFLOW:
+            step = min(step, self.t_bound - self.t)
+            try:
+                Z, error, count = self._attempt(step, stack, rates)
+            except Unconverged:
+                if is_fresh:
+                    step /= 2
+                else:
+                    self._resolvent, is_fresh = None, True
+                continue
+            factor = float(np.clip(0.8 * (error or 1e-10) ** (-1 / (_STAGES + 1)), 0.1, 5))
+            if error <= 1:
+                self._accept(step, stack, Z)
+                # A step of the same length reuses its factors.
+                self._step = step if 0.9 < factor < 1.3 else step * factor
+                if count > 3:
+                    self._resolvent = None
+                return True, None
+            step *= factor if np.isfinite(factor) else 0.1
+        return False, self.TOO_SMALL_STEP
+
+    def _accept(self, step: float, stack: Array, Z: Array) -> None:
+        end = self.t_bound if self.t_bound - self.t <= step * (1 + 1e-9) else self.t + step
+        self._polynomial = _Polynomial(self.t, end, stack, Z)
+        self.t, self.y = end, (stack + Z[:, -1]).ravel()
+
+    def _dense_output_impl(self) -> Any:
+        return self._polynomial

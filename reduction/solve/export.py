@@ -1,0 +1,69 @@
+"""A slow PDE as an equation for py-pde."""
+
+from __future__ import annotations
+
+import keyword
+from typing import Any
+
+from multinom import Table
+from reduction.coefficients.approximation import with_symbols
+from reduction.derived import Derived
+from reduction.errors import MissingExtraError, UnsupportedError, require
+from reduction.jets import Jet, conjugate_of
+from reduction.arrays.right_hand_side import warn_of_zeros
+from reduction.arrays.tables import TableEvaluator
+from reduction.problem.values import Values, known_values
+
+_AXES = "xyz"
+_TAKEN = {"t", "I", "E", "pi", "exp", "log", "sin", "cos", "sqrt", "conjugate", "none", "bc_args"}
+_PARSER = {"Float", "Integer", "Symbol", "Function"}
+"""py-pde's parser needs these names too."""
+
+
+def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) -> Any:
+    """See `Model.to_py_pde`."""
+    try:
+        pde, sympy = require("pde", "to_py_pde"), require("sympy", "to_py_pde")
+    except MissingExtraError:
+        raise MissingExtraError("to_py_pde needs py-pde: run `pip install py-pde`") from None
+    model, values = model.with_formulas(values)
+    problem, directions = model.problem, model.problem.space.names
+    if len(directions) > len(_AXES):
+        raise UnsupportedError("py-pde's grids have at most three directions")
+    TableEvaluator(problem, model.equations, values)  # This names any missing value.
+    warn_of_zeros(model, values)
+    names = _names(model)
+    images = {x: sympy.Symbol(axis) for x, axis in zip(directions, _AXES, strict=False)}
+    images |= {name: sympy.Symbol(names[name]) for name in problem.base.amplitudes}
+    known = with_symbols(problem.symbols, known_values(problem, values))
+    images |= {name: sympy.Rational(value) for name, value in known.items()}
+
+    def derivative(jet: Jet) -> Any:
+        own = conjugate_of(jet.name)
+        found = sympy.Symbol(names[own or jet.name])
+        # Second derivatives go first, since a boundary condition is put on each operand.
+        operators = [
+            f"d2_d{x}2" for x, n in zip(_AXES, jet.counts, strict=False) for _ in range(n // 2)
+        ]
+        operators += [f"d_d{x}" for x, n in zip(_AXES, jet.counts, strict=False) if n % 2]
+        for operator in operators:
+            found = sympy.Function(operator)(found)
+        return sympy.conjugate(found) if own else found
+
+    def written(table: Table) -> str:
+        expression = table.evaluate(derivative, lambda c: c.to_sympy(images))
+        return str(sympy.nfloat(expression, 17))
+
+    return pde.PDE({names[n]: written(table) for n, table in model.equations.items()}, **options)
+
+
+def _names(model: Derived) -> dict[str, str]:
+    """An amplitude's own name, with underscores added if py-pde has another use for it."""
+    taken = {*_TAKEN, *_PARSER, *keyword.kwlist, *_AXES[: max(1, len(model.problem.space.names))]}
+    names = {}
+    for name in model.equations:
+        new = name
+        while new in taken or (new != name and new in model.equations):
+            new += "_"
+        names[name] = new
+    return names

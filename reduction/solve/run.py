@@ -1,0 +1,188 @@
+"""`solve`: from a model and an initial state to a solution."""
+
+from __future__ import annotations
+
+import warnings
+from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from reduction.arrays.grid import Array, Grid, State
+from reduction.arrays.integrator import Cause, Monitor, Stop, Trajectory, integrate, size_of
+from reduction.arrays.paired import Pair, component_tables
+from reduction.arrays.radau import Radau
+from reduction.arrays.right_hand_side import box_sides
+from reduction.arrays.slow_pde import RightSides, SlowPDE, expanded_shares, flux_shares
+from reduction.derived import Derived
+from reduction.errors import ModelError, SlowPDEError, UnsupportedError
+from reduction.problem.samples import number
+from reduction.problem.values import Values
+from reduction.reading.adapters import as_text
+from reduction.reading.names import TIME
+from reduction.solve.frozen import Frozen
+from reduction.solve.initial import Initial
+from reduction.solve.monitors import COARSE, FINE, BlowUp, Conditions, Resolution
+from reduction.solve.remedies import ill_posed
+from reduction.solve.resolution import MOST, first_grid, given_shape
+from reduction.solve.solution import Solution
+
+_TOLERANCE = 1e-6
+"""The relative error allowed in one step."""
+_INTERVALS = (1000, 400, 60)
+"""Between the times that are kept: with no direction, with one and with two."""
+
+
+def solve(
+    model: Derived,
+    initial: Mapping[Any, Any],
+    time: Any,
+    lengths: Any = None,
+    points: int | Sequence[int] | None = None,
+    values: Values | None = None,
+    compare: bool = False,
+    regularised: Any = False,
+) -> Solution:
+    """See `Model.solve`."""
+    model, values = model.with_formulas(values)
+    names = model.problem.space.names
+    if len(names) > 2:
+        raise UnsupportedError("solve takes at most two directions; use to_py_pde or to_numpy")
+    times = np.linspace(0, _positive(model, time, "time"), _INTERVALS[len(names)] + 1)
+    if lengths is not None:
+        lengths = [_positive(model, length, "length") for length in _each(lengths, names)]
+    box = box_sides(model.problem, lengths, len(names))
+    sides = RightSides(model, values, expanded_shares(model.equations))
+    state = Initial(model, values, initial)
+    shape = given_shape(None if points is None else _each(points, names), state, len(names))
+    grid, stop = first_grid(sides, state, box, shape)
+    start = state.amplitudes(grid)
+    Conditions(SlowPDE(sides, grid), start)
+    sides = _well_posed(_in_flux_form(sides, grid, start), grid, start, regularised)
+    if compare:
+        _pair(SlowPDE(sides, grid), state)
+    if stop:
+        run = Trajectory(times[:1], {name: u[np.newaxis] for name, u in start.items()}, stop)
+    else:
+        grid, run = _resolved_run(sides, state, grid, times, is_free=not shape)
+    equation, notes = SlowPDE(sides, grid), []
+    if state.of_fields:
+        notes.append(f"The initial fields give the amplitudes {state.how}")
+    if sides.length_squared:
+        notes.append(f"Regularised, with ℓ² = {sides.length_squared:.6g}")
+    if compare and not state.of_fields:
+        notes.append("The microscale system starts from the model's own fields")
+    system = _system_run(_pair(equation, state), state, run) if compare else None
+    return Solution(equation, run, notes, system)
+
+
+def _each(given: Any, names: Sequence[str]) -> list[Any]:
+    """One value serves every direction."""
+    listed = list(given) if isinstance(given, list | tuple) or np.ndim(given) else [given]
+    if listed and not names:
+        raise ModelError("this model has no direction, so it takes no length and no points")
+    return listed * len(names) if len(listed) == 1 else listed
+
+
+def _positive(model: Derived, given: Any, what: str) -> float:
+    value = number(model.problem.parsed, text := as_text(given, what), what)
+    if not 1e-100 < value < 1e100:
+        raise ModelError(f"{what} must be a positive number in floating point, not {text[:40]}")
+    return float(value)
+
+
+def _in_flux_form(expanded: RightSides, grid: Grid, start: State) -> RightSides:
+    """The flux form if it has a value at the start. It can hold a logarithm that the PDE lacks."""
+    forms = [expanded]
+    with suppress(SlowPDEError):
+        forms.insert(0, RightSides(expanded.model, expanded.values, flux_shares(expanded.model)))
+    for sides in forms:
+        with np.errstate(all="ignore"):
+            if np.isfinite(size_of(SlowPDE(sides, grid).rates(0.0, start))):
+                return sides
+    raise ModelError("the model has no finite value at the initial state")
+
+
+def _well_posed(sides: RightSides, grid: Grid, start: State, regularised: Any) -> RightSides:
+    """The form that was asked for, once it is seen to be well-posed at the start."""
+    frozen = Frozen(sides.model, sides.values, grid)
+    if regularised is False or regularised is None:
+        if (point := frozen.fault(0.0, start)) is not None:
+            raise ill_posed(frozen, start, point)
+        return sides
+    if not grid.shape:
+        raise UnsupportedError("the regularised form needs amplitudes that vary in space")
+    if regularised is True:
+        if (found := frozen.length_squared(start)) is None:
+            raise UnsupportedError("no ℓ² > 0 was found that regularises this order; choose one")
+        return sides.regularised(found)
+    chosen = _positive(sides.model, regularised, "regularised")
+    if (point := frozen.fault(0.0, start, chosen)) is not None:
+        where = frozen.where(0.0, start, point)
+        raise UnsupportedError(f"with ℓ² = {chosen:.6g} the regularised form is still ill-posed{where}")
+    return sides.regularised(chosen)
+
+
+def _resolved_run(
+    sides: RightSides, state: Initial, grid: Grid, times: Array, is_free: bool
+) -> tuple[Grid, Trajectory]:
+    """A run, which starts again with twice the points while it needs them, if its grid `is_free`."""
+    is_diagonal = sides.is_linear and not sides.rates.coordinates.keys() - {TIME}
+    while True:
+        equation, start = SlowPDE(sides, grid), state.amplitudes(grid)
+        can_grow = [is_free and n < MOST[len(grid.shape)] for n in grid.shape]
+        monitors: list[Monitor] = [BlowUp(start), Conditions(equation, start)]
+        if grid.shape and not is_diagonal:
+            resolution = Resolution(grid, start, [FINE if grows else COARSE for grows in can_grow])
+            monitors.append(resolution)
+            if not any(can_grow) and resolution.tails.max() > COARSE:
+                warnings.warn(
+                    f"the initial state has waves near the finest that {grid} hold, which are not "
+                    "followed accurately",
+                    stacklevel=4,
+                )
+        stage = f"solve on {grid}" if grid.shape else "solve"
+        run = _explained(integrate(equation, start, times, Radau.to(_TOLERANCE), monitors, stage), equation)
+        axes = run.stop.axes if run.stop else ()
+        if not axes or not all(can_grow[i] for i in axes):
+            return grid, run
+        grid = grid.resized([2 * n if i in axes else n for i, n in enumerate(grid.shape)])
+
+
+def _explained(run: Trajectory, equation: SlowPDE) -> Trajectory:
+    """A run may fail because it has moved to states at which the model is ill-posed."""
+    if not run.stop or run.stop.cause == Cause.INVALID_STATE:
+        return run
+    frozen = Frozen(equation.model, equation.sides.values, equation.grid)
+    time, state = run.times[-1], run.state(-1)
+    if (point := frozen.fault(time, state, equation.sides.length_squared)) is None:
+        return run
+    where = frozen.where(time, state, point)
+    reason = f"short waves blow up, as the model has become ill-posed{where}"
+    return run._replace(stop=Stop(Cause.INVALID_STATE, reason))
+
+
+def _pair(equation: SlowPDE, state: Initial) -> Pair:
+    """The model beside its system, or a refusal to compare them."""
+    problem = equation.model.problem
+    if not problem.section.is_finite:
+        raise UnsupportedError("the microscale system has a cross-section, so it cannot be compared")
+    problem.clock.require_derivatives(
+        "the microscale system is in discrete time, so it cannot be compared"
+    )
+    pair = Pair(equation, component_tables(equation.model))
+    if state.of_fields:
+        state.require(set(pair.system.names))
+    return pair
+
+
+def _system_run(pair: Pair, state: Initial, run: Trajectory) -> Trajectory:
+    """From the fields that were given, or else from those of the initial amplitudes."""
+    grid = pair.slow.grid
+    given = state.on(grid) if state.of_fields else pair.lifted(0.0, run.state(0))
+    start = {name: given[name] for name in pair.system.names}
+    monitors: list[Monitor] = [BlowUp(start)]
+    if grid.shape and not pair.slow.model.problem.is_linear:
+        monitors.append(Resolution(grid, start, [COARSE] * len(grid.shape)))
+    return integrate(pair.system, start, run.times, Radau.to(_TOLERANCE), monitors, "microscale")

@@ -1,0 +1,169 @@
+"""What a run gives: the amplitudes, the microscale fields, and an account of both."""
+
+from __future__ import annotations
+
+import io
+import math
+import zipfile
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reduction.errors import ModelError
+from reduction.arrays.grid import Array
+from reduction.numerics.rhs import TableEvaluator
+from reduction.output.text import title
+from reduction.reading.definition import check_members
+from reduction.reading.names import TIME
+from reduction.solving import picture
+from reduction.solving.compare import Comparison
+from reduction.solving.equation import Equation
+from reduction.solving.formulas import Formulas, shown
+from reduction.solving.initial import real_if_close
+from reduction.solving.watch import Run
+from reduction.typeset.encoding import printable
+from reduction.typeset.text import Text
+
+_AT_ONCE = 20_000
+"""The points at which a field is evaluated together, since each of its products is kept."""
+
+
+class Solution:
+    """A slow PDE's solution at the times `t`, on the points that `space` has for each direction.
+
+    Each of the `amplitudes` is an array with time first; `solution["h"]` gives one too. `stopped`
+    says why the run ended early, and is None if it did not.
+    """
+
+    def __init__(
+        self, equation: SlowPDE, run: Trajectory, notes: list[str], system: Trajectory | None
+    ) -> None:
+        self._model, self._values = equation.model, equation.sides.values
+        self._grid, self._conserved, self._notes = equation.grid, equation.sides.conserved, notes
+        self.t, self.space, self.amplitudes = run.times, equation.grid.lines, run.states
+        self.stopped = run.ending
+        self.microscale: dict[str, Array] = {}
+        if system:
+            shared = np.isin(system.times, run.times)
+            self.microscale = {u: system.states[u][shared] for u in self._model.problem.fields}
+            if system.ending and not self.stopped:
+                self.stopped = f"in the microscale run {system.ending}"
+
+    def __getitem__(self, name: str) -> Array:
+        check_members([name], self.amplitudes, "solution", "amplitude")
+        return self.amplitudes[name]
+
+    @cached_property
+    def _coordinates(self) -> dict[str, Array]:
+        return {TIME: self.t.reshape(-1, *[1] * len(self.space)), **self._grid.points}
+
+    def field(self, name: str, /, **across: Any) -> Array:
+        """One microscale field, with time first.
+
+        It is taken at the given value of each of the section's variables, which may be an array
+        like an amplitude's. If none is given, last axes run over the points in `across`.
+        """
+        problem = self._model.problem
+        check_members([name], problem.fields, "field", "field")
+        if across and set(across) != set(problem.space.across):
+            wanted = ", ".join(problem.space.across) or "none"
+            raise ModelError(f"field: give each of the section's variables ({wanted}), or none")
+        count = 0 if across or name in problem.definition.uniform else len(problem.space.across)
+        more = (..., *[np.newaxis] * count)
+        at = {x: points[more] for x, points in self._coordinates.items()}
+        at |= self.across if count else {y: np.asarray(value) for y, value in across.items()}
+        shape = np.broadcast_shapes(*map(np.shape, at.values()))
+        evaluate = TableEvaluator(problem, {name: self._model.fields[name]}, self._values)
+
+        def during(times: slice) -> Array:
+            jets = self._grid.jets({name: u[times] for name, u in self.amplitudes.items()})
+            now = {x: a[times] if a.ndim == len(shape) and len(a) > 1 else a for x, a in at.items()}
+            found = evaluate(lambda jet: jets(jet)[more], now)[name]
+            return np.broadcast_to(found, (len(self.t[times]), *shape[1:]))
+
+        step = max(1, _AT_ONCE // math.prod(shape[1:]))
+        parts = [during(slice(i, i + step)) for i in range(0, len(self.t), step)]
+        return real_if_close(np.concatenate(parts))
+
+    @cached_property
+    def fields(self) -> dict[str, Array]:
+        """Every microscale field, as `field` gives it."""
+        return {name: self.field(name) for name in self._model.problem.fields}
+
+    @cached_property
+    def across(self) -> dict[str, Array]:
+        """The points across the section, in shapes that broadcast with the fields."""
+        problem = self._model.problem
+        ends = {name: self.field(name) for name in problem.definition.uniform}
+        return Across(problem, self._values, self._coordinates, ends).shown()
+
+    @cached_property
+    def difference(self) -> dict[str, Array]:
+        """For each compared field, its largest distance from the model's at each time."""
+        gaps = {n: abs(u - self.field(n)[: len(u)]) for n, u in self.microscale.items()}
+        return {name: gap.reshape(len(gap), -1).max(axis=1) for name, gap in gaps.items()}
+
+    def figure(self) -> Any:
+        """The Matplotlib figure that `--plot` draws."""
+        compared = [
+            picture.Compared(name, self.field(name)[len(u) - 1], u[-1], self.difference[name])
+            for name, u in self.microscale.items()
+        ]
+        heading = title(self._model)
+        if self.stopped:
+            heading += f"\nStopped {self.stopped}"
+        return picture.figure_of(heading, self.t, self.space, self.amplitudes, compared)
+
+    def to_npz(self) -> bytes:
+        """The contents of a file for `numpy.load`, with `t`, the directions and the amplitudes."""
+        if TIME in (*self.space, *self.amplitudes):
+            raise ModelError("the file keeps the times as t, so rename the model's own t")
+        data = io.BytesIO()
+        # numpy.savez would take an amplitude named `file` for its own argument.
+        with zipfile.ZipFile(data, "w") as archive:
+            for name, array in {TIME: self.t, **self.space, **self.amplitudes}.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                    np.save(entry, np.ascontiguousarray(array))
+        return data.getvalue()
+
+    def _sense(self) -> str:
+        problem = self._model.problem
+        state = [f"{n} = {Text(problem).scalar(v)}" for n, v in problem.equilibrium.items() if v]
+        if not state:
+            return "Initial values and results are totals"
+        return f"Initial values and results are departures from the equilibrium {', '.join(state)}"
+
+    def _amplitude(self, name: str, values: Array) -> str:
+        label, last = picture.drawn(name, values[-1])
+        if not self.space:
+            return f"  {name} = {values[-1]:.6g}"
+        line = f"  {label} from {last.min():.6g} to {last.max():.6g}"
+        if name not in self._conserved:
+            return line
+        means = values.reshape(len(values), -1).mean(axis=1)
+        return f"{line}; the mean of {name} is conserved to {abs(means - means[0]).max():.1g}"
+
+    def summary(self) -> str:
+        """What was run, and how it stood at the end."""
+        lines = [title(self._model)]
+        if sides := " × ".join(f"{length:.6g}" for length in self._grid.sides.values()):
+            lines.append(f"Periodic box of length {sides}, with {self._grid}")
+        lines += [self._sense(), *self._notes, "", f"At t = {self.t[-1]:.6g}:"]
+        lines += [self._amplitude(name, values) for name, values in self.amplitudes.items()]
+        lines += _differences(self.t, self.difference, self.microscale)
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        ending = f"\n\nStopped {self.stopped}" if self.stopped else ""
+        return printable(self.summary() + ending)
+
+
+def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array]) -> list[str]:
+    lines = [
+        f"  {name}: {gap[-1]:.2e} at t = {t[len(gap) - 1]:.6g}, where |{name}| is up to "
+        f"{abs(fields[name][-1]).max():.3g}; at most {gap.max():.2e}, at t = {t[gap.argmax()]:.4g}"
+        for name, gap in gaps.items()
+    ]
+    return ["", "Largest difference from the microscale system:", *lines] if lines else []

@@ -1,0 +1,199 @@
+"""The system's linear problem L(k) u = λ M(k) u in numbers: the source of every true rate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from reduction.arrays.grid import Array
+from reduction.arrays.linearisation import WaveSum
+from reduction.errors import SlowPDEError
+from reduction.problem.problem import Problem, pose
+from reduction.problem.values import at_numbers
+from reduction.reading.parsed import Parsed
+from reduction.sections.linear import Linear
+from reduction.stability.discretisation import Discretisation
+from reduction.stability.eigenvalues import eigenvalues, invariant_rates
+from reduction.stability.symbol import Entry, FourierSymbol, balances
+from reduction.stability.terms import LinearTerms
+
+_RESOLVED = 1e-5
+"""How closely two bases must agree on an eigenvalue."""
+_ROUNDING = 4e-15
+"""Some times the relative rounding error of a matrix entry."""
+
+
+class Rates(NamedTuple):
+    """The eigenvalues at one wavevector that two computations agree on, and how far they differ."""
+
+    values: Array
+    errors: Array
+
+    @property
+    def growth(self) -> Array:
+        """The real parts, with zero for one that is lost in its error."""
+        return np.where(np.abs(self.values.real) > 10 * self.errors, self.values.real, 0.0)
+
+
+def nearest(values: Array, targets: Iterable[complex]) -> Array:
+    """For each target, while they last, the place of a different one of the values."""
+    gaps = np.abs(np.subtract.outer(list(targets), values))
+    return np.asarray(linear_sum_assignment(np.sqrt(np.nan_to_num(gaps)))[1])
+
+
+class Pencil:
+    """A problem's terms that are linear in the fields, at the `known` numbers.
+
+    Its expansion to `degree` holds them, so 1 leaves out the small parameters. `detail` adds to the
+    basis across the section.
+    """
+
+    def __init__(
+        self, problem: Problem, known: Mapping[str, Fraction], degree: int | None = 1, detail: int = 0
+    ) -> None:
+        self.problem, self._value = problem, at_numbers(problem, known)
+        self._linear = LinearTerms(problem, degree, self._value)
+        self.operator, self.terms = self._linear.operator, self._linear.terms
+        self.is_averaged, self.clock = self._linear.averaged, problem.clock.floating(self._value)
+        named = self.operator.forms(problem.slow.values()).weights | {t.power for t in self.terms}
+        self.detail = detail + max((abs(n) for power in named for n in power), default=0)
+
+    @classmethod
+    def perturbed(cls, problem: Problem, known: Mapping[str, Fraction]) -> Pencil:
+        """The pencil with the small parameters at their values."""
+        old = problem.definition
+        if problem.base.amplitude_degree:
+            settings = old.settings | {name: str(known[name]) for name in problem.parameters}
+            with suppress(SlowPDEError):
+                return cls(pose(Parsed(replace(old, small={}, values={}, settings=settings))), known)
+        # A forcing r moves the equilibrium, or has none: use the series in r.
+        degree = None if problem.is_polynomial else 1 + 4 * max(problem.small.values())
+        return cls(problem, known, degree)
+
+    @cached_property
+    def scales(self) -> tuple[float, float]:
+        """The range of wavenumbers in which one term gives way to another."""
+        sizes = []
+        for t in self.terms:
+            if any(t.counts) or any(t.shift) or not t.time:
+                order, size, step = sum(t.counts), abs(complex(t.number)), math.hypot(*t.shift)
+                sizes += [(order, size), (order + 1, size * step)]
+        return balances(sizes)
+
+    def symbol(self, across: bool = False) -> FourierSymbol:
+        """L's terms with constant coefficients, in the wavevector or in the harmonics `across`."""
+        terms = (
+            Entry(t.row, t.probe.field, t.probe.across if across else t.counts, t.number)
+            for t in self.terms
+            if not (t.time or any(t.power) or (across and any(t.counts))) and t.probe.power is None
+        )
+        return FourierSymbol(len(self.operator.components), terms)
+
+    @cached_property
+    def basis_sizes(self) -> list[tuple[int, ...]]:
+        """For a coarse and a fine basis, the size of each axis. With no axis there is one basis."""
+        sizes = [axis.sizes(self.detail) for axis in self._axes]
+        return list(zip(*sizes, strict=True)) or [()]
+
+    @cached_property
+    def _axes(self) -> list[Any]:
+        section = self.problem.section
+        ends = {place: complex(self._value(end)) for place, end in section.ends.items()}
+        return section.axes(lambda coefficient: complex(self._value(coefficient)), ends)
+
+    @cached_property
+    def _bases(self) -> list[Discretisation]:
+        return [Discretisation(self.operator, self.terms, self._axes, n) for n in self.basis_sizes]
+
+    @property
+    def evolving(self) -> int:
+        """The most modes that a uniform state can have, in the first basis."""
+        return int(np.linalg.matrix_rank(self._bases[0].matrices.at(self.problem.space.origin)[1]))
+
+    def _finite_rates(self, L: Array, otherwise: float) -> Array:
+        with np.errstate(all="ignore"):
+            found = self.clock.rates(eigenvalues(L))
+        return np.where(np.isfinite(found), found, otherwise)
+
+    def eigenvalues(self, wavevector: Sequence[Any]) -> Array:
+        """Every rate in the first basis, spurious or not, or -inf. Components may be arrays."""
+        return self._finite_rates(self._bases[0].matrices.at(wavevector), -np.inf)
+
+    def in_harmonics(self, wavevector: Sequence[Any], harmonics: Sequence[Any]) -> Array:
+        """The rates of single waves, from the terms that keep to one harmonic of the phases."""
+        size = len(self.operator.components)
+        terms = (
+            (t.factor(t.probe.across), (t.time, t.row, t.probe.field), complex(t.number))
+            for t in self.terms
+            if not any(t.power) and t.probe.power is None
+        )
+        return self._finite_rates(WaveSum((2, size, size), terms).at([*wavevector, *harmonics]), 0)
+
+    @cached_property
+    def _jitter(self) -> Array:
+        shape = self._bases[0].matrices.at(self.problem.space.origin).shape
+        return _ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape))
+
+    def rates(self, wavevector: Sequence[float]) -> Rates:
+        """The true growth rates at one wavevector."""
+        coarse, fine = self._bases[0], self._bases[-1]
+        L, sizes = coarse.matrices.at(wavevector), coarse.matrices.sizes(wavevector)
+        # With one basis there is nothing to refine, so only the rounding is changed.
+        other = L + sizes * self._jitter if fine is coarse else fine.matrices.at(wavevector)
+        first, second = (values[np.isfinite(values)] for values in map(eigenvalues, (L, other)))
+        if not (first.size and second.size):
+            return Rates(first[:0], first.real[:0])
+        left, mass = sizes[:, :, coarse.starts].max(axis=(1, 2))
+        size = left / (mass or 1)
+        agreed = _agreed_in_rounding if fine is coarse else self._agreed_in_bases
+        values, errors = agreed(first, second, size)
+        return Rates(self.clock.rates(values), (errors + _ROUNDING * size) / self.clock.tick)
+
+    def _agreed_in_bases(self, first: Array, second: Array, size: float) -> Rates:
+        gaps = np.abs(np.subtract.outer(first, second))
+        errors = gaps.min(axis=1)
+        low = np.sort(np.abs(first))[: 4 * len(self.problem.fields)].max()
+        scale = np.abs(first) + low + 1e-9 * size
+        kept = errors < _RESOLVED * scale
+        # A continuous spectrum settles only at its edge. Huge values are a constraint's rounding.
+        is_matched = (gaps < _RESOLVED * scale[:, np.newaxis]).any(axis=0)
+        others = second[~is_matched & (abs(second) < 1e4 * low)]
+        unsettled = ~kept & (abs(first) < 1e4 * low)
+        if others.size and unsettled.any():
+            top = np.where(unsettled, first.real, -np.inf).argmax()
+            drift = abs(first.real[top] - others.real.max())
+            if drift < 0.02 * abs(first.real[top]):
+                kept[top], errors[top] = True, drift
+        return Rates(first[kept], (errors + _ROUNDING * scale)[kept])
+
+    def along(self, direction: Array, order: int, slow: Linear) -> Iterator[tuple[Array, Array]]:
+        """Twice over: the pencil's Taylor coefficients in k, and the rows of the amplitudes."""
+        for basis in self._bases:
+            L = basis.matrices.series(direction, order)
+            Z = basis.forms(len(slow.rows), self._linear.of(slow))
+            yield L, Z
+            if len(self._bases) == 1:
+                yield 3 * L[..., ::-1, ::-1], Z[:, ::-1]
+
+    def slow_matrices(self, wavevector: Sequence[float], slow: Linear, guess: Array) -> list[Array]:
+        """The true A(ik) of the amplitudes `slow`, nearest to `guess`, in each basis."""
+        found = []
+        for basis in self._bases:
+            L, Z = basis.matrices.at(wavevector), basis.forms(len(guess), self._linear.of(slow))
+            found.append(self.clock.rate_matrix(invariant_rates(L, Z, self.clock.advance(guess))))
+        return found
+
+
+def _agreed_in_rounding(first: Array, second: Array, size: float) -> Rates:
+    """Rounding brings a constraint's eigenvalue in from infinity, to a place that it decides."""
+    errors = np.abs(np.subtract.outer(first, second)).min(axis=1)
+    kept = (errors <= 1e-6 * np.abs(first)) | (np.abs(first) <= 10 * size)
+    return Rates(first[kept], errors[kept])

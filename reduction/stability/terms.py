@@ -1,0 +1,95 @@
+"""The linear terms of a system in numbers, with every shift kept whole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from copy import copy
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from multinom import Rational, Table
+from reduction import limits
+from reduction.arrays.linearisation import WaveFactor
+from reduction.jets import Index, Power, Space, jets_in, renamed, without_small
+from reduction.problem.budget import Budget
+from reduction.problem.expansion import Cut, Expander
+from reduction.problem.time_terms import first_order
+from reduction.problem.problem import Problem
+from reduction.reading.tree import Node
+from reduction.sections.linear import Linear, Probe
+from reduction.stability.symbol import Value
+
+
+class LinearTerm(NamedTuple):
+    """number × the basis function `power` × λ^time × ∂^counts exp(shift·∇) of what a probe reads."""
+
+    row: int
+    probe: Probe
+    time: int
+    counts: Index
+    shift: tuple[Fraction, ...]
+    power: Power
+    number: Rational
+
+    def factor(self, across: Index = ()) -> WaveFactor:
+        """Its operator in the large directions, with any derivatives in the phases."""
+        shift = tuple(map(float, self.shift)) if any(self.shift) else ()
+        return WaveFactor(self.counts + across, shift)
+
+
+class _WholeShifts(Expander):
+    """Counts each of the distinct `shifts` as a derivative along one more direction."""
+
+    def __init__(self, problem: Problem, degree: int | None) -> None:
+        nodes = [n for row in problem.rows for n in row.tree.walk() if n.operation == "shift"]
+        self._moves = {node: (node.data, problem.fixed(node.arguments[1])) for node in nodes}
+        self.shifts = list(dict.fromkeys(self._moves.values()))
+        space, section = problem.space, copy(problem.section)
+        labels = [f"<{i}>" for i in range(len(self.shifts))]
+        section.space = Space([*space.names, *labels], space.across, space.in_time)
+        super().__init__(problem.context._replace(section=section), Cut(degree))
+        self.budget = Budget(limits.SERIES_WORK)
+
+    def on_shift(self, node: Node, table: Table, distance: Table) -> Table:
+        unit = self.space.units[self.shifts.index(self._moves[node]) - len(self.shifts)]
+        return renamed(table, partial(self.space.differentiated, counts=unit))
+
+
+class LinearTerms:
+    """The `terms` of L − λM, from the equations expanded to a `degree`, with numbers by `value`.
+
+    They are `averaged` if some coefficient is periodic in time, and stands here as its mean.
+    """
+
+    def __init__(self, problem: Problem, degree: int | None, value: Value) -> None:
+        self._problem, self._value, self.averaged = problem, value, False
+        expander = _WholeShifts(problem, degree)
+        self._shifts = [(axis, value(step).as_fraction()) for axis, step in expander.shifts]
+        tables = [
+            without_small(expander.expand(row.tree, row.place)).select(
+                lambda monomial: len(list(jets_in(monomial))) == 1
+            )
+            for row in problem.rows
+        ]
+        forms = problem.slow.values()
+        self.operator = first_order(
+            expander.section, problem.parsed, problem.rows, tables, forms, problem.clock
+        )
+        mass = [t._replace(time=1, number=-t.number) for t in self.of(self.operator.mass)]
+        self.terms = [*self.of(self.operator), *mass]
+
+    def of(self, linear: Linear) -> Iterator[LinearTerm]:
+        """The terms of any linear forms."""
+        harmonics, count = self._problem.harmonics, len(self._problem.space.names)
+        for i, row in enumerate(linear.rows):
+            for probe, by_counts in row.items():
+                for counts, coefficient in by_counts.items():
+                    self.averaged |= harmonics.oscillates(coefficient)
+                    shift = [Fraction(0)] * count
+                    for (axis, step), times in zip(self._shifts, counts[count:], strict=False):
+                        shift[axis] += step * times
+                    parts = linear.section.coordinates(harmonics.mean(coefficient))
+                    for power, part in parts.items():
+                        if number := self._value(part):
+                            yield LinearTerm(i, probe, 0, counts[:count], (*shift,), power, number)
