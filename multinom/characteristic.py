@@ -32,7 +32,8 @@ def components(edges: Sequence[Iterable[int]]) -> list[list[int]]:
     seen: set[int] = set()
     order = [n for start in reversed(range(len(edges))) for n in _finishing(edges, start, seen)]
     seen.clear()
-    return [block for start in reversed(order) if (block := sorted(_finishing(back, start, seen)))]
+    blocks = (sorted(_finishing(back, start, seen)) for start in reversed(order))
+    return [block for block in blocks if block]
 
 
 def characteristic(field: Field, rows: SparseRows) -> list[Rational]:

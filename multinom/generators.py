@@ -15,7 +15,10 @@ from multinom.polynomials import from_plain, generators
 
 
 class Generators:
-    """`radicands` has each root's radicand and degree, and `beneath` all that it depends on."""
+    """A field's parameters and its imaginary unit, with the relations of those that are roots.
+
+    `radicands` has each root's radicand and degree, and `beneath` all that it depends on.
+    """
 
     def _name(self, parameters: tuple[str, ...], unit: str, relations: Relations) -> None:
         self.parameters, self.unit, self.relations = parameters, unit, relations
@@ -25,7 +28,8 @@ class Generators:
         self.radicands: dict[str, tuple[Packed, int]] = {}
         self.beneath: dict[str, frozenset[str]] = {}
         for position, degree, terms in relations:
-            radicand, name = from_plain(terms, self.layout.context), parameters[position]
+            name = parameters[position]
+            radicand = from_plain(terms, self.layout.context)
             inner = frozenset(parameters[i] for i in generators(radicand))
             self.radicands[name] = (radicand, ()), degree
             self.beneath[name] = inner.union(*(self.beneath.get(own, ()) for own in inner))
@@ -39,7 +43,9 @@ class Generators:
     def refuse_under_root(self, name: str, polys: Iterable[fmpq_mpoly]) -> None:
         """Raise ValueError if one of these numerators holds a root that depends on `name`."""
         above = [root for root, inner in self.beneath.items() if name in inner]
-        for poly in polys if above else ():
+        if not above:
+            return
+        for poly in polys:
             variables = poly.context().nvars() - len(self.names)
             if any(poly.derivative(variables + self.positions[root]) for root in above):
                 raise ValueError("not a Laurent polynomial in this parameter")
@@ -55,7 +61,7 @@ class Generators:
 
 
 class Substitution:
-    """The work of `Field.substitution`."""
+    """Replaces parameters by `values` in packed fractions, and keeps the rest by name in `into`."""
 
     def __init__(self, source: Generators, into: Generators, values: Mapping[str, Packed]) -> None:
         self._source, self._into, self._values = source, into, values
@@ -66,7 +72,8 @@ class Substitution:
             if i not in images and name in into.positions
         }
         kept[len(source.parameters)] = len(into.parameters)
-        self._evaluate, self._kept = Evaluation(into.layout, images, kept), kept
+        self._kept = kept
+        self._evaluate = Evaluation(into.layout, images, kept)
         self._checked, self._reciprocal = cache(self._check), cache(self._find_reciprocal)
 
     def __call__(self, value: Packed) -> Packed:

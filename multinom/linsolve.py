@@ -26,7 +26,7 @@ class LinearSystem:
 
     @cached_property
     def _sparse(self) -> Elimination | None:
-        """None for numbers, unless they fill in so little that the dense way is slower."""
+        """The sparse elimination, or None for numbers that fill in enough to favour FLINT's."""
         if not self._budget:
             return None
         system = Elimination(self._field)

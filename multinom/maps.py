@@ -34,7 +34,7 @@ class Embedding:
         return numerator / scale, denominator
 
     def _moved(self, denominator: Denominator) -> tuple[fmpq, Denominator]:
-        """Another order of the parameters may give a factor another leading term."""
+        """A denominator in the target, as a number and factors that are monic in its order."""
         scale, factors = fmpq(1), []
         for factor, exponent in denominator:
             poly = project(self._source.power(factor), self._target.context, self._places)

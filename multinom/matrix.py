@@ -97,7 +97,8 @@ class Matrix(Generic[Entry]):
         return cls.scattered(parent, ({i: parent.one} for i in range(size)), size)
 
     def __getitem__(self, place: tuple[int, int]) -> Entry:
-        entry: Entry = self.sparse[place[0]].get(range(self.shape[1])[place[1]], self.parent.zero)
+        column = range(self.shape[1])[place[1]]  # Checks the bounds, and counts -1 from the end.
+        entry: Entry = self.sparse[place[0]].get(column, self.parent.zero)
         return entry
 
     def __iter__(self) -> Iterator[tuple[Entry, ...]]:
@@ -159,7 +160,7 @@ class Matrix(Generic[Entry]):
         fields = {p.field if isinstance(p, Ring) else p for p in (self.parent, other)}
         if len(rings) > 1 or len(fields) > 1:
             raise ValueError(f"one operand belongs to {self.parent}, and the other to {other}")
-        return (rings or fields).pop()
+        return rings.pop() if rings else fields.pop()
 
     def __neg__(self) -> Matrix[Entry]:
         rows = ({j: -v for j, v in row.items()} for row in self.sparse)
@@ -193,8 +194,8 @@ class Matrix(Generic[Entry]):
         """The matrix product; for multinomial entries, truncated at `limit`."""
         if self.shape[1] != other.shape[0]:
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
-        parent, columns = self._wider(other.parent), other.shape[1]
-        right = other.sparse
+        parent = self._wider(other.parent)
+        right, columns = other.sparse, other.shape[1]
         if other.is_numeric and self.is_numeric:
             products = sum(len(right[k]) for row in self.sparse for k in row)
             entries_moved = (self.shape[0] + columns) * self.shape[1] + self.shape[0] * columns

@@ -39,10 +39,11 @@ class Ring:
         cls, field: Field, variables: Iterable[Variable], weights: Iterable[Grade] | None = None
     ) -> Ring:
         names = tuple(variables)
-        key = (field, names, ((1,),) * len(names) if weights is None else tuple(weights))
+        grades = ((1,),) * len(names) if weights is None else tuple(weights)
+        key = (field, names, grades)
         if key in _RINGS:
             return _RINGS[key]
-        if len(set(names)) != len(names) or len(key[2]) != len(names):
+        if len(set(names)) != len(names) or len(grades) != len(names):
             raise ValueError("a ring needs distinct variables and one weight for each")
         self = super().__new__(cls)
         self._setup(*key)
@@ -269,9 +270,8 @@ class Multinomial:
 
     def coefficient(self, exponents: Sequence[int]) -> Rational:
         """The coefficient of one monomial, given by its exponents."""
-        ((grade, (monomial, _)),) = self.ring.from_coefficients(
-            {tuple(exponents): 1}
-        ).grades.items()
+        term = self.ring.from_coefficients({tuple(exponents): 1})
+        ((grade, (monomial, _)),) = term.grades.items()
         numerator, denominator = self.grades.get(grade, self.ring.layout.zero)
         return self.ring.field.reduced((self.ring.layout.lower(numerator // monomial), denominator))
 

@@ -13,7 +13,8 @@ from multinom.packed import Denominator, Layout, Packed
 from multinom.polynomials import Sparse, from_terms, sparse_terms
 from multinom.rational import Field, Rational
 
-_PRIME = 2**31 - 1
+_RANK_PRIME = 2**31 - 1
+"""It fits a machine word, and is so large that it seldom divides a nonzero minor."""
 
 SparseRows = Sequence[dict[int, Rational]]
 """For each row, its nonzero entries by column."""
@@ -62,8 +63,8 @@ class Dense:
 
     @cached_property
     def _has_full_rank(self) -> bool:
-        """True only if it has: a minor that is not zero modulo a prime is not zero."""
-        return bool(nmod_mat(self._matrix, _PRIME).rank() == min(self._height, self._width))
+        """Whether the rank is full modulo a prime, which proves that it is full."""
+        return bool(nmod_mat(self._matrix, _RANK_PRIME).rank() == min(self._height, self._width))
 
     def rank(self) -> int:
         """The rank."""
@@ -103,7 +104,7 @@ class Dense:
         return [{j: Rational(parent, grades[None]) for j, grades in x.items()} for x in found]
 
     def _numbers(self, targets: list[dict[int, fmpq]]) -> list[list[fmpq]]:
-        """Each target is cleared of denominators on its own, so the matrix stays short."""
+        """The solutions for numeric targets, each scaled on its own to keep the integers short."""
         right, width = fmpz_mat(self._height, len(targets)), self._width
         commons = [reduce(fmpz.lcm, (c.q for c in target.values())) for target in targets]
         for j, (target, common) in enumerate(zip(targets, commons, strict=True)):
@@ -111,10 +112,12 @@ class Dense:
                 right[i, j] = c.p * (common // c.q) * self._scales[i]
         pivots: Sequence[int]
         if self._height == width and self._has_full_rank:
-            reduced, pivots, start = fmpq_mat(self._matrix).solve(fmpq_mat(right)), range(width), 0
+            reduced = fmpq_mat(self._matrix).solve(fmpq_mat(right))
+            pivots, start = range(width), 0
         else:
             rows = [a + b for a, b in zip(self._matrix.tolist(), right.tolist(), strict=True)]
-            (reduced, pivots), start = _echelon(fmpq_mat(rows)), width
+            reduced, pivots = _echelon(fmpq_mat(rows))
+            start = width
             if pivots and pivots[-1] >= width:
                 raise ZeroDivisionError("the matrix is singular")
         found = [[fmpq()] * width for _ in targets]

@@ -57,7 +57,6 @@ class Layout:
     def __init__(self, variables: int, parameters: int, base: Layout | None) -> None:
         names = [f"v{i}" for i in range(variables)] + [f"{{{i}}}" for i in range(parameters + 1)]
         self.variables = variables
-        self.parameters = parameters
         self.context = fmpq_mpoly_ctx.get(tuple(names), "lex")
         self.base: Layout = base or self
         self.zero: Packed = (self.context.constant(0), ())
@@ -147,7 +146,8 @@ class Layout:
             return (a * b, under_b) if a else self.zero
         if not self.is_plain(a) and not self.is_plain(b):
             return self.cancel((self.fold(a * b), multiplied(under_a, under_b)))
-        (a, under_b), (b, under_a) = self.cancel((a, under_b)), self.cancel((b, under_a))
+        a, under_b = self.cancel((a, under_b))
+        b, under_a = self.cancel((b, under_a))
         return a * b, multiplied(under_a, under_b)
 
     def plus(self, first: Packed, second: Packed) -> Packed:
@@ -195,8 +195,11 @@ class Layout:
         )
 
     def _over_common(self, groups: dict[Denominator, fmpq_mpoly]) -> Packed:
-        if len(groups) < 2:
-            return groups.popitem()[::-1] if groups else self.zero
+        if not groups:
+            return self.zero
+        if len(groups) == 1:
+            under, numerator = groups.popitem()
+            return numerator, under
         under, *rest = sorted(groups)
         numerator = groups[under]
         for other in rest:
@@ -223,8 +226,10 @@ class Layout:
         left = []
         for factor, exponent in denominator:
             if len(self.base._factors[factor]) == 1:
-                if not (shared := numerator.gcd(self.power(factor, exponent))).is_one():
-                    numerator, exponent = numerator / shared, exponent - int(shared.total_degree())
+                shared = numerator.gcd(self.power(factor, exponent))
+                if not shared.is_one():
+                    numerator = numerator / shared
+                    exponent -= int(shared.total_degree())
             elif len(numerator) > 1:
                 numerator, exponent = self._divided(numerator, factor, exponent)
             if exponent:

@@ -20,7 +20,9 @@ Plain = tuple[tuple[Sparse, int, int], ...]
 _FEW = 6
 """Up to this many generators, vectors of exponents are quicker to read than any text."""
 
-_MANY_PAIRS, _LONG_BITS = 32, 500
+_MANY_PAIRS = 32
+_LONG_BITS = 500
+"""Past this many short products, of numbers past this many bits, FLINT's gcds dominate a sum."""
 
 NARROW = 16
 """Up to this many generators, it is cheap to read whole vectors of exponents."""
@@ -30,7 +32,7 @@ WIDE = 100
 
 
 def is_constant(poly: fmpq_mpoly) -> bool:
-    """FLINT's own test reads every term."""
+    """Whether a polynomial is a number. FLINT's own test reads every term."""
     return len(poly) < 2 and poly.is_constant()
 
 
@@ -46,9 +48,8 @@ def sparse_terms(poly: fmpq_mpoly) -> Iterator[tuple[Sparse, fmpq]]:
             yield tuple([(i, int(e)) for i, e in enumerate(vector) if e]), coefficient
         return
     number = _numbering(poly.context())
-    for term, coefficient in zip(
-        poly.str().lstrip("-").split(" ")[::2], poly.coeffs(), strict=False
-    ):
+    terms = poly.str().lstrip("-").split(" ")[::2]
+    for term, coefficient in zip(terms, poly.coeffs(), strict=False):
         powers = (factor.partition("^") for factor in term.split("*"))
         yield tuple([(number[g], int(e or 1)) for g, _, e in powers if g in number]), coefficient
 
@@ -61,7 +62,7 @@ def _numbering(context: fmpq_mpoly_ctx) -> dict[str, int]:
 def from_terms(
     terms: Sequence[tuple[Iterable[tuple[int, int]], fmpq]], context: fmpq_mpoly_ctx
 ) -> fmpq_mpoly:
-    """The inverse of `sparse_terms`. No monomial may come twice."""
+    """The polynomial with these sparse terms. No monomial may come twice."""
     if context.nvars() <= _FEW and len(terms) > 1:
         zeros = dict.fromkeys(range(context.nvars()), 0)
         return context.from_dict({tuple((zeros | dict(m)).values()): c for m, c in terms})
@@ -78,7 +79,7 @@ def to_plain(poly: fmpq_mpoly) -> Plain:
 
 
 def from_plain(terms: Plain, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
-    """The inverse of `to_plain`."""
+    """The polynomial that `to_plain` wrote as Python's integers."""
     return from_terms([(monomial, fmpq(p, q)) for monomial, p, q in terms], context)
 
 
@@ -130,7 +131,8 @@ def sum_of_products(pairs: Sequence[tuple[fmpq_mpoly, fmpq_mpoly]]) -> fmpq_mpol
     if len(pairs) == 2:
         return pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1]
     if len(pairs) > _MANY_PAIRS and all(len(a) * len(b) <= _FEW for a, b in pairs):
-        context, (a, b) = pairs[0][0].context(), pairs[len(pairs) // 2]
+        a, b = pairs[len(pairs) // 2]
+        context = a.context()
         bits = (a.leading_coefficient() * b.leading_coefficient()).height_bits()
         if context.nvars() <= _FEW and bits > _LONG_BITS:
             return _sum_by_terms(list(starmap(mul, pairs)), context)
@@ -168,13 +170,11 @@ def split(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:
 
 
 def _split_by_terms(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:
-    """Quicker than halving when there is about one term to each power."""
+    """The coefficients of a generator's powers, for a polynomial with about one term to each."""
     term = poly.context().term
     parts: dict[int, fmpq_mpoly] = {}
     for vector, coefficient in zip(poly.monoms(), poly.coeffs(), strict=True):
-        k, piece = (
-            int(vector[generator]),
-            term(coefficient, (*vector[:generator], 0, *vector[generator + 1 :])),
-        )
+        k = int(vector[generator])
+        piece = term(coefficient, (*vector[:generator], 0, *vector[generator + 1 :]))
         parts[k] = parts[k] + piece if k in parts else piece
     return {k: parts[k] for k in sorted(parts)}

@@ -76,11 +76,12 @@ class Field(Generators):
         relations: Relations = (),
         meanings: tuple[Meaning, ...] = (),
     ) -> Field:
-        key = (tuple(parameters), unit, relations, meanings)
+        names = tuple(parameters)
+        key = (names, unit, relations, meanings)
         if key in _FIELDS:
             return _FIELDS[key]
-        if len({*key[0], unit}) <= len(key[0]):
-            raise ValueError(f"repeated name among {key[0]} and the imaginary unit {unit}")
+        if len({*names, unit}) <= len(names):
+            raise ValueError(f"repeated name among {names} and the imaginary unit {unit}")
         self = super().__new__(cls)
         self._setup(*key)
         return _FIELDS.setdefault(key, self)
@@ -121,15 +122,15 @@ class Field(Generators):
         return Rational(self, (self.layout.context.constant(to_fmpq(value)), ()))
 
     def extended(self, *names: str) -> Field:
-        """This field with more free parameters at the end."""
+        """The wider field that has more free parameters at the end."""
         return Field((*self.parameters, *names), self.unit, self.relations, self.meanings)
 
     def with_meaning(self, meaning: Meaning) -> Field:
-        """This field, in which `to_sympy` knows what one more parameter stands for."""
+        """The field of the same parameters, in which `to_sympy` knows one more meaning."""
         return Field(self.parameters, self.unit, self.relations, (*self.meanings, meaning))
 
     def with_root(self, name: str, radicand: Scalar, degree: int = 2) -> Field:
-        """This field with one more parameter, which is real and obeys name**degree = radicand.
+        """The extension field by one real root, which obeys name**degree = radicand.
 
         The radicand is a real polynomial. The caller guarantees that the relation is irreducible.
 
@@ -316,7 +317,7 @@ class Rational:
 
     @property
     def size(self) -> Size:
-        """How large this is, for callers that limit their work."""
+        """Bounds on the terms, degree and digits, for callers that limit their work."""
         return size(self.packed, self.field.layout)
 
     def as_fraction(self) -> Fraction:
@@ -382,7 +383,7 @@ class Rational:
         return spelling.polynomial(self.packed[0], self.field.names)
 
     def to_sympy(self, images: Mapping[str, Any] | None = None) -> Any:
-        """This as a SymPy expression. Needs SymPy.
+        """The rational function as a SymPy expression. Needs SymPy.
 
         A parameter not in `images` is its `Meaning`, a principal root, or else a plain symbol.
         """
@@ -397,9 +398,10 @@ class Rational:
             name = field.parameters[generator]
             if images and name in images:
                 return images[name]
-            for meaning in (m for m in field.meanings if m.name == name):
-                arguments = (argument.to_sympy(images) for argument in meaning.arguments)
-                return getattr(sympy, meaning.function)(*arguments)
+            for meaning in field.meanings:
+                if meaning.name == name:
+                    arguments = (argument.to_sympy(images) for argument in meaning.arguments)
+                    return getattr(sympy, meaning.function)(*arguments)
             if root := field.roots.get(name):
                 return sympy.root(polynomial(root.radicand), root.degree)
             return sympy.Symbol(name)

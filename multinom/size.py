@@ -19,7 +19,7 @@ class Size(NamedTuple):
 
 
 def size(value: Packed, layout: Layout) -> Size:
-    """The work of `Rational.size`."""
+    """Bounds on a packed fraction, found without multiplying out its denominator."""
     numerator, denominator = value
     if len(numerator) == 1 and not denominator:
         bits = numerator.leading_coefficient().height_bits()

@@ -28,7 +28,7 @@ def _denominator_factor(layout: Layout, number: int) -> tuple[fmpq, fmpq_mpoly, 
 
 
 def factor(value: Packed, layout: Layout, fully: bool) -> tuple[fmpq, Powers]:
-    """The work of `Rational.factored`."""
+    """A packed fraction as a number and powers. The numerator is factored only if `fully`."""
     numerator, denominator = value
     if numerator.is_zero():
         return fmpq(0), []
@@ -60,7 +60,10 @@ def sides(powers: Powers, names: Sequence[str]) -> tuple[list[str], list[str]]:
         text = polynomial(poly, names)
         text = f"({text})" if len(poly) > 1 else text
         text = f"{text}**{abs(exponent)}" if abs(exponent) > 1 else text
-        (above if exponent > 0 else below).append(text)
+        if exponent > 0:
+            above.append(text)
+        else:
+            below.append(text)
     return above, below
 
 

@@ -29,4 +29,4 @@ class Sylvester:
         for coefficient in self._p[-2:0:-1]:
             partial = self._B @ partial + right * coefficient
             total = total @ self._A + partial
-        return self._left.solve(total if self._p[1:] else right * 0)
+        return self._left.solve(total if len(self._p) > 1 else right * 0)

@@ -58,13 +58,13 @@ class Table(Mapping[Monomial, Rational]):
         repeats: dict[Monomial, list[Rational]] = {}
         for monomial, coefficient in terms:
             if value := field(coefficient):
-                count = len(found)
+                count = len(found)  # Hashing a monomial is slow, so a repeat is seen by the count.
                 found.setdefault(monomial, value)
                 if len(found) == count:
                     repeats.setdefault(monomial, []).append(value)
         for monomial, others in repeats.items():
             first = found[monomial]
-            found[monomial] = field.sum([first, *others]) if others[1:] else first + others[0]
+            found[monomial] = field.sum([first, *others]) if len(others) > 1 else first + others[0]
             if not found[monomial]:
                 del found[monomial]
         self.field, self._terms = field, found
@@ -120,10 +120,14 @@ class Table(Mapping[Monomial, Rational]):
         return hash(frozenset(self._terms.items()))
 
     def __repr__(self) -> str:
-        terms = (
-            "*".join([f"({c})"] * (c != 1 or not m) + [spell(m)] * bool(m))
-            for m, c in sorted(self._terms.items())
-        )
+        terms = []
+        for monomial, coefficient in sorted(self._terms.items()):
+            if not monomial:
+                terms.append(f"({coefficient})")
+            elif coefficient == 1:
+                terms.append(spell(monomial))
+            else:
+                terms.append(f"({coefficient})*{spell(monomial)}")
         return " + ".join(terms) or "0"
 
     def _coerce(self, other: Table | Scalar) -> Table:
@@ -149,7 +153,9 @@ class Table(Mapping[Monomial, Rational]):
         if isinstance(other, Table):
             return self.product(other)
         factor = self.field(other)
-        return Table.trusting(self.field, {m: c * factor for m, c in self.items() if factor})
+        if not factor:
+            return Table(self.field)
+        return Table.trusting(self.field, {m: c * factor for m, c in self.items()})
 
     __rmul__ = __mul__
 

@@ -15,7 +15,11 @@ from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, spli
 Terms = Iterator[tuple[Sparse, fmpq_mpoly]]
 
 _FEW_VARIABLES = 8
+"""Up to this many variables, dividing by each in turn is quicker than reading text."""
+
 _LONG_RUN = 12
+"""A coefficient with more terms than this is best left to FLINT whole."""
+
 _RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
 """In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
 
@@ -24,9 +28,12 @@ def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
     width = variables + base.nvars()
     if _has_long_runs(poly, variables):
-        is_narrow = variables <= _FEW_VARIABLES and width <= WIDE // 2
-        return (_by_division if is_narrow else _by_runs)(poly, variables, base)
-    return (_by_vectors if width <= NARROW else _by_text)(poly, variables, base)
+        if variables <= _FEW_VARIABLES and width <= WIDE // 2:
+            return _by_division(poly, variables, base)
+        return _by_runs(poly, variables, base)
+    if width <= NARROW:
+        return _by_vectors(poly, variables, base)
+    return _by_text(poly, variables, base)
 
 
 def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
@@ -39,7 +46,7 @@ def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
 
 
 def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """Python handles each monomial, but no term of a coefficient."""
+    """The terms by splitting off each variable, so that Python reads no coefficient's terms."""
     places = {variables + i: i for i in range(base.nvars())}
 
     def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> Terms:
@@ -53,7 +60,7 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Term
 
 
 def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """FLINT reads each coefficient back from its own text, with the variables struck out."""
+    """The terms, with each coefficient read back by FLINT from its text less the variables."""
     last = base.nvars() - 1
     text = (poly * poly.context().gen(variables + last)).str()
     for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
@@ -69,7 +76,7 @@ def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms
 
 
 def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """The length of FLINT's text does not grow with the unused generators."""
+    """The terms from FLINT's text, whose length does not grow with the unused generators."""
     width, coefficients = base.nvars(), iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
     for term in poly.str().split(" ")[::2]:
