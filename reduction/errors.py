@@ -6,6 +6,12 @@ from collections.abc import Iterable
 from importlib import import_module
 from types import ModuleType
 
+_LEAST_LIKENESS = 0.7
+"""By difflib's ratio. One wrong letter in four passes, and one in three does not."""
+
+_COMPARED_LETTERS = 100
+"""The cost of comparing words is quadratic in their length."""
+
 
 class SlowPDEError(ValueError):
     """Any refusal of a model, an option or a value. The command line exits 2 on these."""
@@ -44,7 +50,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     lowered = {name.lower(): name for name in known}
-    close = get_close_matches(word[:100].lower(), lowered, n=1, cutoff=0.7)
+    close = get_close_matches(word[:_COMPARED_LETTERS].lower(), lowered, 1, _LEAST_LIKENESS)
     return f"; did you mean {lowered[close[0]]}?" if close else ""
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,10 @@ from typing import TextIO
 from reduction.errors import ModelError
 
 QUIET_SECONDS = 2.0
+"""Work that ends sooner shows no progress."""
+
+_REDRAW_SECONDS = 0.1
+"""A line that changes faster cannot be read."""
 
 
 class ProgressLine:
@@ -26,7 +31,8 @@ class ProgressLine:
     def __call__(self, stage: str, done: int, total: int) -> None:
         now = time.monotonic()
         if now >= self._next and self._stream.isatty():
-            self._next, self._shown = now + 0.1, True
+            self._next = now + _REDRAW_SECONDS
+            self._shown = True
             line = f"\r{stage}: {done}/{total}, {now - self._start:.0f} s\x1b[K"
             print(line, end="", file=self._stream, flush=True)
 
@@ -70,10 +76,16 @@ def check_writable(name: str, keep: str = "") -> None:
         raise ModelError(f"cannot write {name}: there is no directory {path.parent}")
     if path.exists() and os.path.exists(keep) and path.samefile(keep):
         raise ModelError(f"cannot write {name}: it is the model file")
-    is_special = path.exists() and not path.is_file()
-    for needed in [path] * path.exists() + [path.resolve().parent] * (not is_special):
+    if path.is_file():
+        written = [path, path.resolve().parent]
+    elif path.exists():
+        written = [path]  # A device or a pipe, which is written in place.
+    else:
+        written = [path.resolve().parent]
+    for needed in written:
         # The mode is looked at too, since `access` allows the superuser anything.
-        if not os.access(needed, os.W_OK) or not needed.stat().st_mode & 0o222:
+        may_write = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+        if not os.access(needed, os.W_OK) or not needed.stat().st_mode & may_write:
             raise ModelError(f"cannot write {name}: {needed} is read-only")
 
 

@@ -29,6 +29,11 @@ def is_sympy(value: Any) -> bool:
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
+def is_applied(expr: Any) -> bool:
+    """Whether a SymPy expression is a call of an undefined function, such as u(x, t)."""
+    return isinstance(expr, sys.modules["sympy"].core.function.AppliedUndef)
+
+
 def as_name(value: Any) -> str:
     """The name in a string or a SymPy symbol or function; `h_t` for a time derivative of h."""
     if is_sympy(value) and value.is_Derivative:
@@ -63,14 +68,15 @@ def as_text(value: Any, where: str) -> str:
 
 def as_partial(expr: Any) -> tuple[Any, list[Any]] | None:
     """The call and the arguments that it is derived by, in a `Subs` from SymPy's chain rule."""
-    sympy, points, by = sys.modules["sympy"], dict[Any, Any](), list[Any]()
-    while isinstance(expr, sympy.Subs) or (points and expr.is_Derivative):
+    points: dict[Any, Any] = {}
+    by: list[Any] = []
+    while isinstance(expr, sys.modules["sympy"].Subs) or (points and expr.is_Derivative):
         if expr.is_Derivative:
             by += expr.variables
         else:
             points |= dict(zip(expr.variables, expr.point, strict=True))
         expr = expr.expr
-    if not points or not isinstance(expr, sympy.core.function.AppliedUndef):
+    if not points or not is_applied(expr):
         return None
     # A derivative is partial only if no other argument varies with it.
     alone = all(x in expr.args and sum(a.has(x) for a in expr.args) == 1 for x in (*by, *points))
@@ -88,16 +94,14 @@ def _sympy_text(expr: Any, where: str) -> str:
 
     if expr.is_Equality:
         return " = ".join(_sympy_text(side, where) for side in expr.args)
-    if expr.is_Symbol or isinstance(expr, sympy.core.function.AppliedUndef):
+    if expr.is_Symbol or is_applied(expr):
         if expr.name == SHIFT:
             return f"shift({', '.join(_sympy_text(part, where) for part in expr.args)})"
         text = clean_name(expr.name)
         if text is None:
             raise ModelError(f"{where}: {expr.name!r} is not a usable name")
         for argument in expr.args:
-            if not argument.is_Symbol and not isinstance(
-                argument, sympy.core.function.AppliedUndef
-            ):
+            if not argument.is_Symbol and not is_applied(argument):
                 step, coordinate = argument.as_coeff_Add()
                 if not coordinate.is_Symbol:
                     raise ModelError(f"{where}: in {expr}, only a coordinate plus a step is read")
@@ -116,11 +120,11 @@ def _sympy_text(expr: Any, where: str) -> str:
             return operator.join(map(inner, expr.args))
     if expr.is_Derivative:
         by_fields = [(x, n) for x, n in expr.variable_count if not x.is_Symbol]
-        if by_fields and not isinstance(expr.expr, sympy.core.function.AppliedUndef):
+        if by_fields and not is_applied(expr.expr):
             return _sympy_text(expr.doit(), where)
-        text = (
-            inner(expr.expr) + "_" * bool(by_fields) + "".join(inner(x) * n for x, n in by_fields)
-        )
+        text = inner(expr.expr)
+        if by_fields:
+            text += "_" + "".join(inner(x) * n for x, n in by_fields)
         counts = "".join(f", {inner(x)}, {n}" for x, n in expr.variable_count if x.is_Symbol)
         return f"diff({text}{counts})" if counts else text
     if partial := as_partial(expr):
@@ -154,10 +158,10 @@ def from_matrices(
         counts = "".join(f", {x}, {n}" for x, n in zip(directions, k, strict=True) if n)
         for name, row in zip(names, rows, strict=True):
             for other, entry in zip(names, row, strict=True):
-                if (text := as_text(entry, f"L_{k}")) != "0":
-                    terms[name].append(
-                        f"({text})*" + (f"diff({other}{counts})" if counts else other)
-                    )
+                text = as_text(entry, f"L_{k}")
+                if text != "0":
+                    derivative = f"diff({other}{counts})" if counts else other
+                    terms[name].append(f"({text})*{derivative}")
     if nonlinear is not None and not isinstance(nonlinear, Mapping):
         if isinstance(nonlinear, str) or len(nonlinear) != len(names):
             raise ModelError(f"nonlinear needs one expression for each of {', '.join(names)}")

@@ -10,7 +10,7 @@ from typing import Any
 
 from reduction.errors import ModelError, suggestion
 from reduction.reading.adapters import as_name, as_text
-from reduction.reading.tokens import clean_name
+from reduction.reading.tokens import clean_name, excerpt
 
 RATE_KEY = re.compile(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$")
 """What marks a key of [equations] as a time derivative."""
@@ -39,7 +39,7 @@ class Definition:
     derive: dict[str, Any]
     settings: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
-    """Those of the SymPy symbols and functions that it was written in, for `to_sympy`."""
+    """The assumptions of the model's SymPy symbols and functions, for `to_sympy`."""
 
     @cached_property
     def unknowns(self) -> tuple[str, ...]:
@@ -112,6 +112,6 @@ def checked_name(value: Any, where: str) -> str:
     name = clean_name(as_name(value))
     if name is None:
         raise ModelError(
-            f"{where}: {str(value)[:40]!r} is not a name; use a letter, then letters, digits or _"
+            f"{where}: {excerpt(value)!r} is not a name; use a letter, then letters, digits or _"
         )
     return name

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reduction.errors import ModelError
-from reduction.reading.adapters import SHIFT, as_name, as_partial, is_sympy
+from reduction.reading.adapters import SHIFT, as_name, as_partial, is_applied, is_sympy
 
 
 def completed(keys: dict[str, Any]) -> dict[str, Any]:
@@ -15,9 +15,8 @@ def completed(keys: dict[str, Any]) -> dict[str, Any]:
     equations: Any = keys.get("equations")
     equations = [equations] if is_sympy(equations) else equations
     is_list = isinstance(equations, list | tuple) and equations and all(map(is_sympy, equations))
-    if not is_list and not (
-        isinstance(equations, Mapping) and any(map(is_sympy, equations.values()))
-    ):
+    is_table = isinstance(equations, Mapping) and any(map(is_sympy, equations.values()))
+    if not is_list and not is_table:
         return keys
     section = dict(keys.get("cross_section") or {})
     conditions = [
@@ -58,19 +57,22 @@ def assumptions(keys: Mapping[str, Any]) -> dict[str, dict[str, bool]]:
 
 def _parts(value: Any, any_type: bool = False) -> list[Any]:
     """The SymPy objects in a table, in a list or on their own."""
+    if value is None:
+        return []
     if isinstance(value, Mapping):
         value = [part for item in value.items() for part in item]
-    listed = value if isinstance(value, list | tuple) else [value] * (value is not None)
+    listed = value if isinstance(value, list | tuple) else [value]
     return [part for part in listed if any_type or is_sympy(part)]
 
 
 def _calls(parts: Iterable[Any]) -> list[Any]:
-    applied = sys.modules["sympy"].core.function.AppliedUndef
     found, left = set(), list(parts)
     while left:
         part = left.pop()
-        part = partial[0] if (partial := as_partial(part)) else part
-        found |= {part} if isinstance(part, applied) else set()
+        if partial := as_partial(part):
+            part = partial[0]
+        if is_applied(part):
+            found.add(part)
         left += part.args
     return sorted(found, key=str)
 
@@ -104,7 +106,8 @@ def _with_shifts(value: Any, coordinates: Iterable[Any]) -> Any:
         return [_with_shifts(part, coordinates) for part in value]
     if not is_sympy(value):
         return value
-    shift, images = sys.modules["sympy"].Function(SHIFT), {}
+    shift = sys.modules["sympy"].Function(SHIFT)
+    images = {}
     for call in _calls([value]):
         moved = {a: x for a in call.args if (x := _coordinate(a, coordinates)) is not None}
         images[call] = call.xreplace(moved)
@@ -134,11 +137,11 @@ def _fields(
     equations: Any, conditions: list[Any], calls: list[Any], keys: Mapping[str, Any]
 ) -> list[str]:
     """The unknowns: functions of the coordinates, of which the likeliest are taken first."""
-    if keys.get("fields"):
-        listed = keys["fields"]
-        return (
-            listed.replace(",", " ").split() if isinstance(listed, str) else [*map(as_name, listed)]
-        )
+    listed = keys.get("fields")
+    if listed and isinstance(listed, str):
+        return listed.replace(",", " ").split()
+    if listed:
+        return [as_name(name) for name in listed]
     if isinstance(equations, Mapping):
         return [as_name(getattr(key, "expr", key)).removesuffix("_t") for key in equations]
     derivative = sys.modules["sympy"].Derivative

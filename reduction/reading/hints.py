@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from reduction.elementary import ELEMENTARY
 from reduction.errors import SlowPDEError, UnsupportedError, suggestion
 from reduction.reading.names import Scope, splits
-from reduction.reading.tokens import NOT_SMOOTH, Token
+from reduction.reading.tokens import NOT_SMOOTH, QUOTED_NAME, Token, excerpt
 
 FUNCTIONS = ("diff", "lap", "shift", "mean", *ELEMENTARY)
 
@@ -20,11 +20,16 @@ _ROUGH = ("sign", "sgn", "min", "max", "floor", "ceil", "heaviside", "step", "pi
 _COMPLEX = ("abs", "conj", "conjugate", "re", "im", "real", "imag")
 _INTEGRALS = ("int", "integral", "integrate", "conv", "hilbert")
 
+_LEIBNIZ_LENGTH = 80
+_LEIBNIZ_ORDER = 20
+"""The characters read of a derivative such as d2u/dx2, and the order spelt out, to fit a line."""
+
 
 def lost_backslash(token: Token, scope: Scope) -> SlowPDEError | None:
-    """In a string, the LaTeX for ν is a line break and a u, and that for tanh starts with a tab."""
+    """The error for a LaTeX name read as an escape: that of ν is a line break and a u."""
     at = token.spot.position
-    escape, base = _ESCAPES.get(token.spot.text[at - 1 : at]), scope.base(token.text)
+    escape = _ESCAPES.get(token.spot.text[at - 1 : at])
+    base = scope.base(token.text)
     if not escape:
         return None
     words = {_spelt_out(name): name for name in (*FUNCTIONS, *scope.declared)}
@@ -42,7 +47,7 @@ def _spelt_out(name: str) -> str:
 def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     """The error for a name that stands for nothing."""
     token, model = tokens[at], scope.definition
-    name = token.text[:60]
+    name = token.text[:QUOTED_NAME]
     if cause := _known_otherwise(name, scope):
         return token.spot.error(cause)
     if error := _leibniz(tokens, at, scope):
@@ -58,7 +63,8 @@ def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     products = [f"{a}*{b}" for a, b in cuts if a in scope.bound and scope.base(b) in scope.bound]
     fixes += [f"({fix})" if is_tight and tokens[at + 1].kind != "^" else fix for fix in products]
     fixes += [other for other in model.declared if _spelt_out(other) == name]
-    fixes += ["I"] * (name in ("i", "j") and "I" not in scope.declared)
+    if name in ("i", "j") and "I" not in scope.declared:
+        fixes.append("I")
     if fixes and not (is_tight and fixes[0] in products):
         return token.mistake(f"undeclared name {name}; did you mean {fixes[0]}?", fixes[0])
     if products:
@@ -97,31 +103,34 @@ def _known_otherwise(name: str, scope: Scope) -> str | None:
 def _leibniz(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError | None:
     """The error for du/dx, d2u/dx2, d^2u/dx^2 or d/dx(...)."""
     token = tokens[at]
-    rest = unicodedata.normalize("NFKC", token.spot.text[token.spot.position :][:80])
+    rest = unicodedata.normalize("NFKC", token.spot.text[token.spot.position :][:_LEIBNIZ_LENGTH])
     count = r"(?:\^|\*\*)?(\d*)"
     found = re.match(rf"d{count}([^\W\d]\w*)?\s*/\s*d([^\W\d]+){count}", rest)
     if not found or found[3] not in scope.coordinates or found[1] != found[4]:
         return None
     if found[2] not in scope.subscripted:
         return token.spot.error(f"write a derivative as diff(..., {found[3]})")
-    fix = f"{found[2]}_{found[3] * min(int(found[1] or 1), 20)}"
+    fix = f"{found[2]}_{found[3] * min(int(found[1] or 1), _LEIBNIZ_ORDER)}"
     last = next(t for t in tokens[at:] if t.end >= token.spot.position + found.end())
     return token.mistake(f"write this derivative as {fix}", fix, last)
 
 
 def unknown_function(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     """The error for a call of a name that is no function."""
-    token, name = tokens[at], tokens[at].text[:40]
+    token = tokens[at]
+    name = excerpt(token.text)
     word = name.lower()
-    if synonym := _SYNONYMS.get(name) or (word if word in FUNCTIONS else None):
+    synonym = word if word in FUNCTIONS else _SYNONYMS.get(name)
+    if synonym:
         return token.mistake(f"unknown function {name}; did you mean {synonym}?", synonym)
-    causes = {
-        **dict.fromkeys(_COMPLEX, NOT_SMOOTH),
-        **dict.fromkeys(_ROUGH, f"{name} is not smooth, so it has no Taylor series"),
-        **dict.fromkeys(_INTEGRALS, "a nonlocal term is not supported, except mean(...)"),
-    }
-    if word in causes:
-        return token.spot.error(causes[word], UnsupportedError)
+    if word in _COMPLEX:
+        return token.spot.error(NOT_SMOOTH, UnsupportedError)
+    if word in _ROUGH:
+        message = f"{name} is not smooth, so it has no Taylor series"
+        return token.spot.error(message, UnsupportedError)
+    if word in _INTEGRALS:
+        message = "a nonlocal term is not supported, except mean(...)"
+        return token.spot.error(message, UnsupportedError)
     if word in _RECIPROCALS:
         return token.spot.error(f"unknown function {name}; write (1/{_RECIPROCALS[word]}(...))")
     if signature := _signature(tokens, at, scope):
@@ -144,28 +153,25 @@ def _signature(tokens: Sequence[Token], at: int, scope: Scope) -> str | None:
 def missing_operator(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     """The error for two operands side by side."""
     before, token = tokens[at - 1], tokens[at]
-    signature = token.kind == "(" and _signature(tokens, at - 1, scope)
+    signature = _signature(tokens, at - 1, scope) if token.kind == "(" else None
     arguments = set(re.findall(r"\w+", signature or "")[1:])
     if before.text in scope.definition.parameters and not arguments.isdisjoint(scope.coordinates):
         return token.spot.error(
             f"{before.text} is a parameter, so it is constant; if it varies, take it out of "
             f'`parameters` and declare functions = ["{signature}"]'
         )
-    fix = f"{before.text[:40]}*{token.text[:40]}"
+    fix = f"{excerpt(before.text)}*{excerpt(token.text)}"
     operator = tokens[at - 2] if at > 1 else token
-    if (
-        operator.kind in ("/", "^")
-        and operator.text.isascii()
-        and before.end == token.spot.position
-    ):
+    is_touching = before.end == token.spot.position
+    if operator.kind in ("/", "^") and operator.text.isascii() and is_touching:
         if operator.kind == "/" or token.kind == "name":
-            other = f"({fix}{'...)' * (token.kind != 'name')})"
+            other = f"({fix})" if token.kind == "name" else f"({fix}...))"
             return token.spot.error(
                 f"an operator is missing, and the meaning depends on the brackets: write "
                 f"{operator.text}{fix} or {operator.text}{other}"
             )
     elif operator.kind == "/" and at > 2:
-        fix = f"{tokens[at - 3].text[:40]}/{fix}"
+        fix = f"{excerpt(tokens[at - 3].text)}/{fix}"
     joined = "*".join(token.spot.text[t.spot.position : t.end] for t in (before, token))
     error = token.spot.error(f"an operator is missing; did you mean {fix}?")
     return before.mended(error, joined, token)

@@ -18,28 +18,19 @@ from reduction.reading.definition import (
     checked_name,
     texts,
 )
+from reduction.reading.tokens import excerpt
 
-KEYS = (
-    "space",
-    "parameters",
-    "functions",
-    "fields",
-    "equations",
-    "slow",
-    "let",
-    "small",
-    "equilibrium",
-    "values",
-    "cross_section",
-    "derive",
-)
-_SECTION_KEYS = ("variable", "periodic", "interval", "left", "right", "weight", "uniform")
+_LIST_KEYS = ("space", "parameters", "functions", "fields", "equations")
+_TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "derive")
+KEYS = (*_LIST_KEYS, *_TABLE_KEYS)
+_INTERVAL_KEYS = ("interval", "left", "right", "weight")
+_SECTION_KEYS = ("variable", "periodic", *_INTERVAL_KEYS, "uniform")
 _MODE_KEYS = ("rate", "field", "harmonic")
 _DERIVE_KEYS = ("closure", "order", "degree", "total")
 
 
 def restore(keys: Mapping[str, Any]) -> Definition:
-    """The inverse of `Definition.to_dict`."""
+    """The definition that `Definition.to_dict` saved, with what was substituted."""
     definition = define({key: value for key, value in keys.items() if key != "set"})
     settings = texts(keys.get("set", {}), "set")
     check_members(settings, definition.settable, "set", "parameter")
@@ -69,20 +60,20 @@ def define(keys: Mapping[str, Any]) -> Definition:
 
 def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
     given = keys.get("equations")
-    if given and isinstance(given, list | tuple | str):
+    if not given:
+        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
+    if isinstance(given, list | tuple | str):
         if not keys.get("fields"):
             raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
         return [as_text(item, "equations") for item in _listed(given)]
     equations: dict[str, str] = {}
-    for key, value in (_table(keys, "equations") if given else {}).items():
+    for key, value in _table(keys, "equations").items():
         if as_name(key) == "0":
             raise ModelError(f"[equations] has no place for a constraint; {WHOLE_FORM}")
         name = checked_name(RATE_KEY.sub(r"\1", as_name(key)), "[equations]")
         if name in equations:
             raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
         equations[name] = as_text(value, f"[equations] {name}")
-    if not equations:
-        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
     return equations
 
 
@@ -96,10 +87,12 @@ def _functions(value: Any) -> list[str]:
     for text in (text.strip(", ") for text in texts if text.strip(", ")):
         call = re.fullmatch(r"([^(]+)\((.+)\)", text)
         if not call:
-            raise ModelError(f'functions: give {text[:40]} its arguments, as in ["f(u)", "K(x)"]')
+            raise ModelError(
+                f'functions: give {excerpt(text)} its arguments, as in ["f(u)", "K(x)"]'
+            )
         arguments = [checked_name(word, "functions") for word in call[2].split(",")]
         if len(set(arguments)) < len(arguments):
-            raise ModelError(f"functions: {text[:40]} has an argument twice")
+            raise ModelError(f"functions: {excerpt(text)} has an argument twice")
         found.append(f"{checked_name(call[1], 'functions')}({', '.join(arguments)})")
     return found
 
@@ -135,7 +128,7 @@ def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
 def _whole(value: Any, where: str) -> int:
     whole = re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0*)?\s*", as_text(value, where))
     if not whole:
-        raise ModelError(f"{where} must be a whole number, not {str(value)[:40]}")
+        raise ModelError(f"{where} must be a whole number, not {excerpt(value)}")
     return int(whole[1])
 
 
@@ -153,7 +146,7 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
     for name, value in table.items():
-        if name in KEYS[:5] and isinstance(value, list):
+        if name in _LIST_KEYS and isinstance(value, list):
             raise ModelError(f"{name} is inside [{key}]; move it above the first [table]")
     return table
 
@@ -171,7 +164,9 @@ def _names(keys: Mapping[str, Any], key: str) -> list[str]:
 def _weight(name: str, text: str) -> int:
     whole = re.fullmatch(r"\s*([1-9][0-9]{0,8})(\.0*)?\s*", text)
     if not whole:
-        raise ModelError(f"[small] {name}: the weight must be a positive integer, not {text[:40]}")
+        raise ModelError(
+            f"[small] {name}: the weight must be a positive integer, not {excerpt(text)}"
+        )
     limits.enforce(int(whole[1]), limits.DEGREE, f"[small] {name}: the weight")
     return int(whole[1])
 
@@ -190,7 +185,7 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
     if periodic not in ("true", "false"):
         raise ModelError("[cross_section] periodic must be true or false")
     if periodic == "true" and names:
-        if extra := [key for key in _SECTION_KEYS[2:6] if key in table]:
+        if extra := [key for key in _INTERVAL_KEYS if key in table]:
             raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
         return result | {"periodic": True}
     if len(names) != 1:
@@ -208,7 +203,9 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
 def _end(value: Any, where: str) -> str:
     """An expression, with one spelling for each infinity."""
     infinite = re.fullmatch(r"\s*([-−+]?)\s*(inf|oo|∞)\s*", str(value))
-    return "-" * (infinite[1] not in "+") + "inf" if infinite else as_text(value, where)
+    if not infinite:
+        return as_text(value, where)
+    return "inf" if infinite[1] in ("", "+") else "-inf"
 
 
 def _check_names(model: Definition) -> None:
@@ -237,7 +234,9 @@ def _check_names(model: Definition) -> None:
                 f"functions: {name} cannot depend on {min(across)}, since the solution must be a "
                 "polynomial or a finite Fourier sum across the section"
             )
-        known = [*model.unknowns, *model.space, *["t"] * ("t" not in seen)]
+        known = [*model.unknowns, *model.space]
+        if "t" not in seen:
+            known.append("t")
         check_members(arguments, known, f"functions: {name}", "field or direction")
     check_members(model.small, model.parameters, "[small]", "parameter")
     states = [*model.parameters, *functions, *model.unknowns, *model.slow]

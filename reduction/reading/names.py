@@ -10,10 +10,13 @@ from reduction import limits
 from reduction.errors import LimitError, ModelError
 from reduction.reading.definition import WHOLE_FORM, Definition
 from reduction.reading.rewriting import partial
-from reduction.reading.tokens import Token
+from reduction.reading.tokens import QUOTED_NAME, Token
 from reduction.reading.tree import Call, Counts, Node, product
 
 TIME = "t"
+
+_LONGEST_BASE = 200
+"""A subscript is sought only so far into a name, since each underscore costs a copy of it."""
 
 
 class Scope:
@@ -25,12 +28,12 @@ class Scope:
         self.declared = set(definition.declared)
         self.subscripted = {*definition.unknowns, *definition.let, *definition.signatures}
         self.directions = definition.directions
-        self.coordinates = self.directions + [TIME] * (TIME not in self.declared)
+        self.coordinates = self.directions if TIME in self.declared else [*self.directions, TIME]
         """The directions and time, which is not available if t is declared as something else."""
         self.formula_variables: dict[str, Node] = {}
 
     def shadowed(self, names: Mapping[str, Node]) -> Scope:
-        """This scope with more names, which win over its own."""
+        """A copy of the scope with more names, which win over the declared ones."""
         scope = copy(self)
         scope.bound, scope.declared = {**self.bound, **names}, self.declared | set(names)
         return scope
@@ -72,7 +75,9 @@ class Scope:
             return name
         found = [(b, s) for b, s in splits(name) if b in self.subscripted]
         readable = [b for b, s in found if self.readings(s, words=self._words(b))]
-        return (readable or [b for b, _ in found] or [name])[-1]
+        if readable:
+            return readable[-1]
+        return found[-1][0] if found else name
 
     def _words(self, base: str) -> list[str]:
         """What a name can be derived by."""
@@ -119,7 +124,7 @@ class Scope:
         if TIME in self.declared and self.readings(name, words=[*self.directions, TIME]):
             return "t is declared, so it cannot also be time; rename it"
         known = ", ".join(self.directions) or 'none; declare them, as in space = ["x"]'
-        return f"unknown direction {name[:60]}; the directions are: {known}"
+        return f"unknown direction {name[:QUOTED_NAME]}; the directions are: {known}"
 
     def subscript(self, text: str, token: Token, base: str = "") -> Mapping[str, int]:
         """How often a subscript names each direction, time, or an argument of `base`."""
@@ -154,10 +159,8 @@ class Scope:
 
     def _derived(self, node: Node, counts: Mapping[str, int], token: Token | None = None) -> Node:
         spot = token.spot if token else node.spot
-        large, across = (
-            tuple(counts.get(name, 0) for name in names)
-            for names in (self.definition.space, self.definition.across)
-        )
+        large = tuple(counts.get(name, 0) for name in self.definition.space)
+        across = tuple(counts.get(name, 0) for name in self.definition.across)
         if counts.get(TIME):
             node = Node("rate", spot, node, data=counts[TIME])
         return Node("diff", spot, node, data=Counts(large, across)) if any(large + across) else node
@@ -165,4 +168,4 @@ class Scope:
 
 def splits(name: str) -> Iterator[tuple[str, str]]:
     """Each way to cut a name at an underscore."""
-    return ((name[:i], name[i + 1 :]) for i, c in enumerate(name[:200]) if c == "_")
+    return ((name[:i], name[i + 1 :]) for i, c in enumerate(name[:_LONGEST_BASE]) if c == "_")

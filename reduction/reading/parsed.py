@@ -41,7 +41,8 @@ class Parsed:
         self._bind_names()
         self.rows = self._equations()
         for key, place in ENDS.items():
-            label, conditions = f"[cross_section] {key}", definition.cross_section.get(key, ())
+            label = f"[cross_section] {key}"
+            conditions = definition.cross_section.get(key, ())
             self.rows += [Row(label, self._equation(text, label), place) for text in conditions]
         self.uses = frozenset[str]().union(*(row.tree.uses for row in self.rows))
         for end in definition.cross_section.get("interval", ()):
@@ -126,15 +127,13 @@ class Parsed:
         fields = [argument for argument in arguments if argument in self.departures]
         if not formula:
             call = Call(name, (0,) * len(arguments))
-            return Node(
-                "function", Spot("functions", name, 0), *(self.named[f] for f in fields), data=call
-            )
+            spot = Spot("functions", name, 0)
+            return Node("function", spot, *(self.named[f] for f in fields), data=call)
         spot, variables = formula[0].spot, scope.formula_variables
         for argument in set(arguments) - set(fields) - variables.keys():
             variables[argument] = Node("coordinate", spot, data=argument)
-        tree = parse(
-            formula, scope.shadowed({a: variables[a] for a in arguments if a in variables})
-        )
+        own = {a: variables[a] for a in arguments if a in variables}
+        tree = parse(formula, scope.shadowed(own))
         held = {node.data for node in tree.walk() if node.operation in ("field", "coordinate")}
         if not held <= set(arguments) or not tree.uses.isdisjoint(("diff", "rate", "time", "mean")):
             raise spot.error(f"this must be a formula in {', '.join(arguments)} and the parameters")
@@ -145,30 +144,30 @@ class Parsed:
         model = self.definition
         inside = [row for row in self.rows if row.place == Place.INSIDE]
         uniform = set(model.uniform)
-        for row in inside if uniform else ():
-            rates = {row.rate_of} if row.rate_of else _rates(row.tree)
-            if rates and rates <= uniform and "across" in row.tree.uses and self._is_alone(row):
-                raise ModelError(
-                    f"{row.label}: {min(rates)} is uniform, but its equation varies across the "
-                    "section; take a mean(...), or put the equation in left or right"
-                )
-        count = len(model.unknowns)
+        count = len(model.unknowns) - len(uniform)
         if uniform:
+            for row in inside:
+                self._check_uniform(row, uniform)
             inside = [row for row in inside if row.varies(uniform)]
-            count -= len(uniform)
         if len(inside) != count:
-            which = " that vary across the section" * bool(uniform)
+            which = " that vary across the section" if uniform else ""
             raise ModelError(
                 f"there are {len(inside)} equation(s) for {count} field(s){which}; there must be "
                 "one for each"
             )
 
-    def _is_alone(self, row: Row) -> bool:
-        """Whether a row can only be meant for a uniform field, as the others have their own."""
+    def _check_uniform(self, row: Row, uniform: set[str]) -> None:
+        """Refuse an equation that varies across the section, if it is for a uniform field."""
+        rates = {row.rate_of} if row.rate_of else _rates(row.tree)
+        if not rates or not rates <= uniform or "across" not in row.tree.uses:
+            return
+        # A whole equation can only be meant for a uniform field if the others have their own.
         varying = [r for r in self.rows if r.place == Place.INSIDE and "across" in r.tree.uses]
-        return bool(row.rate_of) or len(varying) > len(self.departures) - len(
-            self.definition.uniform
-        )
+        if row.rate_of or len(varying) > len(self.departures) - len(self.definition.uniform):
+            raise ModelError(
+                f"{row.label}: {min(rates)} is uniform, but its equation varies across the "
+                "section; take a mean(...), or put the equation in left or right"
+            )
 
     def _check_time(self) -> None:
         if "step" in self.uses and ("rate" in self.uses or any(row.rate_of for row in self.rows)):

@@ -12,15 +12,16 @@ from reduction import limits
 from reduction.errors import LimitError, SlowPDEError
 from reduction.reading import hints
 from reduction.reading.names import TIME, Scope
-from reduction.reading.tokens import Token
+from reduction.reading.tokens import DECIMAL_COMMA, Token, excerpt
 from reduction.reading.tree import Node, difference, number, total
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_DECIMAL_COMMA = "write decimals with a point, not a comma"
+_OPERAND_STARTS = ("name", "number", "∇", *_CLOSING)
+_OPERAND_ENDS = ("name", "number", *_CLOSING.values())
 
 
 def parse(tokens: list[Token], scope: Scope, is_equation: bool = False) -> Node:
-    """The tree of one expression. That of an equation is its right side less its left."""
+    """The tree of one expression, or of an equation's right side less its left."""
     parser = _Parser(tokens, scope)
     tree = parser.sum()
     if is_equation and parser.take("="):
@@ -52,17 +53,13 @@ class _Parser:
     def surprise(self, wanted: str) -> SlowPDEError:
         token, before = self.next, self.tokens[self.at - 1]
         if token.kind == "," and before.kind == self.tokens[self.at + 1].kind == "number":
-            after = self.tokens[self.at + 1]
-            return token.mistake(f"{_DECIMAL_COMMA}: {f'{before.text}.{after.text}'[:40]}", ".")
+            decimal = f"{before.text}.{self.tokens[self.at + 1].text}"
+            return token.mistake(f"{DECIMAL_COMMA}: {excerpt(decimal)}", ".")
         if token.kind == "=":
             return token.spot.error("expected one expression here, not an equation")
-        if token.kind in ("name", "number", "∇", *_CLOSING) and before.kind in (
-            "name",
-            "number",
-            *")]}",
-        ):
+        if token.kind in _OPERAND_STARTS and before.kind in _OPERAND_ENDS:
             return hints.missing_operator(self.tokens, self.at, self.scope)
-        found = "the end" if token.kind == "end" else repr(token.text[:40])
+        found = "the end" if token.kind == "end" else repr(excerpt(token.text))
         return token.spot.error(f"expected {wanted}, but found {found}")
 
     def nested(self, rule: Callable[[], Node]) -> Node:
@@ -80,7 +77,7 @@ class _Parser:
         while token := self.take(plain, inverse):
             operands.append(rule())
             inverted.append(token.kind == inverse)
-        return Node(operation, spot, *operands, data=inverted) if operands[1:] else operands[0]
+        return Node(operation, spot, *operands, data=inverted) if len(operands) > 1 else operands[0]
 
     def sum(self) -> Node:
         return self.chain("sum", lambda: self.chain("product", self.signed, "*", "/"), "+", "-")
@@ -119,12 +116,13 @@ class _Parser:
                 raise error
             if self.next.kind == "(" and not self.scope.declares(name.text):
                 node = self.nested(lambda: self.call(name))
-            elif (found := self.scope.resolve(name)) is None:
-                raise hints.undeclared(self.tokens, self.at - 1, self.scope)
-            elif self.has_arguments(name):
-                node = self.nested(lambda: self.arguments(name, found))
             else:
-                return found
+                found = self.scope.resolve(name)
+                if found is None:
+                    raise hints.undeclared(self.tokens, self.at - 1, self.scope)
+                if not self.has_arguments(name):
+                    return found
+                node = self.nested(lambda: self.arguments(name, found))
         if self.next.kind == "name" and self.next.text.startswith("_"):
             token = self.expect("name", "a subscript")
             node = self.scope.derivative(node, self.scope.subscript(token.text[1:], token), token)
@@ -133,7 +131,7 @@ class _Parser:
     def nabla(self) -> Node:
         """∇²u, ∇⁴u and so on."""
         token = self.expect("∇", "∇")
-        power = self.take("^") and self.take("number")
+        power = self.take("number") if self.take("^") else None
         count = _number(power) / 2 if power else Fraction(0)
         if count.denominator != 1 or not 0 < count <= limits.NESTING:
             raise token.spot.error("only ∇² and its powers are read; write out others, as in u_x")
@@ -145,7 +143,8 @@ class _Parser:
         return node
 
     def laplacian(self, operand: Node, token: Token) -> Node:
-        if not (space := self.scope.definition.space):
+        space = self.scope.definition.space
+        if not space:
             raise token.spot.error('the Laplacian needs large directions, such as space = ["x"]')
         return total(token.spot, *(self.scope.derivative(operand, {x: 2}, token) for x in space))
 
@@ -221,7 +220,8 @@ class _Parser:
     def directions(self) -> dict[str, int]:
         counts: dict[str, int] = {}
         while not counts or self.next.kind == ",":
-            direction, count = self.direction("diff(expr, x)"), Fraction(1)
+            direction = self.direction("diff(expr, x)")
+            count = Fraction(1)
             if self.next.kind == "," and self.tokens[self.at + 1].kind == "number":
                 self.at += 1
                 token = self.expect("number", "a count")

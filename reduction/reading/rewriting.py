@@ -60,7 +60,7 @@ class _Partial(Interpreter[Node]):
         terms = []
         for i, (factor, change) in enumerate(zip(old, arguments, strict=True)):
             others = [j for j in range(len(old)) if j != i]
-            divisors = [factor, factor] * node.data[i]
+            divisors = [factor, factor] if node.data[i] else []
             factors = [change, *(old[j] for j in others), *divisors]
             divides = [False, *(node.data[j] for j in others), *[True] * len(divisors)]
             terms.append(Node("product", spot, *factors, data=divides))

@@ -12,6 +12,7 @@ from typing import Any
 
 from reduction import limits
 from reduction.errors import AssumptionWarning, LimitError, ModelError, suggestion
+from reduction.reading.tokens import DECIMAL_COMMA
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _MARKS = (
@@ -23,6 +24,15 @@ _MARKS = (
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u00ad\x1a]")
 _TYPESET = str.maketrans("“”„‘’−", '"""\'\'-')
 _BARE_KEY = re.compile(r"^([ \t]*)([^\s=#\"'\[.]+)(?=[ \t]*=)", re.MULTILINE)
+_LATEX_NAME = re.compile(
+    r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac|tanh?))(?![a-z])"
+)
+
+_QUOTED_LINE = 100
+"""A message quotes this many characters of a line of the file."""
+
+_ENTRY_LINES = 200
+"""The start of a faulty entry is sought this many lines back, at the cost of a parse for each."""
 
 
 def example_names() -> list[str]:
@@ -57,7 +67,8 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         if error.encoding != "utf-8":
             raise ModelError(f"{name}: broken {error.encoding} at byte {error.start}") from None
     keys = _parse(data.decode("cp1252", errors="replace"), name)
-    if letters := sorted({c for c in repr(keys) if c.isalpha() and not c.isascii()}):
+    letters = sorted({c for c in repr(keys) if c.isalpha() and not c.isascii()})
+    if letters:
         message = f"{name} is not Unicode, so it was read as Windows-1252, with {' '.join(letters)}"
         warnings.warn(f"{message}; if that is wrong, save it as UTF-8", AssumptionWarning, 3)
     return keys
@@ -67,6 +78,7 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
+    # In UTF-16 without a mark, every other byte of an ASCII character is zero.
     if data[1::2].count(0) > len(data) // 4:
         return "utf-16-le"
     return "utf-16-be" if data[::2].count(0) > len(data) // 4 else "utf-8"
@@ -78,9 +90,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
     text = _BARE_KEY.sub(lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', text)
     if re.search(rf"(?m)^[^#\n.]*(?:\.[\w \t\"'-]+){{{limits.NESTING}}}", text):
         raise LimitError(f"{name}: the nesting of keys is past the limit of {limits.NESTING}")
-    if found := re.search(
-        r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac|tanh?))(?![a-z])", text
-    ):
+    if found := _LATEX_NAME.search(text):
         line = text.count("\n", 0, found.start(1)) + 1
         raise ModelError(
             f"{name}: line {line}: write {found[1]} without a backslash, as plain text"
@@ -93,13 +103,31 @@ def _parse(text: str, name: str) -> dict[str, Any]:
         raise ModelError(f"{name}: not valid TOML: {error}{_hint(text, str(error))}") from None
 
 
+def _is_toml(lines: list[str]) -> bool:
+    try:
+        tomllib.loads("\n".join(lines), parse_float=str)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _repeats_key(lines: list[str]) -> bool:
+    """Whether the last entry of faulty TOML is valid alone, as are the lines before it."""
+    for start in reversed(range(len(lines))[-_ENTRY_LINES:]):
+        if _is_toml(lines[start:]):
+            return _is_toml(lines[:start])
+    return False
+
+
 def _hint(text: str, message: str) -> str:
+    """Advice on a TOML error, and its line. Before Python 3.14 only `message` has the number."""
     found = re.search(r"line (\d+)", message)
-    line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
+    lines = text.split("\n")[: int(found[1])] if found else text.rstrip().split("\n")
+    line = lines[-1]
     value = line.partition("=")[2].strip()
     if re.match(r"[-+]?\d+,\d", value):
-        advice = "; write decimals with a point, not a comma"
-    elif "overwrite" in message or "twice" in message:
+        advice = f"; {DECIMAL_COMMA}"
+    elif _repeats_key(lines):
         advice = "; this key is given twice"
     elif "\\" in value:
         advice = "; write names without a backslash"
@@ -109,4 +137,4 @@ def _hint(text: str, message: str) -> str:
         advice = "; put an expression in double quotes"
     else:
         advice = ""
-    return f"{advice}\n    {line[:100]}"
+    return f"{advice}\n    {line[:_QUOTED_LINE]}"

@@ -32,16 +32,27 @@ NOT_SMOOTH = (
     "a modulus or conjugate has no Taylor series; give the conjugate of A a field and an equation "
     "of its own, say B, and write A*B for the squared modulus"
 )
+DECIMAL_COMMA = "write decimals with a point, not a comma"
 _ADVICE = {
     "∆": "write the Laplacian as lap(u) or ∇²u",
     "∫": "only a mean across the section can be integrated: write mean(...)",
-    "∂": "write a derivative as h_x or diff(h, x)",
-    "'": "write a derivative as h_x or diff(h, x)",
-    "′": "write a derivative as h_x or diff(h, x)",
+    **dict.fromkeys("∂'′", "write a derivative as h_x or diff(h, x)"),
     "√": "write sqrt(...)",
     **dict.fromkeys("\\\a\b", "write names without a backslash"),
     "|": NOT_SMOOTH,
 }
+
+
+# How many characters of the user's text a message quotes, so that it fits a terminal.
+_QUOTED_WORD = 40
+QUOTED_NAME = 60
+_QUOTED_EXPRESSION = 90
+_QUOTED_BEFORE_SPOT = 50
+
+
+def excerpt(value: object) -> str:
+    """As much of a word or value as a message quotes."""
+    return str(value)[:_QUOTED_WORD]
 
 
 class Spot(NamedTuple):
@@ -53,8 +64,9 @@ class Spot(NamedTuple):
 
     def error(self, message: str, kind: type[SlowPDEError] = ModelError) -> SlowPDEError:
         """An exception that quotes the expression and points at this spot."""
-        start = max(0, self.position - 50)
-        shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + 90])
+        start = max(0, self.position - _QUOTED_BEFORE_SPOT)
+        quoted = self.text[start : start + _QUOTED_EXPRESSION]
+        shown = "".join(c if c.isprintable() else " " for c in quoted)
         pointer = " " * (self.position - start) + "^"
         return kind(
             f"{self.where}, column {self.position + 1}: {message}\n    {shown}\n    {pointer}"
@@ -74,10 +86,10 @@ class Token(NamedTuple):
         return self.mended(self.spot.error(message), fix, last)
 
     def mended(self, error: SlowPDEError, fix: str, last: Token | None = None) -> SlowPDEError:
-        """The same for an error that points elsewhere."""
+        """`error`, followed by the expression with `fix` in place of the tokens up to `last`."""
         text = self.spot.text
         mended = text[: self.spot.position] + fix + text[(last or self).end :]
-        is_short = len(mended) <= 90 and mended.isprintable()
+        is_short = len(mended) <= _QUOTED_EXPRESSION and mended.isprintable()
         return type(error)(f"{error}\n    try: {mended}") if is_short else error
 
 
@@ -91,15 +103,17 @@ def _normal(name: str) -> str:
 def clean_name(text: str) -> str | None:
     """A name in its one spelling (µ and μ are the same), or None if `text` is not a name."""
     name = _normal(text)
-    valid = re.fullmatch(_NAME, text) and name.isidentifier() and name[0] != "_" != name[-1]
-    return name if valid else None
+    if not re.fullmatch(_NAME, text) or not name.isidentifier():
+        return None
+    return None if name.startswith("_") or name.endswith("_") else name
 
 
 def tokenise(text: str, where: str) -> list[Token]:
     """The tokens of an expression, closed by an "end" token."""
     tokens = []
     for match in _TOKEN.finditer(text):
-        kind, word, spot = match.lastgroup, match[0], Spot(where, text, match.start())
+        kind, word = match.lastgroup, match[0]
+        spot = Spot(where, text, match.start())
         if kind == "number":
             tokens.append(Token("number", word.replace("−", "-"), spot, match.end()))
         elif kind == "name":
@@ -108,10 +122,8 @@ def tokenise(text: str, where: str) -> list[Token]:
             exponent = unicodedata.normalize("NFKC", word).replace("−", "-")
             if not re.fullmatch(r"[-+]?[0-9]+", exponent):
                 raise spot.error("this superscript is not an integer")
-            tokens += [
-                Token("^", "^", spot, match.end()),
-                Token("number", exponent, spot, match.end()),
-            ]
+            tokens.append(Token("^", "^", spot, match.end()))
+            tokens.append(Token("number", exponent, spot, match.end()))
         elif kind == "symbol":
             if word not in _SYMBOLS:
                 advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""

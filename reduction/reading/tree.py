@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 from enum import IntEnum
 from functools import cache
+from itertools import compress
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from reduction.errors import SlowPDEError
@@ -74,7 +75,7 @@ class Node:
             any(a.nonlinear for a in arguments)
             or operation == "small"
             or (operation in ("power", "call", "function") and any(varying))
-            or (operation == "product" and (sum(varying) > 1 or any(map(min, varying, data))))
+            or (operation == "product" and (sum(varying) > 1 or any(compress(varying, data))))
         )
 
     @property
@@ -84,14 +85,15 @@ class Node:
 
     @property
     def has_time(self) -> bool:
-        """Whether a derivative or a shift in time is."""
+        """Whether a derivative or a shift in time is beneath this node."""
         return "rate" in self.uses or "step" in self.uses
 
     def walk(self) -> Iterator[Node]:
         """Each node at or beneath this one, once."""
         seen, pending = {self}, [self]
         while pending:
-            yield (node := pending.pop())
+            node = pending.pop()
+            yield node
             new = [a for a in dict.fromkeys(node.arguments) if a not in seen]
             seen.update(new)
             pending += reversed(new)
@@ -99,7 +101,9 @@ class Node:
 
 @cache
 def _uses(operation: str, varies: bool, beneath: frozenset[frozenset[str]]) -> frozenset[str]:
-    found = frozenset({operation}).union(*beneath, ["across"] * varies)
+    found = frozenset({operation}).union(*beneath)
+    if varies:
+        found |= {"across"}
     return found - {"across"} if operation == "mean" else found
 
 
