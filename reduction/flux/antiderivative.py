@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import prod
 
 from multinom import Elimination, Rational
@@ -11,10 +11,11 @@ from reduction.jets import coefficients_in
 from reduction.problem.problem import Problem
 
 _MOST_TRIALS = 400
+"""The search gives up past this many undetermined coefficients, which bounds its cost."""
 
 
 def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational | None:
-    """One whose derivative by `variable` is `value`, if one is found.
+    """An antiderivative of `value` by `variable`, if one is found.
 
     It is sought over the denominator of `value`, with undetermined coefficients.
     """
@@ -65,12 +66,11 @@ def _related(problem: Problem, value: Rational) -> set[str]:
     return names | lower | problem.symbols.defined.keys()
 
 
-def _denominator(values: Iterable[Rational], names: Sequence[str]) -> Rational:
+def _denominator(values: Sequence[Rational], names: Sequence[str]) -> Rational:
     """The least common denominator, as far as it holds `names`."""
-    first, *rest = values
     highest: dict[Rational, int] = {}
-    for value in (first, *rest):
+    for value in values:
         for factor, exponent in value.factored(fully=False)[1]:
             if exponent < 0 and not factor.parameters.isdisjoint(names):
                 highest[factor] = max(highest.get(factor, 0), -exponent)
-    return prod((factor**k for factor, k in highest.items()), start=first.field.one)
+    return prod((factor**k for factor, k in highest.items()), start=values[0].field.one)

@@ -27,23 +27,28 @@ class ConservationForm:
         """The factors that the flux divides by and the equations do not, such as n + 1 for ∫hⁿ."""
         model = self.derived
         ours = (table for own in self.flux.values() for table in own.values())
-        if not (found := model.problem.divisors_in(ours)):
+        found = model.problem.divisors_in(ours)
+        if not found:
             return []
         theirs = model.problem.divisors_in(model.equations.values())
         return [factor for factor in found if factor not in theirs]
 
     def __repr__(self) -> str:
-        model = self.derived
-        style = Text(model.problem)
-        last = f"+ {style.rho}" * model.has_remainder
-        lines = [
-            line
-            for name, source in self.source.items()
-            for line in style.equation(f"{name}_t", source, last, self.flux[name])
-        ]
+        problem = self.derived.problem
+        style = Text(problem)
+        lines = equation_lines(self, style)
         if factors := self.divisors:
             lines.append(f"The flux also assumes nonzero: {', '.join(map(style.scalar, factors))}")
-        return printable("\n".join(lines + variables(model.problem, style)))
+        return printable("\n".join(lines + variables(problem, style)))
+
+
+def equation_lines(form: ConservationForm, style: Text) -> list[str]:
+    """Each amplitude's equation as text, ending in the remainder if the result has one."""
+    last = f"+ {style.rho}" if form.derived.has_remainder else ""
+    lines = []
+    for name, source in form.source.items():
+        lines += style.equation(f"{name}_t", source, last, form.flux[name])
+    return lines
 
 
 def conservation_form(model: Derived) -> ConservationForm:

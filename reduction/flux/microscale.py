@@ -23,6 +23,9 @@ from reduction.reading.tree import Node, Place, number, product, total
 
 Flux = list[Multinomial]
 
+_FITTED_ORDER = 3
+"""A flux's scale comes from its first term, which is sought only up to this order."""
+
 
 def _fields(
     problem: Problem, ring: Ring, result: Result, limit: tuple[int, int]
@@ -38,13 +41,12 @@ class MicroscaleFlux:
     """Fluxes for the terms of a result up to `order`."""
 
     def __init__(self, jets: JetRing, result: Result, order: int) -> None:
-        self.jets, self.problem, self.result, self.order = jets, jets.problem, result, order
+        self.jets, self.result, self.order = jets, result, order
+        self.problem = problem = jets.problem
+        self._ring = ring = graded_ring(problem, jets.names, jets.order)
         equations = result.paced_equations
         highest = max((degree_of(m) for table in equations.values() for m in table), default=1)
         limit = (order - 1, highest if result.degree is None else result.degree)
-        self._equations = equations
-        problem = self.problem
-        self._ring = ring = graded_ring(problem, jets.names, jets.order)
         rates = dict.fromkeys(equations, ring.zero)
         if any(row.tree.has_time for row in problem.rows) and not problem.section.moving:
             rates = packed(problem, ring, equations, limit)
@@ -58,8 +60,10 @@ class MicroscaleFlux:
             yield self._kept(self._flux(tree, [-self.problem.field.one]))
         elif section.moving:
             yield from self._through_depth(name)
-        elif section.is_finite and (found := self._combination(form)):
-            yield self._kept(self._flux(*found))
+        elif section.is_finite:
+            found = self._combination(form)
+            if found:
+                yield self._kept(self._flux(*found))
 
     def _kept(self, flux: Flux) -> Flux:
         """The terms that the result keeps, without ε."""
@@ -69,10 +73,12 @@ class MicroscaleFlux:
 
     def _rate_of(self, form: Table) -> Node | None:
         """An amplitude's time derivative, if the fields in it have theirs given outright."""
-        problem, spot, terms = self.problem, self.problem.rows[0].tree.spot, []
+        problem, terms = self.problem, []
+        spot = problem.rows[0].tree.spot
         trees = {problem.space.jet(row.rate_of): row.tree for row in problem.rows if row.rate_of}
         for monomial, weight in form.items():
-            atom, tree = monomial[0][0], trees.get(next(jets_in(monomial)))
+            atom = monomial[0][0]
+            tree = trees.get(next(jets_in(monomial)))
             if tree is None:
                 return None
             if not isinstance(atom, Jet):
@@ -109,7 +115,7 @@ class MicroscaleFlux:
     def _through_depth(self, name: str) -> Iterator[Flux]:
         """Between moving ends, the integral of each constraint's flux, scaled to fit."""
         problem, value = self.problem, self.value
-        wanted = self._equations[name]
+        wanted = self.result.paced_equations[name]
         for row in problem.rows:
             if row.place != Place.INSIDE or row.rate_of or row.tree.has_time:
                 continue
@@ -117,7 +123,7 @@ class MicroscaleFlux:
             flux = self._kept(
                 [value.at(p, Place.RIGHT) - value.at(p, Place.LEFT) for p in primitives]
             )
-            parts = divergence(self.jets, [own.truncated(3) for own in flux]).parts()
+            parts = divergence(self.jets, [own.truncated(_FITTED_ORDER) for own in flux]).parts()
             if first := next((part.table() for part in parts.values()), None):
                 scale = -wanted.coefficient(min(first)) / first[min(first)]
                 if scale and scale.parameters <= set(problem.parameters):
@@ -147,14 +153,19 @@ class MicroscaleFlux:
         return quotient
 
     def _spatial(self, operator: Operator, operand: Node) -> Flux:
-        """exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z."""
+        """The flux of an operator's part in space, acting on `operand`.
+
+        exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z.
+        """
         ring, space, value = self._ring, self.jets.space, self.value
-        term, flux = value.evaluate(operand), [ring.zero for _ in space.names]
+        term = value.evaluate(operand)
+        flux = [ring.zero for _ in space.names]
         if any(operator.counts):
             lower, unit = space.step_down(operator.counts)
             flux[unit.index(1)] = term = value.along(term, lower)
             term = value.along(term, unit) if any(operator.shift) else ring.zero
-        terms, moves = [term], list(zip(operator.shift, space.units, strict=True))
+        moves = list(zip(operator.shift, space.units, strict=True))
+        terms = [term]
         while terms[-1]:
             slope = ring.dot((value.along(terms[-1], unit), s) for s, unit in moves if s)
             terms.append(slope / (len(terms) + 1))

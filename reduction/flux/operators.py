@@ -27,11 +27,12 @@ Terms = dict[Operator, Node]
 
 
 class Operators(Interpreter[Terms]):
-    """Whatever is not linear with constant coefficients stays inside an operand."""
+    """Splits a tree into operators. What is not linear with constant coefficients is an operand."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__()
-        self.problem, origin, zero = problem, problem.space.origin, problem.field.zero
+        self.problem = problem
+        origin, zero = problem.space.origin, problem.field.zero
         self.identity = Operator(origin, (zero,) * len(origin), 0, zero)
 
     def known(self, node: Node) -> Terms | None:

@@ -37,7 +37,7 @@ def divergence(jets: JetRing, flux: Sequence[Multinomial]) -> Multinomial:
 
 
 def moved(jets: JetRing, balance: Balance, more: Sequence[Multinomial]) -> Balance:
-    """The same right-hand side, with `more` in its flux."""
+    """An equal balance, with `more` added to its flux and the source put right."""
     flux = tuple(old + new for old, new in zip(balance.flux, more, strict=True))
     return Balance(flux, balance.source + divergence(jets, more))
 
@@ -55,9 +55,11 @@ class Parts:
 
     def reduced(self, balance: Balance) -> Balance:
         """An equal balance, with no source if that is a divergence."""
-        done, table = 0, balance.source.table()
+        table = balance.source.table()
         is_small = len(table) <= SMALL_SUM
-        while count := min((n for n in map(_factors, table) if n > done), default=0):
+        counts = set(map(_factors, table)) - {0}
+        while counts:
+            count = min(counts)
             flux, is_whole = self._level({m: c for m, c in table.items() if _factors(m) == count})
             is_first = count <= len(self.space.names) and order_of(next(iter(table))) == count
             if not (is_whole or is_first or is_small):
@@ -65,7 +67,8 @@ class Parts:
             balance = moved(self.jets, balance, flux)
             if is_first and not is_whole:
                 balance = self._first_derivatives(balance, count)
-            done, table = count, balance.source.table()
+            table = balance.source.table()
+            counts = {n for n in map(_factors, table) if n > count}
         return balance
 
     def _step(self, atom: Atom, axis: int, by: int) -> Atom | None:
@@ -79,7 +82,7 @@ class Parts:
         functions = self.problem.functions
         if not isinstance(atom, FunctionJet) or atom.name not in functions.signatures:
             return None
-        unit = (by * (x == self.space.names[axis]) for x in functions.signatures[atom.name])
+        unit = (by if x == self.space.names[axis] else 0 for x in functions.signatures[atom.name])
         call = Call(atom.name, plus(atom.by, unit))
         is_variable = call.by != atom.by and min(call.by) >= 0 and functions.order(call) > 0
         return functions.jet(call) if is_variable else None
@@ -87,7 +90,8 @@ class Parts:
     def _neighbours(self, monomial: Monomial, axis: int, by: int) -> Iterator[tuple[Monomial, int]]:
         """A monomial with one factor stepped, each with that factor's exponent."""
         for position, (atom, exponent) in reversed(list(enumerate(monomial))):
-            if (other := self._stepped(atom, axis, by)) is not None:
+            other = self._stepped(atom, axis, by)
+            if other is not None:
                 yield times(lowered(monomial, position), ((other, 1),)), exponent
 
     def _level(self, terms: dict[Monomial, Rational]) -> tuple[list[Multinomial], bool]:
@@ -96,7 +100,8 @@ class Parts:
         Terms near to those given are tried first, which keeps the flux short.
         """
         field, axes = self.problem.field, range(len(self.space.names))
-        system, rest = Elimination(field), {m[::-1]: c for m, c in terms.items()}
+        system = Elimination(field)
+        rest = {m[::-1]: c for m, c in terms.items()}
         tried: list[set[Monomial]] = [set() for _ in axes]
         flux: list[list[tuple[Monomial, Rational]]] = [[] for _ in axes]
         pending, seen = set(terms), set(terms)
@@ -146,15 +151,16 @@ class Parts:
         for names in combinations(slopes, count):
             for directions in combinations(axes, count):
                 leading = term(names, directions)
-                value = leading and balance.source.table().get(leading)
-                if not value or not (whole := antiderivative(self.problem, value, names[0])):
+                value = balance.source.table().get(leading) if leading else None
+                whole = antiderivative(self.problem, value, names[0]) if value else None
+                if not whole:
                     continue
                 flux = [ring.zero for _ in axes]
                 for first, *others in permutations(directions):
-                    if (rest := term(names[1:], others)) is not None:
-                        sign = prod(
-                            1 if a < b else -1 for a, b in combinations((first, *others), 2)
-                        )
+                    rest = term(names[1:], others)
+                    if rest is not None:
+                        pairs = combinations((first, *others), 2)
+                        sign = prod(1 if a < b else -1 for a, b in pairs)
                         flux[first] -= ring(Table(ring.field, [(rest, whole * sign)]))
                 balance = moved(self.jets, balance, flux)
         return balance

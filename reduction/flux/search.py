@@ -30,7 +30,7 @@ class _Candidate(NamedTuple):
 
 
 class Search:
-    """Any candidate is safe, since whatever it does not account for is left in the source."""
+    """Chooses among candidate fluxes. Any is safe, since what it misses is left in the source."""
 
     def __init__(self, modes: Modes, result: Result) -> None:
         self.result, self.problem = result, modes.problem
@@ -56,7 +56,7 @@ class Search:
         space = self.jets.space
         plain = Balance(tuple(self.jets.ring.zero for _ in space.names), part)
         ((order, _, _),) = part.grades
-        if not order or not space.names:
+        if not order:
             return plain
         # With one direction a flux is unique, but for a constant.
         is_long = part.size > SMALL_SUM and order > len(space.names)
@@ -74,7 +74,9 @@ class Search:
                 return found[-1].balance
         counts = [len(candidate.balance.source.table()) for candidate in found]
         best = [c for c, count in zip(found, counts, strict=True) if count == min(counts)]
-        return (min(best, key=self._length) if best[1:] else best[0]).balance
+        if len(best) == 1:
+            return best[0].balance
+        return min(best, key=self._length).balance
 
     def _length(self, candidate: _Candidate) -> int:
         tables = (own.table() for own in candidate.balance.flux)
@@ -85,17 +87,20 @@ class Search:
         """Candidates, with the one that is most likely to settle the matter first."""
         ((order, degree, _),) = plain.source.grades
         is_line = len(plain.flux) == 1
+        is_short = plain.source.size <= SMALL_SUM
         # Between moving ends the fields cost more than integration by parts.
-        is_quick = plain.source.size <= SMALL_SUM or self.problem.section.moving
-        if is_first := is_line and order > 1 and is_quick:
+        is_first = is_line and order > 1 and (is_short or self.problem.section.moving)
+        if is_first:
             yield _Candidate(plain, _OTHER)
         reach = 1 if is_line and order == 1 else min(self.jets.order, self.result.order)
-        for flux in self._fluxes(name, reach) if self._has_microscale and reach else ():
-            own = [whole.part(order - 1, degree, 0) for whole in flux]
-            yield _Candidate(moved(self.jets, plain, own), _MICROSCALE)
-        is_short = plain.source.size <= SMALL_SUM
-        if not is_line and is_short and any(flux := self._isotropic(plain.source.table())):
-            yield _Candidate(moved(self.jets, plain, flux), _OTHER)
+        if self._has_microscale and reach:
+            for flux in self._fluxes(name, reach):
+                own = [whole.part(order - 1, degree, 0) for whole in flux]
+                yield _Candidate(moved(self.jets, plain, own), _MICROSCALE)
+        if not is_line and is_short:
+            flux = self._isotropic(plain.source.table())
+            if any(flux):
+                yield _Candidate(moved(self.jets, plain, flux), _OTHER)
         if not is_first:
             yield _Candidate(plain, _OTHER)
 
@@ -104,7 +109,9 @@ class Search:
         space = self.jets.space
         flux: list[list[Table]] = [[] for _ in space.names]
         for source, (monomial, count) in terms(table, space):
-            for half in space.indices(count - 1, count - 1) if count else ():
+            if not count:
+                continue
+            for half in space.indices(count - 1, count - 1):
                 weight = table[source] * (factorial(count - 1) // index_factorial(half))
                 others = Table(table.field, [(monomial[:-1], -weight)])
                 for own, unit in zip(flux, space.units, strict=True):

@@ -25,7 +25,8 @@ def is_first_format(model: Derived) -> bool:
         or problem.symbols.positive
         or not problem.is_explicit
         or problem.picks_by_rate
-        or any((keys.fields, keys.functions, keys.uniform, keys.across[1:], problem.section.moving))
+        or any((keys.fields, keys.functions, keys.uniform, problem.section.moving))
+        or len(keys.across) > 1
         or "inf" in keys.cross_section.get("interval", ())
         or any(problem.parsed.named[name].has_time for name in keys.let)
         or any(_is_new_syntax(text, keys) for text in _expressions(keys))
@@ -54,9 +55,8 @@ def _expressions(keys: Definition) -> Iterator[str]:
     tables: list[Any] = [keys.equations, keys.slow, keys.let, keys.equilibrium, keys.values]
     for table in (*tables, keys.settings, keys.cross_section):
         for value in table.values():
-            yield from (
-                t for t in (value if isinstance(value, list) else [value]) if isinstance(t, str)
-            )
+            items = value if isinstance(value, list) else [value]
+            yield from (item for item in items if isinstance(item, str))
 
 
 def _is_new_syntax(text: str, keys: Definition) -> bool:

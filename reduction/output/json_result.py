@@ -69,14 +69,17 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
     ]
     optional = {
         "total": model.total,
-        "departures_from": model.problem.equilibrium and model.problem.definition.equilibrium,
+        "departures_from": model.problem.definition.equilibrium
+        if model.problem.equilibrium
+        else {},
         "positive": list(map(str, model.problem.symbols.positive)),
         "divisors": [str(factor) for factor in model.nonzero if factor not in model.poles],
         "first_omitted": tables(first),
         "notes": model.notes() + spelling,
     }
     document |= {key: value for key, value in optional.items() if value or value == 0}
-    shown, beside = in_form(model, form or "expanded"), []
+    shown = in_form(model, form or "expanded")
+    beside = []
     if form == "flux":
         document["flux"] = {name: tables(own) for name, own in shown.flux.items()}
         document["source"] = tables(shown.source)
@@ -111,9 +114,8 @@ def read(text: str | bytes) -> Derived:
             )
         closure, order, degree = (document[key] for key in ("closure", "order", "degree"))
         total = document.get("total")
-        if closure not in CLOSURES or any(
-            type(n) is not int for n in (order, degree or 1, total or 1)
-        ):
+        are_whole = all(type(n) is int for n in (order, degree or 1, total or 1))
+        if closure not in CLOSURES or not are_whole:
             raise ModelError("the result's closure, order or degree is not valid")
         pipeline = Pipeline(restore(document["system"]))
         method = pipeline.closure(closure)
@@ -127,9 +129,8 @@ def read(text: str | bytes) -> Derived:
         reader = Reader(problem, amplitudes, conjugates)
         equations = {name: reader.table(document["equations"][name]) for name in amplitudes}
         fields = {name: reader.table(document["fields"][name]) for name in problem.fields}
-        divisors = frozenset(map(reader.coefficient, document.get("divisors", ()))) - {
-            problem.field.zero
-        }
+        listed = map(reader.coefficient, document.get("divisors", ()))
+        divisors = frozenset(factor for factor in listed if factor)
     except SlowPDEError:
         raise
     except KeyError as error:
@@ -145,9 +146,9 @@ def read(text: str | bytes) -> Derived:
 
 
 def _with_paces(saved: Result, fresh: Result) -> Result:
-    """JSON does not show a term's order where a function has a formula in x or t.
+    """A saved result with its terms' orders, which JSON hides for a formula in x or t.
 
-    So the orders come from a fresh result. Any difference from it stays, for the residual to find.
+    The orders come from a fresh result. Any difference from it stays, for the residual to find.
     """
 
     def restored(own: Tables, plain: Tables, paced: Tables) -> Tables:

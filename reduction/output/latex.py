@@ -18,7 +18,7 @@ NOTEBOOK_TERMS = 300
 def _slow_pde(shown: ConservationForm, style: Latex, environment: str) -> str:
     tables = {style.name(name, "t"): table for name, table in shown.source.items()}
     fluxes = dict(zip(tables, shown.flux.values(), strict=True))
-    last = f" + {style.name(style.rho)}" * shown.derived.has_remainder
+    last = f" + {style.name(style.rho)}" if shown.derived.has_remainder else ""
     return style.display(tables, last, environment, fluxes)
 
 
@@ -35,9 +35,8 @@ def model_latex(
             style.display({style.name(n): t for n, t in model.fields.items()}),
         ]
     blocks += [f"{line}." for line in statements(model, style, "${}$", [*shown.divisors, *beside])]
-    return "\n".join(filter(None, [*blocks, style.passage(first_omitted(model, style))])).replace(
-        "--", "-{}-"
-    )
+    blocks.append(style.passage(first_omitted(model, style)))
+    return "\n".join(filter(None, blocks)).replace("--", "-{}-")
 
 
 def document(*fragments: str) -> str:

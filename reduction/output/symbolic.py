@@ -24,7 +24,7 @@ class Departures(list[Any]):
 
     @property
     def caption(self) -> str:
-        """The same in words."""
+        """The equilibrium that the equations depart from, in words."""
         state = ", ".join(f"{name} = {value}" for name, value in self.departures_from.items())
         return f"in departures from the equilibrium {state}"
 
@@ -54,7 +54,7 @@ class _Translation:
         return self.function(name)(*self.space, self.time)
 
     def field(self, name: str) -> Any:
-        """A field that shares only its name with an amplitude needs another here."""
+        """A field's function, renamed if it shares only its name with an amplitude."""
         problem = self.problem
         across = () if name in problem.definition.uniform else problem.space.across
         itself = Table.variable(problem.field, problem.space.jet(name))
@@ -67,10 +67,12 @@ class _Translation:
         """A partial derivative of an arbitrary function, at the base state."""
         sympy, base = self.sympy, self.problem.chain.base
         names = self.problem.functions.signatures[call.name]
-        at = [
-            self.coefficient(base[n]) if n in base else self.time if n == "t" else self.symbol(n)
-            for n in names
-        ]
+        at = []
+        for name in names:
+            if name in base:
+                at.append(self.coefficient(base[name]))
+            else:
+                at.append(self.time if name == "t" else self.symbol(name))
         if not any(call.by):
             return self.function(call.name)(*at)
         own = [sympy.Dummy(name) for name in names]

@@ -68,7 +68,11 @@ class Coefficients(ABC):
         """Factors side by side."""
         result: Chunks = []
         for first, *rest in factors:
-            result[-1:] = [result[-1] + self.times + first if result else first, *rest]
+            if result:
+                result[-1] += self.times + first
+            else:
+                result.append(first)
+            result += rest
         return result or ["1"]
 
     def bracketed(self, chunks: Chunks, exponent: int = 1) -> Chunks:
@@ -79,14 +83,8 @@ class Coefficients(ABC):
 
     def sum(self, terms: Iterable[tuple[Fraction, Sequence[str]]]) -> Chunks:
         """Numbers times factors."""
-        chunks = []
-        for number, factors in terms:
-            above, below = _digits(number)
-            body = self.product(
-                [self.quotient(above, below)] * bool(above or below) + [[f] for f in factors]
-            )
-            chunks.append(("- " if number < 0 else "+ ") + " ".join(body))
-        return leading(chunks)
+        sides = (_Sides(number, [], [], [[f] for f in factors]) for number, factors in terms)
+        return leading([" ".join(self._term(own)) for own in sides])
 
     def polynomial(self, value: Rational) -> Chunks:
         """A polynomial in the symbols, led by a positive term if it has one."""
@@ -128,14 +126,12 @@ class Coefficients(ABC):
 
     def _common(self, real: Rational, imaginary: Rational) -> Rational:
         """What goes outside the bracket of a complex coefficient."""
-        if (shape := real.monic()[1]) == imaginary.monic()[1]:
+        shape = real.monic()[1]
+        if shape == imaginary.monic()[1]:
             return shape
         common, problem = self.field.one, self.problem
-        for name in real.parameters & {
-            *problem.small,
-            *self.section.phases,
-            *problem.symbols.waves,
-        }:
+        separable = {*problem.small, *self.section.phases, *problem.symbols.waves}
+        for name in real.parameters & separable:
             symbol = self.field(name)
             first, second = (dict(part.factored(fully=False)[1]) for part in (real, imaginary))
             common *= symbol ** min(first.get(symbol, 0), second.get(symbol, 0))
@@ -144,20 +140,24 @@ class Coefficients(ABC):
     def _term(
         self, sides: _Sides, scale: Fraction | int = 1, rest: Sequence[Chunks] = ()
     ) -> Chunks:
-        number = sides.number * scale
+        number = sides.number if scale == 1 else sides.number * scale
         top, bottom = _digits(number)
-        above, below, after = top + sides.above, bottom + sides.below, [*sides.after, *rest]
-        first, *others = self.product([self.quotient(above, below)] * bool(above or below) + after)
+        above, below = top + sides.above, bottom + sides.below
+        factors = [*sides.after, *rest]
+        if above or below:
+            factors.insert(0, self.quotient(above, below))
+        first, *others = self.product(factors)
         return [("- " if number < 0 else "+ ") + first, *others]
 
     def _set(self, product: Product) -> _Sides:
-        above: list[Chunks] = [[self.name(self.field.unit)]] * product.is_imaginary
+        above: list[Chunks] = [[self.name(self.field.unit)]] if product.is_imaginary else []
         below: list[Chunks] = []
         for base, exponent in sorted(product.powers.items(), key=_is_symbolic):
-            is_below = (exponent if isinstance(exponent, int) else exponent.monic()[0]) < 0
-            (below if is_below else above).append(
-                self._power(base, -exponent if is_below else exponent)
-            )
+            size = exponent if isinstance(exponent, int) else exponent.monic()[0]
+            if size < 0:
+                below.append(self._power(base, -exponent))
+            else:
+                above.append(self._power(base, exponent))
         if product.growth:
             above.append([self.call("exp", self.scalar(product.growth))])
         after = [[self._wave(product.angle)]] if product.angle else []
@@ -169,7 +169,7 @@ class Coefficients(ABC):
         chunks = [self._symbol(base)] if isinstance(base, str) else self.polynomial(base)
         if not isinstance(exponent, int) and exponent == Fraction(1, 2):
             return [self.call("sqrt", " ".join(chunks))]
-        if chunks[1:] or chunks[0].startswith("-"):
+        if len(chunks) > 1 or chunks[0].startswith("-"):
             chunks = self.bracketed(chunks)
         if isinstance(exponent, int):
             return [*chunks[:-1], self.raised(chunks[-1], exponent)]
@@ -220,6 +220,6 @@ def leading(chunks: Chunks) -> Chunks:
 
 
 def signed(chunks: Chunks) -> Chunks:
-    """The inverse of `leading`."""
+    """A sum whose first sign is written as in the middle of a formula."""
     first = chunks[0]
     return ["- " + first[1:] if first[0] == "-" else "+ " + first, *chunks[1:]]

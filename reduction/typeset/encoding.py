@@ -22,7 +22,8 @@ def printable(text: str) -> str:
 
 def _laplacian(found: re.Match[str]) -> str:
     count = int(found[1].translate(_DIGITS)) // 2
-    return "lap" + f"^{count}" * (count > 1) + f"({found[2]})" * bool(found[2])
+    operator = f"lap^{count}" if count > 1 else "lap"
+    return f"{operator}({found[2]})" if found[2] else operator
 
 
 def _spelt(character: str) -> str:

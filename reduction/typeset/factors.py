@@ -52,15 +52,15 @@ class Factors:
         return {}
 
     def _find_sign(self, factor: Rational) -> int:
-        """From what was assumed, or from [values], or else where the parameters are near zero."""
+        """A factor's sign: as assumed, or at the [values], or else with parameters near zero."""
         for sign in (1, -1):
             if factor * sign in self.symbols.positive:
                 return sign
         names, poly = factor.parameters, factor.packed[0]
-        if names <= self._samples.keys() and (
-            value := poly(*(to_fmpq(self._samples.get(name, 0)) for name in self.field.names))
-        ):
-            return 1 if value > 0 else -1
+        if names <= self._samples.keys():
+            value = poly(*(to_fmpq(self._samples.get(name, 0)) for name in self.field.names))
+            if value:
+                return 1 if value > 0 else -1
         last, powers = poly.coefficient(len(poly) - 1), poly.monomial(len(poly) - 1)
         return -1 if last < 0 and not any(powers) and names.isdisjoint(self._signed) else 1
 
@@ -68,7 +68,10 @@ class Factors:
         """(a + u)(a − u) as a² − u², where it depends on the state."""
         pairs = [(b, e) for b, e in powers if b.length == 2 and b.parameters & self._state]
         for (first, e), (second, k) in combinations(pairs, 2):
-            if e == k and (both := first * second).length == 2:
+            if e != k:
+                continue
+            both = first * second
+            if both.length == 2:
                 kept = [(both if b == first else b, n) for b, n in powers if b != second]
                 return self._squared(kept)
         return powers
@@ -77,9 +80,13 @@ class Factors:
         """A coefficient in factors."""
         number, powers = value.factored(fully=value.length <= _FACTORED_TERMS)
         bases: list[tuple[Base, int]] = []
-        for base, exponent in self._squared(powers) if self._state else powers:
+        if self._state:
+            powers = self._squared(powers)
+        for base, exponent in powers:
             if 1 < base.length <= _FACTORED_TERMS and self._sign(base) < 0:
-                base, number = -base, -number if exponent % 2 else number
+                base = -base
+                if exponent % 2:
+                    number = -number
             bases.append((self._names[base] if base.length == 1 else base, exponent))
         return self.product(number, bases)
 
@@ -87,7 +94,8 @@ class Factors:
         """Powers, with those of one base joined, and likewise the exponentials."""
         powers: dict[Base, int | Rational] = {}
         angle: dict[str, Rational] = {}
-        growth, is_imaginary, phases = None, False, self.problem.section.phases
+        growth, is_imaginary = None, False
+        phases = self.problem.section.phases
         for base, count in bases:
             symbol = self.symbols.defined.get(base) if isinstance(base, str) else None
             if base == self.field.unit:

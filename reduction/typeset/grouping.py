@@ -61,14 +61,15 @@ def blocks(table: Table, problem: Problem) -> list[Block]:
         found: dict[int, dict[tuple[bool, Rational], list[tuple[Fraction, Term]]]] = {}
         for piece in pieces:
             for source, term in terms(piece, problem.space):
-                (number, shape), order = piece[source].monic(), order_of(source)
+                number, shape = piece[source].monic()
+                order = order_of(source)
                 degree = degree_of(source) * problem.base.amplitude_degree
                 lowest[order] = min(degree, lowest.get(order, degree))
                 key = (degree > 1 and not weight, shape)
                 found.setdefault(order, {}).setdefault(key, []).append((number, term))
         for n, own in found.items():
             groups = [Group(shape, members) for (_, shape), members in own.items()]
-            if pieces[1:]:
+            if len(pieces) > 1:
                 groups.sort(key=lambda group: degree_of(group.terms[0][1].monomial))
             placed.append((_Place(n, max(lowest[n], 1), weight), Block(n, small, groups)))
     return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
@@ -78,7 +79,8 @@ def _pieces(table: Table, problem: Problem) -> dict[Rational, list[Table]]:
     """The coefficient of each product of small parameters, with a table for each harmonic."""
     field = table.field
     small = [name for name in field.parameters if name in problem.small]
-    if not (names := [*small, *problem.section.phases, *problem.symbols.waves]):
+    names = [*small, *problem.section.phases, *problem.symbols.waves]
+    if not names:
         return {field.one: [table]}
     found: dict[Index, dict[Monomial, Rational]] = {}
     for monomial, value in table.items():
@@ -90,10 +92,9 @@ def _pieces(table: Table, problem: Problem) -> dict[Rational, list[Table]]:
     pieces: dict[Rational, list[Table]] = {}
     for powers in sorted(found, reverse=True):
         factors = [field(name) ** k for name, k in zip(names, powers, strict=True)]
-        harmonic = Table.trusting(field, found[powers]) * prod(
-            factors[len(small) :], start=field.one
-        )
-        pieces.setdefault(prod(factors[: len(small)], start=field.one), []).append(harmonic)
+        product = prod(factors[: len(small)], start=field.one)
+        harmonic = prod(factors[len(small) :], start=field.one)
+        pieces.setdefault(product, []).append(Table.trusting(field, found[powers]) * harmonic)
     return pieces
 
 
@@ -132,14 +133,8 @@ def _family(monomial: Monomial) -> object:
     jet, exponent = monomial[-1] if monomial else (None, 0)
     if not isinstance(jet, Jet) or exponent > 1:
         return monomial
-    return (
-        monomial[:-1],
-        jet.name,
-        jet.order,
-        jet.across,
-        jet.time,
-        tuple(n % 2 for n in jet.counts),
-    )
+    parities = tuple(n % 2 for n in jet.counts)
+    return monomial[:-1], jet.name, jet.order, jet.across, jet.time, parities
 
 
 def _is_laplacian(table: Table, members: list[Monomial]) -> bool:

@@ -33,11 +33,21 @@ _PROSE = {
 }
 _LABELS = {"ρ": r"\rho", "ℛ": r"\mathcal R", "δ": r"\delta", "ℬ": r"\mathcal B", "Z": "Z"}
 
+_LONGEST_SUBSCRIPT = 8
+"""More derivatives than this are hard to count in a subscript, so they are set as powers of ∂."""
+
+# Rough widths on the page, in those of a digit. A thin space is the unit for scripts.
+_THIN_SPACE = 0.3
+_SIGN_MARGINS = 1.4
+_THIN_SPACES_PER_SCRIPT = 2.6
+
 
 class Latex(Style):
     """Mathematics for an align* environment, in lines that fit a page of the article class."""
 
-    times, brackets, width = r"\,", (r"\bigl(", r"\bigr)"), 52
+    times = r"\,"
+    brackets = (r"\bigl(", r"\bigr)")
+    width = 52
     bars = (r"\lvert ", r"\rvert")
 
     def __init__(self, problem: Problem, others: Iterable[str] = ()) -> None:
@@ -57,7 +67,8 @@ class Latex(Style):
         if (call := self.problem.functions.calls.get(name)) and any(call.by):
             return self._function(call.name, call.by)
         own = conjugate_of(name)
-        symbol, label = name_parts(name := own or name)
+        name = own or name
+        symbol, label = name_parts(name)
         if name in self._literal and len(name) > 1:
             symbol, label = rf"\mathit{{{''.join(map(set_letter, name))}}}", ""
         symbol = rf"\overline{{{symbol}}}" if own else symbol
@@ -66,7 +77,7 @@ class Latex(Style):
 
     def _derived(self, name: str, counts: Iterable[tuple[str, int]]) -> str:
         directions = [(self.name(x), count) for x, count in counts if count]
-        if sum(count for _, count in directions) <= 8:
+        if sum(count for _, count in directions) <= _LONGEST_SUBSCRIPT:
             return self.name(name, " ".join(x for x, count in directions for _ in range(count)))
         operator = "".join(self.raised(rf"\partial_{{{x}}}", count) for x, count in directions)
         return f"({operator} {self.name(name)})"
@@ -110,23 +121,23 @@ class Latex(Style):
         return typed_formula(text, self.name)
 
     def bracketed(self, chunks: Chunks, exponent: int = 1) -> Chunks:
-        first, *rest = super().bracketed(chunks, exponent)
-        if not any(r"\frac" in chunk for chunk in chunks):
-            return [first, *rest]
-        tall = [first.replace(r"\bigl", r"\Bigl", 1), *rest]
-        return [*tall[:-1], r"\Bigr".join(tall[-1].rsplit(r"\bigr", 1))]
+        result = super().bracketed(chunks, exponent)
+        if any(r"\frac" in chunk for chunk in chunks):
+            result[0] = result[0].replace(r"\bigl", r"\Bigl", 1)
+            result[-1] = r"\Bigr".join(result[-1].rsplit(r"\bigr", 1))
+        return result
 
     def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
         top, bottom = self.product(above), self.product(below)
         if not below:
             return top
-        if all(self.length(" ".join(side)) < 0.7 * self.width for side in (top, bottom)):
+        if self.is_short(" ".join(top)) and self.is_short(" ".join(bottom)):
             sides = (" ".join(self._bare(side)) for side in (above, below))
             return [r"\frac{{{}}}{{{}}}".format(*sides)]
         # A fraction cannot break over lines, so a wide one is set as a product.
-        if self.length(" ".join(bottom)) < 0.7 * self.width:
+        if self.is_short(" ".join(bottom)):
             short = [factor for factor in above if len(factor) == 1]
-            if self.length(self.product(short)[0]) < 0.7 * self.width:
+            if self.is_short(self.product(short)[0]):
                 return self.quotient(short, below) + self.product(f for f in above if len(f) > 1)
         *rest, last = self.bracketed(bottom)
         return [*top, *rest, last + "^{-1}"]
@@ -134,25 +145,22 @@ class Latex(Style):
     def _bare(self, factors: list[Chunks]) -> Chunks:
         """A product, without the brackets of a lone sum."""
         chunks = self.product(factors)
-        if (
-            len(factors) == 1
-            and chunks[0].startswith(self.brackets[0])
-            and chunks[-1].endswith(self.brackets[1])
-        ):
-            return [" ".join(chunks)[len(self.brackets[0]) : -len(self.brackets[1])]]
+        opening, closing = self.brackets
+        if len(factors) == 1 and chunks[0].startswith(opening) and chunks[-1].endswith(closing):
+            return [" ".join(chunks)[len(opening) : -len(closing)]]
         return chunks
 
     def length(self, chunk: str) -> float:
-        """Roughly, in widths of a digit. A fraction is as wide as its longer side."""
+        """A chunk's rough width in digits. A fraction is as wide as its longer side."""
         plain = re.sub(r"\\([bB]ig[lr]?|math\w+|overline)|\s", "", chunk).replace(r"\,", "'")
         plain = re.sub(r"\\(?!frac)[a-zA-Z]+", "m", plain)
-        plain = re.sub(
-            r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}", lambda m: "'" * round(2.6 * len(m[1])), plain
-        )
+        script = r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}"
+        plain = re.sub(script, lambda m: "'" * round(_THIN_SPACES_PER_SCRIPT * len(m[1])), plain)
 
         def size(text: str) -> float:
             text = text.replace("{", "").replace("}", "")
-            return len(text) - 0.7 * text.count("'") + 1.4 * (text.count("+") + text.count("-"))
+            signs = text.count("+") + text.count("-")
+            return len(text) - (1 - _THIN_SPACE) * text.count("'") + _SIGN_MARGINS * signs
 
         before, fraction, after = plain.partition(r"\frac")
         if not fraction:
@@ -169,13 +177,9 @@ class Latex(Style):
         kind, bracket, inner = label.removesuffix("]").partition("[")
         if not bracket:
             return " - ".join(map(self.name, label.split(" - ")))
-        words = [self.name(word) for word in inner.split()]
-        return (
-            (_LABELS[kind[0]] + kind[1:] if kind[0] in _LABELS else rf"\mathrm{{{kind}}}")
-            + "["
-            + r"\ ".join(words)
-            + "]"
-        )
+        head = _LABELS[kind[0]] + kind[1:] if kind[0] in _LABELS else rf"\mathrm{{{kind}}}"
+        words = r"\ ".join(map(self.name, inner.split()))
+        return f"{head}[{words}]"
 
     def display(
         self,

@@ -10,9 +10,10 @@ from collections.abc import Mapping
 from multinom import Rational, Table
 from reduction.problem.problem import Problem
 from reduction.typeset.style import Style
+from reduction.typeset.text import PROSE_WIDTH
 
 
-def pairs(named: Mapping[str, str], style: Style, math: str) -> list[str]:
+def pairs(named: Mapping[str, object], style: Style, math: str) -> list[str]:
     """Names with their values."""
     return [math.format(f"{style.name(name)} = {value}") for name, value in named.items()]
 
@@ -31,14 +32,15 @@ def amplitudes(
 ) -> str:
     """The definitions of the amplitudes, which are envelopes if they have carriers."""
     written = {name: style.inline(form) for name, form in forms.items()}
-    head, said = "Amplitudes:", pairs(written, style, math)
     if carriers:
         head, said = "Amplitudes: envelopes, where", []
         for name, form in written.items():
-            wave = (style.times + style.scalar(carriers[name])) * (carriers[name] != 1)
+            wave = "" if carriers[name] == 1 else style.times + style.scalar(carriers[name])
             whole = math.format(style.name(name) + wave)
             said.append(f"{whole} is the resonant part of {math.format(form)}")
-    gap = "\n    " if len(said) > 1 and len(head) + len(", ".join(said)) >= 100 else " "
+    else:
+        head, said = "Amplitudes:", pairs(written, style, math)
+    gap = "\n    " if len(said) > 1 and len(head) + len(", ".join(said)) >= PROSE_WIDTH else " "
     return head + gap + f",{gap}".join(said)
 
 

@@ -21,13 +21,18 @@ _LETTERS |= {
     greek: rf"\mathrm{{{latin}}}"
     for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c",
-        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "mathring", "check"),
-        strict=True,
-    )
-)
+_ACCENTS = {
+    "\u0300": "grave",
+    "\u0301": "acute",
+    "\u0302": "hat",
+    "\u0303": "tilde",
+    "\u0304": "bar",
+    "\u0306": "breve",
+    "\u0307": "dot",
+    "\u0308": "ddot",
+    "\u030a": "mathring",
+    "\u030c": "check",
+}
 
 
 def set_letter(letter: str) -> str:
@@ -82,9 +87,10 @@ def typed_formula(text: str, name: Callable[[str], str]) -> str:
             return f" {token.kind} {operand()}"
         elif token.kind == "name":
             found = name(token.text)
+        elif token.kind == "number":
+            found = re.sub(r"(.*)[eE](.*)", r"(\1\\times 10^{\2})", token.text)
         else:
-            number = re.sub(r"(.*)[eE](.*)", r"(\1\\times 10^{\2})", token.text)
-            found = {"number": number, "*": r"\,"}.get(token.kind, token.kind)
+            found = r"\," if token.kind == "*" else token.kind
         if tokens[-1].kind == "^":
             tokens.pop()
             found += f"^{{{operand()}}}"

@@ -19,6 +19,7 @@ from reduction.problem.expansion import Expander, NeedsDegree
 from reduction.problem.problem import Problem, pose
 from reduction.reading.keys import define
 from reduction.reading.parsed import Parsed
+from reduction.reading.tokens import QUOTED_NAME
 
 _FACTOR = r"(?:\([^()]*\)|\w+)(?:\*\*\d{1,4})?"
 _PRODUCT = rf"{_FACTOR}(?:\*{_FACTOR})*"
@@ -42,9 +43,8 @@ class Reader:
     ) -> None:
         self._problem, self._conjugates = problem, set(conjugates)
         names = {"space": problem.space.names, "parameters": problem.parameters}
-        self._amplitudes = pose(
-            Parsed(define({"equations": dict.fromkeys(amplitudes, "0"), **names}))
-        )
+        definition = define({"equations": dict.fromkeys(amplitudes, "0"), **names})
+        self._amplitudes = pose(Parsed(definition))
         self._factor, self._power = cache(self._read_factor), cache(self._read_power)
         # A symbol such as exp(I*t) is read under a short name, which has no brackets or operators.
         symbols = sorted((n for n in problem.symbols.defined if "(" in n), key=len, reverse=True)
@@ -72,13 +72,13 @@ class Reader:
             table = Table(self._amplitudes.field)
         if list(table.values()) != [1] or any(jet.time for jet in table.variables()):
             raise ModelError(
-                f"{text[:60]} is not a product of amplitudes and their derivatives; numbers and "
-                "parameters belong to the coefficient"
+                f"{text[:QUOTED_NAME]} is not a product of amplitudes and their derivatives; "
+                "numbers and parameters belong to the coefficient"
             )
         if not all(map(problem.base.is_variable, table.variables())):
             raise ModelError(
-                f"{text[:60]} belongs to the coefficient in the gradient closure; name only the "
-                'derivatives, or "1" for a term without any'
+                f"{text[:QUOTED_NAME]} belongs to the coefficient in the gradient closure; name "
+                'only the derivatives, or "1" for a term without any'
             )
         return tuple((problem.space.jet(v.name, v.counts), e) for v, e in next(iter(table)))
 
@@ -114,9 +114,8 @@ class Reader:
         if not exponent:
             return self._read_base(base) ** sign
         value, count = self._power(base, sign), int(exponent[0])
-        limits.enforce(
-            comb(count + max(value.length - 1, 0), count), limits.TERMS, "the size of a power"
-        )
+        terms = comb(count + max(value.length - 1, 0), count)
+        limits.enforce(terms, limits.TERMS, "the size of a power")
         return value**count
 
     def coefficient(self, text: str) -> Rational:
@@ -127,9 +126,8 @@ class Reader:
         field = self._problem.field
         text = self._symbol.sub(lambda found: self._short[found[0]], text) if self._short else text
         if found := _QUOTIENT.fullmatch(text):
-            above, below = (
-                re.findall(_FACTOR, side) for side in (found[2], found[3] or found[4] or "")
-            )
+            above = re.findall(_FACTOR, found[2])
+            below = re.findall(_FACTOR, found[3] or found[4] or "")
             factors = [self._power(f, 1) for f in above] + [self._power(f, -1) for f in below]
             return prod(factors, start=field(-1 if found[1] else 1))
         terms = text.replace(" - ", " + -").split(" + ")
@@ -138,6 +136,6 @@ class Reader:
         return self._parsed(text)
 
     def table(self, entries: Mapping[str, Any]) -> Table:
-        """The inverse of `written`."""
+        """The table whose monomials and coefficients `written` gave as text."""
         terms = ((self.monomial(m), self.coefficient(str(c))) for m, c in entries.items())
         return Table(self._problem.field, terms)

@@ -15,6 +15,9 @@ from reduction.problem.problem import Problem
 from reduction.typeset.coefficients import Chunks, Coefficients, leading, signed
 from reduction.typeset.grouping import Block, Group, Term, blocks
 
+_SHORT_SHARE = 0.7
+"""What takes less than this share of a line leaves room beside it, so it need not break."""
+
 
 class Display(NamedTuple):
     """One step of a printed passage: a sentence, then named polynomials."""
@@ -79,6 +82,10 @@ class Style(Coefficients):
         """The width of a chunk on the page."""
         return len(chunk)
 
+    def is_short(self, *chunks: str) -> bool:
+        """Whether some chunks are narrow enough to be kept on one line."""
+        return sum(map(self.length, chunks)) < _SHORT_SHARE * self.width
+
     def _set_factor(self, atom: Atom, exponent: int) -> str:
         if not isinstance(atom, Mean):
             return self.raised(self.atom(atom), exponent)
@@ -101,8 +108,12 @@ class Style(Coefficients):
     def _with_moduli(self, powers: dict[Atom, int]) -> list[str]:
         moduli = []
         for atom in [atom for atom in powers if isinstance(atom, Jet)]:
-            own = (name := conjugate_of(atom.name)) and self.space.jet(name, atom.counts)
-            if own and (count := min(powers[atom], powers.get(own, 0))):
+            name = conjugate_of(atom.name)
+            if not name:
+                continue
+            own = self.space.jet(name, atom.counts)
+            count = min(powers[atom], powers.get(own, 0))
+            if count:
                 moduli.append(self.power(self.atom(own).join(self.bars), 2 * count))
                 powers |= {atom: powers[atom] - count, own: powers[own] - count}
         return moduli + [self._factor(atom, k) for atom, k in powers.items() if k]
@@ -113,21 +124,22 @@ class Style(Coefficients):
             return signed(self.sum((sign * c, self.term(term)) for c, term in group.terms))
         scale = _common_factor([number for number, _ in group.terms])
         terms = self.sum((weight / scale, self.term(term)) for weight, term in group.terms)
-        rest = [self.bracketed(terms)] if terms[1:] else [terms] * (terms != ["1"])
+        if len(terms) > 1:
+            terms = self.bracketed(terms)
+        rest = [] if terms == ["1"] else [terms]
         return self.multiple(sign * scale, group.shape, rest)
 
     def _block(self, block: Block, sign: int) -> Iterator[Chunks]:
         small, first = block.small, block.groups[0]
         if small == 1:
             yield from (self._group(group, sign) for group in block.groups)
-        elif not block.groups[1:]:
+        elif len(block.groups) == 1:
             yield self._group(first._replace(shape=first.shape * small), sign)
         else:
             own = -1 if self._group(first)[0][0] == "-" else 1
             inner = []
             for chunks in (self._group(group, own) for group in block.groups):
-                is_short = sum(map(self.length, chunks)) < 0.7 * self.width
-                inner += [" ".join(chunks)] if is_short else chunks
+                inner += [" ".join(chunks)] if self.is_short(*chunks) else chunks
             yield self.multiple(Fraction(sign * own), small, [self.bracketed(leading(inner))])
 
     def _summands(self, table: Table) -> Iterator[_Summand]:
@@ -145,7 +157,8 @@ class Style(Coefficients):
                     label, line, used = None, "", 0.0
                 if summand.order != order:
                     label = order = summand.order
-                line, used = f"{line} {chunk}" if line else self.continued(chunk, i), used + size
+                line = f"{line} {chunk}" if line else self.continued(chunk, i)
+                used += size
         if line:
             yield Line(label, line)
 

@@ -13,11 +13,17 @@ from reduction.typeset.style import Display, Style
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
+PROSE_WIDTH = 100
+"""The columns of a printed sentence. An equation has fewer, to leave room for its comments."""
+
 
 class Text(Style):
     """The syntax of a model file, with ∇ and |A| besides."""
 
-    times, brackets, bars, width = "*", ("(", ")"), ("|", "|"), 84
+    times = "*"
+    brackets = ("(", ")")
+    bars = ("|", "|")
+    width = 84
 
     def name(self, name: str) -> str:
         return name
@@ -41,7 +47,7 @@ class Text(Style):
         return "diff(", f", {direction})"
 
     def polynomial(self, value: Rational) -> Chunks:
-        """FLINT's own text, which is much faster to get for a long polynomial."""
+        """A polynomial, from FLINT's own text where it can be, which is much faster."""
         if not self.is_plain(value):
             return super().polynomial(value)
         chunks = signed(re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^")))
@@ -51,7 +57,7 @@ class Text(Style):
         top = self.product(above)
         if not below:
             return top
-        first, *rest = self.bracketed(self.product(below)) if below[1:] else below[0]
+        first, *rest = self.bracketed(self.product(below)) if len(below) > 1 else below[0]
         return [*top[:-1], f"{top[-1]}/{first}", *rest]
 
     def equation(
@@ -68,7 +74,9 @@ class Text(Style):
         for i, (order, _) in enumerate(found):
             if labelled and order is not None:
                 lines[i] = f"{lines[i]:{column}}  # order {order}"
-        return lines + [f"{' ' * len(left)} {last}"] * bool(last)
+        if last:
+            lines.append(f"{' ' * len(left)} {last}")
+        return lines
 
     def equations(self, tables: Mapping[str, Table]) -> list[str]:
         """One equation for each table."""
@@ -80,4 +88,4 @@ class Text(Style):
 
 
 def _paragraph(sentence: str) -> str:
-    return textwrap.fill(sentence, 100, break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(sentence, PROSE_WIDTH, break_long_words=False, break_on_hyphens=False)
