@@ -45,11 +45,11 @@ def characteristic(field: Field, rows: SparseRows) -> list[Rational]:
         if all(v.is_number for row in inner for v in row.values()):
             numeric *= to_flint(inner, len(inner)).charpoly()
         else:
-            symbolic = _product(field, symbolic, _berkowitz(field, inner)[::-1])
-    return _product(field, symbolic, elements(field, numeric.coeffs()))
+            symbolic = _polynomial_product(field, symbolic, _berkowitz(field, inner)[::-1])
+    return _polynomial_product(field, symbolic, elements(field, numeric.coeffs()))
 
 
-def _product(
+def _polynomial_product(
     field: Field, first: Sequence[Rational], second: Sequence[Rational], length: int = 0
 ) -> list[Rational]:
     """The coefficients of a product of polynomials, or only the first `length`."""
@@ -75,7 +75,7 @@ def _berkowitz(field: Field, rows: SparseRows) -> list[Rational]:
             if k:
                 vector = {i: v for i in range(n) if (v := _dot(field, rows[i], vector))}
             series.append(-_dot(field, border, vector))
-        found = _product(field, found, series, n + 2)
+        found = _polynomial_product(field, found, series, n + 2)
     return found
 
 

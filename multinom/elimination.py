@@ -87,7 +87,8 @@ class Elimination:
         """The greatest row of `rest`, again and again as the caller eliminates it."""
         rows = sorted(rest)
         while rows:
-            if (row := rows.pop()) in rest:
+            row = rows.pop()
+            if row in rest:
                 reached = self._pivots[self._numbers[row]].rest if row in self._numbers else ()
                 for new in reached:
                     if new not in rest:
@@ -100,7 +101,8 @@ class Elimination:
         used[number] = scale = -rest.pop(row)
         for key, value in self._pivots[number].rest.items():
             change = scale * value
-            if new := (rest[key] + change if key in rest else change):
+            new = rest[key] + change if key in rest else change
+            if new:
                 rest[key] = new
             else:
                 del rest[key]

@@ -60,7 +60,7 @@ class Generators:
         return spelling.quotient(number, *spelling.sides(powers, self.names))
 
 
-class Substitution:
+class PackedSubstitution:
     """Replaces parameters by `values` in packed fractions, and keeps the rest by name in `into`."""
 
     def __init__(self, source: Generators, into: Generators, values: Mapping[str, Packed]) -> None:

@@ -88,11 +88,13 @@ def project(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int])
     if is_constant(poly):
         return target.constant(poly.leading_coefficient())
     if poly.context().nvars() * target.nvars() > WIDE**2:
-        return _moved(poly, target, places)
+        return _project_by_terms(poly, target, places)
     return poly.project_to_context(target, mapping=dict(places.items()))
 
 
-def _moved(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]) -> fmpq_mpoly:
+def _project_by_terms(
+    poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int]
+) -> fmpq_mpoly:
     return from_terms([([(places[i], e) for i, e in m], c) for m, c in sparse_terms(poly)], target)
 
 
@@ -107,8 +109,8 @@ def irreducible_factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
         return [(factor, int(e)) for factor, e in poly.factor()[1]]
     used = dict(enumerate(generators(poly)))
     narrow = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
-    found = _moved(poly, narrow, {i: place for place, i in used.items()}).factor()[1]
-    return [(_moved(factor, context, used), int(e)) for factor, e in found]
+    found = _project_by_terms(poly, narrow, {i: place for place, i in used.items()}).factor()[1]
+    return [(_project_by_terms(factor, context, used), int(e)) for factor, e in found]
 
 
 def total(polys: Iterable[fmpq_mpoly]) -> fmpq_mpoly:

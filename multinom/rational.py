@@ -12,7 +12,7 @@ from flint import fmpq
 
 from multinom import spelling
 from multinom.algebraic import Relation, Relations
-from multinom.generators import Generators, Substitution
+from multinom.generators import Generators, PackedSubstitution
 from multinom.maps import Embedding
 from multinom.packed import Denominator, Packed
 from multinom.polynomials import (
@@ -193,7 +193,9 @@ class Field(Generators):
         its relation still holds.
         """
         into = target or self
-        change = Substitution(self, into, {name: into(v).packed for name, v in values.items()})
+        change = PackedSubstitution(
+            self, into, {name: into(v).packed for name, v in values.items()}
+        )
         return lambda value: Rational(into, change(self(value).packed))
 
     def poles(self, values: Iterable[Rational]) -> list[Rational]:

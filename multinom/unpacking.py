@@ -12,7 +12,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
 
-Terms = Iterator[tuple[Sparse, fmpq_mpoly]]
+_Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
 
 _FEW_VARIABLES = 8
 """Up to this many variables, dividing by each in turn is quicker than reading text."""
@@ -24,7 +24,7 @@ _RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
 """In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
 
 
-def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
     width = variables + base.nvars()
     if _has_long_runs(poly, variables):
@@ -33,7 +33,7 @@ def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
         return _by_runs(poly, variables, base)
     if width <= NARROW:
         return _by_vectors(poly, variables, base)
-    return _by_text(poly, variables, base)
+    return _by_text(poly, base)
 
 
 def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
@@ -45,11 +45,11 @@ def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
     )
 
 
-def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms by splitting off each variable, so that Python reads no coefficient's terms."""
     places = {variables + i: i for i in range(base.nvars())}
 
-    def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> Terms:
+    def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> _Unpacked:
         if i == variables:
             yield monomial, project(piece, base, places)
             return
@@ -59,23 +59,23 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Term
     return pieces((), poly, 0)
 
 
-def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms, with each coefficient read back by FLINT from its text less the variables."""
     last = base.nvars() - 1
     text = (poly * poly.context().gen(variables + last)).str()
     for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
-        monomial = tuple(map(_power, run[1][1:-1].split("*v"))) if run[1] else ()
+        monomial = tuple(map(_generator_power, run[1][1:-1].split("*v"))) if run[1] else ()
         yield monomial, fmpq_mpoly(run[0].replace(run[1], ""), base) / base.gen(last)
 
 
-def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
     for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
         monomial = tuple([(i, int(e)) for i, e in enumerate(head) if e])
         yield monomial, base.from_dict(dict(zip(map(tail, run), coefficients, strict=False)))
 
 
-def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def _by_text(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms from FLINT's text, whose length does not grow with the unused generators."""
     width, coefficients = base.nvars(), iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
@@ -83,7 +83,7 @@ def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
         head, _, tail = term.partition("{")
         runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
     for head, tails in runs.items():
-        monomial = tuple(map(_power, head.split("*v"))) if head else ()
+        monomial = tuple(map(_generator_power, head.split("*v"))) if head else ()
         if width <= WIDE // 2:
             vectors = [_vector(tail, width) for tail in tails]
             yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
@@ -92,13 +92,13 @@ def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
 
 
 @lru_cache(maxsize=1 << 12)
-def _power(text: str) -> tuple[int, int]:
+def _generator_power(text: str) -> tuple[int, int]:
     number, _, exponent = text.partition("^")
     return int(number), int(exponent or 1)
 
 
 def _sparse(tail: str) -> Sparse:
-    return tuple(map(_power, tail.replace("}", "").split("*{"))) if tail else ()
+    return tuple(map(_generator_power, tail.replace("}", "").split("*{"))) if tail else ()
 
 
 @lru_cache(maxsize=1 << 14)

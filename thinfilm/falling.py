@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from reduction import ModelError, System
-from thinfilm.layer import spelt
+from thinfilm.layer import named_arguments
 
 
 def falling_film(
@@ -22,7 +22,7 @@ def falling_film(
     """
     if directions not in (1, 2):
         raise ModelError(f"a falling film has 1 or 2 large directions, not {directions!r}")
-    parameters, let, name = spelt({"R": R, "G": G, "C": C, "W": W})
+    parameters, let, name = named_arguments({"R": R, "G": G, "C": C, "W": W})
     large = "x" if directions == 1 else "xy"
     velocity = {**dict(zip(large, "uv", strict=False)), "z": "w"}
     force = {"x": name["G"], "y": "0", "z": f"-{name['C']}"}

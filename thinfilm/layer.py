@@ -7,7 +7,7 @@ from typing import Any
 from reduction import Model, System, derive
 
 
-def spelt(given: dict[str, Any]) -> tuple[list[str], dict[str, Any], dict[str, str]]:
+def named_arguments(given: dict[str, Any]) -> tuple[list[str], dict[str, Any], dict[str, str]]:
     """For arguments that are names or numbers: the parameters, a [let], and what to call each."""
     names = {key: str(value) for key, value in given.items() if str(value).isidentifier()}
     # A number is bound to a name of its own, so that the library reads it exactly.
@@ -24,7 +24,7 @@ def system(
     Viscosity `nu` and surface tension `We` extend (1) to (46). Each argument is a number, or a
     name that then stays symbolic. The paper's (3)-(5) have depth 1, and its (2) has depth 0.
     """
-    parameters, numbers, spelling = spelt(
+    parameters, numbers, spelling = named_arguments(
         {"b": b, "f": f, "g": g, "nu": nu, "We": We, "depth": depth}
     )
     equations = {

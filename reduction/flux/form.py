@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from multinom import Rational, Table
 from reduction.derived import Derived
 from reduction.flux.parts import divergence
-from reduction.flux.search import Search
+from reduction.flux.search import FluxSearch
 from reduction.jets import PACE, without
 from reduction.typeset.encoding import printable
 from reduction.typeset.legend import variables
@@ -57,7 +57,7 @@ def conservation_form(model: Derived) -> ConservationForm:
     flux: dict[str, dict[str, Table]] = {name: {} for name in source}
     if not names:
         return ConservationForm(flux, source, model)
-    search = Search(model.modes, model)
+    search = FluxSearch(model.modes, model)
     for name, table in search.equations.items():
         whole = search.jets.ring(table)
         found = search.balance(name, whole)

@@ -14,7 +14,7 @@ from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Substituted, packed
 from reduction.closures.base import Result
 from reduction.closures.fields import UnreadFields
-from reduction.flux.operators import Operator, Operators
+from reduction.flux.operators import ConstantOperator, OperatorSplitter
 from reduction.flux.parts import divergence
 from reduction.graded.jetring import JetRing
 from reduction.jets import SMALL, Jet, TimeOperator, degree_of, jets_in, order_of, renamed
@@ -27,7 +27,7 @@ _FITTED_ORDER = 3
 """A flux's scale comes from its first term, which is sought only up to this order."""
 
 
-def _fields(
+def _packed_fields(
     problem: Problem, ring: Ring, result: Result, limit: tuple[int, int]
 ) -> dict[str, Multinomial]:
     """The fields up to `limit`. Those that are still packed are not unpacked on the way."""
@@ -50,8 +50,10 @@ class MicroscaleFlux:
         rates = dict.fromkeys(equations, ring.zero)
         if any(row.tree.has_time for row in problem.rows) and not problem.section.moving:
             rates = packed(problem, ring, equations, limit)
-        self.value = Substituted(problem, ring, _fields(problem, ring, result, limit), rates, limit)
-        self._operators = Operators(self.problem)
+        self.value = Substituted(
+            problem, ring, _packed_fields(problem, ring, result, limit), rates, limit
+        )
+        self._operators = OperatorSplitter(self.problem)
 
     def fluxes(self, name: str) -> Iterator[Flux]:
         """The candidates for one amplitude."""
@@ -143,7 +145,7 @@ class MicroscaleFlux:
                 flux[i] = (self.value.in_time(before) + now).truncated(self.order - 1 - n)
         return flux
 
-    def _in_time(self, operator: Operator, series: Sequence[Rational]) -> list[Rational]:
+    def _in_time(self, operator: ConstantOperator, series: Sequence[Rational]) -> list[Rational]:
         """The series of an operator's part in time, over `series`."""
         field, quotient = self.problem.field, list[Rational]()
         for n in range(self.order):
@@ -152,7 +154,7 @@ class MicroscaleFlux:
             quotient.append((own - known) / series[0])
         return quotient
 
-    def _spatial(self, operator: Operator, operand: Node) -> Flux:
+    def _spatial(self, operator: ConstantOperator, operand: Node) -> Flux:
         """The flux of an operator's part in space, acting on `operand`.
 
         exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z.

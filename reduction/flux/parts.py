@@ -36,13 +36,13 @@ def divergence(jets: JetRing, flux: Sequence[Multinomial]) -> Multinomial:
     return jets.ring.sum(map(jets.along, flux, jets.space.units))
 
 
-def moved(jets: JetRing, balance: Balance, more: Sequence[Multinomial]) -> Balance:
+def with_flux(jets: JetRing, balance: Balance, more: Sequence[Multinomial]) -> Balance:
     """An equal balance, with `more` added to its flux and the source put right."""
     flux = tuple(old + new for old, new in zip(balance.flux, more, strict=True))
     return Balance(flux, balance.source + divergence(jets, more))
 
 
-def _factors(monomial: Monomial) -> int:
+def _factor_count(monomial: Monomial) -> int:
     return sum(exponent for _, exponent in monomial)
 
 
@@ -57,18 +57,20 @@ class Parts:
         """An equal balance, with no source if that is a divergence."""
         table = balance.source.table()
         is_small = len(table) <= SMALL_SUM
-        counts = set(map(_factors, table)) - {0}
+        counts = set(map(_factor_count, table)) - {0}
         while counts:
             count = min(counts)
-            flux, is_whole = self._level({m: c for m, c in table.items() if _factors(m) == count})
+            flux, is_whole = self._level(
+                {m: c for m, c in table.items() if _factor_count(m) == count}
+            )
             is_first = count <= len(self.space.names) and order_of(next(iter(table))) == count
             if not (is_whole or is_first or is_small):
                 break
-            balance = moved(self.jets, balance, flux)
+            balance = with_flux(self.jets, balance, flux)
             if is_first and not is_whole:
                 balance = self._first_derivatives(balance, count)
             table = balance.source.table()
-            counts = {n for n in map(_factors, table) if n > count}
+            counts = {n for n in map(_factor_count, table) if n > count}
         return balance
 
     def _step(self, atom: Atom, axis: int, by: int) -> Atom | None:
@@ -162,5 +164,5 @@ class Parts:
                         pairs = combinations((first, *others), 2)
                         sign = prod(1 if a < b else -1 for a, b in pairs)
                         flux[first] -= ring(Table(ring.field, [(rest, whole * sign)]))
-                balance = moved(self.jets, balance, flux)
+                balance = with_flux(self.jets, balance, flux)
         return balance

@@ -12,7 +12,7 @@ from multinom import Multinomial, Table
 from reduction.closures.base import Result
 from reduction.errors import LimitError
 from reduction.flux.microscale import Flux, MicroscaleFlux
-from reduction.flux.parts import SMALL_SUM, Balance, Parts, moved
+from reduction.flux.parts import SMALL_SUM, Balance, Parts, with_flux
 from reduction.graded.jetring import JetRing
 from reduction.jets import index_factorial, order_of, plus
 from reduction.modes.theory import Modes
@@ -29,7 +29,7 @@ class _Candidate(NamedTuple):
     weight: int
 
 
-class Search:
+class FluxSearch:
     """Chooses among candidate fluxes. Any is safe, since what it misses is left in the source."""
 
     def __init__(self, modes: Modes, result: Result) -> None:
@@ -96,11 +96,11 @@ class Search:
         if self._has_microscale and reach:
             for flux in self._fluxes(name, reach):
                 own = [whole.part(order - 1, degree, 0) for whole in flux]
-                yield _Candidate(moved(self.jets, plain, own), _MICROSCALE)
+                yield _Candidate(with_flux(self.jets, plain, own), _MICROSCALE)
         if not is_line and is_short:
             flux = self._isotropic(plain.source.table())
             if any(flux):
-                yield _Candidate(moved(self.jets, plain, flux), _OTHER)
+                yield _Candidate(with_flux(self.jets, plain, flux), _OTHER)
         if not is_first:
             yield _Candidate(plain, _OTHER)
 

@@ -12,7 +12,7 @@ from reduction.problem.problem import Problem
 from reduction.reading.definition import Definition
 from reduction.reading.tokens import tokenise
 
-_FUNCTIONS = ("diff", "shift", "mean", "exp", "log", "sqrt", "sin", "cos")
+_FIRST_FORMAT_FUNCTIONS = ("diff", "shift", "mean", "exp", "log", "sqrt", "sin", "cos")
 
 
 def is_first_format(model: Derived) -> bool:
@@ -63,6 +63,10 @@ def _is_new_syntax(text: str, keys: Definition) -> bool:
     return any(
         token.kind in ("=", "∇")
         or (token.text in ("pi", "t") and token.text not in keys.declared)
-        or (token.kind == "name" and following.kind == "(" and token.text not in _FUNCTIONS)
+        or (
+            token.kind == "name"
+            and following.kind == "("
+            and token.text not in _FIRST_FORMAT_FUNCTIONS
+        )
         for token, following in pairwise(tokenise(text, "system"))
     )

@@ -25,10 +25,10 @@ from reduction.reading.keys import restore
 from reduction.typeset.legend import is_in_departures
 from reduction.typeset.notation import Reader, written
 
-FORMATS = (1, 2)
+_READABLE_FORMATS = (1, 2)
 
 
-def _variables(model: Derived) -> dict[str, Any]:
+def _meanings(model: Derived) -> dict[str, Any]:
     """What the names in the tables stand for, where that is more than their definitions say."""
     found: dict[str, Any] = {}
     if is_in_departures(model.problem):
@@ -52,7 +52,7 @@ def write(model: Derived, remainder: bool, form: str | None = None) -> str:
         "closure": model.closure,
         "order": model.order,
         "degree": model.degree,
-        **_variables(model),
+        **_meanings(model),
         "space": model.problem.space.names,
         "parameters": model.problem.parameters,
         "amplitudes": {name: linear_form(form) for name, form in model.amplitudes.items()},
@@ -108,7 +108,7 @@ def read(text: str | bytes) -> Derived:
     """The model that a result describes."""
     try:
         document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
-        if document["format"] not in FORMATS:
+        if document["format"] not in _READABLE_FORMATS:
             raise ModelError(
                 f"this result has format {document['format']}; this release reads 1 and 2"
             )

@@ -15,7 +15,7 @@ NOTEBOOK_TERMS = 300
 """A notebook shows a summary of a model with more terms than this in its coefficients."""
 
 
-def _slow_pde(shown: ConservationForm, style: Latex, environment: str) -> str:
+def _displayed_equations(shown: ConservationForm, style: Latex, environment: str) -> str:
     tables = {style.name(name, "t"): table for name, table in shown.source.items()}
     fluxes = dict(zip(tables, shown.flux.values(), strict=True))
     last = f" + {style.name(style.rho)}" if shown.derived.has_remainder else ""
@@ -28,7 +28,7 @@ def model_latex(
     """A model's equations and what it says of them."""
     style = Latex(model.problem, model.amplitudes)
     shown = in_form(model, form)
-    blocks = [f"{title(model)}:", _slow_pde(shown, style, "align*")]
+    blocks = [f"{title(model)}:", _displayed_equations(shown, style, "align*")]
     if fields:
         blocks += [
             fields_heading(model),
@@ -53,4 +53,4 @@ def notebook(model: Derived) -> str:
     style = Latex(model.problem, model.amplitudes)
     shown = in_form(model, None)
     said = " ".join(f"{line}." for line in statements(model, style, "${}$", shown.divisors))
-    return f"{title(model)}:\n$${_slow_pde(shown, style, 'aligned')}$$\n{said}"
+    return f"{title(model)}:\n$${_displayed_equations(shown, style, 'aligned')}$$\n{said}"

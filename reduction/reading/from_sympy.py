@@ -28,7 +28,7 @@ def completed(keys: dict[str, Any]) -> dict[str, Any]:
     across = [as_name(name) for name in _parts(section.get("variable"), any_type=True)]
     if is_list and not keys.get("fields") and not section.get("uniform"):
         equations = _explicit(equations, calls) or equations
-    fields = _fields(equations, conditions, calls, keys)
+    fields = _unknowns(equations, conditions, calls, keys)
     parts = [*_parts(equations), *conditions]
     parts += [part for key in ("slow", "let", "equilibrium") for part in _parts(keys.get(key))]
     names = [*map(str, coordinates), *across, *fields, *map(as_name, keys.get("let") or ())]
@@ -37,7 +37,7 @@ def completed(keys: dict[str, Any]) -> dict[str, Any]:
     implied = {
         "space": [name for name in map(str, coordinates) if name not in ("t", *across)],
         "parameters": sorted({str(s) for part in parts for s in part.free_symbols} - set(names)),
-        "functions": [_signature(given[name], coordinates) for name in sorted(given)],
+        "functions": [_declaration(given[name], coordinates) for name in sorted(given)],
         "fields": None if isinstance(equations, Mapping) else fields,
     }
     for key in section.keys() & {"left", "right"}:
@@ -91,7 +91,7 @@ def _coordinate(argument: Any, coordinates: Iterable[Any]) -> Any:
     return terms[0] if len(terms) == 1 and not _calls([argument]) else None
 
 
-def _signature(call: Any, coordinates: Iterable[Any]) -> str:
+def _declaration(call: Any, coordinates: Iterable[Any]) -> str:
     arguments = [_coordinate(a, coordinates) or a for a in call.args]
     if not all(hasattr(argument, "name") for argument in arguments):
         raise ModelError(f"in {call}, a function's arguments must be fields, directions or t")
@@ -133,7 +133,7 @@ def _explicit(equations: Iterable[Any], calls: list[Any]) -> dict[Any, Any] | No
     return solved
 
 
-def _fields(
+def _unknowns(
     equations: Any, conditions: list[Any], calls: list[Any], keys: Mapping[str, Any]
 ) -> list[str]:
     """The unknowns: functions of the coordinates, of which the likeliest are taken first."""

@@ -41,11 +41,11 @@ def define(keys: Mapping[str, Any]) -> Definition:
     """Check a model's keys."""
     _known(keys, KEYS, "key")
     definition = Definition(
-        equations=_equations(keys),
-        space=_names(keys, "space"),
-        parameters=_names(keys, "parameters"),
+        equations=_equation_texts(keys),
+        space=_name_list(keys, "space"),
+        parameters=_name_list(keys, "parameters"),
         functions=_functions(keys.get("functions")),
-        fields=_names(keys, "fields"),
+        fields=_name_list(keys, "fields"),
         slow=_slow(_table(keys, "slow")),
         let=texts(_table(keys, "let"), "[let]"),
         small={n: _weight(n, w) for n, w in texts(_table(keys, "small"), "[small]").items()},
@@ -58,14 +58,14 @@ def define(keys: Mapping[str, Any]) -> Definition:
     return definition
 
 
-def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
+def _equation_texts(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
     given = keys.get("equations")
     if not given:
         raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
     if isinstance(given, list | tuple | str):
         if not keys.get("fields"):
             raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
-        return [as_text(item, "equations") for item in _listed(given)]
+        return [as_text(item, "equations") for item in _as_list(given)]
     equations: dict[str, str] = {}
     for key, value in _table(keys, "equations").items():
         if as_name(key) == "0":
@@ -77,12 +77,12 @@ def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
     return equations
 
 
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def _functions(value: Any) -> list[str]:
-    texts = [text for item in _listed(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
+    texts = [text for item in _as_list(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
     found = []
     for text in (text.strip(", ") for text in texts if text.strip(", ")):
         call = re.fullmatch(r"([^(]+)\((.+)\)", text)
@@ -113,19 +113,21 @@ def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
     if "field" in table:
         mode["field"] = as_name(table["field"])
     if "harmonic" in table:
-        mode["harmonic"] = [_whole(k, f"{where} harmonic") for k in _listed(table["harmonic"])]
+        mode["harmonic"] = [
+            _whole_number(k, f"{where} harmonic") for k in _as_list(table["harmonic"])
+        ]
     return mode
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _DERIVE_KEYS, "[derive] key")
     return {
-        key: str(value).strip() if key == "closure" else _whole(value, f"[derive] {key}")
+        key: str(value).strip() if key == "closure" else _whole_number(value, f"[derive] {key}")
         for key, value in table.items()
     }
 
 
-def _whole(value: Any, where: str) -> int:
+def _whole_number(value: Any, where: str) -> int:
     whole = re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0*)?\s*", as_text(value, where))
     if not whole:
         raise ModelError(f"{where} must be a whole number, not {excerpt(value)}")
@@ -151,7 +153,7 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     return table
 
 
-def _names(keys: Mapping[str, Any], key: str) -> list[str]:
+def _name_list(keys: Mapping[str, Any], key: str) -> list[str]:
     value = keys.get(key)
     if isinstance(value, str):
         value = value.replace(",", " ").split()
@@ -177,10 +179,10 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _SECTION_KEYS, "[cross_section] key")
     if "variable" not in table:
         raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    names = [checked_name(item, "[cross_section] variable") for item in _listed(table["variable"])]
+    names = [checked_name(item, "[cross_section] variable") for item in _as_list(table["variable"])]
     result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
     if table.get("uniform"):
-        result["uniform"] = _names(table, "uniform")
+        result["uniform"] = _name_list(table, "uniform")
     periodic = str(table.get("periodic", False)).lower()
     if periodic not in ("true", "false"):
         raise ModelError("[cross_section] periodic must be true or false")
@@ -194,7 +196,9 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
             "an interval takes one variable"
         )
     for key in ("interval", "left", "right"):
-        result[key] = [_end(item, f"[cross_section] {key}") for item in _listed(table.get(key, []))]
+        result[key] = [
+            _end(item, f"[cross_section] {key}") for item in _as_list(table.get(key, []))
+        ]
     if len(result["interval"]) != 2:
         raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
     return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}

@@ -140,10 +140,12 @@ class Scope:
     ) -> set[tuple[str, ...]]:
         """Up to two ways to read `text` as `words`, by default the directions, in any order."""
         limits.enforce(len(text), 10 * limits.EXPONENT, "the length of a name")
+        if words is None:
+            words = self.directions
         found: dict[int, set[tuple[str, ...]]] = {0: {()}}
         for at in range(len(text)):
             for reading in sorted(found.pop(at, ()))[:2]:
-                for word in self.directions if words is None else words:
+                for word in words:
                     for spelling in (word, "_" + word):
                         if text.startswith(spelling, at):
                             longer = tuple(sorted((*reading, word)))

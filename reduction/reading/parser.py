@@ -104,7 +104,7 @@ class _Parser:
 
     def atom(self) -> Node:
         if token := self.take("number"):
-            return number(token.spot, _number(token))
+            return number(token.spot, _exact_value(token))
         if self.next.kind == "∇":
             return self.nested(self.nabla)
         if token := self.take(*_CLOSING):
@@ -132,7 +132,7 @@ class _Parser:
         """∇²u, ∇⁴u and so on."""
         token = self.expect("∇", "∇")
         power = self.take("number") if self.take("^") else None
-        count = _number(power) / 2 if power else Fraction(0)
+        count = _exact_value(power) / 2 if power else Fraction(0)
         if count.denominator != 1 or not 0 < count <= limits.NESTING:
             raise token.spot.error("only ∇² and its powers are read; write out others, as in u_x")
         node = self.atom()
@@ -225,14 +225,14 @@ class _Parser:
             if self.next.kind == "," and self.tokens[self.at + 1].kind == "number":
                 self.at += 1
                 token = self.expect("number", "a count")
-                count = _number(token)
+                count = _exact_value(token)
                 if count.denominator != 1:
                     raise token.spot.error("a count of derivatives must be a whole number")
             counts[direction] = counts.get(direction, 0) + int(count)
         return counts
 
 
-def _number(token: Token) -> Fraction:
+def _exact_value(token: Token) -> Fraction:
     mantissa, _, exponent = token.text.lower().partition("e")
     whole, _, decimals = mantissa.lstrip("+").partition(".")
     if len(re.sub(r"^[-+]?0*", "", exponent)) > 4:

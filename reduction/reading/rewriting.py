@@ -26,7 +26,7 @@ def zeroed(tree: Node, operation: str) -> Node:
     return _Zeroed(operation).evaluate(tree)
 
 
-def slope(name: str, argument: Node) -> Node:
+def _elementary_derivative(name: str, argument: Node) -> Node:
     """The derivative of an elementary function, at `argument`."""
     spot = argument.spot
     factor, function, exponent = ELEMENTARY[name].slope
@@ -49,7 +49,7 @@ class _Partial(Interpreter[Node]):
         if node.operation in ("sum", "small"):
             return Node(node.operation, spot, *arguments, data=node.data)
         if node.operation == "call":
-            return product(spot, slope(node.data, old[0]), arguments[0])
+            return product(spot, _elementary_derivative(node.data, old[0]), arguments[0])
         if node.operation == "power":
             lower = Node("power", spot, old[0], difference(spot, old[1], number(spot, 1)))
             return product(spot, old[1], lower, arguments[0])

@@ -51,7 +51,7 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The keys of a model file, or of the bundled example of that name if there is no such file."""
     name = os.fspath(path)
     if not os.path.isfile(name) and name in example_names():
-        return _parse(example_text(name), name)
+        return _parse_toml(example_text(name), name)
     try:
         with open(name, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -62,11 +62,11 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ModelError(f"{name}: cannot read it: {getattr(error, 'strerror', error)}") from None
     limits.enforce(len(data), limits.FILE_BYTES, f"{name}: the size in bytes")
     try:
-        return _parse(data.decode(_encoding(data)), name)
+        return _parse_toml(data.decode(_encoding(data)), name)
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise ModelError(f"{name}: broken {error.encoding} at byte {error.start}") from None
-    keys = _parse(data.decode("cp1252", errors="replace"), name)
+    keys = _parse_toml(data.decode("cp1252", errors="replace"), name)
     letters = sorted({c for c in repr(keys) if c.isalpha() and not c.isascii()})
     if letters:
         message = f"{name} is not Unicode, so it was read as Windows-1252, with {' '.join(letters)}"
@@ -84,7 +84,7 @@ def _encoding(data: bytes) -> str:
     return "utf-16-be" if data[::2].count(0) > len(data) // 4 else "utf-8"
 
 
-def _parse(text: str, name: str) -> dict[str, Any]:
+def _parse_toml(text: str, name: str) -> dict[str, Any]:
     text = _INVISIBLE.sub("", re.sub("\r\n?", "\n", text)).translate(_TYPESET)
     text = re.sub(r"[^\S\n\t]", " ", text)
     text = _BARE_KEY.sub(lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', text)

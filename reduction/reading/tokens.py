@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     rf"|(?P<symbol>\*\*|==|.)",
     re.DOTALL,
 )
-_SYMBOLS = {
+_ASCII_OPERATORS = {
     **{symbol: symbol for symbol in "+-*/^,()[]{}=∇"},
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·×⋅∗∙•\u2062", "*"),
@@ -125,8 +125,8 @@ def tokenise(text: str, where: str) -> list[Token]:
             tokens.append(Token("^", "^", spot, match.end()))
             tokens.append(Token("number", exponent, spot, match.end()))
         elif kind == "symbol":
-            if word not in _SYMBOLS:
+            if word not in _ASCII_OPERATORS:
                 advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""
                 raise spot.error(f"unexpected character {word!r}{advice}")
-            tokens.append(Token(_SYMBOLS[word], word, spot, match.end()))
+            tokens.append(Token(_ASCII_OPERATORS[word], word, spot, match.end()))
     return [*tokens, Token("end", "", Spot(where, text, len(text)), len(text))]

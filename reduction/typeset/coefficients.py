@@ -12,12 +12,12 @@ from multinom import Rational
 from multinom.printing import digits
 from reduction.coefficients.symbols import Kind
 from reduction.problem.problem import Problem
-from reduction.typeset.factors import Base, Factors, Product
+from reduction.typeset.factors import Base, FactoredCoefficient, Factoriser
 
 _UNBROKEN = 40
 """No line breaks inside factors of so few characters."""
 
-_Term = TypeVar("_Term")
+_Addend = TypeVar("_Addend")
 
 Chunks = list[str]
 """Pieces of a formula, between which a line may break."""
@@ -40,7 +40,7 @@ class Coefficients(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.field, self.section = problem, problem.field, problem.section
-        self._factors = Factors(problem)
+        self._factors = Factoriser(problem)
         self._power = cache(self._set_power)
         self._sides = cache(lambda shape: self._set(self._factors.of(shape)))
 
@@ -141,7 +141,7 @@ class Coefficients(ABC):
         self, sides: _Sides, scale: Fraction | int = 1, rest: Sequence[Chunks] = ()
     ) -> Chunks:
         number = sides.number if scale == 1 else sides.number * scale
-        top, bottom = _digits(number)
+        top, bottom = _number_sides(number)
         above, below = top + sides.above, bottom + sides.below
         factors = [*sides.after, *rest]
         if above or below:
@@ -149,7 +149,7 @@ class Coefficients(ABC):
         first, *others = self.product(factors)
         return [("- " if number < 0 else "+ ") + first, *others]
 
-    def _set(self, product: Product) -> _Sides:
+    def _set(self, product: FactoredCoefficient) -> _Sides:
         above: list[Chunks] = [[self.name(self.field.unit)]] if product.is_imaginary else []
         below: list[Chunks] = []
         for base, exponent in sorted(product.powers.items(), key=_is_symbolic):
@@ -198,13 +198,13 @@ def _is_symbolic(power: tuple[Base, int | Rational]) -> bool:
     return isinstance(power[0], str) or not power[0].is_number
 
 
-def _digits(number: Fraction) -> tuple[list[Chunks], list[Chunks]]:
+def _number_sides(number: Fraction) -> tuple[list[Chunks], list[Chunks]]:
     """A number's size as factors above and below a line, leaving out any 1."""
     above, below = ([[digits(n)]] if n != 1 else [] for n in abs(number).as_integer_ratio())
     return above, below
 
 
-def positive_first(terms: list[_Term], is_positive: Callable[[_Term], bool]) -> list[_Term]:
+def positive_first(terms: list[_Addend], is_positive: Callable[[_Addend], bool]) -> list[_Addend]:
     """A sum that would start with a minus is turned round, and led by a positive term."""
     if is_positive(terms[0]) or not any(map(is_positive, terms)):
         return terms

@@ -17,7 +17,7 @@ def printable(text: str) -> str:
     if text.encode(encoding, "replace").decode(encoding) == text:
         return text
     text = re.sub(r"∇([⁰¹²³⁴⁵⁶⁷⁸⁹]+)(conj\(\w+\)|\w+)?", _laplacian, text)
-    return "".join(c if c.encode(encoding, "ignore") else _spelt(c) for c in text)
+    return "".join(c if c.encode(encoding, "ignore") else _ascii_spelling(c) for c in text)
 
 
 def _laplacian(found: re.Match[str]) -> str:
@@ -26,7 +26,7 @@ def _laplacian(found: re.Match[str]) -> str:
     return f"{operator}({found[2]})" if found[2] else operator
 
 
-def _spelt(character: str) -> str:
+def _ascii_spelling(character: str) -> str:
     if character in _PLAIN:
         return _PLAIN[character]
     if (folded := unicodedata.normalize("NFKC", character)).isascii():

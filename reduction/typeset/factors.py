@@ -23,7 +23,7 @@ Base = str | Rational
 """A symbol's name, or a polynomial."""
 
 
-class Product(NamedTuple):
+class FactoredCoefficient(NamedTuple):
     """number × I (if `is_imaginary`) × Π base^exponent × exp(growth) × exp(I Σ rate × variable)."""
 
     number: Fraction
@@ -33,7 +33,7 @@ class Product(NamedTuple):
     angle: dict[str, Rational]
 
 
-class Factors:
+class Factoriser:
     """Arranges the real or imaginary coefficients of one problem."""
 
     def __init__(self, problem: Problem) -> None:
@@ -76,7 +76,7 @@ class Factors:
                 return self._squared(kept)
         return powers
 
-    def of(self, value: Rational) -> Product:
+    def of(self, value: Rational) -> FactoredCoefficient:
         """A coefficient in factors."""
         number, powers = value.factored(fully=value.length <= _FACTORED_TERMS)
         bases: list[tuple[Base, int]] = []
@@ -90,7 +90,7 @@ class Factors:
             bases.append((self._names[base] if base.length == 1 else base, exponent))
         return self.product(number, bases)
 
-    def product(self, number: Fraction, bases: Iterable[tuple[Base, int]]) -> Product:
+    def product(self, number: Fraction, bases: Iterable[tuple[Base, int]]) -> FactoredCoefficient:
         """Powers, with those of one base joined, and likewise the exponentials."""
         powers: dict[Base, int | Rational] = {}
         angle: dict[str, Rational] = {}
@@ -111,4 +111,4 @@ class Factors:
                 powers[under] = symbol.exponent * count + powers.get(under, 0)
             else:
                 powers[base] = powers.get(base, 0) + count
-        return Product(number, is_imaginary, powers, growth, angle)
+        return FactoredCoefficient(number, is_imaginary, powers, growth, angle)

@@ -22,29 +22,29 @@ from reduction.jets import (
 from reduction.problem.problem import Problem
 
 
-class Term(NamedTuple):
+class PrintedTerm(NamedTuple):
     """A monomial, whose last factor is under ∇² this many times."""
 
     monomial: Monomial
     laplacians: int = 0
 
 
-class Group(NamedTuple):
+class TermGroup(NamedTuple):
     """`shape` times a sum of terms with rational weights."""
 
     shape: Rational
-    terms: list[tuple[Fraction, Term]]
+    terms: list[tuple[Fraction, PrintedTerm]]
 
 
-class Block(NamedTuple):
+class OrderBlock(NamedTuple):
     """The groups of one order that a product of `small` parameters multiplies."""
 
     order: int
     small: Rational
-    groups: list[Group]
+    groups: list[TermGroup]
 
 
-class _Place(NamedTuple):
+class _BlockRank(NamedTuple):
     """Where a block stands: by its order, its first term's degree, and its parameters' weight."""
 
     order: int
@@ -52,13 +52,13 @@ class _Place(NamedTuple):
     weight: int
 
 
-def blocks(table: Table, problem: Problem) -> list[Block]:
+def blocks(table: Table, problem: Problem) -> list[OrderBlock]:
     """The table's terms by order, then by degree."""
-    placed: list[tuple[_Place, Block]] = []
+    placed: list[tuple[_BlockRank, OrderBlock]] = []
     for small, pieces in _pieces(table, problem).items():
         weight = sum(problem.small[n] * max(small.powers(n)) for n in small.parameters)
         lowest: dict[int, int] = {}
-        found: dict[int, dict[tuple[bool, Rational], list[tuple[Fraction, Term]]]] = {}
+        found: dict[int, dict[tuple[bool, Rational], list[tuple[Fraction, PrintedTerm]]]] = {}
         for piece in pieces:
             for source, term in terms(piece, problem.space):
                 number, shape = piece[source].monic()
@@ -68,10 +68,10 @@ def blocks(table: Table, problem: Problem) -> list[Block]:
                 key = (degree > 1 and not weight, shape)
                 found.setdefault(order, {}).setdefault(key, []).append((number, term))
         for n, own in found.items():
-            groups = [Group(shape, members) for (_, shape), members in own.items()]
+            groups = [TermGroup(shape, members) for (_, shape), members in own.items()]
             if len(pieces) > 1:
                 groups.sort(key=lambda group: degree_of(group.terms[0][1].monomial))
-            placed.append((_Place(n, max(lowest[n], 1), weight), Block(n, small, groups)))
+            placed.append((_BlockRank(n, max(lowest[n], 1), weight), OrderBlock(n, small, groups)))
     return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
 
 
@@ -105,7 +105,7 @@ def _powers(value: Rational, name: str) -> Iterable[tuple[int, Rational]]:
         return [(0, value)]
 
 
-def terms(table: Table, space: Space) -> Iterator[tuple[Monomial, Term]]:
+def terms(table: Table, space: Space) -> Iterator[tuple[Monomial, PrintedTerm]]:
     """Each term to print, with the monomial that has its coefficient."""
     families: dict[object, list[Monomial]] = {}
     monomials = ordered(table)
@@ -117,14 +117,14 @@ def terms(table: Table, space: Space) -> Iterator[tuple[Monomial, Term]]:
     absorbed = {monomial for members in whole.values() for monomial in members[1:]}
     for monomial in (m for m in monomials if m not in absorbed):
         if monomial not in whole:
-            yield monomial, Term(monomial)
+            yield monomial, PrintedTerm(monomial)
             continue
         jet: Jet = monomial[-1][0]
         odd = space.jet(jet.name, tuple(n % 2 for n in jet.counts), jet.across)
-        yield monomial, Term((*monomial[:-1], (odd, 1)), sum(_halves(jet)))
+        yield monomial, PrintedTerm((*monomial[:-1], (odd, 1)), sum(_laplacian_counts(jet)))
 
 
-def _halves(jet: Jet) -> Index:
+def _laplacian_counts(jet: Jet) -> Index:
     return tuple(count // 2 for count in jet.counts)
 
 
@@ -140,7 +140,7 @@ def _family(monomial: Monomial) -> object:
 def _is_laplacian(table: Table, members: list[Monomial]) -> bool:
     if len(members) < 2:
         return False
-    halves = [_halves(monomial[-1][0]) for monomial in members]
+    halves = [_laplacian_counts(monomial[-1][0]) for monomial in members]
     power = sum(halves[0])
     if len(members) != comb(power + len(halves[0]) - 1, power) or max(halves[0]) < power:
         return False

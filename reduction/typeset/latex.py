@@ -64,7 +64,8 @@ class Latex(Style):
             return r"\mathcal R"
         if name == "acos(-1)":
             return r"\arccos(-1)"
-        if (call := self.problem.functions.calls.get(name)) and any(call.by):
+        call = self.problem.functions.calls.get(name)
+        if call and any(call.by):
             return self._function(call.name, call.by)
         own = conjugate_of(name)
         name = own or name

@@ -10,12 +10,12 @@ from collections.abc import Callable
 from reduction.reading.hints import FUNCTIONS
 from reduction.reading.tokens import tokenise
 
-_SMALL = (
+_SMALL_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega"
 )
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = {"hbar", *_SMALL.split(), *_CAPITAL.split()}
+_CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_GREEK = {"hbar", *_SMALL_GREEK.split(), *_CAPITAL_GREEK.split()}
 _LETTERS = {"ħ": r"{\hbar}", "ı": r"{\imath}", "ς": r"{\varsigma}", "א": r"{\aleph}", "ο": "o"}
 _LETTERS |= {
     greek: rf"\mathrm{{{latin}}}"

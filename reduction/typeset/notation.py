@@ -93,7 +93,8 @@ class Reader:
         """A product of derivatives of amplitudes, of their conjugates and of functions."""
         result: Monomial = ()
         is_nested = "(" in re.sub(r"conj\(\w+\)", "", text)
-        for factor in [text] if is_nested else re.split(r"(?<!\*)\*(?!\*)", text):
+        factors = [text] if is_nested else re.split(r"(?<!\*)\*(?!\*)", text)
+        for factor in factors:
             result = times(result, self._factor(factor))
         return result
 

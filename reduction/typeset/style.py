@@ -13,7 +13,7 @@ from multinom import Table
 from reduction.jets import Atom, FunctionJet, Jet, Mean, conjugate_of
 from reduction.problem.problem import Problem
 from reduction.typeset.coefficients import Chunks, Coefficients, leading, signed
-from reduction.typeset.grouping import Block, Group, Term, blocks
+from reduction.typeset.grouping import OrderBlock, PrintedTerm, TermGroup, blocks
 
 _SHORT_SHARE = 0.7
 """What takes less than this share of a line leaves room beside it, so it need not break."""
@@ -90,10 +90,10 @@ class Style(Coefficients):
         if not isinstance(atom, Mean):
             return self.raised(self.atom(atom), exponent)
         weight = [self.scalar(self.section.basis(atom.power))] if any(atom.power) else []
-        inner = self.times.join(weight + self.term(Term(atom.inner)))
+        inner = self.times.join(weight + self.term(PrintedTerm(atom.inner)))
         return self.raised(self.mean(inner), exponent)
 
-    def term(self, term: Term) -> list[str]:
+    def term(self, term: PrintedTerm) -> list[str]:
         """The factors of a monomial: moduli, then functions, then the rest."""
         monomial = term.monomial[:-1] if term.laplacians else term.monomial
         if self.problem.varies_slowly:
@@ -118,7 +118,7 @@ class Style(Coefficients):
                 powers |= {atom: powers[atom] - count, own: powers[own] - count}
         return moduli + [self._factor(atom, k) for atom, k in powers.items() if k]
 
-    def _group(self, group: Group, sign: int = 1) -> Chunks:
+    def _group(self, group: TermGroup, sign: int = 1) -> Chunks:
         """A coefficient times its terms, led by a sign."""
         if group.shape == 1:
             return signed(self.sum((sign * c, self.term(term)) for c, term in group.terms))
@@ -129,7 +129,7 @@ class Style(Coefficients):
         rest = [] if terms == ["1"] else [terms]
         return self.multiple(sign * scale, group.shape, rest)
 
-    def _block(self, block: Block, sign: int) -> Iterator[Chunks]:
+    def _block(self, block: OrderBlock, sign: int) -> Iterator[Chunks]:
         small, first = block.small, block.groups[0]
         if small == 1:
             yield from (self._group(group, sign) for group in block.groups)

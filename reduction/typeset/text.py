@@ -11,7 +11,7 @@ from reduction.jets import Atom
 from reduction.typeset.coefficients import Chunks, leading, positive_first, signed
 from reduction.typeset.style import Display, Style
 
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TO_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 PROSE_WIDTH = 100
 """The columns of a printed sentence. An equation has fewer, to leave room for its comments."""
@@ -41,7 +41,7 @@ class Text(Style):
         return f"mean({inner})"
 
     def laplacian(self, count: int) -> str:
-        return "∇" + str(2 * count).translate(_SUPERSCRIPTS)
+        return "∇" + str(2 * count).translate(_TO_SUPERSCRIPTS)
 
     def derivative(self, direction: str) -> tuple[str, str]:
         return "diff(", f", {direction})"
