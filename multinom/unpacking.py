@@ -12,21 +12,28 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
 
-Terms = Iterator[tuple[Sparse, fmpq_mpoly]]
+_Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
 
 _FEW_VARIABLES = 8
+"""Up to this many variables, dividing by each in turn is quicker than reading text."""
+
 _LONG_RUN = 12
+"""A coefficient with more terms than this is best left to FLINT whole."""
+
 _RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
 """In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
 
 
-def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
     width = variables + base.nvars()
     if _has_long_runs(poly, variables):
-        is_narrow = variables <= _FEW_VARIABLES and width <= WIDE // 2
-        return (_by_division if is_narrow else _by_runs)(poly, variables, base)
-    return (_by_vectors if width <= NARROW else _by_text)(poly, variables, base)
+        if variables <= _FEW_VARIABLES and width <= WIDE // 2:
+            return _by_division(poly, variables, base)
+        return _by_runs(poly, variables, base)
+    if width <= NARROW:
+        return _by_vectors(poly, variables, base)
+    return _by_text(poly, base)
 
 
 def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
@@ -38,11 +45,11 @@ def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
     )
 
 
-def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """Python handles each monomial, but no term of a coefficient."""
+def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
+    """The terms by splitting off each variable, so that Python reads no coefficient's terms."""
     places = {variables + i: i for i in range(base.nvars())}
 
-    def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> Terms:
+    def pieces(monomial: Sparse, piece: fmpq_mpoly, i: int) -> _Unpacked:
         if i == variables:
             yield monomial, project(piece, base, places)
             return
@@ -52,31 +59,31 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Term
     return pieces((), poly, 0)
 
 
-def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """FLINT reads each coefficient back from its own text, with the variables struck out."""
+def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
+    """The terms, with each coefficient read back by FLINT from its text less the variables."""
     last = base.nvars() - 1
     text = (poly * poly.context().gen(variables + last)).str()
     for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
-        monomial = tuple(map(_power, run[1][1:-1].split("*v"))) if run[1] else ()
+        monomial = tuple(map(_generator_power, run[1][1:-1].split("*v"))) if run[1] else ()
         yield monomial, fmpq_mpoly(run[0].replace(run[1], ""), base) / base.gen(last)
 
 
-def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
+def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
     for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
         monomial = tuple([(i, int(e)) for i, e in enumerate(head) if e])
         yield monomial, base.from_dict(dict(zip(map(tail, run), coefficients, strict=False)))
 
 
-def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
-    """The length of FLINT's text does not grow with the unused generators."""
+def _by_text(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
+    """The terms from FLINT's text, whose length does not grow with the unused generators."""
     width, coefficients = base.nvars(), iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
     for term in poly.str().split(" ")[::2]:
         head, _, tail = term.partition("{")
         runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
     for head, tails in runs.items():
-        monomial = tuple(map(_power, head.split("*v"))) if head else ()
+        monomial = tuple(map(_generator_power, head.split("*v"))) if head else ()
         if width <= WIDE // 2:
             vectors = [_vector(tail, width) for tail in tails]
             yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
@@ -85,13 +92,13 @@ def _by_text(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> Terms:
 
 
 @lru_cache(maxsize=1 << 12)
-def _power(text: str) -> tuple[int, int]:
+def _generator_power(text: str) -> tuple[int, int]:
     number, _, exponent = text.partition("^")
     return int(number), int(exponent or 1)
 
 
 def _sparse(tail: str) -> Sparse:
-    return tuple(map(_power, tail.replace("}", "").split("*{"))) if tail else ()
+    return tuple(map(_generator_power, tail.replace("}", "").split("*{"))) if tail else ()
 
 
 @lru_cache(maxsize=1 << 14)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from multinom import Rational, Table
 from reduction.derived import Derived
 from reduction.flux.parts import divergence
-from reduction.flux.search import Search
+from reduction.flux.search import FluxSearch
 from reduction.jets import PACE, without
 from reduction.typeset.encoding import printable
 from reduction.typeset.legend import variables
@@ -27,23 +27,28 @@ class ConservationForm:
         """The factors that the flux divides by and the equations do not, such as n + 1 for ∫hⁿ."""
         model = self.derived
         ours = (table for own in self.flux.values() for table in own.values())
-        if not (found := model.problem.divisors_in(ours)):
+        found = model.problem.divisors_in(ours)
+        if not found:
             return []
         theirs = model.problem.divisors_in(model.equations.values())
         return [factor for factor in found if factor not in theirs]
 
     def __repr__(self) -> str:
-        model = self.derived
-        style = Text(model.problem)
-        last = f"+ {style.rho}" * model.has_remainder
-        lines = [
-            line
-            for name, source in self.source.items()
-            for line in style.equation(f"{name}_t", source, last, self.flux[name])
-        ]
+        problem = self.derived.problem
+        style = Text(problem)
+        lines = equation_lines(self, style)
         if factors := self.divisors:
             lines.append(f"The flux also assumes nonzero: {', '.join(map(style.scalar, factors))}")
-        return printable("\n".join(lines + variables(model.problem, style)))
+        return printable("\n".join(lines + variables(problem, style)))
+
+
+def equation_lines(form: ConservationForm, style: Text) -> list[str]:
+    """Each amplitude's equation as text, ending in the remainder if the result has one."""
+    last = f"+ {style.rho}" if form.derived.has_remainder else ""
+    lines = []
+    for name, source in form.source.items():
+        lines += style.equation(f"{name}_t", source, last, form.flux[name])
+    return lines
 
 
 def conservation_form(model: Derived) -> ConservationForm:
@@ -52,7 +57,7 @@ def conservation_form(model: Derived) -> ConservationForm:
     flux: dict[str, dict[str, Table]] = {name: {} for name in source}
     if not names:
         return ConservationForm(flux, source, model)
-    search = Search(model.modes, model)
+    search = FluxSearch(model.modes, model)
     for name, table in search.equations.items():
         whole = search.jets.ring(table)
         found = search.balance(name, whole)

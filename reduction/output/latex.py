@@ -15,10 +15,10 @@ NOTEBOOK_TERMS = 300
 """A notebook shows a summary of a model with more terms than this in its coefficients."""
 
 
-def _slow_pde(shown: ConservationForm, style: Latex, environment: str) -> str:
+def _displayed_equations(shown: ConservationForm, style: Latex, environment: str) -> str:
     tables = {style.name(name, "t"): table for name, table in shown.source.items()}
     fluxes = dict(zip(tables, shown.flux.values(), strict=True))
-    last = f" + {style.name(style.rho)}" * shown.derived.has_remainder
+    last = f" + {style.name(style.rho)}" if shown.derived.has_remainder else ""
     return style.display(tables, last, environment, fluxes)
 
 
@@ -28,16 +28,15 @@ def model_latex(
     """A model's equations and what it says of them."""
     style = Latex(model.problem, model.amplitudes)
     shown = in_form(model, form)
-    blocks = [f"{title(model)}:", _slow_pde(shown, style, "align*")]
+    blocks = [f"{title(model)}:", _displayed_equations(shown, style, "align*")]
     if fields:
         blocks += [
             fields_heading(model),
             style.display({style.name(n): t for n, t in model.fields.items()}),
         ]
     blocks += [f"{line}." for line in statements(model, style, "${}$", [*shown.divisors, *beside])]
-    return "\n".join(filter(None, [*blocks, style.passage(first_omitted(model, style))])).replace(
-        "--", "-{}-"
-    )
+    blocks.append(style.passage(first_omitted(model, style)))
+    return "\n".join(filter(None, blocks)).replace("--", "-{}-")
 
 
 def document(*fragments: str) -> str:
@@ -54,4 +53,4 @@ def notebook(model: Derived) -> str:
     style = Latex(model.problem, model.amplitudes)
     shown = in_form(model, None)
     said = " ".join(f"{line}." for line in statements(model, style, "${}$", shown.divisors))
-    return f"{title(model)}:\n$${_slow_pde(shown, style, 'aligned')}$$\n{said}"
+    return f"{title(model)}:\n$${_displayed_equations(shown, style, 'aligned')}$$\n{said}"

@@ -18,28 +18,19 @@ from reduction.reading.definition import (
     checked_name,
     texts,
 )
+from reduction.reading.tokens import excerpt
 
-KEYS = (
-    "space",
-    "parameters",
-    "functions",
-    "fields",
-    "equations",
-    "slow",
-    "let",
-    "small",
-    "equilibrium",
-    "values",
-    "cross_section",
-    "derive",
-)
-_SECTION_KEYS = ("variable", "periodic", "interval", "left", "right", "weight", "uniform")
+_LIST_KEYS = ("space", "parameters", "functions", "fields", "equations")
+_TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "derive")
+KEYS = (*_LIST_KEYS, *_TABLE_KEYS)
+_INTERVAL_KEYS = ("interval", "left", "right", "weight")
+_SECTION_KEYS = ("variable", "periodic", *_INTERVAL_KEYS, "uniform")
 _MODE_KEYS = ("rate", "field", "harmonic")
 _DERIVE_KEYS = ("closure", "order", "degree", "total")
 
 
 def restore(keys: Mapping[str, Any]) -> Definition:
-    """The inverse of `Definition.to_dict`."""
+    """The definition that `Definition.to_dict` saved, with what was substituted."""
     definition = define({key: value for key, value in keys.items() if key != "set"})
     settings = texts(keys.get("set", {}), "set")
     check_members(settings, definition.settable, "set", "parameter")
@@ -50,11 +41,11 @@ def define(keys: Mapping[str, Any]) -> Definition:
     """Check a model's keys."""
     _known(keys, KEYS, "key")
     definition = Definition(
-        equations=_equations(keys),
-        space=_names(keys, "space"),
-        parameters=_names(keys, "parameters"),
+        equations=_equation_texts(keys),
+        space=_name_list(keys, "space"),
+        parameters=_name_list(keys, "parameters"),
         functions=_functions(keys.get("functions")),
-        fields=_names(keys, "fields"),
+        fields=_name_list(keys, "fields"),
         slow=_slow(_table(keys, "slow")),
         let=texts(_table(keys, "let"), "[let]"),
         small={n: _weight(n, w) for n, w in texts(_table(keys, "small"), "[small]").items()},
@@ -67,39 +58,41 @@ def define(keys: Mapping[str, Any]) -> Definition:
     return definition
 
 
-def _equations(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
+def _equation_texts(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
     given = keys.get("equations")
-    if given and isinstance(given, list | tuple | str):
+    if not given:
+        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
+    if isinstance(given, list | tuple | str):
         if not keys.get("fields"):
             raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
-        return [as_text(item, "equations") for item in _listed(given)]
+        return [as_text(item, "equations") for item in _as_list(given)]
     equations: dict[str, str] = {}
-    for key, value in (_table(keys, "equations") if given else {}).items():
+    for key, value in _table(keys, "equations").items():
         if as_name(key) == "0":
             raise ModelError(f"[equations] has no place for a constraint; {WHOLE_FORM}")
         name = checked_name(RATE_KEY.sub(r"\1", as_name(key)), "[equations]")
         if name in equations:
             raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
         equations[name] = as_text(value, f"[equations] {name}")
-    if not equations:
-        raise ModelError('there are no equations; add [equations] with field = "right-hand side"')
     return equations
 
 
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def _functions(value: Any) -> list[str]:
-    texts = [text for item in _listed(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
+    texts = [text for item in _as_list(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
     found = []
     for text in (text.strip(", ") for text in texts if text.strip(", ")):
         call = re.fullmatch(r"([^(]+)\((.+)\)", text)
         if not call:
-            raise ModelError(f'functions: give {text[:40]} its arguments, as in ["f(u)", "K(x)"]')
+            raise ModelError(
+                f'functions: give {excerpt(text)} its arguments, as in ["f(u)", "K(x)"]'
+            )
         arguments = [checked_name(word, "functions") for word in call[2].split(",")]
         if len(set(arguments)) < len(arguments):
-            raise ModelError(f"functions: {text[:40]} has an argument twice")
+            raise ModelError(f"functions: {excerpt(text)} has an argument twice")
         found.append(f"{checked_name(call[1], 'functions')}({', '.join(arguments)})")
     return found
 
@@ -120,22 +113,24 @@ def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
     if "field" in table:
         mode["field"] = as_name(table["field"])
     if "harmonic" in table:
-        mode["harmonic"] = [_whole(k, f"{where} harmonic") for k in _listed(table["harmonic"])]
+        mode["harmonic"] = [
+            _whole_number(k, f"{where} harmonic") for k in _as_list(table["harmonic"])
+        ]
     return mode
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _DERIVE_KEYS, "[derive] key")
     return {
-        key: str(value).strip() if key == "closure" else _whole(value, f"[derive] {key}")
+        key: str(value).strip() if key == "closure" else _whole_number(value, f"[derive] {key}")
         for key, value in table.items()
     }
 
 
-def _whole(value: Any, where: str) -> int:
+def _whole_number(value: Any, where: str) -> int:
     whole = re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0*)?\s*", as_text(value, where))
     if not whole:
-        raise ModelError(f"{where} must be a whole number, not {str(value)[:40]}")
+        raise ModelError(f"{where} must be a whole number, not {excerpt(value)}")
     return int(whole[1])
 
 
@@ -153,12 +148,12 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
     for name, value in table.items():
-        if name in KEYS[:5] and isinstance(value, list):
+        if name in _LIST_KEYS and isinstance(value, list):
             raise ModelError(f"{name} is inside [{key}]; move it above the first [table]")
     return table
 
 
-def _names(keys: Mapping[str, Any], key: str) -> list[str]:
+def _name_list(keys: Mapping[str, Any], key: str) -> list[str]:
     value = keys.get(key)
     if isinstance(value, str):
         value = value.replace(",", " ").split()
@@ -171,7 +166,9 @@ def _names(keys: Mapping[str, Any], key: str) -> list[str]:
 def _weight(name: str, text: str) -> int:
     whole = re.fullmatch(r"\s*([1-9][0-9]{0,8})(\.0*)?\s*", text)
     if not whole:
-        raise ModelError(f"[small] {name}: the weight must be a positive integer, not {text[:40]}")
+        raise ModelError(
+            f"[small] {name}: the weight must be a positive integer, not {excerpt(text)}"
+        )
     limits.enforce(int(whole[1]), limits.DEGREE, f"[small] {name}: the weight")
     return int(whole[1])
 
@@ -182,15 +179,15 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _SECTION_KEYS, "[cross_section] key")
     if "variable" not in table:
         raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    names = [checked_name(item, "[cross_section] variable") for item in _listed(table["variable"])]
+    names = [checked_name(item, "[cross_section] variable") for item in _as_list(table["variable"])]
     result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
     if table.get("uniform"):
-        result["uniform"] = _names(table, "uniform")
+        result["uniform"] = _name_list(table, "uniform")
     periodic = str(table.get("periodic", False)).lower()
     if periodic not in ("true", "false"):
         raise ModelError("[cross_section] periodic must be true or false")
     if periodic == "true" and names:
-        if extra := [key for key in _SECTION_KEYS[2:6] if key in table]:
+        if extra := [key for key in _INTERVAL_KEYS if key in table]:
             raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
         return result | {"periodic": True}
     if len(names) != 1:
@@ -199,7 +196,9 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
             "an interval takes one variable"
         )
     for key in ("interval", "left", "right"):
-        result[key] = [_end(item, f"[cross_section] {key}") for item in _listed(table.get(key, []))]
+        result[key] = [
+            _end(item, f"[cross_section] {key}") for item in _as_list(table.get(key, []))
+        ]
     if len(result["interval"]) != 2:
         raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
     return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}
@@ -208,7 +207,9 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
 def _end(value: Any, where: str) -> str:
     """An expression, with one spelling for each infinity."""
     infinite = re.fullmatch(r"\s*([-−+]?)\s*(inf|oo|∞)\s*", str(value))
-    return "-" * (infinite[1] not in "+") + "inf" if infinite else as_text(value, where)
+    if not infinite:
+        return as_text(value, where)
+    return "inf" if infinite[1] in ("", "+") else "-inf"
 
 
 def _check_names(model: Definition) -> None:
@@ -237,7 +238,9 @@ def _check_names(model: Definition) -> None:
                 f"functions: {name} cannot depend on {min(across)}, since the solution must be a "
                 "polynomial or a finite Fourier sum across the section"
             )
-        known = [*model.unknowns, *model.space, *["t"] * ("t" not in seen)]
+        known = [*model.unknowns, *model.space]
+        if "t" not in seen:
+            known.append("t")
         check_members(arguments, known, f"functions: {name}", "field or direction")
     check_members(model.small, model.parameters, "[small]", "parameter")
     states = [*model.parameters, *functions, *model.unknowns, *model.slow]

@@ -17,15 +17,16 @@ def printable(text: str) -> str:
     if text.encode(encoding, "replace").decode(encoding) == text:
         return text
     text = re.sub(r"∇([⁰¹²³⁴⁵⁶⁷⁸⁹]+)(conj\(\w+\)|\w+)?", _laplacian, text)
-    return "".join(c if c.encode(encoding, "ignore") else _spelt(c) for c in text)
+    return "".join(c if c.encode(encoding, "ignore") else _ascii_spelling(c) for c in text)
 
 
 def _laplacian(found: re.Match[str]) -> str:
     count = int(found[1].translate(_DIGITS)) // 2
-    return "lap" + f"^{count}" * (count > 1) + f"({found[2]})" * bool(found[2])
+    operator = f"lap^{count}" if count > 1 else "lap"
+    return f"{operator}({found[2]})" if found[2] else operator
 
 
-def _spelt(character: str) -> str:
+def _ascii_spelling(character: str) -> str:
     if character in _PLAIN:
         return _PLAIN[character]
     if (folded := unicodedata.normalize("NFKC", character)).isascii():

@@ -10,24 +10,29 @@ from collections.abc import Callable
 from reduction.reading.hints import FUNCTIONS
 from reduction.reading.tokens import tokenise
 
-_SMALL = (
+_SMALL_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega"
 )
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = {"hbar", *_SMALL.split(), *_CAPITAL.split()}
+_CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_GREEK = {"hbar", *_SMALL_GREEK.split(), *_CAPITAL_GREEK.split()}
 _LETTERS = {"ħ": r"{\hbar}", "ı": r"{\imath}", "ς": r"{\varsigma}", "א": r"{\aleph}", "ο": "o"}
 _LETTERS |= {
     greek: rf"\mathrm{{{latin}}}"
     for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c",
-        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "mathring", "check"),
-        strict=True,
-    )
-)
+_ACCENTS = {
+    "\u0300": "grave",
+    "\u0301": "acute",
+    "\u0302": "hat",
+    "\u0303": "tilde",
+    "\u0304": "bar",
+    "\u0306": "breve",
+    "\u0307": "dot",
+    "\u0308": "ddot",
+    "\u030a": "mathring",
+    "\u030c": "check",
+}
 
 
 def set_letter(letter: str) -> str:
@@ -82,9 +87,10 @@ def typed_formula(text: str, name: Callable[[str], str]) -> str:
             return f" {token.kind} {operand()}"
         elif token.kind == "name":
             found = name(token.text)
+        elif token.kind == "number":
+            found = re.sub(r"(.*)[eE](.*)", r"(\1\\times 10^{\2})", token.text)
         else:
-            number = re.sub(r"(.*)[eE](.*)", r"(\1\\times 10^{\2})", token.text)
-            found = {"number": number, "*": r"\,"}.get(token.kind, token.kind)
+            found = r"\," if token.kind == "*" else token.kind
         if tokens[-1].kind == "^":
             tokens.pop()
             found += f"^{{{operand()}}}"
