@@ -25,7 +25,7 @@ class FiniteRemainder(Remainder):
     """ρ = Σ [zB − Az]_n S_n + Z (f[u] − f[ū]) + Z r_0,  with z(κ) = Z W(κ).
 
     The series `z`, `zB`, `Az`, `coupling` (their difference) and `lift` (W − Vz) are its factors,
-    with `projection` and `nonlinear` (Z f[u]). ScalarRow j of S_n is the variable `Sj` with the
+    with `projection` and `nonlinear` (Z f[u]). Component j of S_n is the variable `Sj` with the
     subscript n.
     """
 

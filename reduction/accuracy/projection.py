@@ -20,7 +20,7 @@ from reduction.closures.base import DEFAULT_DEGREE, Result
 from reduction.errors import ResonanceError, UnsupportedError
 from reduction.graded.flow import Flow
 from reduction.jets import Jet, degree_of, jets_in, without_small
-from reduction.modes.sylvester import unforced_sylvester
+from reduction.modes.singular_sylvester import unforced_sylvester
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
 from reduction.progress import steps

@@ -1,7 +1,7 @@
 """The certificate: a finished model, substituted back into the equations as they were typed.
 
-It starts from the model's printed tables and walks the system's trees. It shares with the derivation
-only those trees, and the algebra of polynomials and of their coefficients.
+It starts from the model's printed tables and walks the system's trees. With the derivation it
+shares only those trees, and the algebra of polynomials and of their coefficients.
 """
 
 from __future__ import annotations

@@ -18,7 +18,7 @@ _BITS = 256
 def with_symbols(
     symbols: Symbols, values: Mapping[str, Fraction], wanted: frozenset[str] | None = None
 ) -> dict[str, Fraction]:
-    """`values`, with a close fraction for each symbol that they decide, or each that is `wanted`."""
+    """`values`, and a close fraction for each symbol that they decide, or each `wanted` one."""
     known = dict(values)
     needed = symbols.defined.keys() if wanted is None else symbols.beneath(wanted)
     for name, symbol in symbols.defined.items():

@@ -20,7 +20,7 @@ from reduction.modes.solver import NOT_UNIQUE, LinearSolve, Unsolvable
 from reduction.modes.theory import Modes
 
 
-class Part(NamedTuple):
+class SolvedGrade(NamedTuple):
     """The parts of H and of G in one grade, and the factors that their solve divided by."""
 
     H: Sequence[Multinomial]
@@ -61,7 +61,7 @@ class Homological:
     def _rate(self, harmonic: Power) -> Rational:
         return self._ring.field.I * self._time.frequency(harmonic)
 
-    def solve(self, known: Sequence[Multinomial], offsets: Sequence[Multinomial]) -> Part:
+    def solve(self, known: Sequence[Multinomial], offsets: Sequence[Multinomial]) -> SolvedGrade:
         """The parts of H and G that balance R, which is `known`, and R_Z."""
         ring, fields = self._ring, self._modes.problem.fields
         H: list[list[Multinomial]] = [[] for _ in fields]
@@ -84,9 +84,9 @@ class Homological:
                 for a, value in zip(members, part.G, strict=True):
                     G[a].append(value)
         whole = ([v[0] if len(v) == 1 else ring.sum(v) for v in side] for side in (H, G))
-        return Part(next(whole), next(whole), frozenset(divisors))
+        return SolvedGrade(next(whole), next(whole), frozenset(divisors))
 
-    def _solutions(self, forcing: _Forcing) -> Iterator[Part]:
+    def _solutions(self, forcing: _Forcing) -> Iterator[SolvedGrade]:
         if not self.rates:
             solver = self._solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
             try:
@@ -96,11 +96,11 @@ class Homological:
             else:
                 if not solver.is_unique and not self._modes.split.carriers:
                     raise SpectrumError(NOT_UNIQUE)
-                yield Part(H().T.rows[0], G.T.rows[0], divisors)
+                yield SolvedGrade(H().T.rows[0], G.T.rows[0], divisors)
                 return
         yield self._by_blocks(forcing)
 
-    def _by_blocks(self, forcing: _Forcing) -> Part:
+    def _by_blocks(self, forcing: _Forcing) -> SolvedGrade:
         field = self._ring.field
         known, offsets = (
             [value.table() for value in side] for side in (forcing.rows, forcing.offsets)
@@ -123,7 +123,7 @@ class Homological:
                 for tables, row in zip(side, matrix, strict=True):
                     tables.append(Table(field, zip(block, row, strict=True)))
         fields, equations = ([self._ring(Table.sum(field, t)) for t in side] for side in (H, G))
-        return Part(fields, equations, frozenset(divisors))
+        return SolvedGrade(fields, equations, frozenset(divisors))
 
     def _blocked(self, term: str, C: Matrix[Rational], failure: Unsolvable) -> SlowPDEError:
         problem = self._modes.problem

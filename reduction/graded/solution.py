@@ -17,7 +17,7 @@ from multinom import Multinomial, Rational, Table
 from reduction.errors import UnsupportedError
 from reduction.graded.grades import Grade
 from reduction.graded.graph import Graph
-from reduction.graded.homological import Homological, Part
+from reduction.graded.homological import Homological, SolvedGrade
 from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
 from reduction.graded.streams import Agenda, Given, Stream
@@ -27,7 +27,7 @@ from reduction.modes.theory import Modes
 from reduction.problem.base_state import Leading
 from reduction.progress import steps
 
-Solved = dict[Grade, Part]
+Solved = dict[Grade, SolvedGrade]
 
 
 class Manifold:
@@ -44,7 +44,7 @@ class Manifold:
         self._homological = Homological(modes, self.jets, solver)
         self._agenda, self._motion = Agenda(self.ring), Motion(self.jets)
         leading = self.problem.base.leading(self.ring, partial(self._linear_modes, modes))
-        self._record(self.jets.unit, Part(*leading))
+        self._record(self.jets.unit, SolvedGrade(*leading))
         fields = {
             name: Given(self._agenda, partial(self._field, i))
             for i, name in enumerate(self.problem.fields)
@@ -89,7 +89,7 @@ class Manifold:
     def _field(self, i: int, grade: Grade) -> Multinomial:
         return self.solved[grade].H[i] if grade in self.solved else self.ring.zero
 
-    def _record(self, grade: Grade, part: Part) -> None:
+    def _record(self, grade: Grade, part: SolvedGrade) -> None:
         self.solved[grade] = part
         if any(part.G):
             self._motion.parts[grade] = part.G
@@ -107,7 +107,7 @@ class Manifold:
         for grade in steps("slow manifold", todo):
             self.solve_grade(grade)
 
-    def solve_grade(self, grade: Grade) -> Part:
+    def solve_grade(self, grade: Grade) -> SolvedGrade:
         """Solve one grade."""
         if grade not in self.solved:
             self._agenda.pending = grade
@@ -116,7 +116,7 @@ class Manifold:
                 known = ([stream[grade] for stream in side] for side in (self._rows, self._offsets))
                 self._store[grade] = self._homological.solve(*known)
             H, G, divisors = self._store[grade]
-            self._record(grade, Part([*map(self.ring, H)], [*map(self.ring, G)], divisors))
+            self._record(grade, SolvedGrade([*map(self.ring, H)], [*map(self.ring, G)], divisors))
             self._agenda.settle()
         self._refresh(grade)
         return self.solved[grade]

@@ -11,8 +11,8 @@ from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
 from reduction.problem.problem import Problem
+from reduction.sections.invariant import combined
 from reduction.sections.linear import Component
-from reduction.sections.window import combined
 from reduction.spectrum import stable_power
 
 
@@ -21,15 +21,15 @@ class Harmonic:
 
     def __init__(self, problem: Problem, harmonic: Power) -> None:
         self.problem, self.harmonic, self._operator = problem, harmonic, problem.operator(0)
-        self.window = problem.section.block(self._operator, [harmonic])
+        self.subspace = problem.section.block(self._operator, [harmonic])
 
     def _shifted(self, rate: Rational) -> Matrix[Rational]:
-        T = self.window.matrix
+        T = self.subspace.matrix
         return stable_power(T - Matrix.identity(T.parent, T.shape[0]) * rate)
 
     def multiplicity(self, rate: Rational) -> int:
         """How many modes have this eigenvalue."""
-        return len(self.window.basis) - self._shifted(rate).rank()
+        return len(self.subspace.basis) - self._shifted(rate).rank()
 
     def _reading(self, component: Component) -> Table:
         """The form that reads a component's share of this harmonic."""
@@ -39,7 +39,7 @@ class Harmonic:
         return section.reading(form * section.basis(negated(self.harmonic)))
 
     def components(self, rate: Rational, wanted: Sequence[Component | None]) -> list[Component]:
-        """`wanted`, with each None replaced by the first component that tells one more mode apart."""
+        """`wanted`, with the first component that tells one more mode apart for each None."""
         V, found = (
             self._shifted(rate).null_space(),
             [component for component in wanted if component],
@@ -61,15 +61,15 @@ class Harmonic:
         return [component or spare.pop(0) for component in wanted]
 
     def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:
-        return self._operator.forms(map(self._reading, components)).on(self.window.basis) @ V
+        return self._operator.forms(map(self._reading, components)).on(self.subspace.basis) @ V
 
     def forms(self, rate: Rational, components: Sequence[Component]) -> list[Table]:
-        """The left eigenvectors, for modes that are each 1 in its own component and 0 in the others."""
+        """The left eigenvectors, for modes that are each 1 in one component and 0 in the rest."""
         shifted, operator = self._shifted(rate), self._operator
         V = shifted.null_space()
         V = V @ self._readings(components, V).inverse()
-        forms = self.problem.section.amplitudes(operator, self.window, shifted.T.null_space().T)
-        return combined(forms, (operator.forms(forms).on(self.window.basis) @ V).inverse())
+        forms = self.problem.section.amplitudes(operator, self.subspace, shifted.T.null_space().T)
+        return combined(forms, (operator.forms(forms).on(self.subspace.basis) @ V).inverse())
 
     def entry(self, rate: Rational) -> str:
         """How [slow] would pick the first mode of this rate."""
@@ -81,14 +81,14 @@ class Harmonic:
     @cached_property
     def spectrum(self) -> str:
         """The eigenvalues, in words."""
-        found = self.eigenvalues(self.window.matrix)
-        rest = len(self.window.basis) - sum(map(self.multiplicity, found))
+        found = self.eigenvalues(self.subspace.matrix)
+        rest = len(self.subspace.basis) - sum(map(self.multiplicity, found))
         others = [f"{rest} that have no closed form here"] * bool(rest)
         return ", ".join([*map(str, found), *others]).replace("**", "^")
 
     def centre_rates(self) -> list[Rational]:
         """The eigenvalues with zero real part."""
-        T = self.window.matrix
+        T = self.subspace.matrix
         V = self.problem.clock.centre(T, self.problem.values).null_space()
         found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
         if sum(map(self.multiplicity, found)) < V.shape[1]:
@@ -99,7 +99,7 @@ class Harmonic:
         return found
 
     def eigenvalues(self, matrix: Matrix[Rational]) -> list[Rational]:
-        """Those eigenvalues of a part of the window that solve a linear or quadratic equation."""
+        """Those eigenvalues of T, or of a part of it, that solve a linear or quadratic equation."""
         found = (
             root for block in matrix.blocks() for root in self._roots(matrix.take(block, block))
         )

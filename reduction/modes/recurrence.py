@@ -11,7 +11,7 @@ from typing import NamedTuple
 from multinom import Matrix, Multinomial, Rational
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Index, Space, index_factorial
-from reduction.modes.series import Series, ShortPart
+from reduction.modes.series import Series, ShorthandPart
 from reduction.modes.shorthand import Shorthand
 from reduction.modes.solver import NOT_UNIQUE, Solution, Solver, Unsolvable
 from reduction.modes.split import Subspace
@@ -36,8 +36,8 @@ class _Term(NamedTuple):
 class _Order(NamedTuple):
     """The parts of one degree in κ of V(κ) and of A(κ), and values with the poles of R."""
 
-    V: ShortPart
-    A: ShortPart
+    V: ShorthandPart
+    A: ShorthandPart
     divisors: frozenset[Rational] = frozenset()
     forcing: Sequence[Rational] = ()
 
@@ -138,7 +138,7 @@ class Recurrence:
 
     def _order(self, n: int, solution: Solution[Multinomial]) -> _Order:
         V, A, divisors = solution
-        part = partial(ShortPart, shorthand=self._shorthand, degree=n)
+        part = partial(ShorthandPart, shorthand=self._shorthand, degree=n)
         return _Order(part(V), part(lambda: A), divisors)
 
     def modes(self, order: int) -> ModeSeries:

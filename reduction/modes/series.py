@@ -10,7 +10,7 @@ from reduction.jets import Index, Space, plus
 from reduction.modes.shorthand import Shorthand
 
 
-class Part:
+class HomogeneousPart:
     """One homogeneous part of a series in `ring`. It is found, and unpacked, when first read."""
 
     def __init__(self, ring: Ring, find: Callable[[], Matrix[Multinomial]]) -> None:
@@ -43,7 +43,7 @@ class Part:
         return self.packed
 
 
-class ShortPart(Part):
+class ShorthandPart(HomogeneousPart):
     """A part that is packed in the recurrence's shorthand."""
 
     def __init__(
@@ -64,7 +64,7 @@ class ShortPart(Part):
 class Series:
     """Σ M_n κ^n over |n| ≤ `order`. Index it by a multi-index to get the matrix M_n."""
 
-    def __init__(self, space: Space, parts: Sequence[Part]) -> None:
+    def __init__(self, space: Space, parts: Sequence[HomogeneousPart]) -> None:
         self._space, self.parts = space, parts
         self.ring = parts[0].ring
         self.order = len(parts) - 1
@@ -74,8 +74,8 @@ class Series:
     def of(cls, space: Space, matrix: Matrix[Multinomial], order: int) -> Series:
         """The series of a matrix of multinomials in κ."""
 
-        def part(n: int) -> Part:
-            return Part(matrix.parent, lambda: matrix.map(lambda entry: entry.part(n)))
+        def part(n: int) -> HomogeneousPart:
+            return HomogeneousPart(matrix.parent, lambda: matrix.map(lambda entry: entry.part(n)))
 
         return cls(space, [part(n) for n in range(order + 1)])
 

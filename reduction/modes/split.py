@@ -1,7 +1,7 @@
 """The search for the slow modes: V, W, A and B with  L_0 V = V A,  L_0 W = W B,  Z V = I.
 
 A holds the slow eigenvalues and B the fast ones, as in Assumption 3 and Definition 4. The
-cross-section supplies a window on which the dynamics is a matrix, which is split here.
+cross-section supplies an invariant subspace on which the dynamics is a matrix, which is split here.
 """
 
 from __future__ import annotations
@@ -16,14 +16,14 @@ from reduction.errors import SpectrumError
 from reduction.jets import Mean, linear_form, negated
 from reduction.modes.amplitudes import named
 from reduction.modes.eigen import Harmonic
-from reduction.modes.sylvester import unforced_sylvester
+from reduction.modes.singular_sylvester import unforced_sylvester
 from reduction.problem.problem import Problem
+from reduction.sections.invariant import InvariantSubspace, elementary_forms, functionals
 from reduction.sections.linear import Column, Linear
-from reduction.sections.window import Window, elementary_forms, functionals
 
 
 class _Decomposition(NamedTuple):
-    """The slow modes V with their rates A, and the fast modes W with theirs, in a window."""
+    """The slow modes V with their rates A, and the fast modes W with their rates B."""
 
     V: Matrix[Rational]
     A: Matrix[Rational]
@@ -80,49 +80,49 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
         return operator.forms(map(problem.linearised, forms.values()))
 
     if chosen:
-        window = section.block(operator, sorted(map(negated, read(chosen).weights)))
+        subspace = section.block(operator, sorted(map(negated, read(chosen).weights)))
     else:
-        window = section.window(operator, read(amplitudes), problem.values)
-    amplitudes = amplitudes or named(problem, _automatic(problem, window))
-    slow, T = read(amplitudes), window.matrix
-    rows = slow.on(window.basis)
+        subspace = section.invariant_subspace(operator, read(amplitudes), problem.values)
+    amplitudes = amplitudes or named(problem, _automatic(problem, subspace))
+    slow, T = read(amplitudes), subspace.matrix
+    rows = slow.on(subspace.basis)
     is_projection = operator.is_explicit and _is_left_invariant(
-        operator, slow, window.domain, list(amplitudes)
+        operator, slow, subspace.domain, list(amplitudes)
     )
     selects = is_projection
     if chosen or not operator.is_explicit:
         selects = rows.rank() == len(amplitudes) == rows.T.beside((rows @ T).T).rank()
     if selects and rows.rank() < len(amplitudes):
         raise section.missing_mode(operator)
-    if not selects and (chosen or not window.complete):
+    if not selects and (chosen or not subspace.complete):
         raise not_eigenvectors(problem, slow)
-    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, window), bool(chosen))
+    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, subspace), bool(chosen))
     if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
-    basis = Matrix.scattered(problem.field, window.basis, len(operator.components)).T
+    basis = Matrix.scattered(problem.field, subspace.basis, len(operator.components)).T
 
     def stable() -> Subspace:
         Y = V.beside(W).inverse().take(range(V.shape[1], V.shape[0]))
-        return Subspace(basis @ W, B, operator.forms(functionals(operator, window, Y)))
+        return Subspace(basis @ W, B, operator.forms(functionals(operator, subspace, Y)))
 
     centre = Subspace(basis @ V, problem.clock.rates(A), slow)
     find_stable = stable if operator.is_explicit and section.is_finite else None
-    fast = [B, *window.beyond]
+    fast = [B, *subspace.beyond]
     has_fast_modes = bool(B.shape[0]) or not section.is_finite
     return Split(problem, amplitudes, centre, fast.copy, has_fast_modes, find_stable, is_projection)
 
 
-def _automatic(problem: Problem, window: Window) -> list[Table]:
+def _automatic(problem: Problem, subspace: InvariantSubspace) -> list[Table]:
     """Left eigenvectors for the form (6), and otherwise the simplest forms that will serve."""
-    operator, rows = problem.operator(0), _centre_rows(problem, window)
+    operator, rows = problem.operator(0), _centre_rows(problem, subspace)
     if operator.is_explicit and not problem.section.moving:
-        return problem.section.amplitudes(operator, window, rows)
-    V, found = _decompose(window.matrix, rows).V, list[Table]()
-    forms = elementary_forms(operator, window)
+        return problem.section.amplitudes(operator, subspace, rows)
+    V, found = _decompose(subspace.matrix, rows).V, list[Table]()
+    forms = elementary_forms(operator, subspace)
     for form in sorted(forms, key=lambda form: isinstance(min(form.variables()), Mean)):
         trial = operator.forms(map(problem.linearised, [*found, form]))
-        if len(found) < V.shape[1] and (trial.on(window.basis) @ V).rank() > len(found):
+        if len(found) < V.shape[1] and (trial.on(subspace.basis) @ V).rank() > len(found):
             found.append(form)
     return found
 
@@ -130,7 +130,7 @@ def _automatic(problem: Problem, window: Window) -> list[Table]:
 def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
-    for rate in modes.eigenvalues(modes.window.matrix):
+    for rate in modes.eigenvalues(modes.subspace.matrix):
         form = modes.forms(rate, modes.components(rate, [None] * modes.multiplicity(rate)))[0]
         lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
     return SpectrumError(
@@ -149,11 +149,11 @@ def _is_left_invariant(
     return rows.beside(slow.on([linear.at_rest(c) for c in domain]).T).rank() == len(names)
 
 
-def _centre_rows(problem: Problem, window: Window) -> Matrix[Rational]:
+def _centre_rows(problem: Problem, subspace: InvariantSubspace) -> Matrix[Rational]:
     """The left centre subspace, in reduced row echelon form."""
-    backwards = range(len(window.basis))[::-1]
+    backwards = range(len(subspace.basis))[::-1]
     rows = (
-        problem.clock.centre(window.matrix, problem.values).T.take(None, backwards).null_space().T
+        problem.clock.centre(subspace.matrix, problem.values).T.take(None, backwards).null_space().T
     )
     if not rows.rows:
         given = "[slow] does not span a left-invariant subspace of L_0, and " * bool(problem.slow)

@@ -10,7 +10,7 @@ from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import UnsupportedError
 from reduction.problem.base_state import Family
 from reduction.problem.problem import Problem, seed, verified_problem
-from reduction.problem.steady import NoFamily, Search
+from reduction.problem.steady import NoFamily, SteadyStateSearch
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node
@@ -36,7 +36,7 @@ def about_family(definition: Definition) -> Problem:
     return resolve(build, seed(parsed, *definition.slow))
 
 
-def _find(definition: Definition) -> Search:
+def _find(definition: Definition) -> SteadyStateSearch:
     """Search with ever higher degrees across the section."""
     parsed = Parsed(definition, about_family=True)
     names = {
@@ -62,7 +62,8 @@ def _find(definition: Definition) -> Search:
         }
         try:
             return resolve(
-                partial(Search, parsed, trees, unknowns), seed(parsed, *definition.slow, *unknowns)
+                partial(SteadyStateSearch, parsed, trees, unknowns),
+                seed(parsed, *definition.slow, *unknowns),
             )
         except NoFamily as error:
             failure = error

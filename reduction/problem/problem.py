@@ -13,7 +13,7 @@ from reduction.coefficients.functions import Chain, Functions
 from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import ModelError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_in, order_of, without_small
-from reduction.problem import pencil
+from reduction.problem import time_terms
 from reduction.problem.base_state import BaseState, Equilibrium
 from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
 from reduction.problem.samples import sample_values
@@ -21,9 +21,9 @@ from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
 from reduction.reading.tree import Counts, Node, number, product, total
 from reduction.sections.calculus import Calculus
+from reduction.sections.invariant import check_independent
 from reduction.sections.kinds import kind_of
 from reduction.sections.linear import Operator
-from reduction.sections.window import check_independent
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,9 @@ def pose(parsed: Parsed) -> Problem:
 class Problem:
     """The equations, with their cross-section, about a `base` state.
 
-    If the system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand sides
-    and then the boundary conditions. `constants` holds the value of each of their fixed nodes.
-    Build one inside `resolve`, which widens its field as far as it needs.
+    If the system `is_explicit`, it is u_t = Σ L_k ∂^k u + f[u], (6), and `rows` are the right-hand
+    sides and then the boundary conditions. `constants` holds the value of each of their fixed
+    nodes. Build one inside `resolve`, which widens its field as far as it needs.
     """
 
     def __init__(self, parsed: Parsed, symbols: Symbols, base: BaseState) -> None:
@@ -92,12 +92,12 @@ class Problem:
         self.field, self.values, self.small = symbols.field, dict(symbols.values), parsed.small
         self.context = plain_context(parsed, symbols, base.values)
         self.has_shift, self.functions = "shift" in parsed.uses, self.context.functions
-        self.clock = pencil.clock_of(parsed, self.field, self.at_base)
+        self.clock = time_terms.clock_of(parsed, self.field, self.at_base)
         self.harmonics = TimeHarmonics(self.field, symbols.waves)
         self.space = Space(definition.space, definition.across, self.clock.operator)
         self.section = kind_of(definition)(self.field, self.space, parsed, self.at_base)
         self.context = self.context._replace(section=self.section, clock=self.clock)
-        self.rows = pencil.solved_for_rates(parsed, self.section, self.at_base)
+        self.rows = time_terms.solved_for_rates(parsed, self.section, self.at_base)
         self.constants: dict[Node, Rational] = {}
         self._expansions: dict[Cut, Expansion] = {}
         self._operators: dict[int, Operator] = {}
@@ -210,7 +210,7 @@ class Problem:
                         f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
                         "unless its term is nonlinear or has a derivative in space"
                     )
-            self._operators[order] = pencil.first_order(
+            self._operators[order] = time_terms.first_order(
                 self.section, self.parsed, self.rows, tables, self.slow.values(), self.clock
             )
         return self._operators[order]
@@ -220,7 +220,7 @@ class Problem:
         """Whether the system has the form (6), and no amplitude holds a time derivative."""
         forms = (m for form in self.slow.values() for m in form)
         timed = any(jet.time for monomial in forms for jet in jets_in(monomial))
-        return pencil.is_explicit(self.rows, self.fields) and not timed
+        return time_terms.is_explicit(self.rows, self.fields) and not timed
 
     @cached_property
     def varies_slowly(self) -> bool:

@@ -70,7 +70,7 @@ class _Option(NamedTuple):
     pivots: list[tuple[Rational, str | None]]
 
 
-class Search:
+class SteadyStateSearch:
     """Finds the `state` of the one branch. `unknowns` gives each one's field and power."""
 
     def __init__(

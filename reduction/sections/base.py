@@ -19,8 +19,8 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Place
 from reduction.sections.calculus import Calculus
+from reduction.sections.invariant import InvariantSubspace, functionals, invariant
 from reduction.sections.linear import Linear, Operator
-from reduction.sections.window import Window, functionals, invariant
 from reduction.spectrum import Values
 
 if TYPE_CHECKING:
@@ -68,18 +68,18 @@ class Section(Calculus, ABC):
     advice = ""
     """What to check besides, when amplitudes do not fit the modes."""
     unseen: str | None = None
-    """Which fast modes no window shows, if any."""
+    """Which fast modes no invariant subspace shows, if any."""
     shows_fast_modes = True
-    """Whether a window's fast modes are the slowest ones, so that they give β."""
+    """Whether the fast modes of its invariant subspace are the slowest ones, and so give β."""
 
     steady_degrees: Sequence[int] = (0,)
     """The degrees across the section, tried in turn, of a steady state that is solved for."""
     steady_shape = ""
-    """What such a state is like, to follow "a family was found"."""
+    """What that steady state is like, to follow "a family was found"."""
     ends: Mapping[Place, Rational] = {}
     """Where the boundary conditions hold, in the base state."""
     end_trees: Mapping[Place, Node] = {}
-    """The same as they were typed."""
+    """The ends as they were typed."""
     lengths: Sequence[Rational] = ()
     """The distances between the ends, in the base state."""
 
@@ -137,28 +137,32 @@ class Section(Calculus, ABC):
     def verify(self, operator: Operator) -> None:
         """Refuse an L_0 that this kind of section cannot solve with."""
 
-    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
-        """The window for modes in these harmonics, with no search."""
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> InvariantSubspace:
+        """The invariant subspace for modes in these harmonics, with no search."""
         return invariant(operator, operator.units([self.constant]))
 
     def harmonics(self) -> list[Power]:
         """The harmonics in which centre modes are sought."""
         return [self.constant]
 
-    def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
-        """A window that holds the centre modes, and those that the `amplitudes` name."""
+    def invariant_subspace(
+        self, operator: Operator, amplitudes: Linear, values: Values
+    ) -> InvariantSubspace:
+        """An invariant subspace that holds the centre modes, and those that the `amplitudes` name."""
         return self.block(operator, [self.constant])
 
-    def amplitudes(self, operator: Operator, window: Window, rows: Matrix[Rational]) -> list[Table]:
-        """Linear forms for the left-invariant `rows` of a window."""
-        return functionals(operator, window, rows)
+    def amplitudes(
+        self, operator: Operator, subspace: InvariantSubspace, rows: Matrix[Rational]
+    ) -> list[Table]:
+        """Linear forms for the left-invariant `rows` of an invariant subspace."""
+        return functionals(operator, subspace, rows)
 
     def trial_powers(self, forced: Iterable[Power], margin: int) -> Iterable[Power]:
         """The basis functions among which to seek the response to a forcing in `forced`."""
         return sorted(forced)
 
     def missing_mode(self, operator: Operator) -> SlowPDEError:
-        """The error when an amplitude is a left eigenvector whose mode is not in the window."""
+        """The error when an amplitude is a left eigenvector whose mode was not found."""
         return SpectrumError("[slow]: no mode was found for one of the amplitudes")
 
     def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:

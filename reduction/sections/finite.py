@@ -1,4 +1,4 @@
-"""No cross-section: finitely many fields, so one window holds every mode."""
+"""No cross-section: finitely many fields, so one invariant subspace holds every mode."""
 
 from __future__ import annotations
 

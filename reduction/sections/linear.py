@@ -43,7 +43,7 @@ class ScalarRow(NamedTuple):
 
 
 class Linear:
-    """Rows of the form Σ c ∂^k probe(u). `rows[i][probe][k]` is c. The fields' components come first."""
+    """Rows Σ c ∂^k probe(u), where c is `rows[i][probe][k]`. The first components are fields."""
 
     def __init__(
         self, section: Calculus, components: Sequence[Component], tables: Iterable[Table]
@@ -120,7 +120,7 @@ class Linear:
 
     @cached_property
     def _readers(self) -> dict[int, list[tuple[int, Probe, Rational]]]:
-        """For each component, the terms without derivatives in space that read it, with their rows."""
+        """For each component, the terms at rest that read it, with their rows."""
         origin, found = self.section.space.origin, dict[int, list[tuple[int, Probe, Rational]]]()
         for i, row in enumerate(self.rows):
             for probe, terms in row.items():
@@ -149,7 +149,7 @@ class Operator(Linear):
     """A system's linear part, of first order in time:  L u = M u_t,  or  L u = M u(t + step).
 
     These rows are L, and those of `mass` are M. Each of the `equations` holds at its own place. A
-    system that `is_explicit` has one component for each field, and M is the identity but for the ends.
+    system that `is_explicit` has the fields as components, and M is the identity but for the ends.
     """
 
     def __init__(
@@ -169,7 +169,7 @@ class Operator(Linear):
         return other
 
     def scalar_rows(self, values: Mapping[int, Entry]) -> dict[ScalarRow, Entry]:
-        """The scalar rows of a value for some of the rows."""
+        """The coefficient of each basis function in the values of some rows."""
         section, places = self.section, ((i, self.equations[i].place) for i in values)
         return {
             ScalarRow(place, power, i): part

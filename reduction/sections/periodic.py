@@ -14,8 +14,8 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
 from reduction.sections.base import Certifier, Evaluate, Number, Section
+from reduction.sections.invariant import InvariantSubspace, invariant
 from reduction.sections.linear import Linear, Operator
-from reduction.sections.window import Window, invariant
 from reduction.spectrum import Values
 
 if TYPE_CHECKING:
@@ -96,11 +96,13 @@ class Periodic(Section):
         span = range(-self.highest, self.highest + 1)
         return sorted(product(span, repeat=len(self.symbols)), key=_lowest_first)
 
-    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
-        window = invariant(operator, operator.units(harmonics))
-        return window._replace(powers=[negated(k) for k in harmonics])
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> InvariantSubspace:
+        subspace = invariant(operator, operator.units(harmonics))
+        return subspace._replace(powers=[negated(k) for k in harmonics])
 
-    def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
+    def invariant_subspace(
+        self, operator: Operator, amplitudes: Linear, values: Values
+    ) -> InvariantSubspace:
         """The harmonics that are named, or that have a centre mode."""
         named = set(map(negated, amplitudes.weights))
         every = sorted({*self.harmonics(), *named}, key=_lowest_first)

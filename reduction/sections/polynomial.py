@@ -10,8 +10,14 @@ from multinom import Elimination, Matrix, Rational, Table
 from reduction.errors import SlowPDEError, UnsupportedError
 from reduction.jets import Power
 from reduction.sections.base import EXTRA_DEGREES, Section
+from reduction.sections.invariant import (
+    InvariantSubspace,
+    combined,
+    elementary_forms,
+    invariant,
+    kernel,
+)
 from reduction.sections.linear import Column, Linear, Operator
-from reduction.sections.window import Window, combined, elementary_forms, invariant, kernel
 from reduction.spectrum import Values
 
 MODE_DEGREE = 10
@@ -51,19 +57,21 @@ class Polynomial(Section):
     def trial_powers(self, forced: Iterable[Power], margin: int) -> Iterable[Power]:
         return [(k,) for k in range(max([0, *(k for (k,) in forced)]) + margin + 1)]
 
-    def block(self, operator: Operator, harmonics: Sequence[Power]) -> Window:
+    def block(self, operator: Operator, harmonics: Sequence[Power]) -> InvariantSubspace:
         """The polynomials that L_0 keeps polynomial and within the boundary conditions."""
-        window = invariant(operator, self._admissible(operator, MODE_DEGREE))
-        if not window.basis:
+        subspace = invariant(operator, self._admissible(operator, MODE_DEGREE))
+        if not subspace.basis:
             raise self.missing_mode(operator)
         domain = self._domain(operator, 0)
-        return window._replace(domain=domain, powers=list(self.trial_powers([], MODE_DEGREE)))
+        return subspace._replace(domain=domain, powers=list(self.trial_powers([], MODE_DEGREE)))
 
-    def window(self, operator: Operator, amplitudes: Linear, values: Values) -> Window:
-        window = self.block(operator, [])
+    def invariant_subspace(
+        self, operator: Operator, amplitudes: Linear, values: Values
+    ) -> InvariantSubspace:
+        subspace = self.block(operator, [])
         if weighted := max([0, *(k for (k,) in amplitudes.weights)]):
-            return window._replace(domain=self._domain(operator, weighted))
-        return window
+            return subspace._replace(domain=self._domain(operator, weighted))
+        return subspace
 
     def _domain(self, operator: Operator, weighted: int) -> list[Column]:
         """Enough polynomials to show any functional that differs from zero."""
@@ -88,15 +96,17 @@ class Polynomial(Section):
         ]
         return kernel(operator, units, faults)
 
-    def amplitudes(self, operator: Operator, window: Window, rows: Matrix[Rational]) -> list[Table]:
-        """Forms that are left-invariant beyond the window too, if polynomial weights allow it."""
+    def amplitudes(
+        self, operator: Operator, subspace: InvariantSubspace, rows: Matrix[Rational]
+    ) -> list[Table]:
+        """Forms that are left-invariant beyond the subspace too, if polynomial weights allow it."""
         if not operator.is_explicit:
-            return super().amplitudes(operator, window, rows)
-        forms, size = elementary_forms(operator, window), rows.shape[0]
+            return super().amplitudes(operator, subspace, rows)
+        forms, size = elementary_forms(operator, subspace), rows.shape[0]
         on = operator.forms(forms).on
-        inside, before = on(window.basis), on(window.domain)
-        after = on(map(operator.at_rest, window.domain))
-        rates = rows.T.solve((rows @ window.matrix).T).T
+        inside, before = on(subspace.basis), on(subspace.domain)
+        after = on(map(operator.at_rest, subspace.domain))
+        rates = rows.T.solve((rows @ subspace.matrix).T).T
 
         def values(a: int, row: Iterable[Rational]) -> dict[_Condition, Rational]:
             return {_Condition(_Demand.VALUE, a, j): value for j, value in enumerate(row)}
@@ -113,7 +123,7 @@ class Polynomial(Section):
         target = {key: v for a, row in enumerate(rows) for key, v in values(a, row).items()}
         weights, leftover = system.solve(target)
         if leftover:
-            return super().amplitudes(operator, window, rows)
+            return super().amplitudes(operator, subspace, rows)
         matrix = Matrix.build(self.field, size, len(forms), lambda a, f: weights.get((a, f), 0))
         return [form * (1 / form[min(form)]) for form in combined(forms, matrix)]
 

@@ -31,7 +31,7 @@ def first_order(
     read: Iterable[Table],
     clock: Clock,
 ) -> Operator:
-    """The operator for the linear parts `tables`, with a component for all that the forms `read`."""
+    """The operator of the linear `tables`. Its state also holds the jets of the forms in `read`."""
     space, field = section.space, section.field
     whole = [
         table - Table.variable(field, space.jet(row.rate_of, time=1)) if row.rate_of else table

@@ -1,6 +1,6 @@
-"""A window: finitely many columns B across the section, and a matrix T, with  L_0 B = M_0 B T.
+"""An invariant subspace: finitely many columns B, and a matrix T, with  L_0 B = M_0 B T.
 
-The slow modes are sought in a window, where the dynamics is the matrix T. So each kind of
+The slow modes are sought in such a subspace, where the dynamics is the matrix T. So each kind of
 cross-section has only to find one, and all kinds are then split by the same linear algebra.
 """
 
@@ -16,11 +16,11 @@ from reduction.reading.tree import Place
 from reduction.sections.linear import Column, Linear, Operator, ScalarRow
 
 
-class Window(NamedTuple):
+class InvariantSubspace(NamedTuple):
     """`matrix` is T, and `basis` is B.
 
     A linear functional is fixed by its values on `domain`. The means against `powers` tell the
-    basis apart. `beyond` holds L_0 on other invariant subspaces, of fast modes only. A window
+    basis apart. `beyond` holds L_0 on other invariant subspaces, of fast modes only. A subspace
     that is not `complete` leaves out centre modes, because they are infinitely many.
     """
 
@@ -46,8 +46,8 @@ def _images(operator: Operator, basis: list[Column]) -> tuple[list[Image], Elimi
     return [Image(*span.solve(operator.image(column))) for column in basis], span
 
 
-def invariant(operator: Operator, basis: list[Column]) -> Window:
-    """The window on the largest part of a subspace that the dynamics keeps within itself."""
+def invariant(operator: Operator, basis: list[Column]) -> InvariantSubspace:
+    """The largest invariant subspace within the span of `basis`."""
     images, span = _images(operator, basis)
     while any(outside := [image.outside for image in images]):
         basis = kernel(operator, basis, outside)
@@ -57,7 +57,7 @@ def invariant(operator: Operator, basis: list[Column]) -> Window:
         raise undetermined(operator, {operator.components[i].name for i in components})
     columns = (image.inside for image in images)
     matrix = Matrix.scattered(operator.section.field, columns, len(basis)).T
-    return Window(basis, matrix, basis, [operator.section.constant], [])
+    return InvariantSubspace(basis, matrix, basis, [operator.section.constant], [])
 
 
 def undetermined(operator: Operator, names: Iterable[str]) -> ModelError:
@@ -106,11 +106,11 @@ def kernel(
     return list((weights @ Matrix.scattered(field, basis, len(linear.components))).sparse)
 
 
-def elementary_forms(linear: Linear, window: Window) -> list[Table]:
+def elementary_forms(linear: Linear, subspace: InvariantSubspace) -> list[Table]:
     """The fields, or their means against the lowest basis functions."""
     section = linear.section
     forms = []
-    for power in window.powers:
+    for power in subspace.powers:
         for component in (linear.components[i] for i in linear.holders(power)):
             form = linear.variable(component) * section.basis(power)
             forms.append(form if component.is_uniform else section.reading(form))
@@ -123,7 +123,7 @@ def combined(forms: list[Table], weights: Matrix[Rational]) -> list[Table]:
     return [Table.sum(weights.parent, (forms[j] * c for j, c in row.items())) for row in rows]
 
 
-def functionals(linear: Linear, window: Window, rows: Matrix[Rational]) -> list[Table]:
-    """Linear forms that take the values `rows` on the window's basis."""
-    forms = elementary_forms(linear, window)
-    return combined(forms, linear.forms(forms).on(window.basis).T.solve(rows.T).T)
+def functionals(linear: Linear, subspace: InvariantSubspace, rows: Matrix[Rational]) -> list[Table]:
+    """Linear forms that take the values `rows` on the invariant subspace's basis."""
+    forms = elementary_forms(linear, subspace)
+    return combined(forms, linear.forms(forms).on(subspace.basis).T.solve(rows.T).T)
