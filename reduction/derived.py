@@ -37,9 +37,7 @@ class Derived(Result):
     @staticmethod
     def of(pipeline: Pipeline, result: Result) -> Derived:
         """Join a result to its stages."""
-        return Derived(
-            **{p.name: getattr(result, p.name) for p in fields(Result)}, pipeline=pipeline
-        )
+        return Derived(**_parts(result), pipeline=pipeline)
 
     @staticmethod
     def by(pipeline: Pipeline, choices: Choices) -> Derived:
@@ -48,25 +46,22 @@ class Derived(Result):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The fields travel as tables, since the work that finds them cannot.
-        parts = {p.name: getattr(self, p.name) for p in fields(Result)}
-        return Derived.of, (self.pipeline, replace(Result(**parts), find_fields=self.fields.copy))
-
-    def _again(self, pipeline: Pipeline) -> Derived:
-        return Derived.by(pipeline, self.choices)
+        result = replace(Result(**_parts(self)), find_fields=self.fields.copy)
+        return Derived.of, (self.pipeline, result)
 
     @property
     def method(self) -> Closure:
-        """The closure that gave this."""
+        """The closure that gave the result."""
         return self.pipeline.closure(self.closure)
 
     @property
     def problem(self) -> Problem:
-        """The equations that this solves."""
+        """The microscale equations that were reduced."""
         return self.method.problem
 
     @property
     def modes(self) -> Modes:
-        """Their linear theory."""
+        """The linear theory of the microscale equations."""
         return self.method.modes
 
     @property
@@ -103,7 +98,7 @@ class Derived(Result):
 
     @cached_property
     def nonzero(self) -> list[Rational]:
-        """Those, and the factors that its derivation divided by."""
+        """The result's poles, and the factors that its derivation divided by."""
         if isinstance(self.find_fields, UnreadFields):
             poles = [*self._poles(self.amplitudes, self.equations), *self.find_fields.poles()]
         else:
@@ -135,9 +130,9 @@ class Derived(Result):
         """The lowest derivative orders of the omitted linear and nonlinear terms."""
         if self.has_remainder:
             return self.omissions.orders
-        linear = min(
-            self.order + 1, (self.total or self.order + 1) + 1 - self.method.amplitude_degree
-        )
+        linear = self.order + 1
+        if self.total:
+            linear = min(linear, self.total + 1 - self.method.amplitude_degree)
         return Omitted(linear, 0 if self.counts_degree else self.order + 1)
 
     def notes(self) -> list[str]:
@@ -196,16 +191,16 @@ class Derived(Result):
         return InitialCondition(self.problem, forms, found.how)
 
     def with_symbolic_small(self) -> tuple[Derived, dict[str, str]]:
-        """This before any small parameter was given a value, which hides a term's degree."""
+        """The result before any small parameter was given a value, which hides a term's degree."""
         settings = self.problem.definition.settings
         values = {name: settings[name] for name in self.problem.small if name in settings}
         if not values:
             return self, values
         others = {name: text for name, text in settings.items() if name not in values}
-        return self._again(self.pipeline.changed(settings=others)), values
+        return Derived.by(self.pipeline.changed(settings=others), self.choices), values
 
     def with_formulas(self, values: Mapping[str, Any] | None) -> tuple[Derived, dict[str, Any]]:
-        """This with the formulas that `values` or [values] give its functions; and what is left."""
+        """The result with the formulas that `values` or [values] give; and the other `values`."""
         functions = self.problem.functions.signatures
         if not isinstance(values or {}, Mapping):
             raise ModelError("values must map parameter names to numbers")
@@ -215,7 +210,7 @@ class Derived(Result):
         return self.substitute(formulas), {n: v for n, v in given.items() if n not in functions}
 
     def substitute(self, values: Mapping[str, Any]) -> Derived:
-        """This at values of its parameters. Refuses values at which it divides by zero."""
+        """The result at values of its parameters. Refuses values at which it divides by zero."""
         pipeline, old = self.pipeline, self.problem
         if not values:
             return self
@@ -226,12 +221,11 @@ class Derived(Result):
             )
         pipeline = pipeline.substitute(values)
         if self.values_matter:
-            return self._again(pipeline)
+            return Derived.by(pipeline, self.choices)
         with pipeline.blamed():
             change = _Substitution(old, pipeline.problem, values)
-        amplitudes, equations, found = map(
-            change.tables, (self.amplitudes, self.equations, self.fields)
-        )
+        amplitudes, equations = change.tables(self.amplitudes), change.tables(self.equations)
+        found = change.tables(self.fields)
         pipeline.closure(self.closure)  # Values can close the spectral gap without making a pole.
         divisors = pipeline.problem.divisors([change(1 / factor) for factor in self.divisors])
         return replace(
@@ -242,6 +236,10 @@ class Derived(Result):
             divisors=frozenset(divisors),
             pipeline=pipeline,
         )
+
+
+def _parts(result: Result) -> dict[str, Any]:
+    return {part.name: getattr(result, part.name) for part in fields(Result)}
 
 
 class _Substitution:

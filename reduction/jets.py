@@ -9,9 +9,10 @@ from math import comb, factorial, prod
 from operator import add
 from typing import Any, NamedTuple
 
-from multinom import Field, Rational, Ring, Table
+from multinom import Field, Multinomial, Rational, Ring, Table
+from multinom.grading import Limit
 from multinom.matrix import Entry
-from multinom.table import Monomial, spell
+from multinom.table import Monomial, lowered, spell
 from reduction import limits
 from reduction.errors import ModelError
 
@@ -52,7 +53,8 @@ class Jet(NamedTuple):
 
     def __str__(self) -> str:
         own = conjugate_of(self.name)
-        text = (own or self.name) + f"_{self.subscript}" * bool(self.subscript) + self.when
+        subscript = f"_{self.subscript}" if self.subscript else ""
+        text = (own or self.name) + subscript + self.when
         return conjugate_name(text) if own else text
 
 
@@ -134,6 +136,11 @@ def jets_in(monomial: Monomial) -> Iterator[Jet]:
                 yield atom
 
 
+def jets_of(*tables: Table) -> list[Jet]:
+    """The jets in every term of some polynomials."""
+    return [jet for table in tables for monomial in table for jet in jets_in(monomial)]
+
+
 def is_linear(monomial: Monomial) -> bool:
     """Whether a term belongs to L: one field factor and no small parameter."""
     return degree_of(monomial) == 1 and monomial[0][0] != SMALL
@@ -162,9 +169,7 @@ def without_small(table: Table) -> Table:
 
 def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
     """Monomials by derivative order, then degree, then their factors."""
-    return sorted(
-        monomials, key=lambda monomial: (order_of(monomial), degree_of(monomial), monomial)
-    )
+    return sorted(monomials, key=lambda m: (order_of(m), degree_of(m), m))
 
 
 def linear_form(table: Table) -> str:
@@ -173,20 +178,22 @@ def linear_form(table: Table) -> str:
     for monomial in ordered(table):
         number, shape = table[monomial].monic()
         scale = shape * abs(number)
-        factor = "" if scale == 1 else f"({scale})*" if " " in str(scale) else f"{scale}*"
+        factor = ""
+        if scale != 1:
+            factor = f"({scale})*" if " " in str(scale) else f"{scale}*"
         terms.append(f"{'-' if number < 0 else '+'} {factor}{spell(monomial)}")
     return re.sub(r"^(\+ |(-) )", r"\2", " ".join(terms))
 
 
 def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
     """The nonzero coefficients of a Laurent polynomial in `symbols`."""
-    found: dict[Power, Any] = {(): value} if value else {}
+    found: dict[Power, Entry] = {(): value} if value else {}
     for symbol in symbols:
-        coarser = found
-        found = {}
-        for power, whole in coarser.items():
-            for k, part in whole.powers(symbol).items():
-                found[(*power, k)] = part
+        found = {
+            (*power, k): part
+            for power, whole in found.items()
+            for k, part in whole.powers(symbol).items()
+        }
     return found
 
 
@@ -207,8 +214,10 @@ def index_factorial(index: Iterable[int]) -> int:
 
 @cache
 def _indices(length: int, total: int) -> tuple[Index, ...]:
-    if length <= 1:
-        return ((total,) * length,) if length or not total else ()
+    if length == 0:
+        return ((),) if total == 0 else ()
+    if length == 1:
+        return ((total,),)
     return tuple(
         (k, *rest) for k in range(total, -1, -1) for rest in _indices(length - 1, total - k)
     )
@@ -320,6 +329,23 @@ def renamed(table: Table, change: Callable[[Jet], Jet]) -> Table:
         return change(atom) if isinstance(atom, Jet) else atom
 
     return Table(table.field, ((monomial(m), c) for m, c in table.items()))
+
+
+def monomial_images(
+    ring: Ring, of_variable: Callable[[Any], Multinomial], limit: Limit = ()
+) -> Callable[[Monomial], Multinomial]:
+    """The map of monomials that replaces each variable. It does each product once."""
+
+    @cache
+    def image(monomial: Monomial) -> Multinomial:
+        if not monomial:
+            return ring.one
+        variable = monomial[0][0]
+        if monomial == ((variable, 1),):
+            return of_variable(variable)
+        return image(((variable, 1),)).product(image(lowered(monomial, 0)), limit)
+
+    return image
 
 
 def _same_mean(model: Mean, inner: Monomial) -> Mean:

@@ -21,6 +21,9 @@ from reduction.problem.steady import NoFamily, UnclearFamily
 from reduction.reading.definition import Definition, check_members, texts
 from reduction.reading.parsed import Parsed
 
+_SHOWN_CHARACTERS = 40
+"""How much of each substituted value an error quotes."""
+
 
 class Pipeline:
     """The stages of one system, each of which remembers its own work. `origin` names its file."""
@@ -80,7 +83,8 @@ class Pipeline:
         """What is to be derived, from these arguments and the model's [derive] table."""
         degrees = {name: kind.amplitude_degree for name, kind in CLOSURES.items()}
         choices = resolved(given, self.definition.derive, degrees)
-        count, order = Space(self.definition.space).count(choices.order), choices.order
+        order = choices.order
+        count = Space(self.definition.space).count(order)
         limits.enforce(count, limits.DERIVATIVES, f"the number of derivatives up to order {order}")
         return choices
 
@@ -109,8 +113,10 @@ class Pipeline:
         try:
             yield
         except SlowPDEError as error:
-            settings = ", ".join(f"{k} = {v[:40]}" for k, v in self.definition.settings.items())
-            label = " ".join(filter(None, [self.origin, settings and f"with {settings}"]))
+            label, settings = self.origin, self.definition.settings
+            if settings:
+                listed = ", ".join(f"{k} = {v[:_SHOWN_CHARACTERS]}" for k, v in settings.items())
+                label = f"{label} with {listed}" if label else f"with {listed}"
             if not label or str(error).startswith(f"{label}: "):
                 raise
             raise type(error)(f"{label}: {error}") from None

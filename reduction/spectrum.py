@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import islice
 from math import comb
 
-from flint import arb
+from flint import acb, arb
 
 from multinom import Matrix, Rational
 from multinom.univariate import precision, real_factors, roots
@@ -17,6 +17,9 @@ from reduction.errors import SpectrumError, UnsupportedError
 Values = Mapping[str, Fraction]
 
 _SAMPLES = 6
+"""How many scattered points of the parameters must agree on whether a factor is neutral."""
+_BITS = 128
+"""The precision of an eigenvalue. One whose ball touches the neutral line is taken to be on it."""
 _AFFORDABLE = 50**3
 """The work allowed for the spectrum of one block, when only a warning needs it."""
 _UNDECIDED = (
@@ -58,11 +61,15 @@ def is_numeric(matrix: Matrix[Rational]) -> bool:
     return all(c.is_number for factor, _ in _factors(matrix) for c in factor)
 
 
+def _numeric_eigenvalues(matrix: Matrix[Rational], bits: int) -> list[acb]:
+    numeric = (factor for factor, _ in _factors(matrix) if all(c.is_number for c in factor))
+    return [root for factor in numeric for root in roots(factor, bits)]
+
+
 def moduli(matrix: Matrix[Rational]) -> list[arb]:
     """Balls around the sizes of the eigenvalues that are numbers; exactly 1 where due."""
-    numeric = (factor for factor, _ in _factors(matrix) if all(c.is_number for c in factor))
-    with precision(128):
-        sizes = [abs(root) for factor in numeric for root in roots(factor, 128)]
+    with precision(_BITS):
+        sizes = [abs(root) for root in _numeric_eigenvalues(matrix, _BITS)]
     return [arb(1) if size.contains(1) else size for size in sizes]
 
 
@@ -132,27 +139,27 @@ def _has_one_sign(value: Rational, values: Values) -> bool:
     return all(e % 2 == 0 or all(c > 0 for c, _ in factor.terms()) for factor, e in powers)
 
 
+def _scattered(sample: int, parameter: int) -> Fraction:
+    """An arbitrary positive number. A bit of `sample` inverts it, to mix large with small."""
+    size = Fraction(pow(7, 5 * sample + 3 * parameter + 1, 101), 11) ** 2
+    is_inverted = (sample >> (parameter % 3)) & 1
+    return 1 / size if is_inverted else size
+
+
 def _sampled(coefficients: Sequence[Rational], values: Values) -> Iterator[list[Rational]]:
     field = coefficients[0].field
     for n in range(_SAMPLES):
-        spread = {
-            name: Fraction(pow(7, 5 * n + 3 * i + 1, 101), 11) ** (2 - 4 * (n >> i % 3 & 1))
-            for i, name in enumerate(field.parameters)
-        }
+        spread = {name: _scattered(n, i) for i, name in enumerate(field.parameters)}
         try:
             yield list(map(field.substitution({**spread, **values}), coefficients))
         except ZeroDivisionError:
             continue
 
 
-def real_parts(matrix: Matrix[Rational], bits: int = 128) -> list[arb]:
+def real_parts(matrix: Matrix[Rational], bits: int = _BITS) -> list[arb]:
     """Balls around the real parts of the eigenvalues that are numbers; exact zeros where due."""
-    return [
-        arb(0) if root.real.contains(0) else root.real
-        for factor, _ in _factors(matrix)
-        if all(c.is_number for c in factor)
-        for root in roots(factor, bits)
-    ]
+    parts = [root.real for root in _numeric_eigenvalues(matrix, bits)]
+    return [arb(0) if part.contains(0) else part for part in parts]
 
 
 def decay_conditions(matrix: Matrix[Rational]) -> list[Rational]:
@@ -172,19 +179,19 @@ def decay_conditions(matrix: Matrix[Rational]) -> list[Rational]:
             if not lower[0]:
                 break
             ratio = upper[0] / lower[0]
-            upper, lower = (
-                lower,
-                [a - ratio * b for a, b in zip(upper[1:], [*lower[1:], zero], strict=False)],
-            )
+            pairs = zip(upper[1:], [*lower[1:], zero], strict=False)
+            upper, lower = lower, [a - ratio * b for a, b in pairs]
     return sorted((c for c in conditions if c != 1), key=lambda c: (len(str(c)), str(c)))
 
 
 def _sign(value: Rational) -> Rational:
     """A polynomial that is positive exactly where `value` is defined and positive."""
     number, powers = value.factored()
-    result = value.field((number > 0) - (number < 0))
+    if not number:
+        return value.field.zero
+    result = value.field(1 if number > 0 else -1)
     for factor, exponent in powers:
-        result *= factor ** (2 - exponent % 2)
+        result *= factor ** (1 if exponent % 2 else 2)
     return result
 
 

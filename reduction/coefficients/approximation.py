@@ -13,6 +13,9 @@ from reduction.coefficients.symbols import Kind, Symbols
 from reduction.errors import ModelError
 
 _BITS = 256
+"""The precision of an irrational value, far past that of the floats which it becomes."""
+_LARGEST_EXPONENT, _SMALLEST_EXPONENT = 10_000, -20_000
+"""Powers of two past these would make the fractions too long to work with."""
 
 
 def with_symbols(
@@ -39,8 +42,8 @@ def with_symbols(
                 ball = arb.pi()
             else:
                 ball = symbol.function.on_ball(x)
-            if not ball.is_finite() or abs(ball) > arb(2) ** 10_000:
+            if not ball.is_finite() or abs(ball) > arb(2) ** _LARGEST_EXPONENT:
                 raise ModelError(f"at these values {name} is not a finite real number")
             mantissa, exponent = ball.mid().man_exp()
-        known[name] = int(mantissa) * Fraction(2) ** max(int(exponent), -20_000)
+        known[name] = int(mantissa) * Fraction(2) ** max(int(exponent), _SMALLEST_EXPONENT)
     return known

@@ -18,21 +18,16 @@ from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, lea
 from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, UnsupportedError
 
-_COSINES: dict[int, int | Fraction] = {
-    0: 1,
-    2: Fraction(3, 4),
-    3: Fraction(1, 2),
-    4: Fraction(1, 4),
-    6: 0,
-}
+_COSINES = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4: Fraction(1, 4), 6: Fraction(0)}
 """The square of the cosine of some twelfths of π."""
 
 
 def pi(symbols: Symbols) -> Rational:
     """π."""
-    for name in symbols.of_kind(Kind.PI):
-        return symbols.field(name)
-    one, name = symbols.field.one, "acos(-1)" if "pi" in symbols.seed.parameters else "pi"
+    if known := symbols.of_kind(Kind.PI):
+        return symbols.field(next(iter(known)))
+    name = "acos(-1)" if "pi" in symbols.seed.parameters else "pi"
+    one = symbols.field.one
     raise symbols.needing(symbols.with_symbol(name, Symbol(Kind.PI, one, one)))
 
 
@@ -118,11 +113,12 @@ def _log(symbols: Symbols, argument: Rational) -> Rational:
     total = field.zero
     for factor, count in factors.items():
         symbol = _lone_symbol(symbols, factor)
+        name = f"log({factor})"
         if symbol and symbol.kind == Kind.EXP:
             total += symbol.argument * count
         elif symbol and symbol.kind == Kind.POWER:
             total += _log(symbols, symbol.argument) * symbol.exponent * count
-        elif (name := f"log({factor})") in symbols.defined:
+        elif name in symbols.defined:
             total += field(name) * count
         else:
             raise symbols.needing(symbols.with_symbol(name, Symbol(Kind.LOG, factor, field.one)))
@@ -132,7 +128,7 @@ def _log(symbols: Symbols, argument: Rational) -> Rational:
 def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
     """The principal value of base**exponent."""
     number = exponent.as_fraction() if exponent.is_number else None
-    if not base and not (number is not None and number >= 0):
+    if not base and (number is None or number < 0):
         raise ModelError("division by zero")
     if number is not None and number.denominator == 1:
         return base**number.numerator
@@ -208,7 +204,9 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
         own = signs[factor]
         if not own:
             # Nothing else decides it, so take the value as it was typed to be positive.
-            own, sign = (sign, 1) if exponent % 2 else (1, sign)
+            own = 1
+            if exponent % 2:
+                own, sign = sign, 1
         if factor * own not in symbols.positive and not is_plainly_positive(symbols, factor):
             raise symbols.needing(replace(symbols, positive=(*symbols.positive, factor * own)))
         factors[factor * own] = exponent
@@ -216,7 +214,7 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
 
 
 def _sign(symbols: Symbols, factor: Rational) -> int:
-    """From an earlier choice, from a value if it has one, or with parameters as positive."""
+    """A factor's sign, or 0: as chosen before, at the sample values, or for positive parameters."""
     for sign in (1, -1):
         if factor * sign in symbols.positive:
             return sign
@@ -227,7 +225,7 @@ def _sign(symbols: Symbols, factor: Rational) -> int:
         sample = factor.substitute({name: known[name] for name in factor.parameters})
         if sample:
             return 1 if sample.as_fraction() > 0 else -1
-    return int(all(c > 0 for c, _ in factor.terms()))
+    return 1 if all(c > 0 for c, _ in factor.terms()) else 0
 
 
 def is_plainly_positive(symbols: Symbols, factor: Rational) -> bool:
@@ -263,6 +261,5 @@ def composed(
     names = value.parameters
     if source is target and source.beneath(names).isdisjoint(images):
         return value
-    return value.field.substitution({name: image(name) for name in sorted(names)}, target.field)(
-        value
-    )
+    change = value.field.substitution({name: image(name) for name in sorted(names)}, target.field)
+    return change(value)

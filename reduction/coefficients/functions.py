@@ -64,12 +64,12 @@ class Functions:
     def derived(self, call: Call, argument: str) -> Call:
         """One more derivative."""
         unit = (int(other == argument) for other in self.signatures[call.name])
-        found = Call(call.name, plus(call.by, unit))
-        return self.checked(found)
+        return self.checked(Call(call.name, plus(call.by, unit)))
 
     def checked(self, call: Call) -> Call:
         """Refuse a derivative by the fields that has no symbol."""
-        if sum(call.by) - self.order(call) > (depth := self._depth(call.name)):
+        depth = self._depth(call.name)
+        if sum(call.by) - self.order(call) > depth:
             raise LimitError(f"the order of {self.spell(call)} is past the limit of {depth}")
         return call
 
@@ -79,14 +79,14 @@ class Functions:
         return FunctionJet(self.order(call), call.name, subscript, call.by)
 
     def jets(self, order: int) -> list[FunctionJet]:
-        """All those variables up to an order."""
-        return [
-            self.jet(Call(call.name, plus(call.by, by)))
-            for call in self.calls.values()
-            for slow in ([a for a in self.signatures[call.name] if a not in self._fields],)
-            for by in self._indices(call.name, slow, order)
-            if any(by)
-        ]
+        """The variables for every derivative by directions and time, up to an order."""
+        found = []
+        for call in self.calls.values():
+            slow = [a for a in self.signatures[call.name] if a not in self._fields]
+            for by in self._indices(call.name, slow, order):
+                if any(by):
+                    found.append(self.jet(Call(call.name, plus(call.by, by))))
+        return found
 
 
 class Chain:
@@ -108,9 +108,8 @@ class Chain:
 
     def through_fields(self, call: Call, variable: str) -> list[tuple[Call, Rational]]:
         """The derivative of a function through its fields, as higher ones with their factors."""
-        slopes = (
-            (u, self.partial(self.base[u], variable)) for u in self.functions.fields(call.name)
-        )
+        fields = self.functions.fields(call.name)
+        slopes = ((u, self.partial(self.base[u], variable)) for u in fields)
         return [(self.functions.derived(call, u), slope) for u, slope in slopes if slope]
 
     def _slope(self, name: str, variable: str) -> Rational:
@@ -121,7 +120,10 @@ class Chain:
             terms = self.through_fields(call, variable)
             return field.dot((field(self.functions.spell(c)), slope) for c, slope in terms)
         symbol = self.symbols.defined.get(name)
-        if not symbol or not (inner := self.partial(symbol.argument, variable)):
+        if symbol is None:
+            return field.zero
+        inner = self.partial(symbol.argument, variable)
+        if not inner:
             return field.zero
         if symbol.kind == Kind.POWER:
             return field(name) * inner * symbol.exponent / symbol.argument

@@ -105,7 +105,7 @@ class Symbols:
     def with_symbol(
         self, name: str, symbol: Symbol, root: tuple[Rational, int] | None = None
     ) -> Symbols:
-        """These and one more, which may be a root, given as its radicand and its degree."""
+        """The symbols with one more, which may be a root, given as its radicand and its degree."""
         wider = self.field.with_root(name, *root) if root else self.field.extended(name)
         wider = wider.with_meaning(_meaning(name, symbol))
         defined = {
@@ -163,7 +163,7 @@ class Symbols:
             return self.monomial(found[0])
         key = f"wave {frequency}"
         base = leading_positive(frequency) / self.finer.get(key, 1)
-        factor = f"{bracketed(base)}*" * (base != 1)
+        factor = "" if base == 1 else f"{bracketed(base)}*"
         symbol = Symbol(Kind.WAVE, base, self.field.one, key)
         raise self.needing(self.with_symbol(f"exp({self.field.unit}*{factor}t)", symbol))
 
@@ -174,7 +174,7 @@ class Symbols:
     def may_vanish(self, factor: Rational) -> bool:
         """Whether an irreducible factor is more than a symbol that is never zero."""
         names = factor.parameters
-        if names and names <= self.defined.keys() and not self.beneath(names) - self.defined.keys():
+        if names and self.beneath(names) <= self.defined.keys():
             return False
         kinds = {self.defined[n].kind if n in self.defined else None for n in names}
         return not (factor.length == 1 and kinds <= {Kind.EXP, Kind.WAVE, Kind.PI})

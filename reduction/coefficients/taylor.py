@@ -17,11 +17,13 @@ from reduction.reading.tree import Call
 
 def function_series(symbols: Symbols, name: str, point: Rational, degree: int) -> list[Rational]:
     """The coefficients of an elementary function about `point`: those of its slope, integrated."""
+    if not degree:
+        return [exact.call(symbols, name, point)]
     number, function, exponent = ELEMENTARY[name].slope
-    slope = [point, point.field.one] if degree else []
-    if degree and function:
+    slope = [point, point.field.one]
+    if function:
         slope = function_series(symbols, function, point, degree - 1)
-    if degree and exponent != 1:
+    if exponent != 1:
         _require_nonzero(slope[0])
         slope = _raised(symbols, slope, point.field(exponent), degree - 1)
     integrated = (coefficient * number / k for k, coefficient in enumerate(slope, 1))
@@ -61,6 +63,7 @@ def arbitrary_series(
     fields = functions.fields(call.name)
     for powers in Space(fields).indices(degree):
         higher = call
-        for name in (name for name, k in zip(fields, powers, strict=True) for _ in range(k)):
-            higher = functions.derived(higher, name)
+        for name, count in zip(fields, powers, strict=True):
+            for _ in range(count):
+                higher = functions.derived(higher, name)
         yield powers, higher, Fraction(1, index_factorial(powers))

@@ -15,6 +15,9 @@ from reduction.jets import degree_of
 _MONOMIAL_WORK = 10
 """A step on one monomial in Python costs about this many term multiplications in FLINT."""
 _SHORT_BITS = 16
+"""A number this short cannot make a product much larger, so the product is not checked."""
+_BITS_PER_STEP = 2000
+"""Each so many bits in the operands cost about one more term multiplication."""
 
 
 class _Extent(NamedTuple):
@@ -83,13 +86,13 @@ class Budget:
         self.charge(size.below)
 
     def product(self, a: Table, b: Table, keep: Callable[[Monomial], bool] | None) -> Table:
-        """A product. A short number cannot make its other factor much larger."""
+        """The terms of a product that `keep` accepts."""
         for number, other in ((a, b), (b, a)):
-            if len(number) == 1 and _is_short(factor := number.coefficient()):
+            if len(number) == 1 and _is_short(number.coefficient()):
                 self.charge(sum(c.length for c in other.values()))
-                return (other.select(keep) if keep else other) * factor
+                return (other.select(keep) if keep else other) * number.coefficient()
         first, second = _extent(a), _extent(b)
-        slowness = 1 + (first.bits + second.bits) // 2000
+        slowness = 1 + (first.bits + second.bits) // _BITS_PER_STEP
         self.charge((_MONOMIAL_WORK * len(a) * len(b) + first.terms * second.terms) * slowness)
         return self.check(a.product(b, keep))
 
@@ -104,7 +107,8 @@ class Budget:
         result = Table.constant(base.field.one)
         for bit in f"{exponent:b}":
             result = self.product(result, result, keep)
-            result = self.product(result, base, keep) if bit == "1" else result
+            if bit == "1":
+                result = self.product(result, base, keep)
         return result
 
     def derivative(self, table: Table, derivative: Callable[[Table], Table]) -> Table:
@@ -127,6 +131,6 @@ class Budget:
 
     def _add(self, a: Rational, b: Rational) -> Rational:
         first, second = a.size, b.size
-        slowness = 1 + (first.bits + second.bits) // 2000
+        slowness = 1 + (first.bits + second.bits) // _BITS_PER_STEP
         self.charge((first.above * second.below + second.above * first.below) * slowness)
         return a + b

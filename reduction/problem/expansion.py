@@ -64,12 +64,14 @@ class Cut(NamedTuple):
 _WHOLE = Cut()
 
 
+def _is_integer(value: Rational) -> bool:
+    return value.is_number and value.as_fraction().denominator == 1
+
+
 class _Harmonics(exact.Exact):
     """The `Arithmetic` of an argument that holds t or a phase itself. Only `wave` takes one."""
 
-    def __init__(
-        self, symbols: Symbols, wave: Callable[[Table], Rational], complaint: str | None
-    ) -> None:
+    def __init__(self, symbols: Symbols, wave: Callable[[Table], Rational], complaint: str) -> None:
         super().__init__(symbols)
         self._wave, self._complaint = wave, complaint
 
@@ -118,8 +120,16 @@ class Expander(Interpreter[Table]):
 
     def _bare_phase(self, table: Table) -> str | None:
         """The complaint if a table holds t or a phase itself."""
-        found = [v for v in table.variables() if v.order == _PHASE] if self._met_phase else []
-        return (_BARE_TIME if _TIME in found else _BARE_PHASE) if found else None
+        if not self._met_phase:
+            return None
+        found = [v for v in table.variables() if v.order == _PHASE]
+        if not found:
+            return None
+        return _BARE_TIME if _TIME in found else _BARE_PHASE
+
+    def _refuse_bare_phase(self, table: Table) -> None:
+        if complaint := self._bare_phase(table):
+            raise UnsupportedError(complaint)
 
     def _keep(self, monomial: Monomial) -> bool:
         if monomial and monomial[0][0].order == _PHASE:
@@ -134,8 +144,8 @@ class Expander(Interpreter[Table]):
     def apply(self, node: Node, arguments: list[Table]) -> Table:
         self.budget.earn()
         if self._met_phase and not (node.fixed and node.operation in ("sum", "product", "call")):
-            for complaint in filter(None, map(self._bare_phase, arguments)):
-                raise UnsupportedError(complaint)
+            for argument in arguments:
+                self._refuse_bare_phase(argument)
         return super().apply(node, arguments)
 
     def _times(self, a: Table, b: Table) -> Table:
@@ -183,15 +193,14 @@ class Expander(Interpreter[Table]):
             raise NeedsDegree
         for argument in arguments:
             self._check_level(argument.coefficient())
-        self.truncated |= bool(arguments)
+            self.truncated = True
         terms = []
         if not functions.order(functions.checked(node.data)):
             for powers, call, weight in arbitrary_series(functions, node.data, self.degree or 0):
                 term = Table.constant(self.field(functions.spell(call)) * weight)
                 for argument, k in zip(arguments, powers, strict=True):
-                    term = self._times(
-                        term, self.budget.power(argument.select(bool), k, self._filter)
-                    )
+                    departure = argument.select(bool)
+                    term = self._times(term, self.budget.power(departure, k, self._filter))
                 terms.append(term)
         return self.budget.sum(self.field, terms)
 
@@ -210,9 +219,8 @@ class Expander(Interpreter[Table]):
         return self.budget.sum(self.field, signed)
 
     def on_product(self, node: Node, result: Table, *factors: Table) -> Table:
-        for argument, factor, divides in zip(
-            node.arguments[1:], factors, node.data[1:], strict=True
-        ):
+        rest = zip(node.arguments[1:], factors, node.data[1:], strict=True)
+        for argument, factor, divides in rest:
             result = self._times(result, self._reciprocal(argument, factor) if divides else factor)
         return result
 
@@ -223,17 +231,18 @@ class Expander(Interpreter[Table]):
         size = abs(exponent.as_fraction().numerator) if exponent.is_number else 1
         limits.enforce(size, limits.EXPONENT, "the exponent")
         self.budget.check_power(base.coefficient(), size)
-        is_whole = exponent.is_number and exponent.as_fraction().denominator == 1
 
         def series(point: Rational, degree: int) -> list[Rational]:
             return power_series(self.symbols, point, exponent, degree)
 
-        return self._polynomial_across(self._series(node, base, series, is_whole))
+        return self._polynomial_across(self._series(node, base, series, _is_integer(exponent)))
 
     def _polynomial_across(self, result: Table) -> Table:
         """Refuse a result that divides by a sum which varies across the section or with t."""
         basis = [*self.section.symbols, *self.symbols.waves]
-        for pole in self.field.poles(result.values()) if basis else ():
+        if not basis:
+            return result
+        for pole in self.field.poles(result.values()):
             if not pole.parameters.isdisjoint(basis) and pole not in map(self.field, basis):
                 raise UnsupportedError(
                     f"dividing by {pole} leaves the polynomials or finite Fourier sums in "
@@ -243,7 +252,7 @@ class Expander(Interpreter[Table]):
 
     def on_power(self, node: Node, base: Table, power: Table) -> Table:
         exponent = self._constant(node.arguments[1], power, "an exponent")
-        if not exponent.is_number or exponent.as_fraction().denominator != 1:
+        if not _is_integer(exponent):
             return self._fractional_power(node.arguments[0], base, exponent)
         count = int(exponent.as_fraction())
         limits.enforce(abs(count), limits.EXPONENT, "the exponent")
@@ -252,8 +261,8 @@ class Expander(Interpreter[Table]):
         return self.budget.power(base, abs(count), self._filter)
 
     def on_call(self, node: Node, argument: Table) -> Table:
-        if self._bare_phase(argument):
-            harmonics = _Harmonics(self.symbols, self._wave, self._bare_phase(argument))
+        if complaint := self._bare_phase(argument):
+            harmonics = _Harmonics(self.symbols, self._wave, complaint)
             value = ELEMENTARY[node.data].definition(harmonics, argument)
             return self._polynomial_across(Table.constant(value))
         series = partial(function_series, self.symbols, node.data)
@@ -261,14 +270,14 @@ class Expander(Interpreter[Table]):
 
     def _wave(self, exponent: Table) -> Rational:
         """The exponential of a constant plus imaginary multiples of t and of the phases."""
-        unit, complaint = self.field.I, UnsupportedError(self._bare_phase(exponent))
         self._check_level(exponent.coefficient())
         wave = exact.call(self.symbols, "exp", exponent.coefficient())
         for monomial, coefficient in exponent.select(bool).items():
-            (marker, count), k = monomial[0], coefficient / unit
-            is_whole = k.is_number and k.as_fraction().denominator == 1
-            if monomial[1:] or count > 1 or not (k.is_real if marker == _TIME else is_whole):
-                raise complaint
+            marker, count = monomial[0]
+            k = coefficient / self.field.I
+            is_harmonic = k.is_real if marker == _TIME else _is_integer(k)
+            if len(monomial) > 1 or count > 1 or not is_harmonic:
+                raise UnsupportedError(self._bare_phase(exponent))
             if marker == _TIME:
                 self._check_level(k)
                 wave *= self.symbols.wave(k)
@@ -285,12 +294,12 @@ class Expander(Interpreter[Table]):
         is_rational: bool = False,
     ) -> Table:
         """A function of `argument`, from its Taylor coefficients about the constant term."""
-        if complaint := self._bare_phase(argument):
-            raise UnsupportedError(complaint)
+        self._refuse_bare_phase(argument)
         point = argument.coefficient()
         if not is_rational:
             self._check_level(point)
-        if node.fixed or (len(argument) == bool(point) and self.degree is self.order is None):
+        is_uncut = self.degree is None and self.order is None
+        if node.fixed or (is_uncut and not argument.variables()):
             return self.budget.check(Table.constant(series(point, 0)[0]))
         if self.degree is None:
             raise NeedsDegree
@@ -323,9 +332,10 @@ class Expander(Interpreter[Table]):
         step = Table.constant(self._constant(node.arguments[1], distance, "the step of a shift"))
         if self.order is None:
             raise ModelError("shift cannot be used here")
-        for jet in table.variables() if len(table) == 1 else ():
-            if isinstance(jet, Jet) and table.coefficient(((jet, 1),)) == 1:
-                return self._shifted(jet, node.data, self._weights(step.coefficient()))
+        if len(table) == 1:
+            for jet in table.variables():
+                if isinstance(jet, Jet) and table.coefficient(((jet, 1),)) == 1:
+                    return self._shifted(jet, node.data, self._weights(step.coefficient()))
         terms = [table]
         while terms[-1]:
             slope = self._along(terms[-1], node.data)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from reduction.coefficients.exact import composed
 from reduction.coefficients.symbols import Symbols, resolve
@@ -39,9 +40,8 @@ def about_family(definition: Definition) -> Problem:
 def _find(definition: Definition) -> SteadyStateSearch:
     """Search with ever higher degrees across the section."""
     parsed = Parsed(definition, about_family=True)
-    names = {
-        name: Node("parameter", parsed.rows[0].tree.spot, data=name) for name in definition.slow
-    }
+    spot = parsed.rows[0].tree.spot
+    names = {name: Node("parameter", spot, data=name) for name in definition.slow}
     given = {
         name: parsed.parse(text, f"[equilibrium] {name}", names)
         for name, text in definition.equilibrium.items()
@@ -49,22 +49,18 @@ def _find(definition: Definition) -> SteadyStateSearch:
     # A state with no amplitude in it may be one member of the family, meant for other closures.
     walked = (node for tree in given.values() for node in tree.walk())
     is_point = given and not any(n.has_field or n in names.values() for n in walked)
-    attempts = [
-        (t, d) for t in [given, *[{}] * bool(is_point)] for d in kind_of(definition).steady_degrees
-    ]
+    starts = [given, {}] if is_point else [given]
     failure = NoFamily()
-    for trees, degree in attempts:
+    for trees, degree in product(starts, kind_of(definition).steady_degrees):
         unknowns = {
             f"{name}#{k}": (name, k)
             for name in definition.unknowns
             for k in range(1 if name in definition.uniform else degree + 1)
             if name not in trees
         }
+        search = partial(SteadyStateSearch, parsed, trees, unknowns)
         try:
-            return resolve(
-                partial(SteadyStateSearch, parsed, trees, unknowns),
-                seed(parsed, *definition.slow, *unknowns),
-            )
+            return resolve(search, seed(parsed, *definition.slow, *unknowns))
         except NoFamily as error:
             failure = error
     raise failure

@@ -12,7 +12,7 @@ from reduction.clocks.harmonics import TimeHarmonics
 from reduction.coefficients.functions import Chain, Functions
 from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import ModelError, UnsupportedError
-from reduction.jets import Jet, Space, degree_of, is_linear, jets_in, order_of, without_small
+from reduction.jets import Jet, Space, degree_of, is_linear, jets_of, order_of, without_small
 from reduction.problem import time_terms
 from reduction.problem.base_state import BaseState, Equilibrium
 from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
@@ -20,10 +20,12 @@ from reduction.problem.samples import sample_values
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
 from reduction.reading.tree import Counts, Node, number, product, total
-from reduction.sections.calculus import Calculus
 from reduction.sections.invariant import check_independent
 from reduction.sections.kinds import kind_of
 from reduction.sections.linear import Operator
+
+SHOWN_CHARACTERS = 200
+"""How much of an expression an error quotes."""
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,8 @@ def seed(parsed: Parsed, *more: str) -> Symbols:
 
 def plain_context(parsed: Parsed, symbols: Symbols, base: Mapping[str, Rational]) -> Context:
     """For what is read before the section exists, such as its own ends. It has no means."""
-    model, field = parsed.definition, symbols.field
-    names = kind_of(model).names(model, field.unit)
-    calculus = Calculus(field, Space(model.space, model.across), names)
-    calculus.phases = {name: y for name, y in zip(names, model.across, strict=True) if name != y}
+    model = parsed.definition
+    calculus = kind_of(model).plain_calculus(model, symbols.field)
     return Context(calculus, symbols, Functions(model), model.uniform, base)
 
 
@@ -91,7 +91,8 @@ class Problem:
         self.fields, self.parameters = definition.unknowns, definition.free
         self.field, self.values, self.small = symbols.field, dict(symbols.values), parsed.small
         self.context = plain_context(parsed, symbols, base.values)
-        self.has_shift, self.functions = "shift" in parsed.uses, self.context.functions
+        self.functions = self.context.functions
+        self.has_shift = "shift" in parsed.uses
         self.clock = time_terms.clock_of(parsed, self.field, self.at_base)
         self.harmonics = TimeHarmonics(self.field, symbols.waves)
         self.space = Space(definition.space, definition.across, self.clock.operator)
@@ -109,7 +110,7 @@ class Problem:
         }
 
     def verified(self) -> Problem:
-        """This problem, once its base state is seen to be steady."""
+        """The problem, once its base state is seen to be steady."""
         try:
             expansion = self.expansion(self.base.expansion_degree, 0)
             self.is_polynomial = self.base.expansion_degree is None
@@ -119,13 +120,14 @@ class Problem:
             check_independent(self.operator(0))
         for row, table in zip(self.rows, expansion.rows, strict=True):
             if value := self.section.at(table.coefficient(), row.place):
-                what = "the boundary condition" if row.place in self.section.ends else "this"
                 if self.harmonics.oscillates(value):
                     raise ModelError(f"{row.label}: a periodic forcing needs a [small] factor")
+                what = "the boundary condition" if row.place in self.section.ends else "this"
+                if row.rate_of:
+                    what = "the right-hand side"
                 raise ModelError(
-                    f"{row.label}: {'the right-hand side' if row.rate_of else what} does not "
-                    f"vanish at the equilibrium, where it is {str(value)[:200]}; give a steady "
-                    "state in [equilibrium]"
+                    f"{row.label}: {what} does not vanish at the equilibrium, where it is "
+                    f"{str(value)[:SHOWN_CHARACTERS]}; give a steady state in [equilibrium]"
                 )
         for name in self.definition.settings.keys() & set(self.definition.parameters):
             if self.section.varies(self.setting(name)):
@@ -149,9 +151,11 @@ class Problem:
     def constant(self, text: str, where: str) -> Rational:
         """The value of an expression in numbers and parameters that are not small."""
         node = self.parsed.parse(text, where)
-        if not node.fixed or self.section.varies(value := self.at_base(node)):
-            raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
-        return value
+        if node.fixed:
+            value = self.at_base(node)
+            if not self.section.varies(value):
+                return value
+        raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
 
     def coefficient(self, text: str) -> Rational:
         """The value of an expression such as a result's coefficient."""
@@ -203,23 +207,26 @@ class Problem:
         if order not in self._operators:
             whole = self.is_polynomial and (not self.has_shift or self.is_linear)
             tables = self.expansion(None if whole else 1, order).linear
-            for row, table in zip(self.rows, tables, strict=True) if self.symbols.waves else ():
-                at_rest = (c for monomial, c in table.items() if not order_of(monomial))
-                if any(map(self.harmonics.oscillates, at_rest)):
-                    raise UnsupportedError(
-                        f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
-                        "unless its term is nonlinear or has a derivative in space"
-                    )
+            if self.symbols.waves:
+                self._refuse_periodic_coefficients(tables)
             self._operators[order] = time_terms.first_order(
                 self.section, self.parsed, self.rows, tables, self.slow.values(), self.clock
             )
         return self._operators[order]
 
+    def _refuse_periodic_coefficients(self, linear: list[Table]) -> None:
+        for row, table in zip(self.rows, linear, strict=True):
+            at_rest = (c for monomial, c in table.items() if not order_of(monomial))
+            if any(map(self.harmonics.oscillates, at_rest)):
+                raise UnsupportedError(
+                    f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
+                    "unless its term is nonlinear or has a derivative in space"
+                )
+
     @cached_property
     def is_explicit(self) -> bool:
         """Whether the system has the form (6), and no amplitude holds a time derivative."""
-        forms = (m for form in self.slow.values() for m in form)
-        timed = any(jet.time for monomial in forms for jet in jets_in(monomial))
+        timed = any(jet.time for jet in jets_of(*self.slow.values()))
         return time_terms.is_explicit(self.rows, self.fields) and not timed
 
     @cached_property
@@ -257,8 +264,8 @@ class Problem:
 
     def conjugate(self, value: Rational) -> Rational:
         """The complex conjugate of a coefficient, in which each phase turns the other way."""
-        turning = value.parameters & {*self.section.phases, *self.symbols.waves}
-        return value.conjugate().substitute({name: 1 / self.field(name) for name in turning})
+        phases = value.parameters & {*self.section.phases, *self.symbols.waves}
+        return value.conjugate().substitute({name: 1 / self.field(name) for name in phases})
 
     @cached_property
     def is_real(self) -> bool:
@@ -273,7 +280,7 @@ class Problem:
         return [p for p in poles if not self.section.varies(p) and self.symbols.may_vanish(p)]
 
     def divisors_in(self, tables: Iterable[Table]) -> list[Rational]:
-        """The same for the coefficients of some tables."""
+        """The factors that the coefficients of some tables divide by, and that can be zero."""
         return self.divisors([c for table in tables for c in table.values()])
 
     def amplitude(self, name: str, text: str) -> Table:
@@ -299,7 +306,6 @@ class Problem:
         """A linear form as a tree. Between moving ends, it acts on the whole of each field."""
         spot = Spot("[slow]", "", 0)
         fields = self.parsed.named if self.section.moving else self.parsed.departures
-
         constant = partial(number, spot)
 
         def read(jet: Jet) -> Node:

@@ -15,6 +15,9 @@ from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
 from reduction.sections.calculus import Calculus
 
+_SHOWN_CHARACTERS = 60
+"""How much of a value an error quotes."""
+
 
 def sample_values(parsed: Parsed) -> dict[str, Fraction]:
     """The numbers that [values] gives to parameters."""
@@ -29,7 +32,7 @@ def number(parsed: Parsed, text: str, where: str) -> Fraction:
     node, model = parsed.parse(text, where), parsed.definition
     if not node.fixed or not node.uses.isdisjoint(("across", "time", "mean")):
         raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
-    wrong = ModelError(f"{where}: {text[:60]} is not a real number")
+    wrong = ModelError(f"{where}: {text[:_SHOWN_CHARACTERS]} is not a real number")
     if "parameter" in node.uses:
         raise wrong
 

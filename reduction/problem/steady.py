@@ -17,13 +17,14 @@ from reduction.coefficients.symbols import Symbols
 from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.base_state import Family
 from reduction.problem.expansion import at_base
-from reduction.problem.problem import Problem, plain_context
+from reduction.problem.problem import SHOWN_CHARACTERS, Problem, plain_context
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Row
 from reduction.sections.kinds import kind_of
 
 State = dict[str, Rational]
 _MOST_BRANCHES = 50
+"""The search stops past so many branches, since the model must then say which it means."""
 
 
 class NoFamily(UnsupportedError):
@@ -108,7 +109,7 @@ class SteadyStateSearch:
         for unknown, (name, k) in self._unknowns.items():
             state[name] += field(unknown) * (field(across[0]) ** k if k else 1)
         fields = {
-            name: {n.data for n in tree.walk() if n.operation == "field"} & given.keys() - {name}
+            name: {n.data for n in tree.walk() if n.operation == "field"} & (given.keys() - {name})
             for name, tree in given.items()
         }
         try:
@@ -153,7 +154,8 @@ class SteadyStateSearch:
             }
             best = min(ranks, key=ranks.__getitem__, default=None)
             pivots.append((factor, best))
-            worst = max(worst, ranks[best]) if best else worst
+            if best:
+                worst = max(worst, ranks[best])
         cost = _Cost(
             any(x is None for _, x in pivots),
             len(pivots),
@@ -177,7 +179,8 @@ class SteadyStateSearch:
             if unknown is None:
                 label = option.equation.row.label if option.equation.row else "[slow]"
                 is_square = not self.problem.slow and len(equations) >= len(self._free(state))
-                raise (NoFamily if is_square else UnclearFamily)(
+                failure = NoFamily if is_square else UnclearFamily
+                raise failure(
                     f"{label}: the steady states solve {_shown(factor)} = 0, which does not give "
                     "them as rational functions of the amplitudes; give them in [equilibrium], or "
                     "choose other amplitudes"
@@ -213,11 +216,13 @@ class SteadyStateSearch:
                 "\n    " + ", ".join(f'{n} = "{_shown(state[n])}"' for n in differing)
                 for state in branches
             )
+            otherwise = "" if problem.slow else ", or name the amplitudes in [slow]"
             raise UnclearFamily(
-                f"the steady states have several branches; give the one you mean in "
-                f"[equilibrium]{', or name the amplitudes in [slow]' * (not problem.slow)}:{listed}"
+                "the steady states have several branches; give the one you mean in "
+                f"[equilibrium]{otherwise}:{listed}"
             )
-        if self.problem.slow and (free := self._free(branches[0])):
+        free = self._free(branches[0])
+        if problem.slow and free:
             raise UnclearFamily(
                 f"nothing determines {free[0]} in a steady state with given amplitudes; add an "
                 "amplitude for it to [slow], or else an equation or a boundary condition that "
@@ -240,14 +245,14 @@ class SteadyStateSearch:
             what = f"no family of steady states was found{shape}"
         if row is None:
             return NoFamily(f"[slow]: {what} with these amplitudes free; {advice}")
-        problem = Problem(
-            self.problem.parsed, self._symbols, Family(state, list(self.problem.slow))
-        )
+        family = Family(state, list(self.problem.slow))
+        problem = Problem(self.problem.parsed, self._symbols, family)
         terms = [(term, problem.at_base(term)) for term in _terms(row.tree)]
         culprits = [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
         message = f"leaves {_shown(value)} unbalanced; {advice}"
-        for spot in (term.spot for term in culprits if term.spot.where == row.label):
-            return NoFamily(str(spot.error(f"{what}, since this term {message}")))
+        for term in culprits:
+            if term.spot.where == row.label:
+                return NoFamily(str(term.spot.error(f"{what}, since this term {message}")))
         return NoFamily(f"{row.label}: {what}, since this {message}")
 
     def amplitudes(self) -> dict[str, str]:
@@ -265,4 +270,4 @@ def _terms(tree: Node) -> list[Node]:
 
 
 def _shown(value: Rational) -> str:
-    return str(value).replace("#0", "").replace("#", "_").replace("**", "^")[:200]
+    return str(value).replace("#0", "").replace("#", "_").replace("**", "^")[:SHOWN_CHARACTERS]

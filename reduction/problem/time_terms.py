@@ -14,7 +14,7 @@ from reduction.clocks.continuous import Continuous
 from reduction.clocks.discrete import Discrete
 from reduction.coefficients.symbols import leading_positive
 from reduction.errors import UnsupportedError
-from reduction.jets import jets_in, renamed
+from reduction.jets import jets_in, jets_of, renamed
 from reduction.reading.parsed import Parsed
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tree import Node, Place, Row, number
@@ -39,16 +39,15 @@ def first_order(
     ]
     times = {name: {0} for name in parsed.definition.unknowns}
     for forms, lag in ((whole, 1), (read, 0)):
-        for jet in (jet for table in forms for monomial in table for jet in jets_in(monomial)):
+        for jet in jets_of(*forms):
             times[jet.name].add(jet.time - lag if jet.time > 0 else jet.time)
     uniform = parsed.definition.uniform
     components = [Component(name, 0, name in uniform) for name in times]
     links = []
     for name, used in times.items():
-        components += [
-            Component(name, k, name in uniform) for k in range(min(used), max(used) + 1) if k
-        ]
-        links += [space.jet(name, time=k) for k in range(min(used), max(used))]
+        span = range(min(used), max(used) + 1)
+        components += [Component(name, k, name in uniform) for k in span if k]
+        links += [space.jet(name, time=k) for k in span[:-1]]
 
     def is_newest(monomial: Monomial) -> bool:
         return any(jet.time > max(times[jet.name]) for jet in jets_in(monomial))
@@ -75,30 +74,37 @@ def solved_for_rates(parsed: Parsed, section: Calculus, value: Evaluate) -> list
     fields = {parsed.named[name]: name for name in parsed.definition.unknowns}
 
     def factor(node: Node) -> tuple[str, Rational] | None:
+        """The one field whose u_t a tree holds, and the constant that multiplies it."""
         if node.operation == "rate":
             name = fields.get(node.arguments[0])
             return (name, section.field.one) if name and node.data == 1 else None
         timed = [i for i, argument in enumerate(node.arguments) if argument.has_time]
         if node.operation not in ("sum", "product") or len(timed) != 1:
             return None
-        found, inverted = factor(node.arguments[timed[0]]), node.data[timed[0]]
-        if not found or node.operation == "sum":
-            return found and (found[0], -found[1] if inverted else found[1])
-        others = [
-            a if i != timed[0] else number(node.spot, 1) for i, a in enumerate(node.arguments)
-        ]
+        place = timed[0]
+        found, inverted = factor(node.arguments[place]), node.data[place]
+        if found is None:
+            return None
+        name, slope = found
+        if node.operation == "sum":
+            return name, (-slope if inverted else slope)
+        others = [number(node.spot, 1) if i == place else a for i, a in enumerate(node.arguments)]
         scale = Node("product", node.spot, *others, data=node.data)
-        return (found[0], found[1] * value(scale)) if scale.fixed and not inverted else None
+        return (name, slope * value(scale)) if scale.fixed and not inverted else None
 
     solved = {}
     ends = [row for row in parsed.rows if row.place != Place.INSIDE]
-    for row in (row for row in parsed.rows if row.place == Place.INSIDE):
+    inside = [row for row in parsed.rows if row.place == Place.INSIDE]
+    for row in inside:
         found = None if row.rate_of or "time" in row.tree.uses else factor(row.tree)
-        if not found or not found[1] or section.varies(found[1]) or found[0] in solved:
+        if found is None:
             return parsed.rows
-        rest, scale = zeroed(row.tree, "rate"), number(row.tree.spot, -found[1])
+        name, slope = found
+        if not slope or section.varies(slope) or name in solved:
+            return parsed.rows
+        rest, scale = zeroed(row.tree, "rate"), number(row.tree.spot, -slope)
         tree = Node("product", row.tree.spot, rest, scale, data=[False, True])
-        solved[found[0]] = Row(row.label, tree, row.place, found[0])
+        solved[name] = Row(row.label, tree, row.place, name)
     if len(solved) < len(fields):
         return parsed.rows
     return [*(solved[name] for name in fields.values()), *ends]
@@ -109,10 +115,12 @@ def clock_of(parsed: Parsed, field: Field, value: Evaluate) -> Clock:
     if "step" not in parsed.uses:
         return Continuous(field)
     nodes = [node for row in parsed.rows for node in row.tree.walk() if node.operation == "step"]
-    steps = {node: step for node in nodes if (step := value(node.arguments[1]))}
+    typed = {node: value(node.arguments[1]) for node in nodes}
+    steps = {node: step for node, step in typed.items() if step}
     if not steps:
         raise nodes[0].spot.error("the step in time must be a nonzero constant")
-    unit, shares = leading_positive(next(iter(steps.values()))), []
+    unit = leading_positive(next(iter(steps.values())))
+    shares = []
     for node, step in steps.items():
         if not (step / unit).is_number:
             message = f"the steps in time must be multiples of one step, unlike {step} and {unit}"

@@ -38,7 +38,7 @@ def exact_values(problem: Problem, values: Values | None) -> Callable[[Rational]
 
 
 def at_numbers(problem: Problem, numbers: Mapping[str, Fraction]) -> Callable[[Rational], Rational]:
-    """That map, given a number for any parameter, amplitude or coordinate that the field has."""
+    """The map from coefficients to values, at numbers for parameters, amplitudes or coordinates."""
     own = {name: value for name, value in numbers.items() if name in problem.field.parameters}
     known = with_symbols(problem.symbols, own)
     substitute = problem.field.substitution(known)
@@ -46,11 +46,9 @@ def at_numbers(problem: Problem, numbers: Mapping[str, Fraction]) -> Callable[[R
     @cache
     def value(coefficient: Rational) -> Rational:
         if missing := coefficient.parameters - known.keys():
-            missing = (
-                problem.symbols.beneath(missing) - known.keys() - problem.symbols.defined.keys()
-                or missing
-            )
-            raise ModelError(f"no value for {', '.join(sorted(missing))}; use [values] or --set")
+            unset = problem.symbols.beneath(missing) - known.keys() - problem.symbols.defined.keys()
+            names = ", ".join(sorted(unset or missing))
+            raise ModelError(f"no value for {names}; use [values] or --set")
         try:
             return substitute(coefficient)
         except ZeroDivisionError as error:

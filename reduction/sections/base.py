@@ -96,13 +96,19 @@ class Section(Calculus, ABC):
         """The symbols that the coefficient field needs, given how it spells the imaginary unit."""
         return definition.across
 
+    @classmethod
+    def plain_calculus(cls, definition: Definition, field: Field) -> Calculus:
+        """A calculus with no means, in which to read the section's own ends and weight."""
+        space = Space(definition.space, definition.across)
+        return Calculus(field, space, cls.names(definition, field.unit))
+
     @abstractmethod
     def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
         """The mean from its definition, for the residual. It must not use `moment`."""
 
     @abstractmethod
     def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
-        """This section in floating point, with the `ends` at these numbers or arrays."""
+        """The section in floating point, with the `ends` at these numbers or arrays."""
 
     def grid_axes(self, uniform: Sequence[str]) -> int:
         """How many axes of a periodic grid hold this section, with these uniform fields."""

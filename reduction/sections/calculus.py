@@ -7,6 +7,7 @@ variable y of an interval, or exp(I*y) for a periodic phase. A finite system has
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -57,7 +58,9 @@ class Calculus:
     def derivative(self, value: Entry, counts: Index) -> Entry:
         """A derivative across the section."""
         for symbol, count in zip(self.symbols, counts, strict=True):
-            for _ in range(count if value else 0):
+            if not value:
+                break
+            for _ in range(count):
                 value = self.slope(value, symbol)
         return value
 
@@ -115,14 +118,10 @@ class Calculus:
             def image(jet: Jet, unit: Index = unit) -> Table:
                 if not _varies(jet, uniform):
                     return Table(self.field)
-                across = plus(jet.across, unit)
-                return Table.variable(
-                    self.field, self.space.jet(jet.name, jet.counts, across, jet.time)
-                )
+                higher = self.space.jet(jet.name, jet.counts, plus(jet.across, unit), jet.time)
+                return Table.variable(self.field, higher)
 
-            def slope(coefficient: Rational, unit: Index = unit) -> Rational:
-                return self.derivative(coefficient, unit)
-
+            slope = partial(self.derivative, counts=unit)
             for _ in range(count):
                 table = table.derivation(image) + table.map(slope)
         return table

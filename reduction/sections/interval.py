@@ -44,7 +44,7 @@ class Interval(Polynomial):
         self.lengths = [self.ends[Place.RIGHT] - self.ends[Place.LEFT]]
         self.weight = value(weight).powers(self.symbol)
         if not all(self.lengths):
-            hint = "; give its end a value in [equilibrium]" * bool(self.moving)
+            hint = "; give its end a value in [equilibrium]" if self.moving else ""
             raise ModelError(f"[cross_section] interval has no length{hint}")
         if min(self.weight, default=0) < 0:
             raise ModelError(f"[cross_section] weight must be a polynomial in {self.symbol}")
@@ -122,19 +122,18 @@ class Interval(Polynomial):
         leading coefficient vanishes or another is infinite (an axis) needs no condition. Each
         uniform field needs one more equation, at an end or elsewhere.
         """
-        field, origin = self.field.extended("∂", "<λ>"), self.space.origin
-        components = [
-            i for i, component in enumerate(operator.components) if not component.is_uniform
-        ]
+        field = self.field.extended("∂", "<λ>")
+        components = [j for j, own in enumerate(operator.components) if not own.is_uniform]
         inside = [i for i, row in enumerate(operator.equations) if row.place not in self.ends]
         uniform = {component.name for component in operator.components if component.is_uniform}
         rows = [i for i in inside if operator.equations[i].varies(uniform)]
         entries = {(i, j): field.zero for i in rows for j in components}
         for side, factor in ((operator, field.one), (operator.mass, -field("<λ>"))):
-            for i, probe, terms in ((n, *item) for n in rows for item in side.rows[n].items()):
-                if origin in terms and probe.power is None and probe.field in components:
-                    term = field.embed(terms[origin]) * field("∂") ** probe.across[0]
-                    entries[i, probe.field] += term * factor
+            for i in rows:
+                for probe, coefficient in side.terms_at_rest(i):
+                    if probe.power is None and probe.field in components:
+                        term = field.embed(coefficient) * field("∂") ** probe.across[0]
+                        entries[i, probe.field] += term * factor
         square = Matrix(field, ([entries[i, j] for j in components] for i in rows))
         parts = square.characteristic()[0].powers("∂")
         order = max(parts, default=0)

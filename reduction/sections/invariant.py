@@ -49,8 +49,8 @@ def _images(operator: Operator, basis: list[Column]) -> tuple[list[Image], Elimi
 def invariant(operator: Operator, basis: list[Column]) -> InvariantSubspace:
     """The largest invariant subspace within the span of `basis`."""
     images, span = _images(operator, basis)
-    while any(outside := [image.outside for image in images]):
-        basis = kernel(operator, basis, outside)
+    while any(image.outside for image in images):
+        basis = kernel(operator, basis, [image.outside for image in images])
         images, span = _images(operator, basis)
     if span.kernel:
         components = (i for j in span.kernel[0] for i in basis[j])
@@ -62,10 +62,9 @@ def invariant(operator: Operator, basis: list[Column]) -> InvariantSubspace:
 
 def undetermined(operator: Operator, names: Iterable[str]) -> ModelError:
     """The error when the equations leave some combination of these fields free."""
-    origin = operator.section.space.origin
     cause = f"nothing determines {' and '.join(sorted(names))} in a state that is uniform in space"
-    for equation, *sides in zip(operator.equations, operator.rows, operator.mass.rows, strict=True):
-        if not any(origin in terms for side in sides for terms in side.values()):
+    for i, equation in enumerate(operator.equations):
+        if not operator.terms_at_rest(i) and not operator.mass.terms_at_rest(i):
             return ModelError(
                 f"{cause}, since {equation.label} then has no linear term; a constraint such as "
                 "incompressibility needs a derivative across a [cross_section]"
@@ -108,13 +107,11 @@ def kernel(
 
 def elementary_forms(linear: Linear, subspace: InvariantSubspace) -> list[Table]:
     """The fields, or their means against the lowest basis functions."""
-    section = linear.section
-    forms = []
-    for power in subspace.powers:
-        for component in (linear.components[i] for i in linear.holders(power)):
-            form = linear.variable(component) * section.basis(power)
-            forms.append(form if component.is_uniform else section.reading(form))
-    return forms
+    return [
+        linear.reading(linear.components[i], power)
+        for power in subspace.powers
+        for i in linear.holders(power)
+    ]
 
 
 def combined(forms: list[Table], weights: Matrix[Rational]) -> list[Table]:

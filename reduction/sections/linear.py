@@ -54,9 +54,9 @@ class Linear:
         for table in tables:
             row: dict[Probe, dict[Index, Rational]] = {}
             for ((atom, _),), coefficient in table.items():
-                jet, power = (
-                    (atom.inner[0][0], atom.power) if isinstance(atom, Mean) else (atom, None)
-                )
+                jet, power = atom, None
+                if isinstance(atom, Mean):
+                    jet, power = atom.inner[0][0], atom.power
                 probe = Probe(numbers[jet.name, jet.time], jet.across, power)
                 row.setdefault(probe, {})[jet.counts] = coefficient
             self.rows.append(row)
@@ -73,9 +73,15 @@ class Linear:
 
     def variable(self, component: Component) -> Table:
         """One component as a linear form."""
-        return Table.variable(
-            self.section.field, self.section.space.jet(component.name, time=component.time)
-        )
+        jet = self.section.space.jet(component.name, time=component.time)
+        return Table.variable(self.section.field, jet)
+
+    def reading(self, component: Component, power: Power) -> Table:
+        """The mean of a component against a basis function, or a uniform component itself."""
+        form = self.variable(component)
+        if component.is_uniform:
+            return form
+        return self.section.reading(form * self.section.basis(power))
 
     def map(self, function: Callable[[Rational], Rational]) -> Self:
         """These rows with `function` applied to each coefficient."""
@@ -103,11 +109,7 @@ class Linear:
 
     def holders(self, power: Power) -> list[int]:
         """The components that can hold a basis function."""
-        return [
-            i
-            for i, component in enumerate(self.components)
-            if not (component.is_uniform and any(power))
-        ]
+        return [i for i, own in enumerate(self.components) if not (own.is_uniform and any(power))]
 
     def units(self, powers: Iterable[Power]) -> list[Column]:
         """Each of these basis functions in each component."""
@@ -118,14 +120,18 @@ class Linear:
         value = self.section.derivative(value, probe.across)
         return value if probe.power is None else self.section.mean(value, probe.power)
 
+    def terms_at_rest(self, row: int) -> list[tuple[Probe, Rational]]:
+        """A row's terms without derivatives in space."""
+        origin = self.section.space.origin
+        return [(probe, by[origin]) for probe, by in self.rows[row].items() if origin in by]
+
     @cached_property
     def _readers(self) -> dict[int, list[tuple[int, Probe, Rational]]]:
         """For each component, the terms at rest that read it, with their rows."""
-        origin, found = self.section.space.origin, dict[int, list[tuple[int, Probe, Rational]]]()
-        for i, row in enumerate(self.rows):
-            for probe, terms in row.items():
-                if origin in terms:
-                    found.setdefault(probe.field, []).append((i, probe, terms[origin]))
+        found: dict[int, list[tuple[int, Probe, Rational]]] = {}
+        for i in range(len(self.rows)):
+            for probe, coefficient in self.terms_at_rest(i):
+                found.setdefault(probe.field, []).append((i, probe, coefficient))
         return found
 
     def at_rest(self, column: Column) -> Column:
@@ -134,7 +140,8 @@ class Linear:
         for component, value in column.items():
             for i, probe, coefficient in self._readers.get(component, ()):
                 pairs.setdefault(i, []).append((coefficient, self.read(probe, value)))
-        return {i: value for i in sorted(pairs) if (value := self.section.field.dot(pairs[i]))}
+        sums = {i: self.section.field.dot(pairs[i]) for i in sorted(pairs)}
+        return {i: value for i, value in sums.items() if value}
 
     def on(self, columns: Iterable[Column]) -> Matrix[Rational]:
         """`at_rest` of each column, side by side."""
@@ -156,12 +163,8 @@ class Operator(Linear):
         self, left: Linear, mass: Linear, equations: Sequence[Row], clock: Clock, is_explicit: bool
     ) -> None:
         self.section, self.components, self.rows = left.section, left.components, left.rows
-        self.mass, self.equations, self.clock, self.is_explicit = (
-            mass,
-            equations,
-            clock,
-            is_explicit,
-        )
+        self.mass, self.equations = mass, equations
+        self.clock, self.is_explicit = clock, is_explicit
 
     def map(self, function: Callable[[Rational], Rational]) -> Self:
         other = super().map(function)
@@ -170,12 +173,12 @@ class Operator(Linear):
 
     def scalar_rows(self, values: Mapping[int, Entry]) -> dict[ScalarRow, Entry]:
         """The coefficient of each basis function in the values of some rows."""
-        section, places = self.section, ((i, self.equations[i].place) for i in values)
-        return {
-            ScalarRow(place, power, i): part
-            for i, place in places
-            for power, part in section.coordinates(section.at(values[i], place)).items()
-        }
+        found = {}
+        for i, value in values.items():
+            place = self.equations[i].place
+            for power, part in self.section.coordinates(self.section.at(value, place)).items():
+                found[ScalarRow(place, power, i)] = part
+        return found
 
     def image(self, column: Column) -> dict[ScalarRow, Rational]:
         """The scalar rows of L_0 u, and of what it leaves of the boundary conditions."""

@@ -14,6 +14,7 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
 from reduction.sections.base import Certifier, Evaluate, Number, Section
+from reduction.sections.calculus import Calculus
 from reduction.sections.invariant import InvariantSubspace, invariant
 from reduction.sections.linear import Linear, Operator
 from reduction.spectrum import Values
@@ -45,6 +46,12 @@ class Periodic(Section):
     @staticmethod
     def names(definition: Definition, unit: str) -> Sequence[str]:
         return [f"exp({unit}*{variable})" for variable in definition.across]
+
+    @classmethod
+    def plain_calculus(cls, definition: Definition, field: Field) -> Calculus:
+        calculus = super().plain_calculus(definition, field)
+        calculus.phases = dict(zip(calculus.symbols, definition.across, strict=True))
+        return calculus
 
     def slope(self, value: Entry, symbol: str) -> Entry:
         return value.derivative(symbol) * (self.field.I * self.field(symbol))
@@ -89,7 +96,8 @@ class Periodic(Section):
             )
 
     def spell_power(self, symbol: str, exponent: int) -> str:
-        multiple = {1: "", -1: "-"}.get(exponent, f"{exponent}*")
+        sign = "-" if exponent < 0 else ""
+        multiple = sign if abs(exponent) == 1 else f"{exponent}*"
         return f"exp({multiple}{self.field.unit}*{self.phases[symbol]})"
 
     def harmonics(self) -> list[Power]:
@@ -126,12 +134,9 @@ class Periodic(Section):
         return self.block(operator, inside)._replace(beyond=beyond, complete=not endless)
 
     def verify(self, operator: Operator) -> None:
-        origin = self.space.origin
-        for equation, *sides in zip(
-            operator.equations, operator.rows, operator.mass.rows, strict=True
-        ):
-            for probe, terms in (item for side in sides for item in side.items()):
-                if origin in terms and (any(probe.power or ()) or self.varies(terms[origin])):
+        for i, equation in enumerate(operator.equations):
+            for probe, coefficient in operator.terms_at_rest(i) + operator.mass.terms_at_rest(i):
+                if any(probe.power or ()) or self.varies(coefficient):
                     raise UnsupportedError(
                         f"{equation.label}: on a periodic phase L_0 needs constant coefficients, "
                         "or its modes are not finite Fourier sums; multiply the varying term by a "

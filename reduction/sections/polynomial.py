@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
+from itertools import product
 from typing import NamedTuple
 
 from multinom import Elimination, Matrix, Rational, Table
@@ -17,7 +18,7 @@ from reduction.sections.invariant import (
     invariant,
     kernel,
 )
-from reduction.sections.linear import Column, Linear, Operator
+from reduction.sections.linear import Column, Linear, Operator, ScalarRow
 from reduction.spectrum import Values
 
 MODE_DEGREE = 10
@@ -85,15 +86,13 @@ class Polynomial(Section):
     def _admissible(self, operator: Operator, degree: int) -> list[Column]:
         """The polynomials that are regular on an axis, and meet the static boundary conditions."""
         units, mass = operator.units(self.trial_powers([], degree)), operator.mass.rows
-        faults = [
-            {
-                c: value
-                for c, value in operator.image(unit).items()
-                if (c.place in self.ends and not mass[c.row])
-                or (c.power < (0,) and operator.is_explicit)
-            }
-            for unit in units
-        ]
+
+        def must_vanish(scalar: ScalarRow) -> bool:
+            is_static_condition = scalar.place in self.ends and not mass[scalar.row]
+            return is_static_condition or (scalar.power < (0,) and operator.is_explicit)
+
+        images = map(operator.image, units)
+        faults = [{c: value for c, value in image.items() if must_vanish(c)} for image in images]
         return kernel(operator, units, faults)
 
     def amplitudes(
@@ -111,15 +110,15 @@ class Polynomial(Section):
         def values(a: int, row: Iterable[Rational]) -> dict[_Condition, Rational]:
             return {_Condition(_Demand.VALUE, a, j): value for j, value in enumerate(row)}
 
+        zero = self.field.zero
         system = Elimination(self.field)
-        for f in range(len(forms)):
-            for a in range(size):
-                changes = {
-                    _Condition(_Demand.INVARIANCE, b, j): new * int(a == b) - rates[b, a] * old
-                    for b in range(size)
-                    for j, (new, old) in enumerate(zip(after.rows[f], before.rows[f], strict=True))
-                }
-                system.add((a, f), values(a, inside.rows[f]) | changes)
+        for f, a in product(range(len(forms)), range(size)):
+            changes = {
+                _Condition(_Demand.INVARIANCE, b, j): (new if a == b else zero) - rates[b, a] * old
+                for b in range(size)
+                for j, (new, old) in enumerate(zip(after.rows[f], before.rows[f], strict=True))
+            }
+            system.add((a, f), values(a, inside.rows[f]) | changes)
         target = {key: v for a, row in enumerate(rows) for key, v in values(a, row).items()}
         weights, leftover = system.solve(target)
         if leftover:
