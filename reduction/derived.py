@@ -113,8 +113,10 @@ class Derived(Result):
 
     def assumed(self, beside: Iterable[Rational] = ()) -> list[Rational]:
         """`nonzero`, with the factors of the omitted terms and of what is printed `beside` them."""
-        gaps = self.omissions.nonlinear if self.has_remainder else ()
-        shown = [c for gap in gaps for table in gap.terms.values() for c in table.values()]
+        shown: list[Rational] = []
+        if self.has_remainder:
+            for gap in self.omissions.nonlinear:
+                shown += [c for table in gap.terms.values() for c in table.values()]
         settings = self.problem.definition.settings.keys() & set(self.problem.definition.parameters)
         shown += map(self.problem.setting, settings)
         return list(dict.fromkeys([*self.nonzero, *self.problem.divisors(shown), *beside]))

@@ -189,11 +189,11 @@ def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
     """The nonzero coefficients of a Laurent polynomial in `symbols`."""
     found: dict[Power, Entry] = {(): value} if value else {}
     for symbol in symbols:
-        found = {
-            (*power, k): part
-            for power, whole in found.items()
-            for k, part in whole.powers(symbol).items()
-        }
+        finer: dict[Power, Entry] = {}
+        for power in found:
+            for k, part in found[power].powers(symbol).items():
+                finer[(*power, k)] = part
+        found = finer
     return found
 
 

@@ -13,9 +13,10 @@ from flint import arb, arb_mat
 from multinom import Matrix, Table
 from multinom.univariate import precision
 from reduction.accuracy.finite import FiniteRemainder
+from reduction.accuracy.matching import projection_terms
 from reduction.accuracy.semigroup import Semigroup, ball, real_ball
 from reduction.errors import ModelError, SpectrumError
-from reduction.jets import Index, Jet, plus
+from reduction.jets import Index, Jet
 from reduction.problem.values import Values, exact_values
 from reduction.reading.adapters import as_text
 from reduction.spectrum import real_parts
@@ -31,7 +32,8 @@ class Bound:
     """The part of the work that depends on neither the solution nor the small parameters."""
 
     def __init__(self, remainder: FiniteRemainder, values: Values | None) -> None:
-        self._remainder, problem = remainder, remainder.problem
+        self._remainder = remainder
+        problem = remainder.problem
         space, field = problem.space, problem.field
         stable = remainder.modes.stable(remainder.order)
         value = exact_values(problem, values)
@@ -60,20 +62,11 @@ class Bound:
         """f_s or r_s of (31), in the fields' jets."""
         remainder, space = self._remainder, self._remainder.problem.space
         sources = {n: source(n) for n in space.indices(remainder.order)}
-        P = {k: remainder.projection[k].rows[len(remainder.names) :] for k in sources}
-        return [
-            Table.sum(
-                remainder.problem.field,
-                (
-                    table * weight
-                    for k in space.indices(remainder.order - sum(n))
-                    for weight, table in zip(P[k][j], sources[plus(n, k)], strict=True)
-                    if weight
-                ),
-            )
-            for n in sources
-            for j in range(len(self._remainder.stable_names))
-        ]
+        stable_rows = range(len(remainder.names), remainder.projection.shape[0])
+        P = {k: remainder.projection[k].take(stable_rows) for k in sources}
+        rows = (row for n in sources for row in projection_terms(space, P, sources.__getitem__, n))
+        field = remainder.problem.field
+        return [Table.sum(field, (table * c for c, table in row if c)) for row in rows]
 
     def __call__(
         self, derivatives: Bounds, initial: Bounds, time: Any, values: Values | None
@@ -90,12 +83,10 @@ class Bound:
             totals = {name: t.evaluate(field, size) for name, t in remainder.uncertain().items()}
             stable: dict[Jet, arb] = {}
             if self._coordinates:
-                f_s, r_s = (
-                    column(t.evaluate(field, size) for t in ts) for ts in (self._f_s, self._r_s)
-                )
-                left = self._semigroup.after(_exact(time, "time")) * column(
-                    map(start, self._coordinates)
-                )
+                f_s = column(table.evaluate(field, size) for table in self._f_s)
+                r_s = column(table.evaluate(field, size) for table in self._r_s)
+                decay = self._semigroup.after(_exact(time, "time"))
+                left = decay * column(map(start, self._coordinates))
                 transient = dict(zip(self._coordinates, left.entries(), strict=True))
                 whole = self._semigroup.integral * (f_s + r_s) + left
                 stable = dict(zip(self._coordinates, whole.entries(), strict=True))
@@ -105,9 +96,8 @@ class Bound:
 
             def widened(jet: Jet) -> Any:
                 departure = remainder.departure(jet.name, jet.counts)
-                return field(jet) + departure.evaluate(
-                    field if jet.order > remainder.order else stable.get, size
-                )
+                bounds = field if jet.order > remainder.order else stable.get
+                return field(jet) + departure.evaluate(bounds, size)
 
             # A product moves by at most Π(|u| + |δ|) − Π|u| when each factor u moves by δ.
             for name, f in remainder.nonlinear.items():
@@ -135,11 +125,9 @@ def _reader(bounds: Bounds, what: str) -> Callable[[Jet], arb]:
         if isinstance(bounds, Mapping):
             if str(jet) not in bounds:
                 raise ModelError(f"{what} needs a bound on {jet}")
-            return real_ball(_exact(bounds[str(jet)], f"the bound on {jet}"))
-        return real_ball(
-            _exact(
-                bounds(jet.name, jet.counts) if callable(bounds) else bounds, f"the bound on {jet}"
-            )
-        )
+            bound = bounds[str(jet)]
+        else:
+            bound = bounds(jet.name, jet.counts) if callable(bounds) else bounds
+        return real_ball(_exact(bound, f"the bound on {jet}"))
 
     return read

@@ -11,6 +11,9 @@ from reduction.jets import ordered, without_small
 from reduction.problem.problem import Problem
 from reduction.typeset.text import Text
 
+_SHORT_TERM = 20
+"""A warning quotes a term only if its coefficient has fewer terms than this."""
+
 
 def notes(closure: Closure) -> list[str]:
     """Sentences about what was not eliminated, not checked, or not removed."""
@@ -25,19 +28,22 @@ def notes(closure: Closure) -> list[str]:
 def options(result: Result, gaps: Sequence[Gap]) -> str:
     """The options of the command that keep some omitted terms."""
     order, degree = max(gap.order for gap in gaps), max(gap.degree for gap in gaps)
-    needs_degree = degree > min(DEFAULT_DEGREE, result.degree or degree)
-    wider = f" --order {order}" * (order > result.order) + f" --degree {degree}" * needs_degree
-    return f"--closure manifold{wider}"
+    text = "--closure manifold"
+    if order > result.order:
+        text += f" --order {order}"
+    if degree > min(DEFAULT_DEGREE, result.degree or degree):
+        text += f" --degree {degree}"
+    return text
 
 
 def first_terms(gaps: Sequence[Gap]) -> dict[str, Table]:
     """The terms of some gaps, for each amplitude that has any."""
     terms = [gap.terms for gap in gaps if gap.terms]
-    names = terms[0] if terms else {}
-    sums = {
-        n: without_small(Table.sum(t.field, (own[n] for own in terms))) for n, t in names.items()
-    }
-    return {name: table for name, table in sums.items() if table}
+    if not terms:
+        return {}
+    sums = {n: Table.sum(t.field, (own[n] for own in terms)) for n, t in terms[0].items()}
+    plain = {name: without_small(table) for name, table in sums.items()}
+    return {name: table for name, table in plain.items() if table}
 
 
 def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:
@@ -46,8 +52,9 @@ def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:
         return []
     style = Text(problem)
     name, table = next(iter(first_terms(found.leading).items()))
-    first = table.select(ordered(table)[:1].__contains__)
-    term = style.inline(first) if sum(c.length for c in first.values()) < 20 else "terms"
+    lowest = ordered(table)[0]
+    first = table.select(lambda monomial: monomial == lowest)
+    term = style.inline(first) if table[lowest].length < _SHORT_TERM else "terms"
     return [
         f"the subspace closure has left the leading nonlinear terms in {style.rho}, such as {term} "
         f"in {name}_t; {options(result, found.leading)} keeps them"

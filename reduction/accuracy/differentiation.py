@@ -123,4 +123,6 @@ class Derivative:
             return -inner * field("sin" + name.removeprefix("cos"))
         if kind == Kind.LOG:
             return inner / argument
-        return inner * field(name) * (exponent / argument if kind == Kind.POWER else 1)
+        if kind == Kind.POWER:
+            return inner * field(name) * (exponent / argument)
+        return inner * field(name)

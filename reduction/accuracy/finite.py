@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
-from multinom import Matrix, Rational, Table
+from multinom import Matrix, Table
 from reduction.accuracy.generating import Generating
 from reduction.accuracy.matching import Matched, Matching
-from reduction.accuracy.remainder import Remainder
+from reduction.accuracy.remainder import Remainder, labelled
 from reduction.closures import subspace
 from reduction.errors import ModelError
-from reduction.jets import Index, Jet, jets_in, without_small
+from reduction.jets import Index, Jet, jets_in
 from reduction.modes.series import Series
 from reduction.modes.theory import Modes
 from reduction.problem.values import converter
@@ -32,13 +32,9 @@ class FiniteRemainder(Remainder):
     def __init__(self, modes: Modes, order: int, degree: int | None) -> None:
         super().__init__(modes, order, degree)
         self._space, self._field = self.problem.space, self.problem.field
-        self._centre, self._stable = (
-            modes.centre(order),
-            modes.stable(order),
-        )
-        self.stable_names = self.fresh(
-            "S", [str(j + 1) for j in range(self._stable.rates.shape[0])]
-        )
+        self._centre, self._stable = modes.centre(order), modes.stable(order)
+        numbers = [str(j + 1) for j in range(self._stable.rates.shape[0])]
+        self.stable_names = self.fresh("S", numbers)
         self.generating = Generating(self.problem, self.expansion, order)
         self.projection = modes.projection(order)
 
@@ -52,9 +48,8 @@ class FiniteRemainder(Remainder):
         zB, Az = z.product(B, [order]), A.product(z, [order])
         self.z, self.zB, self.Az, self.coupling = map(series, (z, zB, Az, zB - Az))
         self.lift = series(W - V.product(z, [order]))
-        self.nonlinear = subspace.projected(
-            modes, list(map(without_small, self.expansion.nonlinear))
-        )
+        f = self.generating.nonlinear_coefficients(self._space.origin)
+        self.nonlinear = subspace.projected(modes, f)
 
     @cached_property
     def matching(self) -> Matching:
@@ -108,20 +103,16 @@ class FiniteRemainder(Remainder):
 
     def uncertain(self) -> dict[str, Table]:
         """Z r_0, which is zero once N ≥ k_max."""
-        return subspace.projected(
-            self.modes, self.generating.forcing_coefficients(self._space.origin)
-        )
+        r_0 = self.generating.forcing_coefficients(self._space.origin)
+        return subspace.projected(self.modes, r_0)
 
     def _is_left_out(self, monomial: Any) -> bool:
         return any(j.order > self.order or j.name in self.stable_names for j in jets_in(monomial))
 
     def expand(self) -> dict[str, Table]:
         """ρ in the amplitudes' jets, the stable coordinates and the uncertain field jets."""
-        linear, uncertain, compose = (
-            self.convolution(),
-            self.uncertain(),
-            self.problem.section.compose,
-        )
+        linear, uncertain = self.convolution(), self.uncertain()
+        compose = self.problem.section.compose
         field_jet = cache(self.field_jet)
         return {
             name: linear[name] + uncertain[name] + compose(f, field_jet).select(self._is_left_out)
@@ -178,19 +169,18 @@ class FiniteRemainder(Remainder):
                 raise ModelError(f"the remainder needs the value of {jet}")
             return jets[str(jet)]
 
-        number: Callable[[Rational], Any] = converter(
-            self.problem, values, like=given(self._space.jet(self.problem.fields[0]))
-        )
+        first = given(self._space.jet(self.problem.fields[0]))
+        number = converter(self.problem, values, like=first)
         amplitudes = self.modes.split.amplitudes
 
         @cache
         def coordinate(jet: Jet) -> Any:
             if jet.name in self.stable_names:
                 row = len(self.names) + self.stable_names.index(jet.name)
-                return self.projection.form(row, self.problem.fields, jet.counts).evaluate(
-                    given, number
-                )
-            return self._space.derivative(amplitudes[jet.name], jet.counts).evaluate(given, number)
+                form = self.projection.form(row, self.problem.fields, jet.counts)
+            else:
+                form = self._space.derivative(amplitudes[jet.name], jet.counts)
+            return form.evaluate(given, number)
 
         @cache
         def slaved(jet: Jet) -> Any:
@@ -205,9 +195,6 @@ class FiniteRemainder(Remainder):
         }
 
     def displays(self) -> list[Display]:
-        def labelled(label: str, tables: Mapping[str, Table]) -> dict[str, Table]:
-            return {f"{label}[{name}]": table for name, table in tables.items()}
-
         fields, names, origin = self.problem.fields, self.stable_names, self._space.origin
         used = sorted({jet for f in self.nonlinear.values() for jet in f.variables()})
         return [

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from multinom import Matrix, Multinomial, Rational, Ring, Table
 from multinom.table import Monomial
 from reduction.errors import ModelError
-from reduction.jets import Index, index_factorial, jets_in, order_of, without_small
+from reduction.jets import Index, index_factorial, jets_in, jets_of, order_of, without_small
 from reduction.problem.problem import Expansion, Problem
 
 
@@ -24,9 +24,7 @@ class Generating:
         self.problem, self._space, self.order = problem, problem.space, order
         self._linear = expansion.linear
         self.xi = self._space.series_ring(problem.field, "xi").variables
-        self.reach = max(
-            (j.order for r in expansion.rows for m in r for j in jets_in(m)), default=0
-        )
+        self.reach = max((jet.order for jet in jets_of(*expansion.rows)), default=0)
         self._derivatives = {self._space.origin: list(map(without_small, expansion.nonlinear))}
 
     @cached_property

@@ -6,7 +6,8 @@ from functools import cache, cached_property
 
 from multinom import Table
 from reduction.accuracy import omitted
-from reduction.accuracy.remainder import Remainder
+from reduction.accuracy.caveats import first_terms
+from reduction.accuracy.remainder import Remainder, labelled
 from reduction.closures import linear, subspace
 from reduction.jets import Index, is_perturbation, without_small
 from reduction.typeset.style import Display
@@ -33,9 +34,8 @@ class DepartureRemainder(Remainder):
             departure = Table.variable(problem.field, space.jet(self._departures[name], n))
             return space.derivative(slaved[name], n) + departure
 
-        forcing = subspace.projected(
-            self.modes, [r.select(is_perturbation) for r in self.expansion.rows]
-        )
+        perturbations = [row.select(is_perturbation) for row in self.expansion.rows]
+        forcing = subspace.projected(self.modes, perturbations)
         model = subspace.equations(self.modes, self.order, self.degree)
         return {
             name: without_small(
@@ -59,7 +59,7 @@ class DepartureRemainder(Remainder):
         return [
             Display(
                 "The remainder, in the amplitudes and the departures from the slow subspace:",
-                {f"ρ[{name}]": table for name, table in self.expand().items()},
+                labelled("ρ", self.expand()),
             ),
             Display(
                 "Each field less its departure is, in the amplitudes:",
@@ -78,11 +78,12 @@ class LeadingRemainder(Remainder):
     @cached_property
     def _gaps(self) -> dict[str, omitted.Gap]:
         found = omitted.omissions(self.modes, self.order, self.degree)
-        gaps = {
-            "linear": found.linear,
-            "nonlinear": found.nonlinear[0] if found.nonlinear else None,
-        }
-        return {kind: gap for kind, gap in gaps.items() if gap}
+        gaps = {}
+        if found.linear:
+            gaps["linear"] = found.linear
+        if found.nonlinear:
+            gaps["nonlinear"] = found.nonlinear[0]
+        return gaps
 
     @property
     def note(self) -> str:
@@ -97,12 +98,8 @@ class LeadingRemainder(Remainder):
         ) + "".join(unfound)
 
     def expand(self) -> dict[str, Table]:
-        found = [gap.terms for gap in self._gaps.values() if gap.terms]
-        field = self.problem.field
-        return {
-            n: without_small(Table.sum(field, (terms[n] for terms in found))) for n in self.names
-        }
+        found = first_terms(list(self._gaps.values()))
+        return {name: found.get(name, Table(self.problem.field)) for name in self.names}
 
     def displays(self) -> list[Display]:
-        tables = {f"ρ[{name}]": table for name, table in self.expand().items()}
-        return [Display("The leading omitted terms:", tables)]
+        return [Display("The leading omitted terms:", labelled("ρ", self.expand()))]

@@ -6,18 +6,29 @@ The paper solves a linear system for this. It is a convolution with the projecti
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
+from typing import Any
 
-from multinom import Multinomial, Ring, Table
-from multinom.table import Monomial, lowered
+from multinom import Matrix, Multinomial, Ring, Table
 from reduction.accuracy.generating import Generating
-from reduction.jets import Index, Jet, plus
+from reduction.jets import Index, Space, monomial_images, plus
 from reduction.modes.series import Series
 from reduction.progress import steps
 
 Matched = dict[Index, list[Multinomial]]
 """For each multi-index n, one polynomial per centre mode or per stable mode."""
+
+
+def projection_terms(
+    space: Space, P: Mapping[Index, Matrix[Any]], source: Callable[[Index], Sequence[Any]], n: Index
+) -> list[list[tuple[Any, Any]]]:
+    """For each row, the pairs whose products sum to Σ P_k source(n + k), up to the order of P."""
+    indices = space.indices(max(map(sum, P)) - sum(n))
+    return [
+        [pair for k in indices for pair in zip(P[k].rows[i], source(plus(n, k)), strict=True)]
+        for i in range(P[space.origin].shape[0])
+    ]
 
 
 class Matching:
@@ -34,7 +45,7 @@ class Matching:
         slow: int,
         field_jet: Callable[[str, Index], Table],
     ) -> None:
-        self._local, self._P, self._field_jet = local, P, field_jet
+        self._local, self._P = local, P
         self._centre, self._stable = range(slow), range(slow, len(names))
         problem, order = local.problem, local.order
         self._space = space = problem.space
@@ -42,16 +53,10 @@ class Matching:
         beyond = space.all_jets(problem.fields, order + local.reach)
         jets = sorted(space.all_jets(names, order) + [jet for jet in beyond if jet.order > order])
         self.ring = Ring(problem.field, jets, [(jet.order,) for jet in jets])
-        self._monomial = cache(self._find_monomial)
+        self._monomial = monomial_images(
+            self.ring, lambda j: self.ring(field_jet(j.name, j.counts))
+        )
         self._f, self._r = cache(self._find_f), cache(self._find_r)
-
-    def _find_monomial(self, monomial: Monomial) -> Multinomial:
-        if not monomial:
-            return self.ring.one
-        jet: Jet = monomial[0][0]
-        if monomial == ((jet, 1),):
-            return self.ring(self._field_jet(jet.name, jet.counts))
-        return self._monomial(((jet, 1),)) * self._monomial(lowered(monomial, 0))
 
     def expand(self, table: Table) -> Multinomial:
         """A polynomial in the fields' jets, in the variables of ρ."""
@@ -64,17 +69,9 @@ class Matching:
         return list(map(self.expand, self._local.forcing_coefficients(n)))
 
     def _match(self, rows: Sequence[int], source: Callable[[Index], list[Multinomial]]) -> Matched:
-        order, P = self._local.order, self._P
-        blocks = {k: P[k].take(rows).map(self.ring, self.ring).rows for k in self._indices}
+        P = {k: self._P[k].take(rows).map(self.ring, self.ring) for k in self._indices}
         return {
-            n: [
-                self.ring.dot(
-                    pair
-                    for k in self._space.indices(order - sum(n))
-                    for pair in zip(blocks[k][i], source(plus(n, k)), strict=True)
-                )
-                for i in range(len(rows))
-            ]
+            n: list(map(self.ring.dot, projection_terms(self._space, P, source, n)))
             for n in steps("matching", self._indices)
         }
 

@@ -12,12 +12,17 @@ from reduction.closures import subspace
 from reduction.errors import SlowPDEError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
-from reduction.jets import degree_of, jets_in, order_of
+from reduction.jets import Index, degree_of, jets_in, jets_of, order_of
 from reduction.modes.theory import Modes
 
 LOOK_AHEAD = 4
 """How many orders past N are searched for a linear term."""
 SEARCH_DEGREE = 6
+"""The search for nonlinear terms stops at this degree, unless the model's own is near it."""
+_NONLINEAR_LOOK_AHEAD, _DEGREE_LOOK_AHEAD = 3, 2
+"""How many orders, and at least how many degrees, past the model's are searched for them."""
+_SEARCH_ORDER_ON_A_LINE, _SEARCH_ORDER = 20, 6
+"""Higher orders cost too much for an error statement, and far sooner in several directions."""
 
 
 class Omitted(NamedTuple):
@@ -64,7 +69,10 @@ class _Rates(Mapping[str, Table]):
 
 def search_order(modes: Modes) -> int:
     """The highest order at which the manifold is solved just to find an omitted term."""
-    return {0: 0, 1: 20}.get(len(modes.problem.space.names), 6)
+    directions = len(modes.problem.space.names)
+    if not directions:
+        return 0
+    return _SEARCH_ORDER_ON_A_LINE if directions == 1 else _SEARCH_ORDER
 
 
 def linear_gap(modes: Modes, order: int) -> Gap | None:
@@ -106,14 +114,16 @@ def _is_closed(modes: Modes, order: int, degree: int | None) -> bool:
     if not problem.is_finite or not problem.is_polynomial:
         return False
     exact = subspace.projected(modes, problem.expansion(None, order).rows)
-    if max((jet.order for t in exact.values() for m in t for jet in jets_in(m)), default=0) > order:
+    if any(jet.order > order for jet in jets_of(*exact.values())):
         return False
     low = min(order, max((order_of(m) for table in exact.values() for m in table), default=0))
-    model, forms = subspace.equations(modes, low, degree), modes.split.amplitudes
+    model = subspace.equations(modes, low, degree)
+
+    def in_fields(name: str, n: Index) -> Table:
+        return problem.space.derivative(modes.split.amplitudes[name], n)
+
     return all(
-        len(table) <= len(exact[name])
-        and exact[name]
-        == problem.section.compose(table, lambda U, n: problem.space.derivative(forms[U], n))
+        len(table) <= len(exact[name]) and exact[name] == problem.section.compose(table, in_fields)
         for name, table in model.items()
     )
 
@@ -177,8 +187,10 @@ def _first_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int], order:
         gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: gap.has_products, order)
     else:
         gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: True, last_order=-1)
-    unfound = Gap(len(degrees) if problem.space.names else 0, 2, {})
-    return [gap for gap in gaps if gap.terms] or gaps or [unfound]
+    if not gaps:
+        return [Gap(len(degrees) if problem.space.names else 0, 2, {})]
+    shown = [gap for gap in gaps if gap.terms]
+    return shown if shown else gaps
 
 
 @dataclass(frozen=True)
@@ -197,10 +209,9 @@ class Omissions:
     @property
     def orders(self) -> Omitted:
         """The lowest orders alone."""
-        first = self.nonlinear[0].order if self.nonlinear else None
-        return Omitted(
-            self.linear.order if self.linear else None, first, self.cap if first else None
-        )
+        linear = self.linear.order if self.linear else None
+        nonlinear = self.nonlinear[0].order if self.nonlinear else None
+        return Omitted(linear, nonlinear, self.cap if nonlinear else None)
 
 
 def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
@@ -208,24 +219,18 @@ def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
     problem, linear = modes.problem, linear_gap(modes, order)
     if problem.is_linear:
         return Omissions(linear)
-    top = min(order + 3, search_order(modes))
+    top = min(order + _NONLINEAR_LOOK_AHEAD, search_order(modes))
     expansion = problem.expansion(degree, max(order, top), total=False)
     if not expansion.truncated and not problem.has_shift:
-        reads = [
-            [problem.fields.index(j.name) for m in row for j in jets_in(m)]
-            for row in expansion.rows
-        ]
+        reads = [[problem.fields.index(jet.name) for jet in jets_of(row)] for row in expansion.rows]
         felt = [*_felt(modes, reads), *range(len(problem.fields), len(reads))]
-        jets = [jet for i in felt for m in expansion.nonlinear[i] for jet in jets_in(m)]
-        is_exact = not modes.has_fast_modes and all(jet.order <= order for jet in jets)
-        if (
-            is_exact
-            or not any(expansion.nonlinear[i] for i in felt)
-            or _is_closed(modes, order, degree)
-        ):
+        forcing = [expansion.nonlinear[i] for i in felt]
+        is_exact = not modes.has_fast_modes and all(j.order <= order for j in jets_of(*forcing))
+        if is_exact or not any(forcing) or _is_closed(modes, order, degree):
             return Omissions(linear)
     bounds = degree_bounds(modes, top)
-    cap = max(min(expansion.degree**2, SEARCH_DEGREE), (degree or expansion.degree) + 2)
+    least = (degree or expansion.degree) + _DEGREE_LOOK_AHEAD
+    cap = max(min(expansion.degree**2, SEARCH_DEGREE), least)
     kept = subspace.nonlinear_part(modes, min(order, top), degree)
     gaps = _first_gaps(modes, kept, bounds or [cap] * (top + 1), order)
     sizes = {(order_of(m), degree_of(m)) for t in kept.values() for m in t if _is_product(m)}

@@ -9,17 +9,16 @@ hold a fast coordinate, and the second gives the rest.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
 from itertools import product
 
 from multinom import Matrix, Multinomial, Rational, Table
-from multinom.table import Monomial, lowered
+from multinom.table import Monomial
 from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Polynomials, Substituted, packed
 from reduction.closures.base import DEFAULT_DEGREE, Result
 from reduction.errors import ResonanceError, UnsupportedError
 from reduction.graded.flow import Flow
-from reduction.jets import Jet, degree_of, jets_in, without_small
+from reduction.jets import Atom, Jet, degree_of, jets_in, monomial_images, without_small
 from reduction.modes.singular_sylvester import unforced_sylvester
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
@@ -58,7 +57,9 @@ def projection(modes: Modes, result: Result, nonlinear: bool, is_paper: bool) ->
     forms = _Projector(modes, result, P[problem.space.origin], degree).forms()
     if not nonlinear:
         forms = {n: t.select(lambda m: len([*jets_in(m)]) <= 1) for n, t in forms.items()}
-    kept = f"to {f'order {result.order} and ' * bool(problem.space.names)}degree {degree}"
+    kept = f"to degree {degree}"
+    if problem.space.names:
+        kept = f"to order {result.order} and degree {degree}"
     return InitialCondition(problem, forms, kept if nonlinear else f"{how}, {kept}")
 
 
@@ -70,23 +71,16 @@ class _Projector:
         self._result, self._P, self._slow = result, P, modes.names
         self._names = [*modes.names, *(f"fast {j}" for j in range(P.shape[0] - len(modes.names)))]
         self._ring = ring = graded_ring(problem, self._names, result.order)
-        self._limit = (result.order, degree)
+        self._limit = limit = (result.order, degree)
         self._w = [ring.gen(problem.space.jet(name)) for name in self._names]
         u = [ring.dot(zip(row, self._w, strict=True)) for row in P.inverse()]
-        fields = Substituted(
-            problem, ring, dict(zip(problem.fields, u, strict=True)), {}, self._limit
-        )
+        fields = Substituted(problem, ring, dict(zip(problem.fields, u, strict=True)), {}, limit)
         self._rates = self._coordinates([fields.evaluate(row.tree) for row in problem.rows])
-        self._H = self._coordinates(
-            list(packed(problem, ring, result.fields, self._limit).values())
-        )
-        self._G = packed(
-            problem, ring, result.with_conjugates(problem, result.equations), self._limit
-        )
+        self._H = self._coordinates(list(packed(problem, ring, result.fields, limit).values()))
+        self._G = packed(problem, ring, result.with_conjugates(problem, result.equations), limit)
         self._A = modes.split.centre.rates
-        self._flow = Flow(
-            problem.space, self._names, P @ problem.operator(0).matrix() @ P.inverse()
-        )
+        L = P @ problem.operator(0).matrix() @ P.inverse()
+        self._flow = Flow(problem.space, self._names, L)
 
     def _coordinates(self, u: Sequence[Multinomial]) -> dict[str, Multinomial]:
         rows = (self._ring.dot(zip(row, u, strict=True)) for row in self._P)
@@ -94,7 +88,8 @@ class _Projector:
 
     def forms(self) -> dict[str, Table]:
         """Φ in the fields' jets."""
-        problem, (order, degree) = self._problem, self._limit
+        problem = self._problem
+        order, degree = self._limit
         Phi = dict(zip(self._slow, self._w, strict=False))
         shares = range(degree + 1 if problem.small else 1)
         every = product(range(order + 1), range(1, degree + 1), shares)
@@ -123,15 +118,10 @@ class _Projector:
         """One grade of `outer`, with `inner` in place of its variables."""
         ring, along = self._ring, Substituted(self._problem, self._ring, {}, {}, grade).along
 
-        @cache
-        def image(monomial: Monomial) -> Multinomial:
-            if not monomial:
-                return ring.one
-            atom = monomial[0][0]
-            if monomial != ((atom, 1),):
-                return image(((atom, 1),)).product(image(lowered(monomial, 0)), grade)
+        def of_variable(atom: Atom) -> Multinomial:
             return along(inner[atom.name], atom.counts) if isinstance(atom, Jet) else ring.gen(atom)
 
+        image = monomial_images(ring, of_variable, grade)
         tables = {name: value.truncated(*grade).table() for name, value in outer.items()}
         return {
             name: ring.dot(((c, image(m).part(*grade)) for m, c in table.items()))
@@ -141,12 +131,12 @@ class _Projector:
     def _fast_terms(self, known: Sequence[Multinomial]) -> list[Multinomial]:
         """The X with  X C − A X + R = 0  on each block of monomials that hold a fast coordinate."""
         field = self._problem.field
-        is_fast = partial(_holds_other, set(self._slow))
-        tables = [value.table().select(is_fast) for value in known]
+        tables = [value.table().select(self._is_fast) for value in known]
         found: list[list[tuple[Monomial, Rational]]] = [[] for _ in known]
         for block, C in self._flow.blocks(tables):
             R = Matrix(field, (map(table.coefficient, block) for table in tables))
-            if (X := unforced_sylvester(self._A, C, R)) is None:
+            X = unforced_sylvester(self._A, C, R)
+            if X is None:
                 raise ResonanceError(
                     f"fast modes that do not decay resonate with a slow one at degree "
                     f"{degree_of(block[0])}, so they drive the amplitudes for ever and no "
@@ -156,6 +146,5 @@ class _Projector:
                 terms += zip(block, row, strict=True)
         return [self._ring(Table(field, terms)) for terms in found]
 
-
-def _holds_other(names: set[str], monomial: Monomial) -> bool:
-    return any(jet.name not in names for jet in jets_in(monomial))
+    def _is_fast(self, monomial: Monomial) -> bool:
+        return any(jet.name not in self._slow for jet in jets_in(monomial))

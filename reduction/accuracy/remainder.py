@@ -16,6 +16,11 @@ from reduction.typeset.style import Display, Style
 from reduction.typeset.text import Text
 
 
+def labelled(label: str, tables: Mapping[str, Table]) -> dict[str, Table]:
+    """Tables under names such as ρ[U], for a `Display`."""
+    return {f"{label}[{name}]": table for name, table in tables.items()}
+
+
 class Remainder(ABC):
     """ρ in U_t = (slow PDE) + ρ."""
 
@@ -31,7 +36,7 @@ class Remainder(ABC):
 
     @property
     def note(self) -> str:
-        """In words, how far this is exact."""
+        """In words, how far the remainder is exact."""
         if self.expansion.truncated:
             return (
                 f"This is the exact remainder of the system expanded to degree {self.degree}, "

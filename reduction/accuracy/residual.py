@@ -23,6 +23,7 @@ from reduction.typeset.style import Display
 from reduction.typeset.text import Text
 
 _LOOK_AHEAD = 2
+"""How many orders and degrees past the model's are searched. Symmetry can empty the first."""
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,14 @@ from multinom.rational import to_fmpq
 from reduction.errors import SpectrumError
 from reduction.jets import Index, plus
 
-_STEPS = 32
-_FINE_STEPS = 1024
+_STEPS_PER_UNIT = 8
+"""The first step h has |ℬ|h = 1/8, so that exp(|ℬ|h) is a close bound on it."""
+_STEPS, _ROUNDS = 32, 12
+"""Each round takes this many steps as its next one, so a decay time may be up to 2^60 h."""
+_CONTRACTION = 0.125
+"""Once a step shrinks by this much, a geometric series bounds the rest with little loss."""
+_FINE_STEPS, _NEGLIGIBLE = 1024, 1e-4
+"""Cancellations are followed for this many steps h, or until exp(ℬτ) is this small."""
 
 
 def real_ball(number: Fraction) -> arb:
@@ -55,7 +61,7 @@ class Semigroup:
         )
         self._identity = self._whole(self._first)
         sizes = _magnitudes(self._generator)
-        self._h = h = (1 / (8 * self._norm(sizes))).mid()
+        self._h = h = (1 / (_STEPS_PER_UNIT * self._norm(sizes))).mid()
         self._step, self._envelope = (self._generator * h).exp(), (sizes * h).exp()
         self.integral = self._integral()
         # exp(ℬt) = I + ∫ exp(ℬτ) ℬ dτ bounds it at all times.
@@ -87,12 +93,12 @@ class Semigroup:
         n steps is Σ |E^j| K, and once E is a contraction the rest is a geometric series.
         """
         bound, step = self._first * self._envelope * self._h, self._step
-        for _ in range(12):
+        for _ in range(_ROUNDS):
             power, total = self._first, self._first * 0
             for _ in range(_STEPS):
                 total, power = total + _magnitudes(power), power * step
             bound, step = total * self._whole(bound), self._whole(power)
-            if self._norm(_magnitudes(power)) < 0.125:
+            if self._norm(_magnitudes(power)) < _CONTRACTION:
                 return (self._identity - _magnitudes(step)).solve(self._whole(bound))
         raise SpectrumError("the fast modes decay too slowly for a bound")
 
@@ -108,7 +114,7 @@ class Semigroup:
         for _ in range(_FINE_STEPS):
             alone, through = alone + _magnitudes(row), through + _magnitudes(row * columns)
             row, power = row * self._step, power * self._step
-            if self._norm(_magnitudes(power)) < 1e-4:
+            if self._norm(_magnitudes(power)) < _NEGLIGIBLE:
                 break
         rest = (
             alone * (self._envelope - self._identity) * (self._h / 2)
@@ -118,8 +124,6 @@ class Semigroup:
 
     def _after(self, time: Fraction) -> Any:
         """A bound on |exp(ℬt)| for every t ≥ `time`."""
-        return (
-            _magnitudes((self._generator * real_ball(time)).exp()) * self._peak
-            if time
-            else self._peak
-        )
+        if not time:
+            return self._peak
+        return _magnitudes((self._generator * real_ball(time)).exp()) * self._peak

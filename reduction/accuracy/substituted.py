@@ -22,15 +22,18 @@ from reduction.reading.tree import Call, Interpreter, Node, Place
 
 Polynomials = Mapping[str, Multinomial]
 
+_TERMS_PER_GRADE = 4
+"""A generous count of the terms of a shift that one amplitude can spend on one order or degree."""
+
 
 def with_small(table: Table, weights: Mapping[str, int]) -> Table:
     """Put back the ε that counts each small parameter's degree."""
     for name, weight in weights.items():
-        terms = [
-            (times(((SMALL, k * weight),) * bool(k), monomial), part * table.field(name) ** k)
-            for monomial, coefficient in table.items()
-            for k, part in coefficient.powers(name).items()
-        ]
+        terms = []
+        for monomial, coefficient in table.items():
+            for k, part in coefficient.powers(name).items():
+                counted = times(((SMALL, k * weight),), monomial) if k else monomial
+                terms.append((counted, part * table.field(name) ** k))
         table = Table(table.field, terms)
     return table
 
@@ -129,7 +132,8 @@ class Substituted(Interpreter[Multinomial]):
         number = exponent.as_fraction() if exponent.is_number else None
         if number is not None and number.denominator == 1 and number >= 0:
             return base.power(number.numerator, self.limit)
-        terms, coefficient = [], exact.power(self.problem.symbols, base.constant, exponent)
+        terms = []
+        coefficient = exact.power(self.problem.symbols, base.constant, exponent)
         for k, power in enumerate(self._departures(base)):
             if k:
                 coefficient *= (exponent - k + 1) / (base.constant * k)
@@ -161,7 +165,8 @@ class Substituted(Interpreter[Multinomial]):
 
     def _moved(self, value: Multinomial, step: Rational, slope: Derivative) -> Multinomial:
         """Taylor's series for a shift. It ends well before `most` terms, unless G is wrong."""
-        terms, most = [value], 4 * (sum(self.limit) + 2) * max(len(self.G), 1)
+        most = _TERMS_PER_GRADE * (sum(self.limit) + 2) * max(len(self.G), 1)
+        terms = [value]
         while terms[-1] and len(terms) < most:
             terms.append(slope(terms[-1]) * step / len(terms))
         return self.ring.sum(terms)
@@ -220,13 +225,10 @@ class Substituted(Interpreter[Multinomial]):
                 if longer := self.product(term, power):
                     higher = [*counts[:place], counts[place] + k, *counts[place + 1 :]]
                     terms.append((higher, longer / factorial(k)))
-        pairs = [
-            (
-                function_value(self.problem, self.ring, Call(name, tuple(counts)), self.limit[0]),
-                term,
-            )
-            for counts, term in terms
-        ]
+        pairs = []
+        for counts, term in terms:
+            call = Call(name, tuple(counts))
+            pairs.append((function_value(self.problem, self.ring, call, self.limit[0]), term))
         return self.ring.dot(pairs, self.limit)
 
     def on_diff(self, node: Node, value: Multinomial) -> Multinomial:

@@ -137,22 +137,21 @@ class Closure(ABC):
         """A result of this closure, from tables that may hold the markers ε and `PACE`."""
         every = self.modes.split.amplitudes
         amplitudes = {name: form for name, form in every.items() if not conjugate_of(name)}
-        plain, paced = {name: without_small(equations[name]) for name in amplitudes}, None
+        plain = {name: without_small(equations[name]) for name in amplitudes}
+        paced = None
         if "coordinate" in self.problem.parsed.uses:
             paced = plain, {name: without_small(table) for name, table in fields().items()}
             plain, found = ({n: without(PACE, t) for n, t in tables.items()} for tables in paced)
             fields = found.copy
-        conjugates = tuple(name for name in amplitudes if conjugate_name(name) in every)
-        _, order, degree, total = choices
         return Result(
-            self.name,
-            order,
-            degree,
-            amplitudes,
-            plain,
-            fields,
-            total,
-            conjugates,
-            frozenset(divisors),
-            paced,
+            closure=self.name,
+            order=choices.order,
+            degree=choices.degree,
+            amplitudes=amplitudes,
+            equations=plain,
+            find_fields=fields,
+            total=choices.total,
+            conjugates=tuple(name for name in amplitudes if conjugate_name(name) in every),
+            divisors=frozenset(divisors),
+            paced=paced,
         )

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 from reduction import limits
 from reduction.errors import ModelError, suggestion
 
+_DEFAULT_ORDER = 2
+"""The lowest order that has diffusion."""
+
 
 class Choices(NamedTuple):
     """`total` caps a term's order plus its degree. A `degree` of None is left to the closure."""
@@ -31,27 +34,31 @@ def resolved(
     first = next(iter(amplitude_degrees))
     own = _closure(defaults.get("closure", first), amplitude_degrees, "[derive]: ")
     closure = _closure(given.get("closure", own), amplitude_degrees, "")
-    least, defaults = amplitude_degrees[closure], dict(defaults)
+    least = amplitude_degrees[closure]
+    defaults = dict(defaults)
     if least != amplitude_degrees[own]:
         defaults = {key: defaults[key] for key in defaults.keys() & {"order"}}
     if "total" in given:
         defaults = {}
-    elif closure == first != own:
+    elif closure == first and own != first:
         defaults.pop("total", None)
     keys = defaults | given
     order = _whole(keys.get("order"), "order", 0, limits.ORDER)
     degree = _whole(keys.get("degree"), "degree", least, limits.DEGREE)
     total = _whole(keys.get("total"), "total", least, limits.DEGREE)
     if total is None:
-        return Choices(closure, 2 if order is None else order, degree)
+        return Choices(closure, _DEFAULT_ORDER if order is None else order, degree)
     if closure == first:
         raise ModelError(f"total needs a closure other than {first}, such as manifold")
-    order, degree = total - least if order is None else order, total if degree is None else degree
+    if order is None:
+        order = total - least
+    if degree is None:
+        degree = total
     # The model's own total gives way to an order or degree that is asked for and lies beyond it.
     asked = max(given.get("order", 0) + least, given.get("degree", 0))
-    return Choices(
-        closure, order, degree, None if asked > total and "total" not in given else total
-    )
+    if asked > total and "total" not in given:
+        total = None
+    return Choices(closure, order, degree, total)
 
 
 def _closure(name: Any, known: Mapping[str, int], where: str) -> str:

@@ -47,10 +47,8 @@ class GradientClosure(GradedClosure):
         Z = operator.forms(map(about.linearised, about.slow.values()))
         A = Matrix.build(field, len(names), len(names), lambda a, b: 0)
         has_fast_modes = len(operator.components) > len(names) or not about.section.is_finite
-        centre = Subspace(V, A, Z)
-        modes = Modes(
-            Split(about, about.slow, centre, partial(_fast_blocks, about), has_fast_modes)
-        )
+        fast = partial(_fast_blocks, about)
+        modes = Modes(Split(about, about.slow, Subspace(V, A, Z), fast, has_fast_modes))
         solver = modes.solver(Matrix(field, [[0]]), tuple(range(len(names))))
         solver.solve(field, [[]])
         if not solver.is_unique:

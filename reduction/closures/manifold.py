@@ -70,7 +70,8 @@ class ManifoldClosure(GradedClosure):
             choices = choices._replace(degree=choices.degree or self.default_degree(order))
         if not self._is_linear(order, choices.degree):
             return self.solve(choices, bounds)
-        order = min(order, (choices.total or order + 1) - 1)
+        if choices.total:
+            order = min(order, choices.total - 1)
         fields, divisors = linear.unread_fields(modes, order), modes.centre(order).divisors
         return self.result(choices, linear.linear_part(modes, order), fields, divisors)
 
@@ -85,9 +86,8 @@ class ManifoldClosure(GradedClosure):
         return is_cheap and not any(problem.expansion(degree, order).nonlinear)
 
     def cautions(self) -> list[str]:
-        if self.problem.is_linear or not oscillates(
-            self.modes.split.centre.rates, self.problem.values
-        ):
+        rates = self.modes.split.centre.rates
+        if self.problem.is_linear or not oscillates(rates, self.problem.values):
             return []
         return [
             "the slow modes oscillate, so this model has kept non-resonant terms, and its cubic "

@@ -34,35 +34,31 @@ class NormalClosure(GradedClosure):
 
     def derive(self, choices: Choices) -> Result:
         choices = self.counted(choices)
-        return self.solve(
-            choices._replace(degree=choices.degree or self.default_degree(choices.order))
-        )
+        degree = choices.degree or self.default_degree(choices.order)
+        return self.solve(choices._replace(degree=degree))
 
 
 def _envelopes(problem: Problem) -> Split:
     problem.clock.require_derivatives("the normal closure does not take discrete time")
-    amplitudes = (
-        chosen.by_rate(problem) if problem.definition.slow else chosen.centre_modes(problem)
-    )
-    split = find_split(problem, chosen.with_conjugates(problem, amplitudes))
+    choose = chosen.by_rate if problem.definition.slow else chosen.centre_modes
+    split = find_split(problem, chosen.with_conjugates(problem, choose(problem)))
     A = split.centre.rates
     frequencies: dict[int, Rational] = {}
     for block in links(A).blocks():
         own = A.take(block, block)
-        trace = problem.field.sum(A[a, a] for a in block)
-        frequency = (trace / len(block)).real_imag()[1]
+        mean_rate = problem.field.sum(A[a, a] for a in block) / len(block)
+        frequency = mean_rate.real_imag()[1]
         # Amplitudes that drive one another share a carrier, so they must share a frequency.
-        rest = own - Matrix.identity(problem.field, len(block)) * (trace / len(block))
+        rest = own - Matrix.identity(problem.field, len(block)) * mean_rate
         if stable_power(rest) and not _is_triangular_and_real(rest):
             raise not_eigenvectors(problem, split.centre.coordinates)
         frequencies |= dict.fromkeys(block, frequency)
-    slow = problem.functions.calls.keys() | {*problem.space.names, "t"} - set(problem.parameters)
+    slow = problem.functions.calls.keys() | ({*problem.space.names, "t"} - set(problem.parameters))
     for frequency in frequencies.values():
         if problem.varies_slowly and problem.symbols.beneath(frequency.parameters) & slow:
             raise UnsupportedError(f"the frequency {frequency} varies; make its variation [small]")
-    return replace(
-        split, carriers=[problem.symbols.wave(frequencies[a]) for a in sorted(frequencies)]
-    )
+    carriers = [problem.symbols.wave(frequencies[a]) for a in sorted(frequencies)]
+    return replace(split, carriers=carriers)
 
 
 def _is_triangular_and_real(matrix: Matrix[Rational]) -> bool:

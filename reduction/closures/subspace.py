@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -15,7 +16,7 @@ from reduction.closures.choices import Choices
 from reduction.closures.linear import linear_part, unread_fields
 from reduction.closures.manifold import ManifoldClosure, refuse_forcing
 from reduction.errors import UnsupportedError
-from reduction.jets import Index, Jet, conjugate_of, degree_of, jets_in, order_of
+from reduction.jets import Index, conjugate_of, degree_of, jets_in, order_of
 from reduction.modes.theory import Modes
 from reduction.progress import steps
 
@@ -63,14 +64,14 @@ class SubspaceClosure(Closure):
         """Refuse what the paper's form (6) cannot hold, unless it is linear."""
         problem = self.problem
         refuse_forcing(problem)
-        reasons = {
-            "functions of a direction or of time": problem.varies_slowly,
-            "an end that moves": problem.section.moving,
-            "nonlinear equations that are not of the form u_t = ...": (
-                not problem.is_explicit and not problem.is_linear
-            ),
-        }
-        for reason in (reason for reason, applies in reasons.items() if applies):
+        reason = None
+        if problem.varies_slowly:
+            reason = "functions of a direction or of time"
+        elif problem.section.moving:
+            reason = "an end that moves"
+        elif not problem.is_explicit and not problem.is_linear:
+            reason = "nonlinear equations that are not of the form u_t = ..."
+        if reason:
             raise UnsupportedError(
                 f"the subspace closure does not take {reason}; use --closure manifold for small "
                 "amplitudes, or --closure gradient for large ones"
@@ -95,7 +96,8 @@ class SubspaceClosure(Closure):
                     f"are linear and free of small parameters and derivatives in space; {advice}"
                 )
         if not self.modes.split.is_projection:
-            advice += f", or check {problem.section.advice}" * bool(problem.section.advice)
+            if problem.section.advice:
+                advice += f", or check {problem.section.advice}"
             raise UnsupportedError(
                 "[slow]: the amplitudes are not left eigenvectors of L_0, as the subspace closure "
                 f"needs; {advice}"
@@ -121,13 +123,13 @@ def nonlinear_part(modes: Modes, order: int, degree: int | None) -> dict[str, Ta
     def slaved(field: str, p: Index) -> Table:
         return vectors.form(modes.problem.fields.index(field), names, p)
 
-    def size(factors: list[Jet]) -> int:
-        counts = {jet: factors.count(jet) for jet in factors}
+    def size(monomial: Monomial) -> int:
+        counts = Counter(jets_in(monomial))
         return prod(comb(len(slaved(j.name, j.counts)) + e - 1, e) for j, e in counts.items())
 
     forcing = projected(modes, problem.expansion(degree, order, total=False).nonlinear)
     terms = [(name, term) for name, table in forcing.items() for term in table.items()]
-    total = sum(size(list(jets_in(monomial))) for _, (monomial, _) in terms)
+    total = sum(size(monomial) for _, (monomial, _) in terms)
     limits.enforce(total, limits.RESULT_TERMS, "the number of nonlinear terms at this order")
     found: dict[str, list[Table]] = {name: [] for name in names}
     for name, term in steps("nonlinear terms", terms):

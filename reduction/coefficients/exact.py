@@ -99,9 +99,8 @@ def _turn_of_pi(symbols: Symbols, share: Fraction) -> Rational:
         raise UnsupportedError(
             f"the sine and cosine of {share}*pi are not supported; only multiples of pi/4 and pi/6"
         )
-    cosine, sine = (
-        call(symbols, "sqrt", symbols.field(_COSINES[int(k)])) for k in (twelfths, 6 - twelfths)
-    )
+    cosine = call(symbols, "sqrt", symbols.field(_COSINES[int(twelfths)]))
+    sine = call(symbols, "sqrt", symbols.field(_COSINES[int(6 - twelfths)]))
     return (cosine + symbols.field.I * sine) * symbols.field.I ** (quarters % 4)
 
 

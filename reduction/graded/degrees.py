@@ -15,6 +15,9 @@ from reduction.modes.theory import Modes
 _MANY_FIELDS = 200
 """Past this, fields that L_0 links are taken to force one another, with no test."""
 
+_SPARE_PASSES = 3
+"""Beyond one pass for each field: one to start, one through G, and one to see no change."""
+
 _Tops = dict[int, int]
 """The highest degree at each order where there are any terms."""
 
@@ -38,13 +41,14 @@ def degree_bounds(modes: Modes, order: int) -> list[int] | None:
     G: _Tops = {}
     for n in range(order + 1):
         # Degrees that still rise after passing through every unknown will rise for ever.
-        for _ in range(len(H) + 3):
+        for _ in range(len(H) + _SPARE_PASSES):
             before = [top.get(n) for top in (G, *H.values())]
             driven = [max((_top(m, H, n) for m in row), default=0) for row in rows]
             drift = [_drift(top, G, n) for top in H.values()] + [0] * (len(rows) - len(H))
             known = list(map(max, driven, drift))
             most = max(known)
-            _raise(G, n, [(driven if split.is_projection else known)[i] for i in drives])
+            forcing = driven if split.is_projection else known
+            _raise(G, n, [forcing[i] for i in drives])
             for top, sources in zip(H.values(), feeds, strict=True):
                 _raise(top, n, [most] if len(sources) == len(rows) else [known[i] for i in sources])
             if before == [top.get(n) for top in (G, *H.values())]:
@@ -92,12 +96,15 @@ def _couplings(modes: Modes) -> tuple[list[list[int]], list[int]]:
     if len(every) > _MANY_FIELDS and all(len(rows) == len(every) for rows in reach):
         return [every for _ in every], drives
     response = Matrix.identity(problem.field, len(every)) - V @ split.centre.coordinates.matrix()
-    feeds = [set[int]() for _ in every]
+    feeds: list[set[int]] = [set() for _ in every]
     bounds = [set().union(*(response.sparse[i] for i in rows)) for rows in reach]
     for _ in range(len(every) - V.shape[1]):
         for found, row in zip(feeds, response.sparse, strict=True):
             found.update(row)
-        if feeds == bounds or not (response := L @ response):
+        if feeds == bounds:
+            break
+        response = L @ response
+        if not response:
             break
     return list(map(sorted, feeds)), drives
 

@@ -28,8 +28,8 @@ class Flow:
     """The flow of the variables `names`, with the matrix `rates`."""
 
     def __init__(self, space: Space, names: Sequence[str], rates: Matrix[Rational]) -> None:
-        self._space, self._names, self._rates, self._field = space, list(names), rates, rates.parent
-        self._links = links(rates)
+        self._space, self._names, self._field = space, list(names), rates.parent
+        self._rates, self._links = rates, links(rates)
 
     def _derivative(self, monomial: Monomial, rates: Matrix[Rational]) -> Table:
         field, jet = self._field, self._space.jet
@@ -62,4 +62,5 @@ class Flow:
 def described(monomial: Monomial) -> str:
     """A forcing term, for a message."""
     plain = tuple(factor for factor in monomial if factor[0] != SMALL and factor[0].name)
-    return f"the term {spell(plain)}" + " times small parameters" * (SMALL in dict(monomial))
+    small = " times small parameters" if SMALL in dict(monomial) else ""
+    return f"the term {spell(plain)}{small}"

@@ -20,7 +20,7 @@ class Grade(NamedTuple):
     def less(self, other: Grade) -> Grade | None:
         """The grade of a quotient, if there are any terms of it."""
         order, degree, small = self[0] - other[0], self[1] - other[1], self[2] - other[2]
-        return _grade(order, degree, small) if order >= 0 <= small <= degree else None
+        return _grade(order, degree, small) if order >= 0 and 0 <= small <= degree else None
 
     @property
     def weight(self) -> int:

@@ -67,8 +67,9 @@ class Graph(Interpreter[Stream]):
     def _sum(self, terms: Iterable[tuple[Rational, Stream]]) -> Stream:
         flat: list[tuple[Rational, Stream]] = []
         for c, stream in terms:
-            scale, plain = self._unscaled(stream)
-            flat += [(c * scale, plain)] * bool(c)
+            if c:
+                scale, plain = self._unscaled(stream)
+                flat.append((c * scale, plain))
         if len(flat) == 1 and flat[0][0] == 1:
             return flat[0][1]
         key = (part for term in flat for part in term)
@@ -92,7 +93,8 @@ class Graph(Interpreter[Stream]):
             result = self._one
             for bit in f"{number.numerator:b}":
                 result = self._product(result, result)
-                result = self._product(result, base) if bit == "1" else result
+                if bit == "1":
+                    result = self._product(result, base)
             return result
         value = exact.power(self.problem.symbols, base[BASE].constant, exponent)
         if self._unscaled(base)[1] is self._one:
@@ -160,7 +162,8 @@ class Graph(Interpreter[Stream]):
             higher = (functions.derived(call, name) for name in functions.fields(call.name))
             return [self._function(other, arguments) for other in higher]
 
-        if not (base := self.jets.function(call)):
+        base = self.jets.function(call)
+        if not base:
             return self._sum([])
         return self._once(lambda: Function(self.agenda, arguments, base, slopes), call, *arguments)
 
@@ -180,9 +183,8 @@ class Graph(Interpreter[Stream]):
 
     def on_product(self, node: Node, *factors: Stream) -> Stream:
         pairs = zip(factors, node.data, strict=True)
-        return reduce(
-            self._product, (self._power(f, -self.field.one) if over else f for f, over in pairs)
-        )
+        raised = (self._power(f, -self.field.one) if divides else f for f, divides in pairs)
+        return reduce(self._product, raised)
 
     def on_power(self, node: Node, base: Stream, exponent: Stream) -> Stream:
         return self._power(base, exponent[BASE].constant)

@@ -7,7 +7,7 @@ modes whose carrier it is. Without carriers there is one harmonic, and it can dr
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from multinom import Matrix, Multinomial, Rational, Table
@@ -45,16 +45,14 @@ class Homological:
     """
 
     def __init__(self, modes: Modes, jets: JetRing, solver: LinearSolve) -> None:
-        self._modes, self._ring, problem = modes, jets.ring, modes.problem
+        problem = modes.problem
+        self._modes, self._ring = modes, jets.ring
         self._time, self._solver = problem.harmonics, solver
         self.carriers = modes.split.carriers or [problem.field.one] * len(modes.names)
         self._harmonics = [self._time.of(carrier) for carrier in self.carriers]
         A = modes.split.centre.rates
-        self.rates = Matrix.build(
-            problem.field,
-            *A.shape,
-            lambda a, b: A[a, b] - self._rate(self._harmonics[a]) * (a == b),
-        )
+        diagonal = ({a: self._rate(harmonic)} for a, harmonic in enumerate(self._harmonics))
+        self.rates = A - Matrix.scattered(problem.field, diagonal, A.shape[0])
         """The linear flow of the amplitudes: A_0, less the frequencies of their carriers."""
         self._flow = Flow(problem.space, modes.names, self.rates)
 
@@ -77,47 +75,47 @@ class Homological:
                 members,
             )
             wave = self._time.carrier(harmonic)
-            for part in self._solutions(forcing):
-                divisors |= part.divisors
-                for found, value in zip(H, part.H, strict=True):
-                    found.append(value * wave if any(harmonic) else value)
-                for a, value in zip(members, part.G, strict=True):
-                    G[a].append(value)
-        whole = ([v[0] if len(v) == 1 else ring.sum(v) for v in side] for side in (H, G))
-        return SolvedGrade(next(whole), next(whole), frozenset(divisors))
+            part = self._solve_harmonic(forcing)
+            divisors |= part.divisors
+            for found, value in zip(H, part.H, strict=True):
+                found.append(value * wave if any(harmonic) else value)
+            for a, value in zip(members, part.G, strict=True):
+                G[a].append(value)
 
-    def _solutions(self, forcing: _Forcing) -> Iterator[SolvedGrade]:
-        if not self.rates:
-            solver = self._solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
-            try:
-                H, G, divisors = solver.solve(self._ring, [forcing.rows], [forcing.offsets])
-            except Unsolvable:
-                pass  # Solving block by block finds the term to blame.
-            else:
-                if not solver.is_unique and not self._modes.split.carriers:
-                    raise SpectrumError(NOT_UNIQUE)
-                yield SolvedGrade(H().T.rows[0], G.T.rows[0], divisors)
-                return
-        yield self._by_blocks(forcing)
+        def total(terms: list[Multinomial]) -> Multinomial:
+            return terms[0] if len(terms) == 1 else ring.sum(terms)
+
+        return SolvedGrade(list(map(total, H)), list(map(total, G)), frozenset(divisors))
+
+    def _solve_harmonic(self, forcing: _Forcing) -> SolvedGrade:
+        if self.rates:
+            return self._by_blocks(forcing)
+        solver = self._solver(Matrix(self._ring.field, [[forcing.rate]]), forcing.members)
+        try:
+            H, G, divisors = solver.solve(self._ring, [forcing.rows], [forcing.offsets])
+        except Unsolvable:
+            return self._by_blocks(forcing)  # This finds the term to blame.
+        if not solver.is_unique and not self._modes.split.carriers:
+            raise SpectrumError(NOT_UNIQUE)
+        return SolvedGrade(H().T.rows[0], G.T.rows[0], divisors)
 
     def _by_blocks(self, forcing: _Forcing) -> SolvedGrade:
         field = self._ring.field
-        known, offsets = (
-            [value.table() for value in side] for side in (forcing.rows, forcing.offsets)
-        )
+        known = [value.table() for value in forcing.rows]
+        offsets = [value.table() for value in forcing.offsets]
         H: list[list[Table]] = [[] for _ in self._modes.problem.fields]
         G: list[list[Table]] = [[] for _ in forcing.members]
         divisors: set[Rational] = set()
         for block, C in self._flow.blocks([*known, *offsets]):
             C += Matrix.identity(field, len(block)) * forcing.rate
-            columns = (
-                [[row.coefficient(m) for row in side] for m in block] for side in (known, offsets)
-            )
+            R = [[row.coefficient(m) for row in known] for m in block]
+            R_Z = [[row.coefficient(m) for row in offsets] for m in block]
             try:
-                solution = self._solver(C, forcing.members).solve(field, *columns)
+                solution = self._solver(C, forcing.members).solve(field, R, R_Z)
             except Unsolvable as failure:
                 forced = [m for m in (block[failure.column], *block) if any(m in r for r in known)]
-                raise self._blocked(described([*forced, *block][0]), C, failure) from None
+                culprit = forced[0] if forced else block[0]
+                raise self._blocked(described(culprit), C, failure) from None
             divisors |= solution.divisors
             for side, matrix in ((H, solution.X()), (G, solution.G)):
                 for tables, row in zip(side, matrix, strict=True):

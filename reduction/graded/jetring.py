@@ -28,7 +28,9 @@ class JetRing:
         self.order, self.names = order, list(names)
         self.unit = Grade(0, problem.base.amplitude_degree, 0)
         jets = list(filter(problem.base.is_variable, self.space.all_jets(self.names, order)))
-        slow = problem.functions.jets(order) + [PACE] * ("coordinate" in problem.parsed.uses)
+        slow = problem.functions.jets(order)
+        if "coordinate" in problem.parsed.uses:
+            slow.append(PACE)
         limits.enforce(len(slow), limits.PACKED_JETS, "the number of derivatives of the functions")
         weights = [(0, 1, 1), *((jet.order, self.unit.degree, 0) for jet in jets)]
         weights += [(jet.order, 0, 0) for jet in slow]
@@ -69,8 +71,10 @@ class JetRing:
         return found + self._by_amplitudes(value)
 
     def _by_amplitudes(self, value: Multinomial) -> list[tuple[Jet, Multinomial]]:
-        names = self.problem.base.amplitudes if value else ()
-        return [(self.space.jet(name), slope) for name in names if (slope := self._by(value, name))]
+        if not value:
+            return []
+        slopes = ((name, self._by(value, name)) for name in self.problem.base.amplitudes)
+        return [(self.space.jet(name), slope) for name, slope in slopes if slope]
 
     def _by(self, value: Multinomial, symbol: str) -> Multinomial:
         """The derivative by a symbol of the coefficient field."""
@@ -83,8 +87,9 @@ class JetRing:
         return self.ring.dot(pairs)
 
     def _function_jets(self, value: Multinomial) -> list[FunctionJet]:
-        atoms = value.variables() if self.problem.varies_slowly else ()
-        return [atom for atom in atoms if isinstance(atom, FunctionJet) and atom != PACE]
+        if not self.problem.varies_slowly:
+            return []
+        return [v for v in value.variables() if isinstance(v, FunctionJet) and v != PACE]
 
     def _reach(self, names: frozenset[str]) -> frozenset[str]:
         """These symbols, with all that they depend on."""
@@ -106,12 +111,14 @@ class JetRing:
                 yield self._by(value, name), self.function(functions.derived(call, coordinate))
             elif name == coordinate and name not in self.problem.parameters:
                 yield self._by(value, name), self.ring.gen(PACE)
-        for jet in (jet for jet in jets if coordinate in functions.signatures[jet.name]):
-            higher = functions.derived(Call(jet.name, jet.by), coordinate)
-            yield value.derivative(jet), self.function(higher)
+        for jet in jets:
+            if coordinate in functions.signatures[jet.name]:
+                higher = functions.derived(Call(jet.name, jet.by), coordinate)
+                yield value.derivative(jet), self.function(higher)
 
     def carrier_derivative(self, value: Multinomial) -> Iterator[Pair]:
         """The products that sum to the time derivative through the symbols exp(I*w*t)."""
         field = self.ring.field
-        for name, frequency in self.problem.symbols.waves.items() if value else ():
-            yield value.derivative(name), self.ring(field.I * frequency * field(name))
+        if value:
+            for name, frequency in self.problem.symbols.waves.items():
+                yield value.derivative(name), self.ring(field.I * frequency * field(name))

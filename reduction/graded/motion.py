@@ -16,14 +16,14 @@ class Motion:
     """`parts` has the nonzero grades of G, each with an entry for every amplitude."""
 
     def __init__(self, jets: JetRing) -> None:
-        self.jets, self._names = jets, jets.names
+        self.jets = jets
         self.parts: dict[Grade, Sequence[Multinomial]] = {}
         self.rate = cache(self._rate)
 
     def _rate(self, jet: Jet, grade: Grade) -> Multinomial:
         """The time derivative of a jet that is due to one grade of G."""
         if not jet.order:
-            return self.parts[grade][self._names.index(jet.name)]
+            return self.parts[grade][self.jets.names.index(jet.name)]
         lower, unit = self.jets.space.step_down(jet.counts)
         return self.jets.along(self.rate(self.jets.space.jet(jet.name, lower), grade), unit)
 
@@ -40,7 +40,8 @@ class Rate(Stream):
         jets = self._motion.jets
         causes = [cause for cause in self._motion.parts if cause not in (jets.unit, grade)]
         pairs = self._pairs(grade, causes)
-        if jets.problem.varies_slowly and (source := grade.less(DERIVATIVE)):
+        source = grade.less(DERIVATIVE)
+        if jets.problem.varies_slowly and source is not None:
             pairs += jets.explicit(self._operand[source], "t")
         return self.ring.dot(pairs)
 

@@ -21,7 +21,7 @@ from reduction.graded.homological import Homological, SolvedGrade
 from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
 from reduction.graded.streams import Agenda, Given, Stream
-from reduction.jets import conjugate_of, jets_in
+from reduction.jets import conjugate_of, jets_of
 from reduction.modes.solver import LinearSolve
 from reduction.modes.theory import Modes
 from reduction.problem.base_state import Leading
@@ -67,8 +67,7 @@ class Manifold:
 
     def _offset(self, form: Table) -> Stream:
         """An amplitude's definition. A plain one gets nothing from the lower grades."""
-        is_timed = any(jet.time for monomial in form for jet in jets_in(monomial))
-        if is_timed or self.problem.section.moving:
+        if any(jet.time for jet in jets_of(form)) or self.problem.section.moving:
             return self._graph.evaluate(self.problem.amplitude_tree(form))
         return Stream(self._agenda)
 

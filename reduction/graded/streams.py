@@ -48,7 +48,10 @@ class Stream(dict[Grade, Multinomial]):
             self._inner[grade] = inner
             self.agenda.provisional.append(self)
         outer = self.outer(grade)
-        self[grade] = part = inner + outer if inner and outer else inner or outer
+        part = inner if inner else outer
+        if inner and outer:
+            part = inner + outer
+        self[grade] = part
         return part
 
     def inner(self, grade: Grade) -> Multinomial:
@@ -74,7 +77,7 @@ class Given(Stream):
 
 
 class Lagged(Given):
-    """The same, where `find` needs only lower grades of the operands."""
+    """A series whose parts `find` gives from lower grades of the operands alone."""
 
     inner, outer = Given.outer, Stream.outer
 
@@ -89,8 +92,10 @@ class Combination(Stream):
         self._scaled = [(self.ring(c), stream) for c, stream in terms if c not in (1, -1)]
 
     def outer(self, grade: Grade) -> Multinomial:
-        parts = [part if plus else -part for plus, stream in self._added if (part := stream[grade])]
-        if scaled := [(c, part) for c, stream in self._scaled if (part := stream[grade])]:
+        added = ((plus, stream[grade]) for plus, stream in self._added)
+        parts = [part if plus else -part for plus, part in added if part]
+        scaled = [(c, stream[grade]) for c, stream in self._scaled if stream[grade]]
+        if scaled:
             parts.append(self.ring.dot(scaled))
         return parts[0] if len(parts) == 1 else self.ring.sum(parts)
 
@@ -101,10 +106,10 @@ def _convolution(a: Stream, b: Stream, grade: Grade) -> Iterator[tuple[Grade, Pa
     The heavier part of a pair is asked for only if the lighter one is not zero.
     """
     for low, high in halves(grade):
-        if (part := a[low]).grades and (other := b[high]).grades:
-            yield low, (part, other)
-        if (part := b[low]).grades and (other := a[high]).grades and low != high:
-            yield high, (other, part)
+        if a[low].grades and b[high].grades:
+            yield low, (a[low], b[high])
+        if b[low].grades and a[high].grades and low != high:
+            yield high, (a[high], b[low])
 
 
 class Product(Stream):
@@ -118,7 +123,8 @@ class Product(Stream):
         if self._a is not self._b:
             return self.ring.dot([pair for _, pair in _convolution(self._a, self._b, grade)])
         # In a square each product of two different parts comes twice.
-        a, pairs = self._a, [(low, high) for low, high in halves(grade) if self._a[low].grades]
+        a = self._a
+        pairs = [(low, high) for low, high in halves(grade) if a[low].grades]
         twice = self.ring.dot([(a[low], a[high]) for low, high in pairs if low != high]) * 2
         return twice + self.ring.dot([(a[low], a[low]) for low, high in pairs if low == high])
 
@@ -154,22 +160,22 @@ class Function(Stream):
         return list(zip(self._arguments, self._find_slopes(), strict=True))
 
     def inner(self, grade: Grade) -> Multinomial:
-        if (weight := grade.weight - self._first.weight) <= 0:
+        weight = grade.weight - self._first.weight
+        if weight <= 0:
             return self.ring.zero
-        return self.ring.dot(
-            [
-                (part * Fraction(own.weight, weight), other)
-                for argument, slope in self._chain
-                for own, (part, other) in _convolution(argument, slope, grade)
-            ]
-        )
+        pairs = [
+            (part * Fraction(own.weight, weight), other)
+            for argument, slope in self._chain
+            for own, (part, other) in _convolution(argument, slope, grade)
+        ]
+        return self.ring.dot(pairs)
 
     def outer(self, grade: Grade) -> Multinomial:
         return self.ring.dot([(argument[grade], slope[BASE]) for argument, slope in self._chain])
 
 
 class Raised(Stream):
-    """y = a^exponent, from its value at the base and the same rule: a y' = exponent × y a'."""
+    """y = a^exponent, from its value at the base and the rule  a y' = exponent × y a'."""
 
     def __init__(self, agenda: Agenda, a: Stream, exponent: Rational, base: Rational) -> None:
         super().__init__(agenda, a)
@@ -204,13 +210,18 @@ class AtEnd(Stream):
         self._slope, self._powers = slope, [displacement]
 
     def outer(self, grade: Grade) -> Multinomial:
-        powers, pairs = self._powers, [(self.ring.one, self._slope(0)[grade])]
+        powers = self._powers
+        pairs = [(self.ring.one, self._slope(0)[grade])]
+        if grade == BASE:
+            return self.ring.dot(pairs)
         while len(powers) < grade.weight:
             powers.append(Product(self.agenda, powers[-1], powers[0]))
         shares = {*halves(grade), *((b, a) for a, b in halves(grade)), (grade, BASE)}
-        for own, rest in sorted(shares) if grade != BASE else ():
+        for own, rest in sorted(shares):
             has_moved = powers[0][own] or any(powers[0].values())
-            for k, power in enumerate(powers[: own.weight] if has_moved else (), 1):
+            if not has_moved:
+                continue
+            for k, power in enumerate(powers[: own.weight], 1):
                 if part := power[own]:
                     pairs.append((part, self._slope(k)[rest] * Fraction(1, factorial(k))))
         return self.ring.dot(pairs)

@@ -9,13 +9,7 @@ from flint import arb
 from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
 from reduction.modes.split import Split
-from reduction.spectrum import (
-    Values,
-    holds_root,
-    is_costly,
-    is_numeric,
-    real_parts,
-)
+from reduction.spectrum import Values, holds_root, is_costly, is_numeric, real_parts
 
 
 class SpectralGap(NamedTuple):
@@ -56,7 +50,7 @@ def spectral_gap(split: Split, values: Values, quickly: bool = False) -> Spectra
     except ModelError as error:
         raise ZeroDivisionError(str(error)) from None
     except ValueError:  # A root has values for only some of its parameters.
-        return SpectralGap(arb(0), None, False, False)
+        return SpectralGap(arb(0), None, hopeless=False, is_complete=False)
     fast = [block for block in blocks if block.shape[0] and not holds_root(block)]
     fast = [block.take(part, part) for block in fast for part in block.blocks()]
     costly = [block for block in fast if quickly and is_costly(block)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import count
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -30,17 +31,18 @@ def by_rate(problem: Problem) -> dict[str, Table]:
             groups.setdefault(mode, {})[name] = component
     forms = dict(problem.slow)
     for (rate, harmonic), wanted in groups.items():
-        modes, where = Harmonic(problem, harmonic), f"[slow] {', '.join(wanted)}"
+        modes = Harmonic(problem, harmonic)
+        where = f"[slow] {', '.join(wanted)}"
         within = problem.section.harmonic_phrase(harmonic)
-        count = modes.multiplicity(rate)
-        if not count:
+        multiplicity = modes.multiplicity(rate)
+        if not multiplicity:
             raise SpectrumError(
                 f"{where}: {rate} is not an eigenvalue of L_0{within}{problem.section.searched}; "
                 f"the eigenvalues are {modes.spectrum}"
             )
-        if count != len(wanted):
+        if multiplicity != len(wanted):
             raise SpectrumError(
-                f"{where}: L_0 has {count} mode(s) of rate {rate}{within}; give each one "
+                f"{where}: L_0 has {multiplicity} mode(s) of rate {rate}{within}; give each one "
                 "amplitude, with a field of its own"
             )
         components = modes.components(rate, list(wanted.values()))
@@ -62,43 +64,42 @@ def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode,
 
 def centre_modes(problem: Problem) -> dict[str, Table]:
     """An amplitude for each centre mode, or for each conjugate pair of a real system."""
-    section, found = problem.section, dict[_Mode, list[Table]]()
+    section = problem.section
+    found: dict[_Mode, list[Table]] = {}
     for harmonic in section.harmonics():
         modes = Harmonic(problem, harmonic)
         for rate in modes.centre_rates():
             section.check_centre_harmonic(harmonic)
             if not (problem.is_real and _Mode(rate.conjugate(), negated(harmonic)) in found):
-                components = modes.components(rate, [None] * modes.multiplicity(rate))
-                found[_Mode(rate, harmonic)] = modes.forms(rate, components)
+                found[_Mode(rate, harmonic)] = modes.forms(rate, modes.first_components(rate))
     if not found:
         raise SpectrumError(
             "there is no centre mode: L_0 has no eigenvalue with zero real "
             f"part{section.searched}; pick modes by their rates in [slow], or list a weak rate in "
             "[small]"
         )
-    still = [
-        f for mode, forms in found.items() if not any((mode.rate, *mode.harmonic)) for f in forms
-    ]
+    uniform_and_steady = _Mode(problem.field.zero, section.constant)
+    still = found.pop(uniform_and_steady, [])
     amplitudes = named(problem, still)
     taken = {name.partition("_")[0] for name in (*problem.definition.declared, *amplitudes, "I")}
-    letters = (
-        f"{c}{i or ''}"
-        for i in range(len(found) * len(problem.fields) + 2)
-        for c in ascii_uppercase
-    )
+    suffixes = (str(i) if i else "" for i in count())
+    letters = (letter + suffix for suffix in suffixes for letter in ascii_uppercase)
     fresh = (name for name in letters if name not in taken)
-    return amplitudes | {
-        next(fresh): f for forms in found.values() for f in forms if f not in still
-    }
+    others = (form for forms in found.values() for form in forms if form not in still)
+    return amplitudes | {next(fresh): form for form in others}
 
 
 def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str, Table]:
     """For a real system, add the conjugate of each amplitude that the others do not span."""
+    if not problem.is_real:
+        return dict(amplitudes)
     span, added = Elimination(problem.field), {}
     for name, form in amplitudes.items():
         span.add(name, form)
-    for name, form in amplitudes.items() if problem.is_real else ():
-        if span.solve(mirrored := conjugate_form(problem, form))[1]:
+    for name, form in amplitudes.items():
+        mirrored = conjugate_form(problem, form)
+        _, leftover = span.solve(mirrored)
+        if leftover:
             span.add(conjugate_name(name), mirrored)
             added[conjugate_name(name)] = mirrored
     return amplitudes | added

@@ -31,29 +31,21 @@ class Harmonic:
         """How many modes have this eigenvalue."""
         return len(self.subspace.basis) - self._shifted(rate).rank()
 
-    def _reading(self, component: Component) -> Table:
-        """The form that reads a component's share of this harmonic."""
-        section, form = self.problem.section, self._operator.variable(component)
-        if component.is_uniform:
-            return form
-        return section.reading(form * section.basis(negated(self.harmonic)))
+    def first_components(self, rate: Rational) -> list[Component]:
+        """The first components that tell all the modes of one rate apart."""
+        return self.components(rate, [None] * self.multiplicity(rate))
 
     def components(self, rate: Rational, wanted: Sequence[Component | None]) -> list[Component]:
         """`wanted`, with the first component that tells one more mode apart for each None."""
-        V, found = (
-            self._shifted(rate).null_space(),
-            [component for component in wanted if component],
-        )
+        V = self._shifted(rate).null_space()
+        found = [component for component in wanted if component]
         spare: list[Component] = []
         for component in self._operator.components:
             trial = [*found, *spare, component]
             if len(trial) <= len(wanted) and self._readings(trial, V).rank() == len(trial):
                 spare.append(component)
         if len(found) + len(spare) < len(wanted) or self._readings(found, V).rank() < len(found):
-            names = (
-                ", ".join(str(self._operator.variable(component)) for component in found)
-                or "any mean"
-            )
+            names = ", ".join(str(self._operator.variable(own)) for own in found) or "any mean"
             raise SpectrumError(
                 f"[slow]: the modes of rate {rate} cannot be scaled by {names}, which is zero in "
                 "them or does not tell them apart; choose another field"
@@ -61,7 +53,8 @@ class Harmonic:
         return [component or spare.pop(0) for component in wanted]
 
     def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:
-        return self._operator.forms(map(self._reading, components)).on(self.subspace.basis) @ V
+        forms = (self._operator.reading(own, negated(self.harmonic)) for own in components)
+        return self._operator.forms(forms).on(self.subspace.basis) @ V
 
     def forms(self, rate: Rational, components: Sequence[Component]) -> list[Table]:
         """The left eigenvectors, for modes that are each 1 in one component and 0 in the rest."""
@@ -73,7 +66,7 @@ class Harmonic:
 
     def entry(self, rate: Rational) -> str:
         """How [slow] would pick the first mode of this rate."""
-        component = self.components(rate, [None] * self.multiplicity(rate))[0]
+        component = self.first_components(rate)[0]
         keys = f'rate = "{rate}", field = "{self._operator.variable(component)}"'.replace("**", "^")
         keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
@@ -83,8 +76,10 @@ class Harmonic:
         """The eigenvalues, in words."""
         found = self.eigenvalues(self.subspace.matrix)
         rest = len(self.subspace.basis) - sum(map(self.multiplicity, found))
-        others = [f"{rest} that have no closed form here"] * bool(rest)
-        return ", ".join([*map(str, found), *others]).replace("**", "^")
+        words = list(map(str, found))
+        if rest:
+            words.append(f"{rest} that have no closed form here")
+        return ", ".join(words).replace("**", "^")
 
     def centre_rates(self) -> list[Rational]:
         """The eigenvalues with zero real part."""
@@ -99,15 +94,15 @@ class Harmonic:
         return found
 
     def eigenvalues(self, matrix: Matrix[Rational]) -> list[Rational]:
-        """Those eigenvalues of T, or of a part of it, that solve a linear or quadratic equation."""
-        found = (
-            root for block in matrix.blocks() for root in self._roots(matrix.take(block, block))
-        )
+        """The eigenvalues of T, or of a part of it, that solve a linear or quadratic equation."""
+        blocks = (matrix.take(block, block) for block in matrix.blocks())
+        found = (root for block in blocks for root in self._roots(block))
         return [rate for rate in dict.fromkeys(found) if self.multiplicity(rate)]
 
     def _roots(self, block: Matrix[Rational]) -> Iterator[Rational]:
         whole = block.characteristic()
-        for factor in [whole] if len(whole) <= 3 else (f for f, _ in real_factors(whole)):
+        factors = [whole] if block.shape[0] <= 2 else [f for f, _ in real_factors(whole)]
+        for factor in factors:
             if len(factor) == 2:
                 yield -factor[0]
             elif len(factor) == 3:

@@ -20,7 +20,11 @@ from reduction.progress import steps
 from reduction.sections.linear import Linear, Operator, Probe
 
 _PLAIN_ORDERS = 4
+"""The orders that are found in κ alone, to see whether writing κ·κ as Q would shorten them."""
+_WORTHWHILE_SHARE = Fraction(3, 4)
+"""Q is used if it leaves less than this share of their terms."""
 _TERMS_PER_ORDER = 50
+"""One order of the recurrence at a point costs about as much as this many terms of A(κ)."""
 _AHEAD = 2
 """Shifts are expanded this much further than asked, as the error statement looks there next."""
 
@@ -63,11 +67,11 @@ class ModeSeries:
         """The generalised eigenvector Ṽ^n(ξ) = Σ V_(n−k) ξ^k/k! of (28), by Lemma 5."""
         index = self._space.index(n, self.vectors.order)
         ring = self._space.series_ring(self.vectors.ring.field, "xi")
-        below = {
-            k: self.vectors[rest] * Fraction(1, index_factorial(k))
-            for k in self._space.indices(sum(index))
-            if (rest := _difference(index, k)) is not None
-        }
+        below = {}
+        for k in self._space.indices(sum(index)):
+            rest = _difference(index, k)
+            if rest is not None:
+                below[k] = self.vectors[rest] * Fraction(1, index_factorial(k))
 
         def entry(i: int, j: int) -> Multinomial:
             return ring.from_coefficients({k: matrix[i, j] for k, matrix in below.items()})
@@ -145,7 +149,8 @@ class Recurrence:
         """The modes to `order`."""
         if missing := [n for n in range(order + 1) if n not in self._orders]:
             symbols = self._symbols_to(order)
-            for n in steps(self._stage, missing) if self._stage else missing:
+            todo = steps(self._stage, missing) if self._stage else missing
+            for n in todo:
                 self._orders[n] = self._next(n, symbols)
         vectors, rates, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
         series = Series(self._space, vectors), Series(self._space, rates)
@@ -164,7 +169,8 @@ class Recurrence:
         The last V_n can have another only if its forcing has, and is otherwise left unsummed.
         """
         orders, poles = [self._orders[n] for n in range(order + 1)], self._problem.divisors
-        parts = [*(found.A for found in orders), *(found.V for found in orders[: order or 1])]
+        summed = orders[:-1] if order else orders
+        parts = [*(found.A for found in orders), *(found.V for found in summed)]
         known = {factor for found in orders for factor in found.divisors}
         known.update(poles([r for part in parts for r in part.reciprocals]))
         if not known.issuperset(poles(list(orders[-1].forcing))):
@@ -182,8 +188,9 @@ class Recurrence:
         def parts(probe: Probe, terms: dict[Index, Rational]) -> Iterator[_Term]:
             by_degree: dict[int, list[tuple[Index, Rational]]] = {}
             for k, c in terms.items():
-                on_line = self._direction and ((sum(k),), c * prod(map(pow, self._direction, k)))
-                by_degree.setdefault(sum(k), []).append(on_line or (k, c))
+                if self._direction:
+                    k, c = (sum(k),), c * prod(map(pow, self._direction, k))
+                by_degree.setdefault(sum(k), []).append((k, c))
             return (_Term(probe, n, packed(tuple(own))) for n, own in by_degree.items() if n)
 
         packed = cache(self._shorthand.packed)
@@ -192,12 +199,13 @@ class Recurrence:
     @cached_property
     def _is_isotropic(self) -> bool:
         """Whether writing κ·κ as Q would have made the first orders much shorter."""
+        if len(self._space.names) < 2:
+            return False
         last = (self._orders[_PLAIN_ORDERS - 1], self._orders[_PLAIN_ORDERS])
         parts = (part for order in last for part in (order.V, order.A))
         entries = [entry for part in parts for row in part.packed for entry in row]
-        return len(self._space.names) > 1 and 4 * sum(
-            self._shorthand.reduced(e).size for e in entries
-        ) < 3 * sum(e.size for e in entries)
+        short = sum(self._shorthand.reduced(entry).size for entry in entries)
+        return short < _WORTHWHILE_SHARE * sum(entry.size for entry in entries)
 
     @cached_property
     def _shortened(self) -> list[_Order]:
@@ -211,11 +219,13 @@ class Recurrence:
 
     def _driven(self, n: int, terms: list[_Term], column: int) -> list[_Pair]:
         """The products that sum to one entry of Σ L_k V_(n−k), for these `terms` of its row."""
-        return [
-            (part, self._at_rest.read(probe, row[column]))
-            for probe, k, part in terms
-            if k <= n and column in (row := self._orders[n - k].V.packed.sparse[probe.field])
-        ]
+        pairs = []
+        for probe, k, part in terms:
+            if k <= n:
+                row = self._orders[n - k].V.packed.sparse[probe.field]
+                if column in row:
+                    pairs.append((part, self._at_rest.read(probe, row[column])))
+        return pairs
 
     def projected_rates(self, n: int) -> Matrix[Multinomial]:
         """A_n = Z Σ L_k V_(n−k), packed, if Z holds left eigenvectors of a finite system.
@@ -238,7 +248,8 @@ class Recurrence:
             return self._solver.solve(self._ring, columns)
         scale = lcm(*(entry.scale for column in columns for entry in column))
         cleared = [[entry * scale for entry in column] for column in columns]
-        (X, G, divisors), back = self._solver.solve(self._ring, cleared), Fraction(1, scale)
+        X, G, divisors = self._solver.solve(self._ring, cleared)
+        back = Fraction(1, scale)
         return Solution(lambda: X() * back, G * back, divisors)
 
     def _next(self, n: int, symbols: _Symbols) -> _Order:
@@ -266,9 +277,8 @@ class Recurrence:
                 columns = [list(map(self._shorthand.reduced, column)) for column in columns]
             solution = self._solved(columns)
         except Unsolvable:
-            raise self._problem.section.unsolvable(
-                self._problem.operator(0), f"the linear terms of order {n}"
-            ) from None
+            terms = f"the linear terms of order {n}"
+            raise self._problem.section.unsolvable(self._problem.operator(0), terms) from None
         if not self._solver.is_unique:
             raise SpectrumError(NOT_UNIQUE)
         forcing = [r for column in columns for entry in column for r in entry.reciprocals]

@@ -12,7 +12,8 @@ from reduction.errors import SlowPDEError
 from reduction.modes.recurrence import Recurrence
 from reduction.modes.split import Split, Subspace
 
-_PRIME = 1009
+_BASE, _PRIME = 11, 1009
+"""Powers of a primitive root modulo a prime are short, distinct and unlikely to be special."""
 
 
 class Sampled:
@@ -24,7 +25,7 @@ class Sampled:
     @cached_property
     def _recurrence(self) -> Recurrence:
         problem, centre = self._problem, self._centre
-        point = {name: pow(11, i + 3, _PRIME) for i, name in enumerate(problem.field.parameters)}
+        point = {name: pow(_BASE, i + 3, _PRIME) for i, name in enumerate(problem.field.parameters)}
         at = problem.field.substitution(point)
         there = Subspace(centre.vectors.map(at), centre.rates.map(at), centre.coordinates.map(at))
         direction = [2 + i * i for i in range(len(problem.space.names))]

@@ -49,10 +49,7 @@ class Shorthand:
             exponents.append(degree - 2 * k - sum(exponents))
             base = shared(coefficient) if k else coefficient
             for index, weight in self._power(k).items():
-                term = base * weight
-                terms.setdefault(plus(index, exponents), []).append(term)
-        sums = (
-            (i, self.plain.field.sum(group) if group[1:] else group[0])
-            for i, group in terms.items()
-        )
-        return {index: coefficient for index, coefficient in sums if coefficient}
+                terms.setdefault(plus(index, exponents), []).append(base * weight)
+        field = self.plain.field
+        sums = {i: group[0] if len(group) == 1 else field.sum(group) for i, group in terms.items()}
+        return {index: coefficient for index, coefficient in sums.items() if coefficient}

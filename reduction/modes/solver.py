@@ -51,7 +51,7 @@ class Solution(NamedTuple, Generic[Entry]):
 
 
 class BorderedSolver(Protocol):
-    """The equations above for one matrix C."""
+    """A solver of the bordered system (28b)-(28c), for one matrix C."""
 
     @property
     def is_unique(self) -> bool:
@@ -135,7 +135,8 @@ class Solver:
         for c, column in enumerate(offsets):
             forcing |= {Cell(self._amplitude(a), c): v for a, v in enumerate(column) if v}
         sizes = (v.length if isinstance(v, Rational) else v.size for v in forcing.values())
-        if self._count > _MANY_UNKNOWNS and 3 * sum(sizes) < self._count**3 and self._whole:
+        elimination_work = self._count**3 / 3
+        if self._count > _MANY_UNKNOWNS and sum(sizes) < elimination_work and self._whole:
             return self._solve_whole(self._whole, parent, forcing)
         forced = self._powers | {cell.scalar_row.power for cell in forcing}
         dot: Any = parent.dot
@@ -196,7 +197,8 @@ class Solver:
 
     def _images(self, component: int, power: Power) -> Images:
         """What one basis function in one component gives, in each column of X."""
-        unit, found = self._operator.unit(component, power), Images()
+        found: Images = {}
+        unit = self._operator.unit(component, power)
         image, mass_term = self._operator.image(unit), self._operator.mass_term(unit)
         for a, value in self.subspace.coordinates.at_rest(unit).items():
             image[self._amplitude(a)] = value
@@ -210,10 +212,14 @@ class Solver:
 
     def _extend(self, powers: Iterable[Power]) -> None:
         """Make these basis functions, in each field, unknowns of the elimination."""
-        for power in (power for power in powers if power not in self._tried):
+        for power in powers:
+            if power in self._tried:
+                continue
             self._responses = {c: r for c, r in self._responses.items() if not r.unbalanced}
-            trials = [self._images(i, power) for i in self._operator.holders(power)]
-            for trial, cells in (item for images in trials for item in images.items()):
+            trials: Images = {}
+            for component in self._operator.holders(power):
+                trials |= self._images(component, power)
+            for trial, cells in trials.items():
                 if trial not in self._system.unknowns:  # An interrupted call may have added it.
                     self._system.add(trial, cells)
             self._tried.add(power)

@@ -21,6 +21,9 @@ from reduction.problem.problem import Problem
 from reduction.sections.invariant import InvariantSubspace, elementary_forms, functionals
 from reduction.sections.linear import Column, Linear
 
+_MOST_SUGGESTIONS = 8
+"""How many modes an error lists, so that it fits on a screen."""
+
 
 class _Decomposition(NamedTuple):
     """The slow modes V with their rates A, and the fast modes W with their rates B."""
@@ -83,7 +86,8 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
         subspace = section.block(operator, sorted(map(negated, read(chosen).weights)))
     else:
         subspace = section.invariant_subspace(operator, read(amplitudes), problem.values)
-    amplitudes = amplitudes or named(problem, _automatic(problem, subspace))
+    if not amplitudes:
+        amplitudes = named(problem, _automatic(problem, subspace))
     slow, T = read(amplitudes), subspace.matrix
     rows = slow.on(subspace.basis)
     is_projection = operator.is_explicit and _is_left_invariant(
@@ -118,7 +122,8 @@ def _automatic(problem: Problem, subspace: InvariantSubspace) -> list[Table]:
     operator, rows = problem.operator(0), _centre_rows(problem, subspace)
     if operator.is_explicit and not problem.section.moving:
         return problem.section.amplitudes(operator, subspace, rows)
-    V, found = _decompose(subspace.matrix, rows).V, list[Table]()
+    V = _decompose(subspace.matrix, rows).V
+    found: list[Table] = []
     forms = elementary_forms(operator, subspace)
     for form in sorted(forms, key=lambda form: isinstance(min(form.variables()), Mean)):
         trial = operator.forms(map(problem.linearised, [*found, form]))
@@ -131,11 +136,12 @@ def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.subspace.matrix):
-        form = modes.forms(rate, modes.components(rate, [None] * modes.multiplicity(rate)))[0]
+        form = modes.forms(rate, modes.first_components(rate))[0]
         lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
+    listed = "".join(lines[:_MOST_SUGGESTIONS])
     return SpectrumError(
         "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick the "
-        f"modes; the eigenvalues are {modes.spectrum}, and these would serve:{''.join(lines[:8])}"
+        f"modes; the eigenvalues are {modes.spectrum}, and these would serve:{listed}"
     )
 
 
@@ -152,11 +158,12 @@ def _is_left_invariant(
 def _centre_rows(problem: Problem, subspace: InvariantSubspace) -> Matrix[Rational]:
     """The left centre subspace, in reduced row echelon form."""
     backwards = range(len(subspace.basis))[::-1]
-    rows = (
-        problem.clock.centre(subspace.matrix, problem.values).T.take(None, backwards).null_space().T
-    )
+    centre = problem.clock.centre(subspace.matrix, problem.values)
+    rows = centre.T.take(None, backwards).null_space().T
     if not rows.rows:
-        given = "[slow] does not span a left-invariant subspace of L_0, and " * bool(problem.slow)
+        given = ""
+        if problem.slow:
+            given = "[slow] does not span a left-invariant subspace of L_0, and "
         raise SpectrumError(
             f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
             f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
@@ -194,7 +201,7 @@ def _parametrisation(
     problem: Problem, rows: Matrix[Rational], V: Matrix[Rational]
 ) -> Matrix[Rational]:
     if rows.shape[0] != V.shape[1]:
-        hint = f"; check {problem.section.advice}" * bool(problem.section.advice)
+        hint = f"; check {problem.section.advice}" if problem.section.advice else ""
         raise SpectrumError(
             f"[slow] has {rows.shape[0]} amplitude(s) that are not left eigenvectors of L_0, but "
             f"the centre subspace has dimension {V.shape[1]}{hint}"

@@ -145,5 +145,7 @@ class Modes:
         except ZeroDivisionError as error:
             return f"the [values] break the split into slow and fast modes: {error}"
         reason = gap.objection(order if self.problem.space.names else 1)
-        where = " at these values" * bool(self.problem.values)
-        return reason and f"Assumption 3 fails{where}: {reason}"
+        if reason is None:
+            return None
+        where = " at these values" if self.problem.values else ""
+        return f"Assumption 3 fails{where}: {reason}"

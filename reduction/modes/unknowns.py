@@ -45,7 +45,7 @@ class Whole:
         self._matrix = Matrix.scattered(field, columns, len(cells)).T
 
     def is_regular_and_numeric(self, size: int) -> bool:
-        """Whether this is an invertible matrix of numbers, with `size` rows."""
+        """Whether the matrix is an invertible one of numbers, with `size` rows."""
         matrix = self._matrix
         return matrix.is_numeric and matrix.shape == (size, size) and matrix.rank() == size
 

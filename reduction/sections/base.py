@@ -154,7 +154,7 @@ class Section(Calculus, ABC):
     def invariant_subspace(
         self, operator: Operator, amplitudes: Linear, values: Values
     ) -> InvariantSubspace:
-        """An invariant subspace that holds the centre modes, and those that the `amplitudes` name."""
+        """An invariant subspace with the centre modes, and those that the `amplitudes` name."""
         return self.block(operator, [self.constant])
 
     def amplitudes(

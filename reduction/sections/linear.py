@@ -84,7 +84,7 @@ class Linear:
         return self.section.reading(form * self.section.basis(power))
 
     def map(self, function: Callable[[Rational], Rational]) -> Self:
-        """These rows with `function` applied to each coefficient."""
+        """The rows with `function` applied to each coefficient."""
         other = copy(self)
         vars(other).pop("_readers", None)
         other.rows = [
