@@ -187,13 +187,14 @@ def linear_form(table: Table) -> str:
 
 def coefficients_in(value: Entry, symbols: Sequence[str]) -> dict[Power, Entry]:
     """The nonzero coefficients of a Laurent polynomial in `symbols`."""
-    found: dict[Power, Entry] = {(): value} if value else {}
+    found: dict[Power, Any] = {(): value} if value else {}
+    power: Power
     for symbol in symbols:
-        finer: dict[Power, Entry] = {}
-        for power in found:
-            for k, part in found[power].powers(symbol).items():
-                finer[(*power, k)] = part
-        found = finer
+        coarser = found
+        found = {}
+        for power, whole in coarser.items():
+            for k, part in whole.powers(symbol).items():
+                found[(*power, k)] = part
     return found
 
 
