@@ -14,21 +14,18 @@ from reduction.closures.base import Tables
 from reduction.derived import Derived
 from reduction.errors import ModelError, ResonanceError, UnsupportedError, suggestion
 from reduction.jets import Jet, Mean, jets_in
-from reduction.arrays.grid import Array
-from reduction.numerics.rhs import Coordinates, TableEvaluator
+from reduction.arrays.grid import Array, Grid, real_if_close
+from reduction.arrays.tables import TableEvaluator
+from reduction.arrays.trees import Coordinates, TreeEvaluator
 from reduction.problem.values import Values
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.names import TIME
 from reduction.reading.tokens import Spot
 from reduction.reading.tree import Node
-from reduction.solving.box import Grid
-from reduction.solving.formulas import Formulas, Quadrature, quadrature
+from reduction.solve.across import Across
 
-
-def real_if_close(values: Array) -> Array:
-    """An array as real numbers, if its imaginary part is only rounding."""
-    is_real = np.abs(values.imag).max(initial=0) <= 1e-12 * np.abs(values).max(initial=0)
-    return values.real if is_real else values
+_NODES = 48
+"""The points of a quadrature across a section. Each of three or more phases has a quarter."""
 
 
 class Initial:

@@ -12,13 +12,12 @@ import numpy as np
 
 from reduction.errors import ModelError
 from reduction.jets import Jet, conjugate_of
-from reduction.arrays.grid import Array
-from reduction.numerics.rhs import Coordinates
+from reduction.arrays.grid import Array, Grid, State
+from reduction.arrays.integrator import Cause, Stop
+from reduction.arrays.slow_pde import RightSides
+from reduction.arrays.trees import Coordinates
 from reduction.reading.names import TIME
-from reduction.solving.box import Grid
-from reduction.solving.equation import Terms
-from reduction.solving.initial import Initial
-from reduction.solving.watch import Stop
+from reduction.solve.initial import Initial
 
 FEWEST, MOST = (0, 64, 32), (0, 2048, 256)
 """The points a side that are chosen: with no direction, with one and with two."""

@@ -12,17 +12,15 @@ from typing import Any
 import numpy as np
 
 from reduction.errors import ModelError
-from reduction.arrays.grid import Array
-from reduction.numerics.rhs import TableEvaluator
+from reduction.arrays.grid import Array, real_if_close
+from reduction.arrays.integrator import Trajectory
+from reduction.arrays.slow_pde import SlowPDE
+from reduction.arrays.tables import TableEvaluator
 from reduction.output.text import title
 from reduction.reading.definition import check_members
 from reduction.reading.names import TIME
-from reduction.solving import picture
-from reduction.solving.compare import Comparison
-from reduction.solving.equation import Equation
-from reduction.solving.formulas import Formulas, shown
-from reduction.solving.initial import real_if_close
-from reduction.solving.watch import Run
+from reduction.solve import picture
+from reduction.solve.across import Across
 from reduction.typeset.encoding import printable
 from reduction.typeset.text import Text
 
