@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 
 import sympy
 from hypothesis import strategies as st
@@ -12,6 +13,8 @@ from multinom.table import spell
 from reduction import System, derive
 from reduction.jets import Space
 
+SAVED = Path(__file__).parent / "saved"
+SMALL_AMPLITUDE = sorted(path.stem for path in SAVED.glob("models/*.toml"))
 FIELD = Field(["a"])
 A = FIELD("a")
 CENTRES = {

@@ -9,8 +9,8 @@ import pytest
 
 from reduction import Model, System, check, derive, simulate
 from reduction.cli import main
+from tests.support import SAVED
 
-SAVED = Path(__file__).parent / "reduction" / "saved"
 SURFACE = json.loads(Path(__file__).with_name("surface.json").read_text(encoding="utf-8"))
 
 

@@ -1,4 +1,5 @@
 import pickle
+import random
 from fractions import Fraction
 
 import pytest
@@ -134,3 +135,15 @@ def test_empty_shapes_and_mixed_parents():
         Matrix(FIELD, [[1]]) @ Matrix(Field(["c"]), [[1]])
     with pytest.raises(ValueError, match="no diagonal blocks"):
         wide.blocks()
+
+
+@pytest.mark.parametrize("size", [5, 70])
+def test_a_matrix_of_numbers_solves_for_multinomials(size):
+    generator, field = random.Random(size), Field(["b"])
+    ring = Ring(field, ["x", "y"])
+    x, y = ring.gens
+    near = ({j: field(generator.randint(1, 3)) / 2 for j in (i - 1, i + 1)} for i in range(size))
+    rows = ({j % size: v for j, v in row.items()} | {i: field(-4)} for i, row in enumerate(near))
+    matrix = Matrix.scattered(field, rows, size)
+    right = Matrix.build(ring, size, 2, lambda i, j: (x * i + y**j + 1) / (field("b") + i % 2))
+    assert matrix @ matrix.solve(right) == right
