@@ -61,4 +61,5 @@ def test_links_lead_somewhere(page):
 
 def test_every_limit_is_stated():
     stated = re.findall(r"\d(?:[\d,]*\d)?", text(ROOT / "docs" / "limits.md"))
-    assert {f"{value:,}" for name, value in vars(limits).items() if name.isupper()} <= set(stated)
+    values = {f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
+    assert values and values <= set(stated)

@@ -163,6 +163,7 @@ def test_sums_and_products_are_in_lowest_terms(p, q, m, n):
     shared = B * (B + NU)
     p, q = p / shared**m, q * shared**n / (B + NU) ** 2
     for value in (p + q, p * q, (p + q) - q, p**2):
+        assert set(FIELD.poles([value])) == {base for base, e in value.factored()[1] if e < 0}
         for pole in FIELD.poles([value]):
             assert all(pole != base for base, e in value.factored()[1] if e > 0)
     assert p * q == FIELD.dot([(p, q), (1, 1), (-1, 1)])

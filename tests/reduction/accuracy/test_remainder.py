@@ -55,6 +55,7 @@ def test_slow_pde_plus_remainder_is_the_exact_rate(example, order):
         assert value(example.in_time(form) - model.equations[name] - rho[name]) == 0
         assert Table.sum(FIELD, (piece[name] for piece in pieces.values())) == rho[name]
     exact = remainder.evaluate(lambda f, n: int(value(example.jet(f, n)).as_fraction()), {"a": 3})
+    assert set(exact) == set(example.names)
     for name, found in exact.items():
         expected = value(rho[name]).substitute({"a": 3})
         assert found == (
@@ -74,6 +75,8 @@ def test_the_identity_is_an_exact_zero_polynomial(example, order):
             return example.space.derivative(example.amplitudes[jet.name], jet.counts)
         return stable.get(str(jet), Table.variable(FIELD, jet))
 
+    assert set(model.remainder().expand()) == set(example.names)
+    assert stable and model.remainder().evolution().keys() == stable.keys()
     for name, rho in model.remainder().expand().items():
         assert (model.equations[name] + rho).substitute(in_fields) == example.in_time(
             example.amplitudes[name]
@@ -189,6 +192,7 @@ def test_taylor_remainders_11_and_13b_on_polynomial_fields(example, order, gener
         assert taylor + rest == differentiate(u[first], ell)
     local = derive(example.system, order).remainder().generating
     for n in space.indices(order):  # (13b)
+        assert len(local.forcing_coefficients(n)) == len(example.fields)
         for i, ours in enumerate(local.forcing_coefficients(n)):
             printed = FIELD.sum(
                 L[i, j]
@@ -235,6 +239,7 @@ def test_json_remainder_of_the_film_satisfies_the_equations_in_sympy():
         ).cancel()
         == 0
     )
+    assert parts["stable"] and parts["evolution"].keys() == parts["stable"].keys()
     for name, table in parts["evolution"].items():
         assert sympy.expand(read(table, plain) - read(parts["stable"][name], rates)).cancel() == 0
 

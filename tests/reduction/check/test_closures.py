@@ -28,11 +28,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::reduction.AssumptionWarning")
     ],
 )
 def test_rebuilt_fields_converge_on_a_simulation(name, order, beta):
-    report = check(model(name))
+    found = model(name)
+    report = check(found)
     assert (report.passed, report.fields_rebuilt, report.expected_order) == (True, True, order)
     assert order - 0.4 < report.observed_order < order + 1.2
     assert report.beta == pytest.approx(beta)
-    assert not report.state or {run.amplitude for run in report.runs} == {0.25}
+    assert bool(report.state) == (found.closure == "gradient")
+    if found.closure == "gradient":
+        assert {run.amplitude for run in report.runs} == {0.25}
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def random_case(seed):
 def test_a_right_model_shows_its_order(seed):
     report = check(*random_case(seed))
     assert not report.failures, str(report)
-    assert report.passed or report.omitted_growth, str(report)
+    assert report.passed, str(report)
     assert report.observed_order > report.expected_order - 0.4
 
 

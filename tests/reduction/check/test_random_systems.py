@@ -78,9 +78,11 @@ def lopsided_model(seed):
 
 @pytest.mark.parametrize("seed", [*range(12), 175, 218, 250])
 def test_a_right_model_never_fails(seed):
+    """Only the system of seed 11 has an omitted mode that grows."""
     report = check(lopsided_model(seed))
     assert not report.failures, str(report)
-    assert report.passed or report.omitted_growth, str(report)
+    assert report.passed is (None if seed == 11 else True), str(report)
+    assert bool(report.omitted_growth) == (seed == 11), str(report)
 
 
 def section_keys(draw, kind):

@@ -30,7 +30,9 @@ def test_formats_and_settings(capsys):
     assert (status, err) == (0, "")
     assert result["equations"]["h"]["h_xx"] == "4/85"
     assert set(result["remainder"]) >= {"rho", "stable", "evolution"}
-    assert run(capsys, "derive --set b=2,f=1 film") == run(capsys, "derive film --set b=2 f=1")
+    joined = run(capsys, "derive --set b=2,f=1 film")
+    assert joined[0] == 0
+    assert joined == run(capsys, "derive film --set b=2 f=1")
     assert run(capsys, "derive film --format latex")[1].startswith(r"\documentclass")
     assert "residual vanishes" in run(capsys, "derive exchanger --closure manifold --remainder")[1]
 
@@ -45,7 +47,9 @@ def test_the_version_is_the_packages_and_the_module_is_the_command(capsys):
 def test_examples_can_be_saved_and_derived(capsys, tmp_path):
     assert "swift_hohenberg" in run(capsys, "examples")[1]
     (tmp_path / "mine.toml").write_text(run(capsys, "examples walker")[1])
-    assert run(capsys, f"derive {tmp_path}/mine.toml") == run(capsys, "derive walker")
+    copied = run(capsys, f"derive {tmp_path}/mine.toml")
+    assert copied[0] == 0
+    assert copied == run(capsys, "derive walker")
 
 
 @pytest.mark.parametrize(
@@ -143,8 +147,8 @@ def test_a_missing_extra_says_what_to_install(capsys, monkeypatch, line, package
 def test_a_derivation_imports_no_extra_and_is_the_same_in_every_process():
     script = (
         "import sys; from reduction.cli import main; "
-        "main('derive film --order 3 --remainder --format json'.split()); "
-        "main('derive film --order 4 --closure manifold'.split()); "
+        "assert main('derive film --order 3 --remainder --format json'.split()) == 0; "
+        "assert main('derive film --order 4 --closure manifold'.split()) == 0; "
         "assert not {'sympy', 'scipy', 'matplotlib', 'numpy'} & set(sys.modules)"
     )
     settings = [{"PYTHONHASHSEED": "1"}, {"PYTHONHASHSEED": "2", "PYTHONIOENCODING": "ascii"}]
@@ -152,7 +156,7 @@ def test_a_derivation_imports_no_extra_and_is_the_same_in_every_process():
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | s)
         for s in settings
     )
-    assert first == second
+    assert first == second != b""
 
 
 def test_the_command_takes_the_point_at_which_coefficients_are_frozen(capsys):

@@ -32,3 +32,4 @@ def test_the_command_keeps_a_run_that_stops(tmp_path, capsys):
     with np.load(arrays) as saved:
         assert 0.5 < saved["t"][-1] < 1.1 and saved["u"].shape == (saved["t"].size, 32)
     assert main(["solve", "bgk", "--order", "4", "--initial", "n=1", "--time", "1"]) == 2
+    assert "ill-posed" in capsys.readouterr().err

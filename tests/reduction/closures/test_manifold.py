@@ -49,7 +49,9 @@ def test_the_microscale_equations_hold(example, order, degree):
 def test_residual_vanishes_and_the_linear_part_is_the_subspace_closures(example, order):
     model = manifold(example.system, order, 2)
     assert model.residual().vanishes
-    for name, table in derive(example.system, order).equations.items():
+    subspace = derive(example.system, order)
+    for name in example.names:
+        table = subspace.equations[name]
         linear = [t.select(lambda m: degree_of(m) == 1) for t in (table, model.equations[name])]
         assert linear[0] == linear[1]
 
@@ -88,6 +90,7 @@ def test_the_film_conserves_mass():
 def test_the_residual_catches_any_spoilt_coefficient():
     model = manifold(System.load("exchanger"), 2, 3)
     assert model.residual().grades == ((0, 4), (3, 1))
+    assert len(model.equations["c"]) == 5
     for monomial in model.equations["c"]:
         spoilt = {"c": model.equations["c"] + Table(model.equations["c"].field, [(monomial, 1)])}
         assert not Model(replace(model.derived, equations=spoilt)).residual().vanishes
@@ -125,10 +128,17 @@ def test_kinds_of_system(keys, degree):
     assert model.residual().vanishes
 
 
-@given(examples(dimensions=(1,), most_fields=3, terms=2, reach=1))
-def test_all_degrees_means_all(example):
-    model = manifold(example.system, 2)
-    assert model.residual().vanishes if model.degree is None else model.degree == 3
+def test_all_degrees_means_all():
+    degrees = set()
+
+    @given(examples(dimensions=(1,), most_fields=3, terms=2, reach=1))
+    def certify(example):
+        model = manifold(example.system, 2)
+        degrees.add(model.degree)
+        assert model.residual().vanishes
+
+    certify()
+    assert degrees == {None, 3}
 
 
 def test_other_amplitudes_need_this_closure():

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reduction import Model, ModelError, SlowPDEError, System, UnsupportedError, derive
+from reduction import Model, ModelError, System, UnsupportedError, derive
 from tests.support import formula
 
 
@@ -80,23 +80,45 @@ constants = st.recursive(
 )
 
 
-@settings(max_examples=120)
-@given(constants)
-def test_a_printed_value_is_the_typed_one(text):
-    try:
-        found = derive(System({"u": f"{text}*u_xx"}, space="x", parameters="a b"))
-    except SlowPDEError:
-        return
+# The documented refusals that a constant can meet.
+REFUSALS = [
+    "division by zero",
+    "log needs a positive argument",
+    "no Taylor series",
+    "is not real, and is not a square root",
+    "a root inside a root",
+    "a root, power or logarithm of the complex",
+    "only multiples of pi/4 and pi/6",
+]
+
+
+def test_a_printed_value_is_the_typed_one():
     point = {formula("a"): sympy.Rational(13, 10), formula("b"): sympy.Rational(11, 10)}
-    assumed = [
-        formula(str(factor)).subs(point) for factor in found.derived.problem.symbols.positive
-    ]
-    if all(factor.evalf() > 0 for factor in assumed):
-        typed, printed = (
-            formula(str(x)).subs(point).evalf(30) for x in (text, found.coefficient("u", "u_xx"))
-        )
-        assert abs(typed - printed) <= 1e-20 * (1 + abs(typed))
-    assert Model.from_json(found.to_json()) == found
+    tried, compared = [], []
+
+    @settings(max_examples=120)
+    @given(constants)
+    def compare(text):
+        tried.append(text)
+        try:
+            found = derive(System({"u": f"{text}*u_xx"}, space="x", parameters="a b"))
+        except (ModelError, UnsupportedError) as error:
+            assert any(words in str(error) for words in REFUSALS), error
+            return
+        assert Model.from_json(found.to_json()) == found
+        assumed = [
+            formula(str(factor)).subs(point) for factor in found.derived.problem.symbols.positive
+        ]
+        if all(factor.evalf() > 0 for factor in assumed):
+            typed, printed = (
+                formula(str(x)).subs(point).evalf(30)
+                for x in (text, found.coefficient("u", "u_xx"))
+            )
+            assert abs(typed - printed) <= 1e-20 * (1 + abs(typed))
+            compared.append(text)
+
+    compare()
+    assert len(compared) > 0.8 * len(tried)
 
 
 def test_an_irrational_rate_is_not_mistaken_for_its_conjugate():

@@ -23,6 +23,7 @@ DRAG = {
 
 def assert_expands(found):
     meaning, written = Meaning(found), json.loads(found.to_json(form="flux"))
+    assert written["equations"] and written["equations"].keys() == found.amplitudes.keys()
     for name, table in written["equations"].items():
         fluxes = written["flux"][name].items()
         divergence = sum(meaning.table(own).diff(sympy.Symbol(x)) for x, own in fluxes)
@@ -185,7 +186,8 @@ def test_random_relaxation_systems(pairs, is_plane, is_conserved):
 def test_random_small_amplitude_systems(example, closure):
     found = derive(example.system, 2, closure, 2)
     form = found.conservation_form()
-    for name, table in found.equations.items():
+    for name in example.names:
+        table = found.equations[name]
         slopes = map(example.space.derivative, form.flux[name].values(), example.space.units)
         assert form.source[name] - Table.sum(table.field, slopes) == table
         assert len(form.source[name]) <= len(table)

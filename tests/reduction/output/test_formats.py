@@ -42,7 +42,9 @@ def read_text(text, name, space):
 
 
 def assert_text_matches_json(found):
-    for name, table in json.loads(found.to_json())["equations"].items():
+    equations = json.loads(found.to_json())["equations"]
+    assert equations and equations.keys() == found.amplitudes.keys()
+    for name, table in equations.items():
         expected = sum(at_a_point(f"({c})*{m}") for m, c in table.items())
         assert read_text(str(found), name, found.space) == expected
 

@@ -55,6 +55,7 @@ def test_a_result_loads_whatever_its_size():
 
 def test_damaged_results_are_refused():
     good = model("film", 2).to_json()
+    assert Model.from_json(good) == model("film", 2)
     edits = [
         ("", "["),
         ('"format": 1', '"format": 3'),

@@ -221,32 +221,49 @@ grammatical = st.recursive(
 SECTIONS = [None, {"variable": "y", "periodic": True}, {"variable": "y", "interval": [0, 1]}]
 
 
-@settings(max_examples=600)
-@given(st.text(max_size=20) | fragments | grammatical, st.sampled_from(SECTIONS))
-def test_any_text_gives_a_system_or_one_of_our_errors(text, section):
-    try:
-        system = System(
-            {"h": f"{text}", "u": "-u"},
-            space="x" if section else "x y",
-            parameters="b",
-            cross_section=section,
-        )
-    except SlowPDEError as error:
-        assert "[equations] h" in str(error)
-    else:
-        assert system.fields == ("h", "u")
+def test_any_text_gives_a_system_or_one_of_our_errors():
+    read, refused = [], []
+
+    @settings(max_examples=600)
+    @given(st.text(max_size=20) | fragments | grammatical, st.sampled_from(SECTIONS))
+    def attempt(text, section):
+        try:
+            system = System(
+                {"h": f"{text}", "u": "-u"},
+                space="x" if section else "x y",
+                parameters="b",
+                cross_section=section,
+            )
+        except SlowPDEError as error:
+            assert "[equations] h" in str(error)
+            refused.append(text)
+        else:
+            assert system.fields == ("h", "u")
+            read.append(text)
+
+    attempt()
+    assert len(read) > 20 and len(refused) > 20
 
 
-@settings(max_examples=150)
-@given(st.integers(0, len(FILM)), st.binary(max_size=4), st.integers(0, 6))
 @pytest.mark.filterwarnings("ignore::reduction.AssumptionWarning")
-def test_any_damage_to_a_file_gives_a_system_or_one_of_our_errors(tmp_path_factory, at, junk, lost):
-    path = tmp_path_factory.getbasetemp() / "damaged.toml"
-    path.write_bytes(FILM.encode()[:at] + junk + FILM.encode()[at + lost :])
-    try:
-        assert System.load(path).fields
-    except SlowPDEError as error:
-        assert "damaged.toml" in str(error)
+def test_any_damage_to_a_file_gives_a_system_or_one_of_our_errors(tmp_path):
+    path, read, refused = tmp_path / "damaged.toml", [], []
+
+    @settings(max_examples=150)
+    @given(st.integers(0, len(FILM)), st.binary(max_size=4), st.integers(0, 6))
+    def attempt(at, junk, lost):
+        path.write_bytes(FILM.encode()[:at] + junk + FILM.encode()[at + lost :])
+        try:
+            system = System.load(path)
+        except SlowPDEError as error:
+            assert "damaged.toml" in str(error)
+            refused.append(at)
+        else:
+            assert system.fields
+            read.append(at)
+
+    attempt()
+    assert len(read) > 5 and len(refused) > 5
 
 
 def test_latex_escapes_in_a_python_string_are_caught():

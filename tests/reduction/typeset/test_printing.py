@@ -40,6 +40,7 @@ def test_text_and_sympy_mean_what_the_tables_do(name):
         assert agree(equation.rhs, expected)
         assert all(agree(meaning.equation(text, f"{amplitude}_t"), expected) for text in texts)
     fields = list(zip(written["fields"].items(), quietly(found.to_sympy, True), strict=True))
+    assert written["equations"] and fields
     for (field, table), equation in fields[:3]:
         assert agree(meaning.equation(texts[0], field), meaning.table(table))
         assert agree(equation.rhs, meaning.table(table))
