@@ -75,7 +75,7 @@ class Grid:
             across = np.cos(angle) * waves[0] + np.sin(angle) * waves[len(shape) - phases - 1]
             self.wavenumbers.append(across if oblique else 0 * across)
         even = [(k, n) for k, n in zip(self.counts, shape, strict=True) if n % 2 == 0]
-        self.kept = prod(2 * abs(k) < n for k, n in even)
+        self.kept: Any = prod(2 * abs(k) < n for k, n in even)
         """Zero for a wave with just two points, whose slope the grid cannot tell."""
         self._is_small = not (unseen or even) and len(shape) <= 2 and max((0, *shape)) <= _DENSE
         self._matrix = cache(self._differentiation)

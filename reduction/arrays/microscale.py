@@ -110,7 +110,9 @@ class Microscale:
         """The inverse of a constant mass operator, for each wave."""
         impulse = np.zeros(self.grid.shape)
         impulse.flat[0] = 1
-        u = np.full((len(self._keys), *self.grid.shape), 0 if self._in_departures else _REGULAR_STATE)
+        u = np.full(
+            (len(self._keys), *self.grid.shape), 0 if self._in_departures else _REGULAR_STATE
+        )
         return _inverted(np.fft.fftn(self._mass(0.0, u * 1.0, impulse), axes=self.grid.axes))
 
     def rates(self, time: Any, state: State) -> State:
@@ -121,7 +123,7 @@ class Microscale:
         if self._has_constant_mass:
             modes = np.fft.fftn(left, axes=self.grid.axes)
             solved = np.einsum("ij...,j...->i...", self._inverse_mass, modes)
-            highest = -np.fft.ifftn(solved, axes=self.grid.axes)
+            highest: Array = -np.fft.ifftn(solved, axes=self.grid.axes)
             highest = highest if np.iscomplexobj(left) else highest.real
         else:
             inverse = _inverted(self._mass(time, u, np.ones(u.shape[1:])))

@@ -71,6 +71,8 @@ class _Polynomial(DenseOutput):  # type: ignore[misc]
 class Radau(OdeSolver):  # type: ignore[misc]
     """Each unknown's mean, and its waves, are held to `tolerance` of their own present size."""
 
+    t: float
+
     def __init__(
         self,
         form: RealForm,
@@ -96,7 +98,9 @@ class Radau(OdeSolver):  # type: ignore[misc]
     def _sizes(self, stacks: Array) -> Array:
         """For each row, the size of its unknown's mean and of its waves, along a last axis."""
         means = self._form.grid.mean(stacks)
-        parts = [np.abs(part).reshape(len(part), -1).max(axis=1) for part in (means, stacks - means)]
+        parts = [
+            np.abs(part).reshape(len(part), -1).max(axis=1) for part in (means, stacks - means)
+        ]
         sizes = np.stack(parts, axis=1)
         for rows in self._form.rows.values():
             sizes[rows] = sizes[rows].max(axis=0)

@@ -45,7 +45,7 @@ class Resolvent:
 
     @cached_property
     def symbol(self) -> Array:
-        """For each wave, along the first axes, the matrix of the Jacobian with mean coefficients."""
+        """For each wave, along the first axes, the Jacobian's matrix with mean coefficients."""
         count = self._form.shape[0]
         impulses = np.zeros((count, *self._form.shape))
         impulses.reshape(count, count, -1)[..., 0] = np.eye(count)

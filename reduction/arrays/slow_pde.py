@@ -78,7 +78,7 @@ class RightSides:
 
     def regularised(self, length_squared: float) -> RightSides:
         """The regularised form of these equations."""
-        shares = {}
+        shares: dict[Share, Table] = {}
         for share, table in self.shares.items():
             top = self.model.order - (2 if share.axis is None else 3)
             low = Table(table.field, ((m, c) for m, c in table.items() if order_of(m) <= top))

@@ -24,7 +24,6 @@ _Factors = tuple[tuple[int, int], ...]
 """A product, as the register and the exponent of each factor."""
 
 
-
 class TableEvaluator:
     """Some tables of a problem, compiled once into steps on arrays that share their products.
 
@@ -49,9 +48,7 @@ class TableEvaluator:
         self.coordinates: dict[str, int] = {}
         self._outputs = {key: self._table(without_small(table)) for key, table in tables.items()}
 
-    def __call__(
-        self, jets: Jets, coordinates: Coordinates | None = None
-    ) -> dict[Any, Any]:
+    def __call__(self, jets: Jets, coordinates: Coordinates | None = None) -> dict[Any, Any]:
         """Each table's value, which is a plain number if the table is constant."""
         registers: list[Any] = [None] * len(self._registers)
         for jet, register in self.jets.items():

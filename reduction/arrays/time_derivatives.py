@@ -43,7 +43,9 @@ class _Derivative(Interpreter[Node]):
             return None
         if node.operation == "time":
             return number(node.spot, int(self._variable == "t"))
-        return number(node.spot, int(node.operation == "coordinate" and node.data == self._variable))
+        return number(
+            node.spot, int(node.operation == "coordinate" and node.data == self._variable)
+        )
 
     def apply(self, node: Node, arguments: list[Node]) -> Node:
         spot, old = node.spot, node.arguments

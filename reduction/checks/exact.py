@@ -31,7 +31,7 @@ class ExactTests(Finding):
 
 
 def exact_tests(model: Derived, has_numbers: bool) -> ExactTests:
-    """The tests of these very tables. Those of the subspace closure are too slow without numbers."""
+    """The tests of these very tables. Those of the subspace closure are slow without numbers."""
     found = ExactTests()
     if not model.has_remainder:
         with found.attempt("Residual"):

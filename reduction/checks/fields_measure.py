@@ -39,7 +39,9 @@ class FieldsMeasure(Measure):
         """The points along a direction, and along a phase: enough for the model's harmonics."""
         section, degree = self.problem.section, self.model.degree
         coefficients = (c for table in self.tables.values() for c in table.values())
-        harmonics = [abs(n) for c in coefficients for power in section.coordinates(c) for n in power]
+        harmonics = [
+            abs(n) for c in coefficients for power in section.coordinates(c) for n in power
+        ]
         side = POINTS
         if self.setting.state and self.sides == 1:
             side = 31  # Waves of finite amplitude have many harmonics.
@@ -95,7 +97,7 @@ class FieldsMeasure(Measure):
         return trial, run
 
     def _finite_amplitude(self) -> float:
-        """A quarter of the base state, or less to keep well clear of where the model breaks down."""
+        """A quarter of the base state, or less to keep clear of where the model breaks down."""
         setting, grid = self.setting, self.grid(1.0, self._points[0])
         amplitude = min((abs(float(value)) for value in setting.state.values() if value), default=1)
         tables = {factor: Table.constant(factor) for factor, _ in setting.conditions}
@@ -124,7 +126,9 @@ class FieldsMeasure(Measure):
             found = history("the microscale solution", pair.system, start, times, system_rate)
         except Stopped as stop:
             return replace(run, failure=stop.failure, stalled=stop.stalled)
-        true, model = (np.array([u[name] for name in self.problem.fields]) for u in (found, rebuilt))
+        true, model = (
+            np.array([u[name] for name in self.problem.fields]) for u in (found, rebuilt)
+        )
         rounding = 1e-11 * size_of(rebuilt)
         rounding += self._unresolved(true, pair) + self._unresolved(model, pair)
         error, profiles = float(np.abs(true - model).max()), self._profiles(true, model, times)

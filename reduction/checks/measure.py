@@ -107,7 +107,7 @@ def pattern(grid: Grid, wavenumber: float, number: int) -> Array:
 
 
 class Measure(ABC):
-    """A way to compare a model with its system. `quantity` is the field of a `Run` that it fills."""
+    """A way to compare a model with its system. It fills the field `quantity` of a `Run`."""
 
     quantity: ClassVar[str]
 

@@ -34,13 +34,17 @@ class OrderFinding(Finding):
         """Take the order from pairs of k and an error."""
         self.observed_order = settled_order(points, self.expected_order)
         if was_measured and self.observed_order is None:
-            self.skipped["Observed order"] = "the error is too near rounding to show a settled order"
+            self.skipped["Observed order"] = (
+                "the error is too near rounding to show a settled order"
+            )
 
     def orders(self) -> str:
         """Both orders, in words."""
         expected = "none" if self.expected_order is None else self.expected_order
         observed = "none" if self.observed_order is None else f"{self.observed_order:.2f}"
-        return f"expected {'at least ' if self.order_is_least else ''}{expected}, observed {observed}"
+        return (
+            f"expected {'at least ' if self.order_is_least else ''}{expected}, observed {observed}"
+        )
 
     def contradictions(self) -> list[str]:
         expected, observed = self.expected_order, self.observed_order
@@ -98,7 +102,9 @@ def expected_scaling(model: Derived) -> Scaling:
         return Scaling(Fraction(0), lowest)
     top = min(lowest - 1 if lowest else order + 2, omitted.search_order(modes), _SEARCH_ORDER)
     bounds = degree_bounds(modes, top)
-    cap = min((degree or problem.expansion(degree, order, total=False).degree ** 2) + 2, _SEARCH_DEGREE)
+    cap = min(
+        (degree or problem.expansion(degree, order, total=False).degree ** 2) + 2, _SEARCH_DEGREE
+    )
     kept = _nonlinear_terms(model, min(order, top), max(bounds or [1]))
     gaps = omitted.nonlinear_gaps(modes, kept, bounds or [cap] * (top + 1), lambda gap: True, top)
     if lowest is None:

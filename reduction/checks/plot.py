@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import io
 import textwrap
-from pathlib import Path
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from reduction.errors import ModelError, require
 from reduction.checks.finding import listed
 from reduction.checks.report import Report
+from reduction.errors import require
 
 _EXACT, _MODEL, _FAINT = "#1f4e79", "#d1495b", "0.55"
 

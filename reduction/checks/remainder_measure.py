@@ -81,7 +81,7 @@ class RemainderMeasure(Measure):
         return trial._replace(amplitude=run.amplitude), run
 
     def _largest_wavenumber(self, order: int) -> float:
-        """Long enough to be asymptotic, and for the waves to outlast the run; yet above rounding."""
+        """One whose waves are asymptotic and outlast the run, yet leave ρ above rounding."""
         k = self.theory.scale * min(0.3, max(0.1, 10 ** (-7 / order)))
         symbol, units = self.setting.symbol, np.eye(self.theory.directions)
         for _ in range(20):

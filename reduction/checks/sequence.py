@@ -33,7 +33,9 @@ def run_checks(model: Derived, values: Values | None = None) -> Report:
         report = Report(title(model), numbers, exact, gap, omitted_modes(theory, gap))
         if not theory.directions:
             skipped = {"Well-posedness and range of validity": "an ODE has no wavenumbers"}
-            return replace(report, validity=Validity(skipped=skipped), simulation=simulation(theory))
+            return replace(
+                report, validity=Validity(skipped=skipped), simulation=simulation(theory)
+            )
         report = replace(
             report,
             short_waves=short_waves(setting),

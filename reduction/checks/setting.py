@@ -66,7 +66,7 @@ class Setting:
         return at_numbers(self.model.problem, self.known)
 
     def shrunk(self, factor: float) -> Setting:
-        """The setting with each small parameter multiplied by `factor` to the power of its weight."""
+        """The setting with each small parameter times `factor` to the power of its weight."""
         weights = self.model.problem.small
         values = {n: v * Fraction(factor) ** weights.get(n, 0) for n, v in self.values.items()}
         return replace(self, values=values) if weights else self
@@ -170,7 +170,9 @@ def numbers_for(model: Derived, values: Values | None) -> tuple[Numbers, Setting
         known |= {name: given[name] for name in definition.settable if name in given}
         return Numbers(values=known, skipped={"All that needs numbers": str(reason)}), None
     known = _spelt(setting.values) | definition.settings | setting.model.problem.definition.settings
-    return Numbers(values=known, state=_spelt(setting.state), frozen_at=_spelt(setting.point)), setting
+    return Numbers(
+        values=known, state=_spelt(setting.state), frozen_at=_spelt(setting.point)
+    ), setting
 
 
 def read_setting(model: Derived, values: Values | None) -> Setting:

@@ -64,7 +64,9 @@ def short_waves(setting: Setting) -> ShortWaves:
             if waves.end < math.inf or found.well_posed or not waves.start:
                 found.unstable_band, found.directions["unstable_band"] = [*waves], spell(direction)
     if found.well_posed is False:
-        found.warnings.append("the model is ill-posed: use it only for long waves, or regularise it")
+        found.warnings.append(
+            "the model is ill-posed: use it only for long waves, or regularise it"
+        )
         with found.attempt("Regularised form"):
             _regularise(found, setting)
     return found
@@ -85,4 +87,6 @@ def _regularise(found: ShortWaves, setting: Setting) -> None:
                 if not verdict.exact:
                     found.estimated.append("regularised")
                 return
-    raise UnsupportedError("no ℓ² > 0 was found that makes this order well-posed; try a lower order")
+    raise UnsupportedError(
+        "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
+    )

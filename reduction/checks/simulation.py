@@ -70,7 +70,8 @@ class Simulation(OrderFinding):
         scaling = "fixed amplitude" if self.is_amplitude_fixed else f"amplitude ∝ {power}"
         if self.fields_rebuilt:
             lines = [
-                "The fields were rebuilt from the model's solution, and compared with the system's.",
+                "The fields were rebuilt from the model's solution, and compared with the "
+                "system's.",
                 *self._table({"field error": "error"}),
             ]
             if self.expected_order:
@@ -121,7 +122,9 @@ def _study(measure: Measure, scaling: Scaling) -> list[Run]:
 def simulation(theory: LinearTheory) -> Simulation:
     """The study that suits a model."""
     model, problem = theory.model, theory.problem
-    found = Simulation(variable="k" if theory.directions else "scale", has_small=bool(problem.small))
+    found = Simulation(
+        variable="k" if theory.directions else "scale", has_small=bool(problem.small)
+    )
     with found.attempt("Simulation"):
         measure: Measure
         if is_classical(model):
@@ -145,7 +148,10 @@ def _affordable_bound(found: Simulation, theory: LinearTheory) -> Bound | None:
     model = theory.model
     with found.attempt("Bound on ρ"):
         fast_modes = len(model.problem.fields) - len(model.equations)
-        if model.has_remainder and fast_modes * model.problem.space.count(model.order) > _BOUND_SIZE:
+        if (
+            model.has_remainder
+            and fast_modes * model.problem.space.count(model.order) > _BOUND_SIZE
+        ):
             raise UnsupportedError(f"over {_BOUND_SIZE} stable coordinates; call remainder_bound")
         return Bound(model.exact_remainder(), theory.setting.values)
     return None

@@ -56,7 +56,9 @@ class Validity(Finding):
             lines.append(f"{'k':>10}  {'model growth rate':>24}  {'exact':>24}")
             for i in range(10, len(found.wavenumbers), 20):
                 rate = max(found.model[i], key=lambda z: (round(z.real, 12), z.imag))
-                true = _spelt(min(found.slow[i], key=lambda z: abs(z - rate))) if found.slow else "-"
+                true = (
+                    _spelt(min(found.slow[i], key=lambda z: abs(z - rate))) if found.slow else "-"
+                )
                 lines.append(f"{found.wavenumbers[i]:10.4g}  {_spelt(rate):>24}  {true:>24}")
         return lines
 

@@ -44,7 +44,7 @@ class Axis(ABC):
         """
 
     def mean(self, size: int, count: int, power: int) -> Array:
-        """The row that gives the mean of  y^power ∂^count.  This default is for orthonormal rows."""
+        """The row for the mean of  y^power ∂^count.  This default is for orthonormal rows."""
         return np.asarray(self.rows(size, count, power, Place.INSIDE, 0)[0])
 
     @abstractmethod

@@ -6,12 +6,12 @@ import keyword
 from typing import Any
 
 from multinom import Table
+from reduction.arrays.right_hand_side import warn_of_zeros
+from reduction.arrays.tables import TableEvaluator
 from reduction.coefficients.approximation import with_symbols
 from reduction.derived import Derived
 from reduction.errors import MissingExtraError, UnsupportedError, require
 from reduction.jets import Jet, conjugate_of
-from reduction.arrays.right_hand_side import warn_of_zeros
-from reduction.arrays.tables import TableEvaluator
 from reduction.problem.values import Values, known_values
 
 _AXES = "xyz"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from math import prod
 
 import numpy as np
 
@@ -56,7 +57,9 @@ class Frozen:
         with np.errstate(all="ignore"):
             found = tables(self.grid.jets(state), {TIME: time, **self.grid.points})
         zero = np.zeros(self.grid.shape, complex)
-        return {key: np.nan_to_num(c + zero, posinf=0, neginf=0).ravel() for key, c in found.items()}
+        return {
+            key: np.nan_to_num(c + zero, posinf=0, neginf=0).ravel() for key, c in found.items()
+        }
 
     def _terms(
         self, time: float, state: State, length_squared: float
@@ -83,7 +86,9 @@ class Frozen:
             for part in (c.real, c.imag):
                 part[abs(part) < _CANCELLED * sizes[key]] = 0
         test = regularised_posedness if length_squared else posedness
-        distinct = {tuple(c[i] for c in terms.values()): i for i in self._suspects(terms, state)[::-1]}
+        distinct = {
+            tuple(c[i] for c in terms.values()): i for i in self._suspects(terms, state)[::-1]
+        }
         for point in reversed(distinct.values()):
             numbers = {key: _exactly(complex(c[point])) for key, c in terms.items()}
             if not test(fourier_symbol(self._names, numbers), len(self.grid.shape)).bounded:
@@ -94,7 +99,7 @@ class Frozen:
         """The points where very short waves grow fastest, and where an amplitude is extreme."""
         size, place = len(self._names), self._names.index
         symbols = WaveSum(
-            (np.prod(self.grid.shape), size, size),
+            (prod(self.grid.shape), size, size),
             (
                 (WaveFactor(jet.counts), (..., place(name), place(jet.name)), c)
                 for (name, jet), c in terms.items()

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from multinom import Table
+from reduction.arrays.grid import Array, Grid, real_if_close
+from reduction.arrays.tables import TableEvaluator
+from reduction.arrays.trees import Coordinates, TreeEvaluator
 from reduction.closures.base import Tables
 from reduction.derived import Derived
 from reduction.errors import ModelError, ResonanceError, UnsupportedError, suggestion
 from reduction.jets import Jet, Mean, jets_in
-from reduction.arrays.grid import Array, Grid, real_if_close
-from reduction.arrays.tables import TableEvaluator
-from reduction.arrays.trees import Coordinates, TreeEvaluator
 from reduction.problem.values import Values
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.names import TIME

@@ -75,7 +75,9 @@ class Resolution(Monitor):
         # Steady exponential growth that doubled this fast would have had a hundred doublings.
         if size > 10 * first and size > 2 * np.interp(0.99 * time, self._times, self._sizes):
             growth = f"its size has grown from {first:.3g} to {size:.3g}, ever faster"
-            reason = f"it seems that the solution blows up: {growth}, and {self._grid} cannot follow"
+            reason = (
+                f"it seems that the solution blows up: {growth}, and {self._grid} cannot follow"
+            )
             return Stop(Cause.BLOW_UP, reason)
         advice = "give more points, unless a shock or a blow-up is forming"
         reason = f"the grid of {self._grid} is too coarse; {advice}"

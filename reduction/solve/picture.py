@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reduction.errors import require
 from reduction.arrays.grid import Array
+from reduction.errors import require
 
 _ROWS = 4
 """The most amplitudes, and the most compared fields, that are drawn."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from reduction.errors import ModelError
-from reduction.jets import Jet, conjugate_of
 from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import Cause, Stop
 from reduction.arrays.slow_pde import RightSides
 from reduction.arrays.trees import Coordinates
+from reduction.errors import ModelError
+from reduction.jets import Jet, conjugate_of
 from reduction.reading.names import TIME
 from reduction.solve.initial import Initial
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from contextlib import suppress
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -120,14 +120,16 @@ def _well_posed(sides: RightSides, grid: Grid, start: State, regularised: Any) -
     chosen = _positive(sides.model, regularised, "regularised")
     if (point := frozen.fault(0.0, start, chosen)) is not None:
         where = frozen.where(0.0, start, point)
-        raise UnsupportedError(f"with ℓ² = {chosen:.6g} the regularised form is still ill-posed{where}")
+        raise UnsupportedError(
+            f"with ℓ² = {chosen:.6g} the regularised form is still ill-posed{where}"
+        )
     return sides.regularised(chosen)
 
 
 def _resolved_run(
     sides: RightSides, state: Initial, grid: Grid, times: Array, is_free: bool
 ) -> tuple[Grid, Trajectory]:
-    """A run, which starts again with twice the points while it needs them, if its grid `is_free`."""
+    """A run. If its grid `is_free`, it starts again with twice the points while it needs them."""
     is_diagonal = sides.is_linear and not sides.rates.coordinates.keys() - {TIME}
     while True:
         equation, start = SlowPDE(sides, grid), state.amplitudes(grid)
@@ -143,7 +145,9 @@ def _resolved_run(
                     stacklevel=4,
                 )
         stage = f"solve on {grid}" if grid.shape else "solve"
-        run = _explained(integrate(equation, start, times, Radau.to(_TOLERANCE), monitors, stage), equation)
+        run = _explained(
+            integrate(equation, start, times, Radau.to(_TOLERANCE), monitors, stage), equation
+        )
         axes = run.stop.axes if run.stop else ()
         if not axes or not all(can_grow[i] for i in axes):
             return grid, run
@@ -167,7 +171,9 @@ def _pair(equation: SlowPDE, state: Initial) -> Pair:
     """The model beside its system, or a refusal to compare them."""
     problem = equation.model.problem
     if not problem.section.is_finite:
-        raise UnsupportedError("the microscale system has a cross-section, so it cannot be compared")
+        raise UnsupportedError(
+            "the microscale system has a cross-section, so it cannot be compared"
+        )
     problem.clock.require_derivatives(
         "the microscale system is in discrete time, so it cannot be compared"
     )

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from reduction.errors import ModelError
 from reduction.arrays.grid import Array, real_if_close
 from reduction.arrays.integrator import Trajectory
 from reduction.arrays.slow_pde import SlowPDE
 from reduction.arrays.tables import TableEvaluator
+from reduction.errors import ModelError
 from reduction.output.text import title
 from reduction.reading.definition import check_members
 from reduction.reading.names import TIME

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize
 
-from reduction.jets import Index
 from reduction.arrays.grid import Array
+from reduction.jets import Index
 
 _SCATTERED = 24
 """The random directions that are tried, for each angle that a direction has."""

@@ -6,7 +6,7 @@ Boundary conditions enter by the tau method: each takes the place of one row of 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import cache
 from math import prod
 
 import numpy as np
@@ -68,7 +68,7 @@ class Discretisation:
             else:
                 function = axis.rows(size, 0, power[i], place, tau)[:, 0]
                 factors.append(np.outer(function, axis.mean(size, probe.across[i], probe.power[i])))
-        return np.asarray(reduce(np.kron, factors, np.ones((1, 1))))
+        return _kronecker(factors)
 
     def forms(self, count: int, terms: Iterable[LinearTerm]) -> Array:
         """The rows of some linear forms, each of which is a mean or reads a uniform field."""
@@ -76,9 +76,16 @@ class Discretisation:
         for t in terms:
             powers = zip(self._axes, t.probe.across, t.probe.power or t.power, strict=True)
             means = [axis.mean(size, count, power) for (axis, size), count, power in powers]
-            row = reduce(np.kron, means, np.ones(1))[: self._widths[t.probe.field]]
+            row = _kronecker(means)[0, : self._widths[t.probe.field]]
             Z[t.row, self._columns(t.probe)] += complex(t.number) * row
         return Z
+
+
+def _kronecker(factors: Iterable[Array]) -> Array:
+    product: Array = np.ones((1, 1))
+    for factor in factors:
+        product = np.kron(product, factor)
+    return product
 
 
 def _tau_rows(operator: Operator, terms: Sequence[LinearTerm]) -> dict[int, int]:

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from reduction.jets import Index
-from reduction.stability.directions import unit
 from reduction.arrays.grid import Array
-from reduction.stability.pencil import Pencil
-from reduction.stability.eigenvalues import bordered, least_solution
+from reduction.jets import Index
 from reduction.sections.linear import Linear
+from reduction.stability.directions import unit
+from reduction.stability.eigenvalues import bordered, least_solution
+from reduction.stability.pencil import Pencil
 
 SERIES_ORDER = 60
 """The order to which A(κ) is taken, to estimate its radius."""

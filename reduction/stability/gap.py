@@ -49,7 +49,7 @@ def _fast_growth(pencil: Pencil, slow: Array) -> float:
 
 
 def high_harmonics(pencil: Pencil) -> Slowest:
-    """The slowest of the harmonics that lie beyond the pencil's basis, each of which stands alone."""
+    """The slowest of the harmonics beyond the pencil's basis, each of which stands alone."""
     count = len(pencil.problem.section.phases)
     if not count:
         return Slowest(-math.inf)

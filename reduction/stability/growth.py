@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reduction.arrays.grid import Array
 from reduction.errors import UnsupportedError
 from reduction.jets import Index
-from reduction.arrays.grid import Array
 from reduction.stability.directions import simple, spell, unit, worst
 from reduction.stability.pencil import Pencil, Rates, nearest
 from reduction.stability.periods import lattice_peaks, period
@@ -72,7 +72,9 @@ def follow(k: Array, found: list[Rates], model: FourierSymbol, u: Array) -> Bran
     return Branches(slow, *tops)
 
 
-def omitted_growth(pencil: Pencil, model: FourierSymbol, scale: float, radius: float | None) -> GrowthSearch:
+def omitted_growth(
+    pencil: Pencil, model: FourierSymbol, scale: float, radius: float | None
+) -> GrowthSearch:
     """Growth of a fast branch, or of a slow one in a band that the model does not show.
 
     With no `radius` of convergence to trust the model in, the slow branches are passed over.
@@ -129,7 +131,7 @@ def _rays(
 
 
 def _worst_directions(pencil: Pencil, model: FourierSymbol, k: Array, scale: float) -> list[Index]:
-    """The directions nearest to growth: of any mode, and of any but the ones nearest to the model's."""
+    """The directions nearest to growth: of any mode, and of any but those like the model's."""
 
     def badness(u: Array, hidden: int) -> float:
         rates = pencil.eigenvalues(list(np.outer(u, k)))

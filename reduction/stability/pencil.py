@@ -57,7 +57,11 @@ class Pencil:
     """
 
     def __init__(
-        self, problem: Problem, known: Mapping[str, Fraction], degree: int | None = 1, detail: int = 0
+        self,
+        problem: Problem,
+        known: Mapping[str, Fraction],
+        degree: int | None = 1,
+        detail: int = 0,
     ) -> None:
         self.problem, self._value = problem, at_numbers(problem, known)
         self._linear = LinearTerms(problem, degree, self._value)
@@ -73,7 +77,9 @@ class Pencil:
         if problem.base.amplitude_degree:
             settings = old.settings | {name: str(known[name]) for name in problem.parameters}
             with suppress(SlowPDEError):
-                return cls(pose(Parsed(replace(old, small={}, values={}, settings=settings))), known)
+                return cls(
+                    pose(Parsed(replace(old, small={}, values={}, settings=settings))), known
+                )
         # A forcing r moves the equilibrium, or has none: use the series in r.
         degree = None if problem.is_polynomial else 1 + 4 * max(problem.small.values())
         return cls(problem, known, degree)
@@ -121,7 +127,7 @@ class Pencil:
     def _finite_rates(self, L: Array, otherwise: float) -> Array:
         with np.errstate(all="ignore"):
             found = self.clock.rates(eigenvalues(L))
-        return np.where(np.isfinite(found), found, otherwise)
+        return np.asarray(np.where(np.isfinite(found), found, otherwise))
 
     def eigenvalues(self, wavevector: Sequence[Any]) -> Array:
         """Every rate in the first basis, spurious or not, or -inf. Components may be arrays."""
@@ -140,7 +146,7 @@ class Pencil:
     @cached_property
     def _jitter(self) -> Array:
         shape = self._bases[0].matrices.at(self.problem.space.origin).shape
-        return _ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape))
+        return np.asarray(_ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape)))
 
     def rates(self, wavevector: Sequence[float]) -> Rates:
         """The true growth rates at one wavevector."""

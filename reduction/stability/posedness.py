@@ -11,9 +11,9 @@ import numpy as np
 
 from multinom import Field, Matrix
 from multinom.resultant import real_zeros
-from reduction.jets import Index
-from reduction.stability.directions import simple, unit, worst
 from reduction.arrays.grid import Array
+from reduction.jets import Index
+from reduction.stability.directions import simple, worst
 from reduction.stability.rays import Band, Ray
 from reduction.stability.symbol import FourierSymbol
 

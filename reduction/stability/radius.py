@@ -10,17 +10,17 @@ import numpy as np
 
 from multinom import Matrix, Rational
 from reduction.accuracy.omitted import linear_gap
-from reduction.errors import SlowPDEError, UnsupportedError
+from reduction.arrays.grid import Array
+from reduction.errors import SlowPDEError
 from reduction.jets import Index
 from reduction.modes.recurrence import Recurrence
 from reduction.modes.theory import Modes
-from reduction.stability.directions import simple, unit, worst
-from reduction.arrays.grid import Array
-from reduction.stability.pencil import Pencil
-from reduction.stability.floating_series import SERIES_ORDER, log_sizes
-from reduction.stability.symbol import Entry, FourierSymbol
 from reduction.problem.problem import Problem
 from reduction.sections.linear import Linear
+from reduction.stability.directions import simple, worst
+from reduction.stability.floating_series import SERIES_ORDER, log_sizes
+from reduction.stability.pencil import Pencil
+from reduction.stability.symbol import Entry, FourierSymbol
 
 
 class Radius(NamedTuple):
@@ -70,9 +70,7 @@ def _first_ratio(sizes: list[tuple[int, float]], order: int) -> list[float]:
     return [math.exp((a - b) / (m - n)) for (n, a), (m, b) in pairwise(omitted)]
 
 
-def floating_radius(
-    pencil: Pencil, groups: list[CarrierGroup], start: Array, order: int
-) -> Radius:
+def floating_radius(pencil: Pencil, groups: list[CarrierGroup], start: Array, order: int) -> Radius:
     """Estimates from the series in floating point, along the axes and their diagonals."""
     radii, ratios = dict[Index, float](), [math.inf]
     directions = simple(len(pencil.problem.space.names), signed=False)

@@ -6,18 +6,16 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from multinom import Field, Matrix, Rational, Table
-from multinom.resultant import real_zeros, resultant
+from reduction.arrays.grid import Array
 from reduction.arrays.linearisation import Partial, WaveFactor, WaveSum, partials
 from reduction.jets import Index, jets_in, without_small
 from reduction.problem.problem import Problem
-from reduction.stability.directions import unit
-from reduction.arrays.grid import Array, wave
 from reduction.spectrum import real_parts
 
 Value = Callable[[Rational], Rational]

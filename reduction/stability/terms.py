@@ -14,15 +14,15 @@ from reduction.arrays.linearisation import WaveFactor
 from reduction.jets import Index, Power, Space, jets_in, renamed, without_small
 from reduction.problem.budget import Budget
 from reduction.problem.expansion import Cut, Expander
-from reduction.problem.time_terms import first_order
 from reduction.problem.problem import Problem
+from reduction.problem.time_terms import first_order
 from reduction.reading.tree import Node
 from reduction.sections.linear import Linear, Probe
 from reduction.stability.symbol import Value
 
 
 class LinearTerm(NamedTuple):
-    """number × the basis function `power` × λ^time × ∂^counts exp(shift·∇) of what a probe reads."""
+    """number × the basis function `power` × λ^time × ∂^counts exp(shift·∇) of a probe's value."""
 
     row: int
     probe: Probe

@@ -4,12 +4,13 @@ import shlex
 
 import pytest
 
+from reduction.checks.simulation import Simulation
 from reduction.cli import main
 
 
 @pytest.fixture
 def unsimulated(monkeypatch):
-    monkeypatch.setattr("reduction.numerics.report._simulate", lambda *arguments: None)
+    monkeypatch.setattr("reduction.checks.sequence.simulation", lambda theory: Simulation())
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 
 from multinom import Matrix
 from reduction import ModelError, SpectrumError, System, derive, remainder_bound
-from reduction.numerics.semigroup import Semigroup
+from reduction.accuracy.semigroup import Semigroup
 from tests.support import model
 
 

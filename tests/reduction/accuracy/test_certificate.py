@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from reduction import Model, System, check, derive
-from reduction.numerics import certificate
+from reduction.accuracy import certificate
 from reduction.pipeline import Pipeline
 from tests.checking import RESIDUAL, spoilt
 from tests.support import model
@@ -38,7 +38,7 @@ def test_a_nonlinear_term_of_the_subspace_closure_is_certified(monkeypatch):
     assert check(wrong).failures == ["the nonlinear terms differ from (44)"]
     # The walk through the trees sees it even if a derivation makes the same mistake.
     monkeypatch.setattr(Pipeline, "derive", lambda *arguments: replace(wrong.derived))
-    assert certificate.nonlinear_terms_hold(wrong.derived) is False
+    assert certificate.nonlinear_terms_hold(wrong.derived.modes, wrong.derived) is False
 
 
 def test_a_wrong_linear_term_fails_even_below_rounding():

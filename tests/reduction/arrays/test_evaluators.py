@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from reduction import ModelError, System, derive
-from reduction.numerics.grid import Grid
-from reduction.numerics.rhs import Evaluator
+from reduction.arrays.grid import Grid
+from reduction.arrays.tables import TableEvaluator
 from tests.support import model
 
 X = np.linspace(0, 2 * np.pi, 32, endpoint=False)
@@ -46,9 +46,9 @@ def test_one_complex_array_serves_a_conjugate_pair():
 
 def test_fields_hold_phases_and_carriers():
     model = derive(System.load("klein_gordon"), total=1).derived
-    fields = Evaluator(model.problem, model.fields, {"k": 3, "m": 4})
-    found = fields.on({"A": U * 1j}, Grid([32], [2 * np.pi], 1).derivative, {"y": 1, "t": 2})
-    assert found[0] == pytest.approx(-2 * U * np.sin(1 - 5 * 2))
+    fields = TableEvaluator(model.problem, model.fields, {"k": 3, "m": 4})
+    found = fields(Grid({"x": 2 * np.pi}, [32]).jets({"A": U * 1j}), {"y": 1, "t": 2})
+    assert found["u"] == pytest.approx(-2 * U * np.sin(1 - 5 * 2))
 
 
 def test_right_hand_side_on_arrays():

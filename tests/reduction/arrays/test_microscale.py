@@ -4,21 +4,22 @@ import numpy as np
 import pytest
 
 from reduction import ModelError, System, UnsupportedError, derive
-from reduction.numerics.grid import Grid
-from reduction.numerics.microscale import Microscale
-from reduction.problem.values import converter
+from reduction.arrays.grid import Grid
+from reduction.arrays.microscale import Microscale
 
 pytestmark = pytest.mark.filterwarnings("ignore::reduction.AssumptionWarning")
 
-GRID = Grid([41], [2 * np.pi], 1)
-(x,) = GRID.points
+GRID = Grid({"x": 2 * np.pi}, [41])
+x = GRID.points["x"]
 t = 0.4
 c, s = np.cos(x) / 5, np.sin(x) / 5
 
 
 def rates(system, state, closure=None, values=None, grid=GRID):
     problem = derive(system, 1, closure).derived.problem
-    return Microscale(problem, converter(problem, values))(np.array(state), grid, t)
+    equations = Microscale(problem, values, grid)
+    named = dict(zip(equations.names, np.array(state), strict=True))
+    return np.array(list(equations.rates(t, named).values()))
 
 
 def test_total_fields_about_a_family():
@@ -59,10 +60,10 @@ def test_whole_equations_are_solved_for_their_rates(equation, state, expected):
 
 
 def test_forcing_and_phases():
-    found = rates(System.load("mathieu"), [2.0, 3.0], None, {"d": 1, "q": 0.1}, Grid([], [], 0))
+    found = rates(System.load("mathieu"), [2.0, 3.0], None, {"d": 1, "q": 0.1}, Grid({}, []))
     assert found == pytest.approx([3, -2 * (2 - 0.2 * np.cos(2 * t))])
-    grid = Grid([5, 9], [2 * np.pi] * 2, 1, phases=1)
-    u = np.cos(grid.points[0] + 2 * grid.points[1])
+    grid = Grid(dict.fromkeys("xy", 2 * np.pi), [5, 9], phases=1)
+    u = np.cos(grid.points["x"] + 2 * grid.points["y"])
     found = rates(System.load("klein_gordon"), [u, 0 * u], None, {"k": 3, "m": 1}, grid)
     assert found[1] == pytest.approx(-50 * u + u**3)
 

@@ -5,14 +5,14 @@ import math
 import pytest
 
 from reduction import System, check, derive
-from reduction.numerics.dispersion import convergence
+from reduction.stability.radius import exact_radius
 from tests.checking import checked
 
 
 def test_radius_of_convergence():
     film = System.load("film").substitute(b=3, f=0, g=4)
-    assert convergence(film.pipeline.modes, 2).radius == pytest.approx(3 / (2 * 2), rel=0.01)
-    assert convergence(System({"u": "u_xx"}, space="x").pipeline.modes, 2).radius == math.inf
+    assert exact_radius(film.pipeline.modes, 2).wavenumber == pytest.approx(3 / (2 * 2), rel=0.01)
+    assert exact_radius(System({"u": "u_xx"}, space="x").pipeline.modes, 2).wavenumber == math.inf
 
 
 @pytest.mark.parametrize("c", [1e-6, 1, 1e3, 1e7])

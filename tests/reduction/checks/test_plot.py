@@ -3,7 +3,7 @@
 import json
 
 from reduction import check
-from reduction.numerics import plot
+from reduction.checks import plot
 from tests.support import model
 
 
