@@ -96,11 +96,7 @@ def _find_gap(found: Assumption, theory: LinearTheory) -> None:
         beta = None if gap.beta is None else float(gap.beta) / clock.tick
         # A multiplier of zero has no rate. An earlier step that a uniform state ignores has one.
         is_longer = len(theory.unperturbed.operator.components) > len(split.centre.vectors.rows)
-        if (
-            beta is None
-            and clock.multiplier(0)
-            and (is_longer or any(block.shape[0] for block in split.fast))
-        ):
+        if beta is None and (is_longer or any(block.shape[0] for block in split.fast)):
             beta = math.inf
     else:
         slowest = slowest_fast_mode(

@@ -56,7 +56,7 @@ def _measured(theory: LinearTheory, order: int) -> list[list[float]]:
     pencil, model = theory.with_rates(theory.unperturbed), theory.setting.shrunk(0).symbol
     u, found = unit([1 / (1 + _SKEW * axis) for axis in range(theory.directions)]), []
     uniform = np.sort(np.abs(pencil.rates(list(0 * u)).values))[: model.size + 1].max()
-    rate = pencil.clock.fastest_rate if pencil.clock.multiplier(0) else uniform
+    rate = pencil.clock.typical_rate(uniform)
     first, lost = theory.scale * min(0.7, max(0.3, 10 ** (-6 / order))), 0
     for k in first * 0.5 ** (min(1, 3 / order) * np.arange(_WAVENUMBERS)):
         modelled, gaps = model.matrix(k * u), []

@@ -16,8 +16,6 @@ class FloatingClock:
     """Continuous time. An eigenvalue is a rate over the time `tick`."""
 
     tick = 1.0
-    fastest_rate = math.inf
-    """The rate past which time cannot resolve a change."""
 
     def rates(self, eigenvalues: Any) -> Any:
         """The growth rates of modes with these eigenvalues."""
@@ -35,6 +33,10 @@ class FloatingClock:
         """A series with the singularities of `rate_matrix` of a series, along a first axis."""
         return advance
 
+    def typical_rate(self, fast_rate: float) -> float:
+        """The rate that sets the rounding error of the others, given that of a fast mode."""
+        return fast_rate
+
     def multiplier(self, decay_rate: float) -> float | None:
         """The factor by which a mode shrinks in one step, if time has steps."""
         return None
@@ -46,7 +48,6 @@ class FloatingSteps(FloatingClock):
     def __init__(self, step: float) -> None:
         self._step = step
         self.tick = abs(step)
-        self.fastest_rate = 1 / self.tick
 
     def rates(self, eigenvalues: Any) -> Any:
         is_lost = np.abs(eigenvalues) < _LEAST_MULTIPLIER
@@ -65,6 +66,9 @@ class FloatingSteps(FloatingClock):
             known = sum(advance[n - i] @ slope for i, slope in enumerate(slopes))
             slopes.append(np.linalg.solve(advance[0], (n + 1) * advance[n + 1] - known))
         return np.array([0 * advance[0], *(slope / n for n, slope in enumerate(slopes, 1))])
+
+    def typical_rate(self, fast_rate: float) -> float:
+        return 1 / self.tick
 
     def multiplier(self, decay_rate: float) -> float | None:
         return math.exp(-decay_rate * self.tick)

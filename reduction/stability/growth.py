@@ -88,7 +88,7 @@ def omitted_growth(
     is_polynomial = count == 1 and problem.is_finite and pencil.operator.is_explicit
     found: dict[bool, list[Growth]] = {False: [], True: []}
     exact, reach = is_polynomial, math.inf
-    for direction, suspects in _rays(pencil, model, scale, low).items():
+    for direction, suspects in _rays(pencil, model, scale, low, zone).items():
         u = unit(direction)
         end = min(high, *(edge / abs(x) for edge, x in zip(zone, u, strict=True) if x))
         points = [0, *np.geomspace(low, end, 160 if problem.section.is_finite else 70), *suspects]
@@ -112,14 +112,14 @@ def omitted_growth(
 
 
 def _rays(
-    pencil: Pencil, model: FourierSymbol, scale: float, low: float
+    pencil: Pencil, model: FourierSymbol, scale: float, low: float, zone: list[float]
 ) -> dict[Sequence[float], list[float]]:
     """The directions to follow, each with any wavenumbers that are suspected along it."""
     problem, count = pencil.problem, len(pencil.problem.space.names)
     signed = not all(t.number.is_real for t in pencil.terms) or bool(problem.section.phases)
     rays: dict[Sequence[float], list[float]] = {d: [] for d in simple(count, signed)}
     if problem.has_shift:
-        for peak in lattice_peaks(pencil, scale):
+        for peak in lattice_peaks(pencil, scale, zone):
             direction = tuple(np.round(spell(list(peak)), 4).tolist())
             if not signed and next(filter(None, direction)) < 0:
                 direction = tuple(0 - x for x in direction)

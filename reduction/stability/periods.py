@@ -17,6 +17,7 @@ _LONGEST_STENCIL = 256
 _POINTS_PER_SPACING = 16
 _MOST_POINTS = 40_000
 _PEAKS = 6
+_SUBLATTICES = 8
 
 
 def _shifts(pencil: Pencil, axis: int) -> set[Fraction]:
@@ -34,14 +35,8 @@ def _lattice_period(pencil: Pencil, axis: int) -> float:
     return 2 * math.pi * spacings / max(shifts) if spacings <= _LONGEST_STENCIL else math.inf
 
 
-def period(pencil: Pencil, axis: int) -> float:
-    """The step in one component of the wavevector that changes no rate, if there is one.
-
-    On a lattice that is aliasing. With a phase that stands for position, a step in the wavenumber
-    is one in the harmonic.
-    """
-    if not any(t.counts[axis] for t in pencil.terms):
-        return _lattice_period(pencil, axis)
+def _phase_step(pencil: Pencil, axis: int) -> float:
+    """The wavenumber of one harmonic, if a phase stands for position: ∂_x comes as ∂_x + k ∂_y."""
     sizes: dict[tuple[int, int], float] = {}
     for t in pencil.terms:
         if t.counts[axis] == sum(t.counts):
@@ -50,26 +45,47 @@ def period(pencil: Pencil, axis: int) -> float:
     top = max((across for _, across in sizes), default=0)
     if not pencil.problem.section.phases or (1, top - 1) not in sizes:
         return math.inf
-    step = top * sizes[0, top] / sizes[1, top - 1] if (0, top) in sizes else 1.0
-    along = np.array(pencil.problem.space.units[axis]) * step
-    for share in (0.37, 0.81):  # Two shares that no symmetry relates.
-        a, b = (np.sort(pencil.rates(x * along).values.real)[-3:] for x in (share, share - 1))
+    return top * sizes[0, top] / sizes[1, top - 1] if (0, top) in sizes else 1.0
+
+
+def _repeats(pencil: Pencil, axis: int, step: float) -> bool:
+    """Whether the slowest rates are the same a step apart, at wavevectors with no symmetry."""
+    unit = np.array(pencil.problem.space.units[axis])
+    for share in (0.37, 0.81):
+        k = step * share / (1 + share * np.roll(np.arange(unit.size), axis))
+        a, b = (np.sort(pencil.rates(x).values.real)[-3:] for x in (k, k - step * unit))
         if a.shape != b.shape or not np.allclose(a, b, 1e-6, 0):
-            return math.inf
-    return step
+            return False
+    return True
 
 
-def lattice_peaks(pencil: Pencil, scale: float) -> list[Array]:
+def period(pencil: Pencil, axis: int) -> float:
+    """The step in one component of the wavevector that changes no rate, if there is one.
+
+    On a lattice that is aliasing, and fields that stand for sublattices divide it. With a phase
+    that stands for position, a step in the wavenumber is one in the harmonic.
+    """
+    if any(t.counts[axis] for t in pencil.terms):
+        step = _phase_step(pencil, axis)
+        return step if step < math.inf and _repeats(pencil, axis, step) else math.inf
+    whole = _lattice_period(pencil, axis)
+    for count in range(min(len(pencil.problem.fields), _SUBLATTICES), 1, -1):
+        if whole < math.inf and _repeats(pencil, axis, whole / count):
+            return whole / count
+    return whole
+
+
+def lattice_peaks(pencil: Pencil, scale: float, zone: list[float]) -> list[Array]:
     """The wavevectors at which a system with shifts is nearest to growth, over a whole period.
 
-    An axis with no period is searched to some multiples of `scale`.
+    That is twice the `zone` on each axis. An axis with no shift is searched to ten times `scale`.
     """
     count, lines = len(pencil.problem.space.names), []
     cost = math.prod(pencil.basis_sizes[0]) * len(pencil.operator.components)
     most = round((_MOST_POINTS / max(1, cost / 4) ** 2) ** (1 / count) / 2) + 2
     for axis in range(count):
         reach = max(_shifts(pencil, axis), default=1 / scale)
-        half = min(_lattice_period(pencil, axis) / 2, _LONGEST_STENCIL * math.pi / reach)
+        half = min(zone[axis], _LONGEST_STENCIL * math.pi / reach)
         half = half if _shifts(pencil, axis) else 10 * scale
         points = min(most, math.ceil(_POINTS_PER_SPACING * half * reach / math.pi))
         lines.append(np.linspace(-half, half, 2 * points + 1))
