@@ -18,6 +18,8 @@ Method = Callable[[RealForm, Array, Array], OdeSolver]
 """Gives the solver that carries a stack through some times."""
 
 _BISECTIONS = 30
+_LOOKS = 4
+"""Within one step, the monitors see every so many of the times that are kept."""
 
 
 class Cause(Enum):
@@ -137,22 +139,35 @@ def _step(
     def invalid(time: float) -> Stop | None:
         return first(lambda monitor, *at: monitor.invalid(*at), time)
 
+    def passed(end: float) -> Array:
+        return times[len(kept) : np.searchsorted(times, end, "right")]
+
+    stop = None
     if solver.status == "failed":
         singular = "the time step shrinks to nothing, so the equations are singular here"
         stop = first(lambda monitor, *at: monitor.stalled(*at), reached)
         stop = stop or Stop(Cause.STALL, singular)
-    elif stop := invalid(reached):
-        reached, bad = before, reached
-        for _ in range(_BISECTIONS):
-            middle = (reached + bad) / 2
-            if invalid(middle):
-                bad = middle
-            else:
-                reached = middle
     else:
-        stop = first(lambda monitor, *at: monitor.stepped(*at), reached)
-    for time in times[len(kept) : np.searchsorted(times, reached, "right")]:
+        # A long step is looked at within, or a fault would be seen late or not at all.
+        for reached in dict.fromkeys([*passed(solver.t)[::_LOOKS], solver.t]):
+            if stop := invalid(reached):
+                reached = _last_good(invalid, before, reached)
+            stop = stop or first(lambda monitor, *at: monitor.stepped(*at), reached)
+            if stop:
+                break
+            before = reached
+    for time in passed(reached):
         kept[float(time)] = stack_at(time)
     if stop:
         kept.setdefault(float(reached), stack_at(reached))
     return stop
+
+
+def _last_good(invalid: Callable[[float], Stop | None], good: float, bad: float) -> float:
+    for _ in range(_BISECTIONS):
+        middle = (good + bad) / 2
+        if invalid(middle):
+            bad = middle
+        else:
+            good = middle
+    return good

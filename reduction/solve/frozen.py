@@ -124,11 +124,14 @@ class Frozen:
 
     def length_squared(self, state: State) -> float | None:
         """An ℓ² that is seen to make the regularised form well-posed, and is near the least."""
+        if self.model.order < 4:
+            return None
         space, least = self.model.problem.space, 0.0
         coefficients, zero = self._coefficients(self._whole, 0.0, state), np.zeros(1)
         for name in self._names:
             for unit in space.units:
-                jets = even_jets(space, name, unit, self.model.order)
+                # The term with no derivative may be small, and would then give far too long an ℓ.
+                jets = even_jets(space, name, unit, self.model.order)[1:]
                 along = [coefficients.get(Partial(name, jet), zero).real for jet in jets]
                 for at_point in np.unique(np.broadcast_arrays(*along), axis=1).T:
                     least = max(least, float(cancelling_length(at_point) or 0))

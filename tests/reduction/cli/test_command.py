@@ -134,7 +134,10 @@ def test_check_reports_and_draws(capsys, tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "package"),
-    [("check grad --set e=1", "scipy"), ("check film --plot p.png", "matplotlib")],
+    [
+        ("check film --plot p.png", "matplotlib"),
+        ("solve film --initial h=0 --time 1 --plot p.png", "matplotlib"),
+    ],
 )
 def test_a_missing_extra_says_what_to_install(capsys, monkeypatch, line, package):
     for name in [package, *(name for name in sys.modules if name.startswith(f"{package}."))]:
