@@ -228,18 +228,22 @@ class Model:
         *,
         compare: bool = False,
         regularised: Any = False,
+        confirm: bool = True,
     ) -> Solution:
         """Integrate up to `time` on a periodic box, whose sides are 2π unless `lengths` are given.
 
         `initial` has a formula or an array for each amplitude, or for each microscale field.
         `compare` runs the microscale system too. `regularised` is True or a value of ℓ², to run the
-        regularised form. A run that ends early warns, and gives the solution so far.
+        regularised form. A run that ends early warns, and gives the solution so far. To `confirm`
+        a run is to estimate its error by a finer one, and to warn if that cannot be made small.
         """
         from reduction.solve.run import solve
 
-        found = solve(self.derived, initial, time, lengths, points, values, compare, regularised)
-        if found.stopped:
-            warnings.warn(f"stopped {found.stopped}", RuntimeWarning, stacklevel=2)
+        found = solve(
+            self.derived, initial, time, lengths, points, values, compare, regularised, confirm
+        )
+        for complaint in found.complaints():
+            warnings.warn(complaint, RuntimeWarning, stacklevel=2)
         return found
 
     def to_py_pde(self, values: Mapping[str, Any] | None = None, **options: Any) -> Any:

@@ -33,6 +33,19 @@ def real_if_close(values: Array) -> Array:
     return values.real if is_real else values
 
 
+def resampled(values: Array, shape: Sequence[int]) -> Array:
+    """The trigonometric interpolant of an array, at evenly spaced points of another count."""
+    if np.iscomplexobj(values):
+        return np.asarray(resampled(values.real, shape) + 1j * resampled(values.imag, shape))
+    for axis, count in enumerate(shape, -len(shape)):
+        old = values.shape[axis]
+        modes = np.moveaxis(np.fft.fft(values, axis=axis, norm="forward"), axis, 0)
+        folded = np.zeros((count, *modes.shape[1:]), complex)
+        np.add.at(folded, np.fft.fftfreq(old, 1 / old).round().astype(int) % count, modes)
+        values = np.fft.ifft(np.moveaxis(folded, 0, axis), axis=axis, norm="forward").real
+    return values
+
+
 def jets_of(state: State, differentiate: Callable[[Array], Derivatives]) -> Jets:
     """The derivatives of some arrays, each computed once. Those of conj(A) follow from A."""
     derivatives = cache(lambda name: differentiate(state[name]))
@@ -62,6 +75,7 @@ class Grid:
         phases: int = 0,
     ) -> None:
         self.sides, self.shape, self.phases = dict(sides), tuple(shape), phases
+        self._arguments = (self.sides, self.shape, unseen, oblique, phases)
         self.axes = tuple(range(-len(shape), 0))
         self.lines = {x: np.arange(n) * (sides[x] / n) for x, n in zip(sides, shape, strict=True)}
         self.points = dict(zip(sides, np.ix_(*self.lines.values()), strict=True))
@@ -80,6 +94,9 @@ class Grid:
         self._is_small = not (unseen or even) and len(shape) <= 2 and max((0, *shape)) <= _DENSE
         self._matrix = cache(self._differentiation)
         self._wave = cache(partial(wave, [*self.wavenumbers, *self.harmonics]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grid, self._arguments
 
     def __str__(self) -> str:
         return " × ".join(map(str, self.shape)) + " points"

@@ -18,7 +18,7 @@ from scipy.integrate import DenseOutput, OdeSolver
 from scipy.special import roots_jacobi
 
 from reduction.arrays.evolution import RealForm
-from reduction.arrays.grid import Array
+from reduction.arrays.grid import Array, State
 from reduction.arrays.integrator import Method
 from reduction.arrays.resolvent import Resolvent, Solve, Unconverged
 
@@ -36,14 +36,16 @@ _COUPLE = _VECTORS[:, _SOLVED] * np.where(_SHIFTS[_SOLVED].imag, 2, 1)
 
 _NEWTON_STEPS, _NEWTON_TOLERANCE = 8, 1e-3
 _FEWEST_STEPS = 20
+_SHORTER = 1 / 2
+"""The longest step of a shaken run, beside that of another."""
 _SHORTEST_STEP = 1e-11
 """A step this share of the time so far has shrunk to nothing."""
 _FIRST_TOUCH = 1e-9
 """Over this share of the run, an unknown may leave zero with no test, having no scale yet."""
 _ROUNDING, _UNDERFLOW = 1e-15, 1e-280
 
-StepLimit = Callable[[float, Array, float], float]
-"""Shortens a step that is proposed from a time and a stack."""
+StepLimit = Callable[[float, State, float], float]
+"""Shortens a step that is proposed from a time and a state."""
 
 
 def _mixed(matrix: Array, stages: Array) -> Array:
@@ -69,7 +71,11 @@ class _Polynomial(DenseOutput):  # type: ignore[misc]
 
 
 class Radau(OdeSolver):  # type: ignore[misc]
-    """Each unknown's mean, and its waves, are held to `tolerance` of their own present size."""
+    """Each unknown's mean, and its waves, are held to `tolerance` of their own present size.
+
+    A `shaken` run takes shorter steps, and a random error of rounding's size after each. It then
+    differs from another run wherever the solution hangs on digits that floating point lacks.
+    """
 
     t: float
 
@@ -80,20 +86,25 @@ class Radau(OdeSolver):  # type: ignore[misc]
         times: Array,
         tolerance: float,
         limit: StepLimit | None = None,
+        shaken: bool = False,
     ) -> None:
         super().__init__(form.rate, times[0], stack.ravel(), times[-1], vectorized=False)
         self._form, self._tolerance, self._limit = form, tolerance, limit
         self._span = float(times[-1] - times[0])
         self._step = self._span / _FEWEST_STEPS**2
-        self._jitter = 1 + _ROUNDING * np.random.default_rng(0).uniform(-1, 1, stack.shape)
+        self._shaken, self._random = shaken, np.random.default_rng(0)
+        self._jitter = self._near_one()
         self._resolvent: Resolvent | None = None
         self._solves: tuple[float, list[Solve]] = (0.0, [])
         self._polynomial: _Polynomial | None = None
 
     @classmethod
-    def to(cls, tolerance: float, limit: StepLimit | None = None) -> Method:
+    def to(cls, tolerance: float, limit: StepLimit | None = None, shaken: bool = False) -> Method:
         """This method at one tolerance."""
-        return partial(cls, tolerance=tolerance, limit=limit)
+        return partial(cls, tolerance=tolerance, limit=limit, shaken=shaken)
+
+    def _near_one(self) -> Array:
+        return np.asarray(1 + _ROUNDING * self._random.uniform(-1, 1, self._form.shape))
 
     def _sizes(self, stacks: Array) -> Array:
         """For each row, the size of its unknown's mean and of its waves, along a last axis."""
@@ -151,12 +162,17 @@ class Radau(OdeSolver):  # type: ignore[misc]
             last = size
         raise Unconverged
 
+    def _proposed(self, stack: Array) -> float:
+        share = _SHORTER if self._shaken else 1
+        step = min(self._step / share, self._span / _FEWEST_STEPS)
+        if self._limit:
+            step = self._limit(self.t, self._form.named(stack), step)
+        return step * share
+
     def _step_impl(self) -> tuple[bool, str | None]:
         stack = self.y.reshape(self._form.shape)
         rates = self._form.rate(self.t, np.stack([stack, stack * self._jitter], axis=1))
-        step, is_fresh = min(self._step, self._span / _FEWEST_STEPS), self._resolvent is None
-        if self._limit:
-            step = self._limit(self.t, stack, step)
+        step, is_fresh = self._proposed(stack), self._resolvent is None
         while step > _SHORTEST_STEP * abs(self.t) + _UNDERFLOW:
             step = min(step, self.t_bound - self.t)
             try:
@@ -181,7 +197,10 @@ class Radau(OdeSolver):  # type: ignore[misc]
     def _accept(self, step: float, stack: Array, Z: Array) -> None:
         end = self.t_bound if self.t_bound - self.t <= step * (1 + 1e-9) else self.t + step
         self._polynomial = _Polynomial(self.t, end, stack, Z)
-        self.t, self.y = end, (stack + Z[:, -1]).ravel()
+        reached = stack + Z[:, -1]
+        if self._shaken:
+            reached *= self._near_one()
+        self.t, self.y = end, reached.ravel()
 
     def _dense_output_impl(self) -> Any:
         return self._polynomial

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from multinom import Table
 from reduction.arrays.grid import Array, Grid, jets_of
 from reduction.arrays.tables import TableEvaluator
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError
 from reduction.jets import Index
-from reduction.problem.conditions import first_broken
+from reduction.problem.conditions import first_broken, sign_conditions
 from reduction.problem.problem import Problem
 from reduction.problem.values import Values, known_values
 from reduction.reading.names import TIME
@@ -33,6 +35,18 @@ def warn_of_zeros(model: Derived, values: Values | None) -> None:
             AssumptionWarning,
             stacklevel=4,
         )
+
+
+def _varying_signs(model: Derived, values: Values | None) -> dict[str, TableEvaluator]:
+    """The factors that were assumed positive and follow the state, each by its warning."""
+    problem, found = model.problem, {}
+    for condition in sign_conditions(problem):
+        with suppress(ModelError):  # The equations do not need every value that a derivation did.
+            factor = TableEvaluator(problem, {0: Table.constant(condition.factor)}, values)
+            if factor.jets or factor.coordinates:
+                complaint = condition.complaint(Text(problem).scalar(condition.factor))
+                found[f"{complaint}, so these rates are not those of the system"] = factor
+    return found
 
 
 def box_sides(problem: Problem, lengths: Any, least: int) -> dict[str, float]:
@@ -63,6 +77,7 @@ class RightHandSide:
         self._names, self._directions = list(model.equations), model.problem.space.names
         self._rates = TableEvaluator(model.problem, model.equations, values)
         warn_of_zeros(model, values)
+        self._signs = _varying_signs(model, values)
         self._sides = box_sides(model.problem, lengths, 1)
         self._grids: dict[tuple[int, ...], Grid] = {}
 
@@ -89,6 +104,11 @@ class RightHandSide:
             jets = jets_of(state, lambda values: partial(derivative, values))
         else:
             jets = self._grid(stacked.shape[1:]).jets(state)
-        found = self._rates(jets, {TIME: time, **points})
+        coordinates = {TIME: time, **points}
+        for complaint, factor in self._signs.items():
+            is_known = all(coordinates.get(name) is not None for name in factor.coordinates)
+            if is_known and np.any(np.real(factor(jets, coordinates)[0]) < 0):
+                warnings.warn(complaint, AssumptionWarning, stacklevel=2)
+        found = self._rates(jets, coordinates)
         rates = np.array([rate + np.zeros(stacked.shape[1:]) for rate in found.values()])
         return np.asarray(rates[0]) if bare else rates

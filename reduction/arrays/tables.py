@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from multinom import Rational, Table
+from reduction.arrays.balls import BallFormula, Term, collected
 from reduction.arrays.grid import Jets
+from reduction.arrays.rounding import Factor, Guarded
 from reduction.arrays.trees import Coordinates
 from reduction.coefficients.approximation import with_symbols
 from reduction.coefficients.symbols import Kind
@@ -22,6 +23,22 @@ from reduction.reading.names import TIME
 
 _Factors = tuple[tuple[int, int], ...]
 """A product, as the register and the exponent of each factor."""
+
+_MOST_FACTORED = 60
+"""A numerator with more terms is left expanded, as factoring it could take long."""
+
+
+def _rounded(term: Term) -> complex:
+    """A term's number in floating point, where it may be infinite."""
+
+    def nearest(part: Fraction) -> float:
+        try:
+            return float(part)
+        except OverflowError:
+            return np.inf if part > 0 else -np.inf
+
+    real = nearest(term.real)
+    return complex(real, nearest(term.imaginary)) if term.imaginary else real
 
 
 class TableEvaluator:
@@ -57,8 +74,9 @@ class TableEvaluator:
             if not coordinates or coordinates.get(name) is None:
                 raise ModelError(f"the model varies with {name}, but no value for {name} is given")
             registers[register] = coordinates[name]
-        for register, step in self._steps:
-            registers[register] = step(registers)
+        with np.errstate(all="ignore"):
+            for register, step in self._steps:
+                registers[register] = step(registers)
         return {key: registers[register] for key, register in self._outputs.items()}
 
     def _register(self, key: Hashable, step: Callable[[list[Any]], Any] | None = None) -> int:
@@ -86,27 +104,69 @@ class TableEvaluator:
         return ModelError(f"no formula for {name}({arguments}); use [values] or --set")
 
     def _coefficient(self, value: Rational) -> tuple[Any, _Factors]:
-        """A number, times powers of the polynomials that vary."""
+        """A number, times powers of what varies."""
         if value.parameters <= self._known.keys():
             return self._number(value), ()
-        scale, powers = value.factored(fully=False)
-        number, factors = value.field(scale), []
+        scale, powers = value.factored(fully=value.length <= _MOST_FACTORED)
+        number, plain, fragile = value.field(scale), [], []
         for factor, exponent in powers:
             if factor.parameters <= self._known.keys():
                 number *= factor**exponent
+            elif self._is_fragile(factor, value):
+                fragile.append((factor, exponent))
             else:
-                factors.append((self._polynomial(factor), exponent))
-        return self._number(number), tuple(factors)
+                plain.append((self._polynomial(collected(factor, self._known)), exponent))
+        if not fragile:
+            return self._number(number), tuple(plain)
+        return 1.0, (*plain, (self._guarded(number, fragile), 1))
 
-    def _polynomial(self, value: Rational) -> int:
-        """Like terms are collected exactly, before they are rounded."""
-        parts: dict[_Factors, list[Fraction]] = {}
-        for number, (*exponents, imaginary) in value.terms():
-            powers = [(n, e) for n, e in zip(value.field.parameters, exponents, strict=True) if e]
-            number *= prod(self._known[n] ** e for n, e in powers if n in self._known)
-            factors = tuple((self._symbol(n), e) for n, e in powers if n not in self._known)
-            parts.setdefault(factors, [Fraction(0)] * 2)[imaginary] += number
-        return self._sum([(complex(a, b) if b else float(a), f) for f, (a, b) in parts.items()])
+    def _is_fragile(self, factor: Rational, whole: Rational) -> bool:
+        """Whether a factor of a coefficient can overflow or cancel more than its inputs explain.
+
+        One or two terms in the inputs themselves cannot, unless a function's zero may meet theirs.
+        """
+        count = len(collected(factor, self._known))
+        if self._has_function(factor):
+            return count > 1 or not self._problem.symbols.may_vanish(factor)
+        return count > (1 if self._has_function(whole) else 2)
+
+    def _has_function(self, value: Rational) -> bool:
+        symbols = self._problem.symbols
+        varying = value.parameters - self._known.keys() - symbols.waves.keys()
+        return not varying.isdisjoint(symbols.defined)
+
+    def _guarded(self, number: Rational, powers: Sequence[tuple[Rational, int]]) -> int:
+        """The register of a number times powers of polynomials, which is always right."""
+        factors, value = [], number
+        for polynomial, exponent in powers:
+            terms = collected(polynomial, self._known)
+            factors.append(Factor(self._polynomial(terms), self._sizes(terms), exponent))
+            value *= polynomial**exponent
+        formula = BallFormula(value, self._problem.symbols, self._known)
+        inputs = [self._symbol(name) for name in formula.inputs]
+        try:
+            rounded = self._number(number)
+        except OverflowError:
+            rounded = np.inf
+        return self._register(("guarded", value), Guarded(rounded, factors, formula, inputs))
+
+    def _powers(self, term: Term) -> _Factors:
+        return tuple((self._symbol(name), exponent) for name, exponent in term.powers)
+
+    def _polynomial(self, terms: Sequence[Term]) -> int:
+        return self._sum([(_rounded(term), self._powers(term)) for term in terms])
+
+    def _sizes(self, terms: Sequence[Term]) -> int:
+        """The register of the sum of some terms' absolute values."""
+
+        def size(register: int) -> int:
+            return self._register(("size", register), lambda v: np.abs(v[register]))
+
+        sizes = []
+        for term in terms:
+            factors = ((size(self._product(self._powers(term))), 1),) if term.powers else ()
+            sizes.append((abs(_rounded(term)), factors))
+        return self._sum(sizes)
 
     def _symbol(self, name: str) -> int:
         problem, symbol = self._problem, self._problem.symbols.defined.get(name)

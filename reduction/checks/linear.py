@@ -72,6 +72,11 @@ class LinearTheory:
             return None
         if is_classical(self.model) and not self.problem.symbols.defined:
             return exact_radius(self.model.modes, self.model.order)
+        return self.floating_radius
+
+    @cached_property
+    def floating_radius(self) -> Radius:
+        """The same from the series in floating point, which any model has."""
         order = self.model.linear_order
         return floating_radius(self.unperturbed, self.groups, self.setting.uniform_rates, order)
 

@@ -29,6 +29,9 @@ from reduction.reading.source import example_names, example_text
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
+_FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning)
+"""What other libraries warn of, which a user of the command can do nothing about."""
+
 
 class _Version(argparse.Action):
     """Looks the version up only when asked, as that takes longer than a small derivation."""
@@ -111,15 +114,15 @@ def _model(options: argparse.Namespace, system: System, settings: dict[str, str]
     return derive(system, options.order, options.closure, options.degree, total=options.total)
 
 
-def _cautioned(options: argparse.Namespace) -> Derived:
-    model = _model(options, System.load(options.model), _settings(options)).derived
+def _cautioned(options: argparse.Namespace, system: System) -> Derived:
+    model = _model(options, system, _settings(options)).derived
     for caution in model.cautions():
         warnings.warn(caution, AssumptionWarning, stacklevel=1)
     return model
 
 
 def _derive(options: argparse.Namespace) -> tuple[str, int]:
-    model = _cautioned(options)
+    model = _cautioned(options, System.load(options.model))
     if options.format == "json":
         return json_result.write(model, options.remainder, options.form), 0
     errors = []
@@ -153,8 +156,10 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
 
 def _solve(options: argparse.Namespace) -> tuple[str, int]:
     solve.check_files(options)
-    solution = solve.run(_cautioned(options), options)
-    return solution.summary(), FAILED if solution.stopped else 0
+    system = System.load(options.model)
+    solve.check_numbers(system, options)
+    solution = solve.run(_cautioned(options, system), options)
+    return solution.summary(), FAILED if solution.complaints() else 0
 
 
 def _examples(options: argparse.Namespace) -> tuple[str, int]:
@@ -174,8 +179,9 @@ def _run(options: argparse.Namespace) -> int:
         warnings.catch_warnings(),
     ):
 
-        def show(message: Warning | str, *details: Any, **more: Any) -> None:
-            progress.say(f"slowpde: warning: {message}")
+        def show(message: Warning | str, kind: type[Warning], *details: Any, **more: Any) -> None:
+            if not issubclass(kind, _FOR_PROGRAMMERS):
+                progress.say(f"slowpde: warning: {message}")
 
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = show

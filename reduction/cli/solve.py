@@ -7,11 +7,13 @@ import os
 import warnings
 from typing import TYPE_CHECKING
 
+from reduction.api.system import System
 from reduction.cli.assignments import assignments
 from reduction.cli.images import format_of, write_image
 from reduction.cli.terminal import check_writable, write_file
 from reduction.derived import Derived
 from reduction.errors import ModelError
+from reduction.reading.parsed import Parsed
 
 if TYPE_CHECKING:
     from reduction.solve.solution import Solution
@@ -42,6 +44,12 @@ def add_options(command: argparse.ArgumentParser) -> None:
         metavar="ℓ²",
         help="run the regularised form",
     )
+    option(
+        "--no-confirm",
+        dest="confirm",
+        action="store_false",
+        help="skip the second run, which estimates the error",
+    )
     option("--plot", metavar="FILE", help="draw the solution, as PNG, PDF or SVG")
     option("-o", "--output", dest="arrays", metavar="FILE.npz", help="save the amplitudes")
 
@@ -57,23 +65,38 @@ def check_files(options: argparse.Namespace) -> None:
         format_of(options.plot)
 
 
+def check_numbers(system: System, options: argparse.Namespace) -> None:
+    """Refuse a mistyped time, length or initial state before the model is derived."""
+    from reduction.solve.run import positive
+
+    parsed = Parsed(system.pipeline.definition)
+    positive(parsed, options.time, "time")
+    for length in options.length or ():
+        positive(parsed, length, "length")
+    _initial(options)
+
+
+def _initial(options: argparse.Namespace) -> dict[str, str]:
+    form = 'NAME=FORMULA in quotes, such as "h = 1 + cos(x)/10"'
+    return assignments("--initial", options.initial, form)
+
+
 def run(model: Derived, options: argparse.Namespace) -> Solution:
     """Solve, and write the files, even for a run that ended early."""
     from reduction.solve.run import solve
 
     solution = solve(
         model,
-        assignments(
-            "--initial", options.initial, 'NAME=FORMULA in quotes, such as "h = 1 + cos(x)/10"'
-        ),
+        _initial(options),
         options.time,
         options.length,
         options.points,
         compare=options.compare,
         regularised=options.regularised,
+        confirm=options.confirm,
     )
-    if solution.stopped:
-        warnings.warn(f"stopped {solution.stopped}", stacklevel=1)
+    for complaint in solution.complaints():
+        warnings.warn(complaint, stacklevel=1)
     if options.arrays:
         write_file(options.arrays, solution.to_npz())
     if options.plot:

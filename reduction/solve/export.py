@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import keyword
+import warnings
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from multinom import Table
 from reduction.arrays.right_hand_side import warn_of_zeros
 from reduction.arrays.tables import TableEvaluator
 from reduction.coefficients.approximation import with_symbols
 from reduction.derived import Derived
-from reduction.errors import MissingExtraError, UnsupportedError, require
-from reduction.jets import Jet, conjugate_of
+from reduction.errors import AssumptionWarning, MissingExtraError, UnsupportedError, require
+from reduction.jets import Jet, conjugate_of, jets_in
 from reduction.problem.values import Values, known_values
 
 _AXES = "xyz"
 _TAKEN = {"t", "I", "E", "pi", "exp", "log", "sin", "cos", "sqrt", "conjugate", "none", "bc_args"}
 _PARSER = {"Float", "Integer", "Symbol", "Function"}
 """py-pde's parser needs these names too."""
+_OPERATORS = {name for x in _AXES for name in (f"d_d{x}", f"d2_d{x}2")}
+_VALUE_KEYS = ("value", "derivative", "curvature", "const")
 
 
 def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) -> Any:
@@ -32,6 +38,7 @@ def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) ->
         raise UnsupportedError("py-pde's grids have at most three directions")
     TableEvaluator(problem, model.equations, values)  # This names any missing value.
     warn_of_zeros(model, values)
+    _warn_of_boundaries(model, options)
     names = _names(model)
     images = {x: sympy.Symbol(axis) for x, axis in zip(directions, _AXES, strict=False)}
     images |= {name: sympy.Symbol(names[name]) for name in problem.base.amplitudes}
@@ -57,9 +64,42 @@ def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) ->
     return pde.PDE({names[n]: written(table) for n, table in model.equations.items()}, **options)
 
 
+def _warn_of_boundaries(model: Derived, options: dict[str, Any]) -> None:
+    """py-pde puts one condition on the operand of every derivative, and so on u_xx too."""
+    jets = (jet for table in model.equations.values() for m in table for jet in jets_in(m))
+    is_nested = any(jet.order > 2 or sum(map(bool, jet.counts)) > 1 for jet in jets)
+    if is_nested and _has_number(options.get("bc")):
+        warnings.warn(
+            "py-pde puts bc on derivatives of the amplitudes too, so that a value of 1 means "
+            "u_xx = 1 as well as u = 1; only conditions with zeros carry over as they read",
+            AssumptionWarning,
+            stacklevel=4,
+        )
+
+
+def _has_number(condition: Any) -> bool:
+    """Whether some boundary condition has a value that is not plainly zero."""
+    if isinstance(condition, Mapping):
+        return any(
+            _has_number(value) if isinstance(value, Mapping | list | tuple) else _is_set(key, value)
+            for key, value in condition.items()
+        )
+    if isinstance(condition, list | tuple):
+        return any(map(_has_number, condition))
+    return False
+
+
+def _is_set(key: str, value: Any) -> bool:
+    """Whether one entry of a condition gives a value, rather than naming a kind of condition."""
+    if isinstance(value, str):
+        return key.startswith(_VALUE_KEYS) and value.strip() != "0"
+    return bool(np.any(value))
+
+
 def _names(model: Derived) -> dict[str, str]:
     """An amplitude's own name, with underscores added if py-pde has another use for it."""
-    taken = {*_TAKEN, *_PARSER, *keyword.kwlist, *_AXES[: max(1, len(model.problem.space.names))]}
+    axes = _AXES[: max(1, len(model.problem.space.names))]
+    taken = {*_TAKEN, *_PARSER, *_OPERATORS, *keyword.kwlist, *axes}
     names = {}
     for name in model.equations:
         new = name

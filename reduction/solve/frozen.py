@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 import numpy as np
 
-from multinom import Field, Rational
+from multinom import Field, Rational, Table
 from reduction.accuracy.regularise import TRIAL_MULTIPLES, cancelling_length, even_jets
 from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.linearisation import Partial, WaveFactor, WaveSum, partials
 from reduction.arrays.tables import TableEvaluator
 from reduction.closures.base import Tables
 from reduction.derived import Derived
-from reduction.jets import order_of, plus
+from reduction.jets import Index, order_of, plus
 from reduction.problem.values import Values
 from reduction.reading.names import TIME
 from reduction.stability.directions import simple
@@ -28,32 +29,59 @@ Coefficients = Mapping[Partial, Array]
 _NUMBERS = Field()
 _CANCELLED = 1e-11
 """A coefficient this far below its largest value is rounding error."""
+_ZERO_MEAN = 1e-3
+"""A mean this far below that of the absolute values may be the grid's error."""
+_FAR = 1e3
+"""Very short waves have this many times the grid's largest wavenumber."""
+_SCREENED = 200
+"""How many points the quick test looks at, beside those where a coefficient is extreme."""
 
 
 class Frozen:
     """A model's linearisation at each point, as if that point's state were uniform.
 
-    The highest derivatives keep the state's gradients in their coefficients, if they are even.
+    An equation's highest derivatives keep the state's gradients in their coefficients, if they are
+    even. If they are odd, they carry short waves round the box, and the next order counts by its
+    mean on the way.
     """
 
     def __init__(self, model: Derived, values: Values, grid: Grid) -> None:
         self.model, self.values, self.grid = model, values, grid
         equations = model.with_conjugates(model.problem, model.equations)
         self._names = list(equations)
+        self._carried = self._carried_terms(equations)
         self._whole = self._compiled(equations)
         self._low = self._compiled(
             {n: t.select(lambda m: order_of(m) <= model.order - 2) for n, t in equations.items()}
         )
 
+    def _carried_terms(self, equations: Tables) -> TableEvaluator:
+        """The top two coefficients of each amplitude that leads its equation with an odd order."""
+        problem = self.model.problem
+        found: dict[tuple[Partial, int], Table] = {}
+        tables = partials(problem, equations) if len(self.grid.shape) == 1 else {}
+        for name, top in _top_orders(tables).items():
+            leading, below = (Partial(name, problem.space.jet(name, (n,))) for n in (top, top - 1))
+            highest = [key for key in tables if key.of == name and key.by.order == top]
+            if top % 2 and top > 1 and highest == [leading] and below in tables:
+                found |= {(below, 0): tables[leading], (below, 1): tables[below]}
+        return TableEvaluator(problem, found, self.values)
+
     def _compiled(self, equations: Tables) -> TableEvaluator:
         tables = partials(self.model.problem, equations)
-        top = max((key.by.order for key in tables), default=0)
+        tops = _top_orders(tables)
         for key, table in tables.items():
-            if key.by.order < top or top % 2:
+            if key.by.order < tops[key.of] or key.by.order % 2:
                 tables[key] = table.select(lambda monomial: not order_of(monomial))
         return TableEvaluator(self.model.problem, tables, self.values)
 
-    def _coefficients(self, tables: TableEvaluator, time: float, state: State) -> Coefficients:
+    @property
+    def can_change(self) -> bool:
+        """Whether the verdict can differ from one time or state to another."""
+        both = (self._whole, self._carried)
+        return bool(self.grid.shape) and any(e.jets or TIME in e.coordinates for e in both)
+
+    def _coefficients(self, tables: TableEvaluator, time: float, state: State) -> dict[Any, Array]:
         with np.errstate(all="ignore"):
             found = tables(self.grid.jets(state), {TIME: time, **self.grid.points})
         zero = np.zeros(self.grid.shape, complex)
@@ -61,11 +89,25 @@ class Frozen:
             key: np.nan_to_num(c + zero, posinf=0, neginf=0).ravel() for key, c in found.items()
         }
 
-    def _terms(
+    def _averaged(self, time: float, state: State) -> Iterator[tuple[Partial, Array]]:
+        """The coefficients below an odd top order, as a wave feels them over its whole way."""
+        found = self._coefficients(self._carried, time, state)
+        for key in dict.fromkeys(key for key, _ in found):
+            speed, below = found[key, 0].real, found[key, 1]
+            if (speed * speed[0]).min() > 0:
+                weighted = below / abs(speed)
+                mean = weighted.real.mean()
+                is_zero = abs(mean) <= _ZERO_MEAN * abs(weighted.real).mean()
+                yield key, (0 if is_zero else mean) * abs(speed) + 1j * below.imag
+
+    def _parts(
         self, time: float, state: State, length_squared: float
     ) -> Iterator[tuple[Partial, Array]]:
         """The terms of the regularised right-hand side, G − ℓ²∇²G_low."""
-        yield from self._coefficients(self._whole, time, state).items()
+        whole = self._coefficients(self._whole, time, state)
+        if not length_squared:
+            whole.update(self._averaged(time, state))
+        yield from whole.items()
         if length_squared:
             space = self.model.problem.space
             for (name, jet), c in self._coefficients(self._low, time, state).items():
@@ -73,18 +115,25 @@ class Frozen:
                     by = space.differentiated(jet, plus(unit, unit))
                     yield Partial(name, by), -length_squared * c
 
-    def fault(self, time: float, state: State, length_squared: float = 0) -> int | None:
-        """The flat index of a point at which short waves grow without bound, if one is found."""
+    def _terms(
+        self, time: float, state: State, length_squared: float, negligible: float
+    ) -> Coefficients:
+        """The sums of those parts, with zero for a `negligible` share of the largest."""
         terms: dict[Partial, Array] = {}
         sizes: dict[Partial, float] = {}
-        for key, c in self._terms(time, state, length_squared):
+        for key, c in self._parts(time, state, length_squared):
             terms[key] = terms.get(key, 0) + c
             sizes[key] = max(sizes.get(key, 0), abs(c).max())
-        if not any(key.by.order for key in terms):
-            return None
         for key, c in terms.items():
             for part in (c.real, c.imag):
-                part[abs(part) < _CANCELLED * sizes[key]] = 0
+                part[abs(part) < negligible * sizes[key]] = 0
+        return terms
+
+    def fault(self, time: float, state: State, length_squared: float = 0) -> int | None:
+        """The flat index of a point at which short waves grow without bound, if one is found."""
+        terms = self._terms(time, state, length_squared, _CANCELLED)
+        if not any(key.by.order for key in terms) or self._is_parabolic(terms):
+            return None
         test = regularised_posedness if length_squared else posedness
         distinct = {
             tuple(c[i] for c in terms.values()): i for i in self._suspects(terms, state)[::-1]
@@ -95,20 +144,53 @@ class Frozen:
                 return point
         return None
 
-    def _suspects(self, terms: Coefficients, state: State) -> list[int]:
-        """The points where very short waves grow fastest, and where an amplitude is extreme."""
+    def is_suspect(
+        self, time: float, state: State, length_squared: float, negligible: float
+    ) -> bool:
+        """A quick test, in floating point: whether very short waves grow, and shorter ones faster."""
+        terms = self._terms(time, state, length_squared, negligible)
+        count = prod(self.grid.shape)
+        points = set(range(0, count, count // _SCREENED | 1))
+        for c in terms.values():
+            points |= {int(c.real.argmin()), int(c.real.argmax())}
+        sampled = {key: c[sorted(points)] for key, c in terms.items()}
+        for direction in simple(len(self.grid.shape)) if terms else ():
+            far, further = (self._rates(sampled, direction, n * _FAR) for n in (1, 16))
+            growth = further.real.max(axis=1)
+            is_clear = growth > _CANCELLED * abs(further).max(axis=1) * (len(self._names) > 1)
+            if (is_clear & (growth > 2 * far.real.max(axis=1))).any():
+                return True
+        return False
+
+    def _rates(self, terms: Coefficients, direction: Index, multiple: float) -> Array:
+        """At each point, the rates of waves with a multiple of the grid's largest wavenumber."""
         size, place = len(self._names), self._names.index
         symbols = WaveSum(
-            (prod(self.grid.shape), size, size),
+            (len(next(iter(terms.values()))), size, size),
             (
                 (WaveFactor(jet.counts), (..., place(name), place(jet.name)), c)
                 for (name, jet), c in terms.items()
             ),
         )
-        far, found = 1e3 * max(np.abs(k).max() for k in self.grid.wavenumbers), []
+        k = multiple * max(np.abs(k).max() for k in self.grid.wavenumbers)
+        matrices = np.nan_to_num(symbols.at([k * x for x in direction]))
+        return matrices[:, 0] if size == 1 else np.linalg.eigvals(matrices)
+
+    def _is_parabolic(self, terms: Coefficients) -> bool:
+        """Whether the highest order plainly damps every short wave, which spares the exact test."""
+        if len(self.grid.shape) > 1:
+            return False
+        top = max(key.by.order for key in terms)
+        highest = {key: c for key, c in terms.items() if key.by.order == top}
+        rates = self._rates(highest, (1,), 1)
+        is_damped = rates.real < -1e-3 * abs(rates).max(axis=1, keepdims=True)
+        return top % 2 == 0 and bool(is_damped.all())
+
+    def _suspects(self, terms: Coefficients, state: State) -> list[int]:
+        """The points where very short waves grow fastest, and where an amplitude is extreme."""
+        found = []
         for direction in simple(len(self.grid.shape)):
-            rates = np.linalg.eigvals(np.nan_to_num(symbols.at([far * x for x in direction])))
-            found.append(int(rates.real.max(axis=1).argmax()))
+            found.append(int(self._rates(terms, direction, _FAR).real.max(axis=1).argmax()))
         for values in state.values():
             values = abs(values) if np.iscomplexobj(values) else values
             found += [int(values.argmin()), int(values.argmax())]
@@ -137,6 +219,14 @@ class Frozen:
                     least = max(least, float(cancelling_length(at_point) or 0))
         trials = [least * multiple for multiple in TRIAL_MULTIPLES if least]
         return next((trial for trial in trials if self.fault(0.0, state, trial) is None), None)
+
+
+def _top_orders(tables: Iterable[Partial]) -> dict[str, int]:
+    """The highest order of a derivative in each equation."""
+    tops: dict[str, int] = {}
+    for name, jet in tables:
+        tops[name] = max(tops.get(name, 0), jet.order)
+    return tops
 
 
 def _exactly(number: complex) -> Rational:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from multinom import Table
-from reduction.arrays.grid import Array, Grid, real_if_close
+from reduction.arrays.grid import Array, Grid, real_if_close, resampled
+from reduction.arrays.integrator import size_of
 from reduction.arrays.tables import TableEvaluator
 from reduction.arrays.trees import Coordinates, TreeEvaluator
 from reduction.closures.base import Tables
 from reduction.derived import Derived
 from reduction.errors import ModelError, ResonanceError, UnsupportedError, suggestion
-from reduction.jets import Jet, Mean, jets_in
+from reduction.jets import Jet, Mean, jets_in, order_of
 from reduction.problem.values import Values
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.names import TIME
@@ -23,8 +25,11 @@ from reduction.reading.tokens import Spot
 from reduction.reading.tree import Node
 from reduction.solve.across import Across
 
-_NODES = 48
-"""The points of a quadrature across a section. Each of three or more phases has a quarter."""
+_NODES = ((48, 96, 192, 384, 768, 1536), (48, 96, 192), (12, 24))
+"""The counts of points that are tried along each variable of a section with one, two or more."""
+_TRIAL_POINTS = 7
+"""The points a side at which those counts are compared."""
+_AGREED = 1e-9
 
 
 class Initial:
@@ -44,11 +49,38 @@ class Initial:
         self.shape = shapes.pop() if shapes else None
         self.of_fields = self._are_fields()
         self.how = "as given"
+        self._counts = _NODES[min(len(self._problem.space.across), 3) - 1]
+        self._nodes = self._counts[0]
         if self.of_fields:
-            tables, self.how = self._projection()
-            jets = (jet for table in tables.values() for m in table for jet in jets_in(m))
+            self._tables, self.how = self._projection()
+            jets = (jet for table in self._tables.values() for m in table for jet in jets_in(m))
             self.require({self._key(jet) for jet in jets})
-            self._project = TableEvaluator(self._problem, tables, values)
+            self._project = TableEvaluator(self._problem, self._tables, values)
+
+    def resized(self, shape: Sequence[int], more_nodes: float = 1) -> Initial:
+        """The same state with its arrays on another grid, and a multiple of the nodes across."""
+        other = copy(self)
+        other._nodes = round(self._nodes * more_nodes)
+        other._given = {
+            name: given if isinstance(given, Node) else resampled(given, shape)
+            for name, given in self._given.items()
+        }
+        return other
+
+    def with_enough_nodes(self, grid: Grid) -> Initial:
+        """The state with the fewest nodes across the section that give the means of the most."""
+        formulas = (given for given in self._given.values() if isinstance(given, Node))
+        if not self.of_fields or not any("across" in formula.uses for formula in formulas):
+            return self
+        grid = grid.resized([_TRIAL_POINTS] * len(grid.shape))
+        shares = [count / self._nodes for count in self._counts]
+        best = self.resized(grid.shape, shares[-1]).amplitudes(grid)
+        allowed = _AGREED * size_of(best)
+        for share in shares:
+            found = self.resized(grid.shape, share).amplitudes(grid)
+            if all(np.abs(found[name] - best[name]).max() <= allowed for name in best):
+                break
+        return self.resized(self.shape or (), share)
 
     def _read(self, name: str, value: Any) -> Node | Array:
         where, directions = f"initial {name}", self._problem.space.names
@@ -117,9 +149,8 @@ class Initial:
         """The quadrature between ends that may be among the given fields."""
         problem, uniform = self._problem, self._problem.definition.uniform
         ends = {name: self.sample(name, points) for name in uniform if name in self._given}
-        count = _NODES if len(problem.space.across) < 3 else _NODES // 4
         across = Across(problem, self._values, {TIME: 0.0, **points}, ends)
-        return across.quadrature(count, len(points))
+        return across.quadrature(self._nodes, len(points))
 
     def _varies_across(self, name: str) -> bool:
         problem = self._problem
@@ -157,11 +188,21 @@ class Initial:
 
     def amplitudes(self, grid: Grid) -> dict[str, Array]:
         """The state that the slow PDE starts from."""
-        given, problem = self.on(grid), self._problem
-        if not self.of_fields:
-            return {name: given[name] for name in self._model.equations}
+        if self.of_fields:
+            return self._projected(self._project, grid)
+        given = self.on(grid)
+        return {name: given[name] for name in self._model.equations}
 
-        jets = grid.jets(given)
+    def last_terms(self, grid: Grid) -> dict[str, Array]:
+        """What the top two orders of derivatives add to the amplitudes, if fields were given."""
+        least = max(1, self._model.order - 1)
+        last = {
+            n: table.select(lambda m: order_of(m) >= least) for n, table in self._tables.items()
+        }
+        return self._projected(TableEvaluator(self._problem, last, self._values), grid)
+
+    def _projected(self, tables: TableEvaluator, grid: Grid) -> dict[str, Array]:
+        problem, jets = self._problem, grid.jets(self.on(grid))
 
         def value(atom: Jet | Mean) -> Array:
             if isinstance(atom, Jet):
@@ -177,5 +218,5 @@ class Initial:
             terms = weights * TableEvaluator(problem, {0: inner}, self._values)(value, points)[0]
             return np.asarray(terms.sum(axis=tuple(range(len(points)))))
 
-        found = self._project(value, {TIME: 0.0, **grid.points})
+        found = tables(value, {TIME: 0.0, **grid.points})
         return {n: real_if_close(np.asarray(found[n] + np.zeros(grid.shape))) for n in found}

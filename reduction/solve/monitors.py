@@ -1,28 +1,21 @@
-"""The reasons to stop a run: a blow-up, a grid that is too coarse, or a broken condition."""
+"""The reasons to stop a run: a blow-up, a grid that is too coarse, or a model turned ill-posed."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from multinom import Table
 from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import Cause, Monitor, Stop, size_of
-from reduction.arrays.slow_pde import SlowPDE
-from reduction.arrays.tables import TableEvaluator
-from reduction.errors import ModelError
-from reduction.problem.conditions import Condition
-from reduction.typeset.text import Text
+from reduction.solve.frozen import Frozen
 
 COARSE, FINE = 0.1, 1e-3
 """The share of a slope that the top third of the modes may have: at most, and for choice."""
 
 _LARGEST_GROWTH = 1e100
-_NEAR_ZERO = 1e-8
-_UNDERSHOOT = -0.01
-"""How far a positive factor that starts at zero somewhere, as on dry ground, may fall."""
+_SLIGHT = 1e-3
+"""A coefficient that dips this little past zero, as a share of its largest, may only touch it."""
 
 
 class BlowUp(Monitor):
@@ -84,63 +77,25 @@ class Resolution(Monitor):
         return Stop(Cause.COARSE_GRID, reason, tuple(np.nonzero(is_coarse)[0].tolist()))
 
 
-class _Watched(NamedTuple):
-    """A factor that varies, and the multiple of it whose largest initial value is 1."""
+class Posedness(Monitor):
+    """Watches for a state or a time at which ever shorter waves grow ever faster."""
 
-    factor: TableEvaluator
-    scale: float
-    began_at_zero: bool
-
-
-class Conditions(Monitor):
-    """Watches what a model takes to be nonzero or positive. A start that breaks that is refused."""
-
-    def __init__(self, equation: SlowPDE, start: State) -> None:
-        self._equation, model = equation, equation.model
-        self._watched: dict[str, _Watched] = {}
-        for condition in model.conditions:
-            tables = {0: Table.constant(condition.factor)}
-            try:
-                factor = TableEvaluator(model.problem, tables, equation.sides.values)
-            except ModelError:  # The equations do not need every value that a derivation did.
-                continue
-            self._begin(condition, factor, start)
-
-    def _begin(self, condition: Condition, factor: TableEvaluator, start: State) -> None:
-        name = Text(self._equation.model.problem).scalar(condition.factor)
-        found = self._value(factor, 0.0, start)
-        largest = float(found.flat[np.abs(found).argmax()])
-        scale = 1 / (abs(largest) if condition.is_sign else largest) if largest else 0
-        least, varies = (found * scale).min(), bool(factor.jets or factor.coordinates)
-        if least <= (-_NEAR_ZERO if condition.is_sign else _NEAR_ZERO):
-            index = int((found if condition.is_sign else abs(found)).argmin())
-            where = f"in the initial state{self._equation.grid.place(index)}"
-            fault = "is not" if condition.is_sign else "is zero"
-            raise ModelError(
-                f"the model needs {name} to be {condition.demand}, but it {fault} "
-                f"{where if varies else 'at these values'}"
-            )
-        if varies:
-            self._watched[name] = _Watched(factor, scale, least <= _NEAR_ZERO)
-
-    def _value(self, factor: TableEvaluator, time: float, state: State) -> Array:
-        with np.errstate(all="ignore"):
-            found = self._equation.evaluated(factor, time, state)[0]
-        return np.asarray(np.real(found) + np.zeros(self._equation.grid.shape))
-
-    def _reached(self, time: float, state: State, share: float) -> Stop | None:
-        """A factor that has fallen below this share of its largest initial size."""
-        for name, (factor, scale, began_at_zero) in self._watched.items():
-            found = self._value(factor, time, state) * scale
-            if found.min() <= (_UNDERSHOOT if began_at_zero else share):
-                place = self._equation.grid.place(int(found.argmin()))
-                event = "turns negative" if began_at_zero else "reaches zero"
-                reason = f"{name} {event}{place}, where the model does not hold"
-                return Stop(Cause.INVALID_STATE, reason)
-        return None
+    def __init__(self, frozen: Frozen, length_squared: float) -> None:
+        self._frozen, self._length_squared = frozen, length_squared
 
     def invalid(self, time: float, state: State) -> Stop | None:
-        return self._reached(time, state, _NEAR_ZERO)
+        frozen, length_squared = self._frozen, self._length_squared
+        if not frozen.can_change or not frozen.is_suspect(time, state, length_squared, _SLIGHT):
+            return None
+        return self._stop(time, state, "short waves would blow up")
 
-    def stalled(self, time: float, state: State) -> Stop | None:
-        return self._reached(time, state, 1e-2)
+    def as_cause(self, time: float, state: State) -> Stop | None:
+        """The reason for a failure of the grid or the steps, if it lies here."""
+        return self._stop(time, state, "short waves blow up")
+
+    def _stop(self, time: float, state: State, event: str) -> Stop | None:
+        point = self._frozen.fault(time, state, self._length_squared)
+        if point is None:
+            return None
+        where = self._frozen.where(time, state, point)
+        return Stop(Cause.INVALID_STATE, f"{event}, as the model has become ill-posed{where}")

@@ -47,6 +47,7 @@ def _first_well_posed(frozen: Frozen, start: State, orders: Iterable[int]) -> Ch
             fault = Frozen(other, frozen.values, frozen.grid).fault(0.0, start)
         except SlowPDEError:
             break
-        if fault is None and any(other.equations.values()):
+        keeps_all = all(other.equations[name] for name, table in model.equations.items() if table)
+        if fault is None and keeps_all:
             return other.choices
     return None

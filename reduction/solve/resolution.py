@@ -14,7 +14,7 @@ from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import Cause, Stop
 from reduction.arrays.slow_pde import RightSides
 from reduction.arrays.trees import Coordinates
-from reduction.errors import ModelError
+from reduction.errors import LimitError, ModelError
 from reduction.jets import Jet, conjugate_of
 from reduction.reading.names import TIME
 from reduction.solve.initial import Initial
@@ -38,7 +38,7 @@ def given_shape(points: Sequence[Any] | None, state: Initial, count: int) -> tup
     if len(shape) != count or not all(isinstance(n, int | np.integer) and n >= 4 for n in shape):
         raise ModelError("the points along each direction must be a whole number, at least 4")
     if prod(shape := tuple(map(int, shape))) > _LARGEST:
-        raise ModelError(f"a grid may have at most {_LARGEST:,} points")
+        raise LimitError(f"a grid may have at most {_LARGEST:,} points")
     if state.shape and state.shape != shape:
         raise ModelError(f"the initial arrays have shape {state.shape}, but points gives {shape}")
     return shape

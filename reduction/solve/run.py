@@ -9,27 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from reduction.arrays.grid import Array, Grid, State
-from reduction.arrays.integrator import Cause, Monitor, Stop, Trajectory, integrate, size_of
+from reduction.arrays.grid import Grid, State
+from reduction.arrays.integrator import Monitor, Trajectory, integrate, size_of
 from reduction.arrays.paired import Pair, component_tables
 from reduction.arrays.radau import Radau
 from reduction.arrays.right_hand_side import box_sides
 from reduction.arrays.slow_pde import RightSides, SlowPDE, expanded_shares, flux_shares
 from reduction.derived import Derived
-from reduction.errors import ModelError, SlowPDEError, UnsupportedError
+from reduction.errors import AssumptionWarning, ModelError, SlowPDEError, UnsupportedError
+from reduction.problem.conditions import first_broken
 from reduction.problem.samples import number
-from reduction.problem.values import Values
+from reduction.problem.values import Values, known_values
 from reduction.reading.adapters import as_text
-from reduction.reading.names import TIME
+from reduction.reading.parsed import Parsed
+from reduction.solve.conditions import Conditions
+from reduction.solve.forcing import Forcing
 from reduction.solve.frozen import Frozen
 from reduction.solve.initial import Initial
-from reduction.solve.monitors import COARSE, FINE, BlowUp, Conditions, Resolution
+from reduction.solve.monitors import COARSE, BlowUp, Resolution
+from reduction.solve.reach import past_the_radius
 from reduction.solve.remedies import ill_posed
-from reduction.solve.resolution import MOST, first_grid, given_shape
+from reduction.solve.resolution import first_grid, given_shape
+from reduction.solve.runs import TOLERANCES, Outcome, Runs
 from reduction.solve.solution import Solution
+from reduction.typeset.text import Text
 
-_TOLERANCE = 1e-6
-"""The relative error allowed in one step."""
 _INTERVALS = (1000, 400, 60)
 """Between the times that are kept: with no direction, with one and with two."""
 
@@ -43,38 +47,49 @@ def solve(
     values: Values | None = None,
     compare: bool = False,
     regularised: Any = False,
+    confirm: bool = True,
 ) -> Solution:
     """See `Model.solve`."""
     model, values = model.with_formulas(values)
     names = model.problem.space.names
     if len(names) > 2:
         raise UnsupportedError("solve takes at most two directions; use to_py_pde or to_numpy")
-    times = np.linspace(0, _positive(model, time, "time"), _INTERVALS[len(names)] + 1)
+    times = np.linspace(0, positive(model.problem.parsed, time, "time"), _INTERVALS[len(names)] + 1)
     if lengths is not None:
-        lengths = [_positive(model, length, "length") for length in _each(lengths, names)]
+        lengths = [
+            positive(model.problem.parsed, length, "length") for length in _each(lengths, names)
+        ]
     box = box_sides(model.problem, lengths, len(names))
     sides = RightSides(model, values, expanded_shares(model.equations))
+    _refuse_zeros(model, values)
     state = Initial(model, values, initial)
     shape = given_shape(None if points is None else _each(points, names), state, len(names))
     grid, stop = first_grid(sides, state, box, shape)
+    state = state.with_enough_nodes(grid)
     start = state.amplitudes(grid)
+    if state.of_fields and names:
+        last_terms = state.last_terms(grid)
+        if doubt := past_the_radius(model, values, grid, start, last_terms):
+            warnings.warn(doubt, AssumptionWarning, stacklevel=3)
     Conditions(SlowPDE(sides, grid), start)
     sides = _well_posed(_in_flux_form(sides, grid, start), grid, start, regularised)
     if compare:
         _pair(SlowPDE(sides, grid), state)
+    runs = Runs(sides, state, times, is_free=not shape)
     if stop:
-        run = Trajectory(times[:1], {name: u[np.newaxis] for name, u in start.items()}, stop)
+        at_first = {name: u[np.newaxis] for name, u in start.items()}
+        outcome = Outcome(grid, Trajectory(times[:1], at_first, stop))
     else:
-        grid, run = _resolved_run(sides, state, grid, times, is_free=not shape)
-    equation, notes = SlowPDE(sides, grid), []
+        outcome = runs.confirmed(grid) if confirm else runs.unconfirmed(grid)
+    equation, notes = SlowPDE(sides, outcome.grid), []
     if state.of_fields:
         notes.append(f"The initial fields give the amplitudes {state.how}")
     if sides.length_squared:
         notes.append(f"Regularised, with ℓ² = {sides.length_squared:.6g}")
     if compare and not state.of_fields:
         notes.append("The microscale system starts from the model's own fields")
-    system = _system_run(_pair(equation, state), state, run) if compare else None
-    return Solution(equation, run, notes, system)
+    system = _system_run(_pair(equation, state), state, outcome.run) if compare else None
+    return Solution(sides, outcome, notes, system)
 
 
 def _each(given: Any, names: Sequence[str]) -> list[Any]:
@@ -85,11 +100,24 @@ def _each(given: Any, names: Sequence[str]) -> list[Any]:
     return listed * len(names) if len(listed) == 1 else listed
 
 
-def _positive(model: Derived, given: Any, what: str) -> float:
-    value = number(model.problem.parsed, text := as_text(given, what), what)
+def positive(parsed: Parsed, given: Any, what: str) -> float:
+    """A time or a length, which may be given as a formula."""
+    text = as_text(given, what)
+    value = number(parsed, text, what)
     if not 1e-100 < value < 1e100:
         raise ModelError(f"{what} must be a positive number in floating point, not {text[:40]}")
     return float(value)
+
+
+def _refuse_zeros(model: Derived, values: Values) -> None:
+    """The equations can be finite where the derivation was not, as at a resonance."""
+    problem = model.problem
+    if broken := first_broken(problem, model.conditions, known_values(problem, values)):
+        fault = "is not" if broken.is_sign else "is zero"
+        raise ModelError(
+            f"the model needs {Text(problem).scalar(broken.factor)} to be {broken.demand}, but it "
+            f"{fault} at these values"
+        )
 
 
 def _in_flux_form(expanded: RightSides, grid: Grid, start: State) -> RightSides:
@@ -117,54 +145,13 @@ def _well_posed(sides: RightSides, grid: Grid, start: State, regularised: Any) -
         if (found := frozen.length_squared(start)) is None:
             raise UnsupportedError("no ℓ² > 0 was found that regularises this order; choose one")
         return sides.regularised(found)
-    chosen = _positive(sides.model, regularised, "regularised")
+    chosen = positive(sides.model.problem.parsed, regularised, "regularised")
     if (point := frozen.fault(0.0, start, chosen)) is not None:
         where = frozen.where(0.0, start, point)
         raise UnsupportedError(
             f"with ℓ² = {chosen:.6g} the regularised form is still ill-posed{where}"
         )
     return sides.regularised(chosen)
-
-
-def _resolved_run(
-    sides: RightSides, state: Initial, grid: Grid, times: Array, is_free: bool
-) -> tuple[Grid, Trajectory]:
-    """A run. If its grid `is_free`, it starts again with twice the points while it needs them."""
-    is_diagonal = sides.is_linear and not sides.rates.coordinates.keys() - {TIME}
-    while True:
-        equation, start = SlowPDE(sides, grid), state.amplitudes(grid)
-        can_grow = [is_free and n < MOST[len(grid.shape)] for n in grid.shape]
-        monitors: list[Monitor] = [BlowUp(start), Conditions(equation, start)]
-        if grid.shape and not is_diagonal:
-            resolution = Resolution(grid, start, [FINE if grows else COARSE for grows in can_grow])
-            monitors.append(resolution)
-            if not any(can_grow) and resolution.tails.max() > COARSE:
-                warnings.warn(
-                    f"the initial state has waves near the finest that {grid} hold, which are not "
-                    "followed accurately",
-                    stacklevel=4,
-                )
-        stage = f"solve on {grid}" if grid.shape else "solve"
-        run = _explained(
-            integrate(equation, start, times, Radau.to(_TOLERANCE), monitors, stage), equation
-        )
-        axes = run.stop.axes if run.stop else ()
-        if not axes or not all(can_grow[i] for i in axes):
-            return grid, run
-        grid = grid.resized([2 * n if i in axes else n for i, n in enumerate(grid.shape)])
-
-
-def _explained(run: Trajectory, equation: SlowPDE) -> Trajectory:
-    """A run may fail because it has moved to states at which the model is ill-posed."""
-    if not run.stop or run.stop.cause == Cause.INVALID_STATE:
-        return run
-    frozen = Frozen(equation.model, equation.sides.values, equation.grid)
-    time, state = run.times[-1], run.state(-1)
-    if (point := frozen.fault(time, state, equation.sides.length_squared)) is None:
-        return run
-    where = frozen.where(time, state, point)
-    reason = f"short waves blow up, as the model has become ill-posed{where}"
-    return run._replace(stop=Stop(Cause.INVALID_STATE, reason))
 
 
 def _pair(equation: SlowPDE, state: Initial) -> Pair:
@@ -191,4 +178,5 @@ def _system_run(pair: Pair, state: Initial, run: Trajectory) -> Trajectory:
     monitors: list[Monitor] = [BlowUp(start)]
     if grid.shape and not pair.slow.model.problem.is_linear:
         monitors.append(Resolution(grid, start, [COARSE] * len(grid.shape)))
-    return integrate(pair.system, start, run.times, Radau.to(_TOLERANCE), monitors, "microscale")
+    method = Radau.to(TOLERANCES[0], Forcing(pair.slow, run.times[-1]))
+    return integrate(pair.system, start, run.times, method, monitors, "microscale")

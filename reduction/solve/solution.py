@@ -13,7 +13,7 @@ import numpy as np
 
 from reduction.arrays.grid import Array, real_if_close
 from reduction.arrays.integrator import Trajectory
-from reduction.arrays.slow_pde import SlowPDE
+from reduction.arrays.slow_pde import RightSides
 from reduction.arrays.tables import TableEvaluator
 from reduction.errors import ModelError
 from reduction.output.text import title
@@ -21,6 +21,7 @@ from reduction.reading.definition import check_members
 from reduction.reading.names import TIME
 from reduction.solve import picture
 from reduction.solve.across import Across
+from reduction.solve.runs import Outcome
 from reduction.typeset.encoding import printable
 from reduction.typeset.text import Text
 
@@ -32,22 +33,32 @@ class Solution:
     """A slow PDE's solution at the times `t`, on the points that `space` has for each direction.
 
     Each of the `amplitudes` is an array with time first; `solution["h"]` gives one too. `stopped`
-    says why the run ended early, and is None if it did not.
+    says why the run ended early, and is None if it did not. `error` has the estimate of each
+    amplitude's largest error, and is empty if there was no second run. `inaccurate` says how that
+    error passes 1e-4 of an amplitude's size, and is None if it does not or was not measured.
     """
 
     def __init__(
-        self, equation: SlowPDE, run: Trajectory, notes: list[str], system: Trajectory | None
+        self, sides: RightSides, outcome: Outcome, notes: list[str], system: Trajectory | None
     ) -> None:
-        self._model, self._values = equation.model, equation.sides.values
-        self._grid, self._conserved, self._notes = equation.grid, equation.sides.conserved, notes
-        self.t, self.space, self.amplitudes = run.times, equation.grid.lines, run.states
+        self._model, self._values, self._conserved = sides.model, sides.values, sides.conserved
+        self._grid, run, self._accuracy = outcome
+        self._notes = notes
+        self.t, self.space, self.amplitudes = run.times, self._grid.lines, run.states
         self.stopped = run.ending
+        self.error = self._accuracy.errors if self._accuracy else {}
+        self.inaccurate = self._accuracy.shortfall if self._accuracy else None
         self.microscale: dict[str, Array] = {}
         if system:
             shared = np.isin(system.times, run.times)
             self.microscale = {u: system.states[u][shared] for u in self._model.problem.fields}
             if system.ending and not self.stopped:
                 self.stopped = f"in the microscale run {system.ending}"
+
+    def complaints(self) -> list[str]:
+        """What the user must be warned of."""
+        stopped = self.stopped and f"stopped {self.stopped}"
+        return [words for words in (stopped, self.inaccurate) if words]
 
     def __getitem__(self, name: str) -> Array:
         check_members([name], self.amplitudes, "solution", "amplitude")
@@ -112,6 +123,8 @@ class Solution:
         heading = title(self._model)
         if self.stopped:
             heading += f"\nStopped {self.stopped}"
+        elif self.inaccurate:
+            heading += f"\nWarning: {self.inaccurate}"
         return picture.figure_of(heading, self.t, self.space, self.amplitudes, compared)
 
     def to_npz(self) -> bytes:
@@ -150,12 +163,20 @@ class Solution:
             lines.append(f"Periodic box of length {sides}, with {self._grid}")
         lines += [self._sense(), *self._notes, "", f"At t = {self.t[-1]:.6g}:"]
         lines += [self._amplitude(name, values) for name, values in self.amplitudes.items()]
+        if self._accuracy:
+            lines += ["", *self._accuracy.lines()]
+        else:
+            lines += [
+                "",
+                "The error was not estimated: there was no second run to confirm this one",
+            ]
         lines += _differences(self.t, self.difference, self.microscale)
         return "\n".join(lines)
 
     def __repr__(self) -> str:
         ending = f"\n\nStopped {self.stopped}" if self.stopped else ""
-        return printable(self.summary() + ending)
+        doubt = f"\n\nWarning: {self.inaccurate}" if self.inaccurate else ""
+        return printable(self.summary() + ending + doubt)
 
 
 def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array]) -> list[str]:
