@@ -242,8 +242,8 @@ class Model:
         found = solve(
             self.derived, initial, time, lengths, points, values, compare, regularised, confirm
         )
-        for complaint in found.complaints():
-            warnings.warn(complaint, RuntimeWarning, stacklevel=2)
+        if found.complaint:
+            warnings.warn(found.complaint, RuntimeWarning, stacklevel=2)
         return found
 
     def to_py_pde(self, values: Mapping[str, Any] | None = None, **options: Any) -> Any:

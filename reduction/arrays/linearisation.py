@@ -79,8 +79,15 @@ class WaveSum:
         """The sum of the terms' absolute values, which sets the rounding error of `at`."""
         return np.tensordot(np.abs(self._weights(wavevector)), np.abs(self._parts), 1)
 
-    def series(self, direction: Array, order: int) -> Array:
-        """The Taylor coefficients in k along a vector, on a first axis, without the last zeros."""
+    def _series_weights(self, direction: Array, order: int) -> Array:
         weights = np.array([factor.series(direction, order) for factor in self._factors]).T
         last = np.nonzero(weights.any(axis=1))[0].max(initial=0)
-        return np.tensordot(weights[: last + 1], self._parts, 1)
+        return weights[: last + 1]
+
+    def series(self, direction: Array, order: int) -> Array:
+        """The Taylor coefficients in k along a vector, on a first axis, without the last zeros."""
+        return np.tensordot(self._series_weights(direction, order), self._parts, 1)
+
+    def series_sizes(self, direction: Array, order: int) -> Array:
+        """What `sizes` is to `at`, for `series`."""
+        return np.tensordot(np.abs(self._series_weights(direction, order)), np.abs(self._parts), 1)

@@ -39,24 +39,24 @@ class Poles:
         symbols = problem.symbols
         roots = frozenset(symbols.of_kind(Kind.POWER))
         under_roots = symbols.beneath(roots) - roots - set(problem.parameters)
-        self._varied = under_roots & symbols.beneath(factor.parameters)
+        varied = under_roots & symbols.beneath(factor.parameters)
         every = (c for table in model.equations.values() for c in table.values())
-        dividing = [c for c in every if self._varied and factor in problem.divisors([c])]
-        self._is_a_pole = bool(dividing)
-        tables = dict(enumerate(map(Table.constant, dividing)))
-        self._coefficients = TableEvaluator(problem, tables, values)
-        self._factor = TableEvaluator(problem, {0: Table.constant(factor)}, values)
+        dividing = [c for c in every if varied and factor in problem.divisors([c])]
+        self._tables = dict(enumerate(map(Table.constant, dividing)))
+        self._problem, self._values, self._factor = problem, values, Table.constant(factor)
 
     def is_removable(self, safe: Point, low: Point) -> bool:
         """Whether they stay bounded at the factor's zero, which is near `low` or on the way to it."""
-        if not self._is_a_pole:
+        if not self._tables:
             return False
+        coefficients = TableEvaluator(self._problem, self._tables, self._values)
+        own = TableEvaluator(self._problem, {0: self._factor}, self._values)
 
         def between(share: float) -> Point:
             return {name: safe[name] + share * (low[name] - safe[name]) for name in safe}
 
         def factor(share: float) -> float:
-            return float(_at(self._factor, between(share))[0].real)
+            return float(_at(own, between(share))[0].real)
 
         zero = low
         for end in (1, 1.1):
@@ -67,5 +67,5 @@ class Poles:
             name: number + _ASIDE * (abs(number) or 1) * (i + 2) ** 0.5
             for i, (name, number) in enumerate(zero.items())
         }
-        at_zero, beside = (np.abs(_at(self._coefficients, point)) for point in (zero, aside))
+        at_zero, beside = (np.abs(_at(coefficients, point)) for point in (zero, aside))
         return bool((at_zero <= _POLE * beside).all())

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reduction.checks.finding import listed
+from reduction.checks.finding import along, listed
 from reduction.checks.report import Report
 from reduction.errors import require
 
@@ -21,9 +21,11 @@ def figure_of(report: Report) -> Any:
     panels: dict[str, Callable[[Any, Report], None]] = {}
     if report.dispersion:
         panels["Dispersion relation"] = _dispersion
+    if report.validity.band:
+        panels["Unstable band"] = _band
     if any(run.profiles for run in report.runs) and (has_space or report.fields_rebuilt):
         panels["Solutions"] = _solutions if has_space else _histories
-    if report.rate_errors:
+    if len(report.rate_errors or ()) > 1:
         panels["Error of the growth rate"] = _rate_errors
     elif any(run.remainder or run.error for run in report.runs):
         panels["Error"] = _errors
@@ -69,6 +71,20 @@ def _dispersion(axes: Any, report: Report) -> None:
     if (report.convergence_radius or np.inf) <= k[-1]:
         axes.axvline(report.convergence_radius, color=_FAINT, ls=":", label="radius of convergence")
     axes.set(xlabel="wavenumber k", ylabel="growth rate")
+
+
+def _band(axes: Any, report: Report) -> None:
+    found = report.validity.band
+    assert found
+    k, exact = np.array(found.wavenumbers), np.array(found.exact)
+    axes.plot(k, exact, color=_EXACT, lw=3, label="exact")
+    axes.plot(k, found.model, color=_MODEL, lw=1.5, label="model")
+    axes.axhline(0, color=_FAINT, lw=0.5)
+    ends = found.growth.start, min(found.growth.end, k[-1])
+    axes.axvspan(*ends, color=_EXACT, alpha=0.1, label="growth")
+    highest = exact.max() if exact.max() > 0 else found.growth.rate
+    axes.set_ylim(-1.5 * highest, 1.5 * highest)
+    axes.set(xlabel=f"wavenumber k{along(found.growth.direction)}", ylabel="fastest growth rate")
 
 
 def _solutions(axes: Any, report: Report) -> None:

@@ -13,7 +13,7 @@ from reduction.checks.setting import is_classical
 from reduction.errors import UnsupportedError
 from reduction.stability.directions import unit
 
-_WAVENUMBERS = 24
+_WAVENUMBERS, _FEWEST = 24, 3
 _SKEW = 0.7
 """Sets a direction that is no axis and no diagonal, so that every term acts."""
 
@@ -45,19 +45,23 @@ def rate_errors(theory: LinearTheory) -> RateErrors:
     with found.attempt("Order of the growth rate's error"):
         first = None if found.order_is_least else linear_gap(model.modes, model.linear_order)
         order = first.order if first else model.linear_order + 1
-        found.rate_errors = _measured(theory, order)
+        first_k = theory.scale * min(0.7, max(0.3, 10 ** (-6 / order)))
+        found.rate_errors = _measured(theory, order, first_k)
+        if 0 < len(found.rate_errors) < _FEWEST:
+            # The error sinks into rounding too soon to show a slope, so begin with shorter waves.
+            found.rate_errors = _measured(theory, order, min(4 * first_k, 0.7 * theory.trusted))
         if found.rate_errors or (first and first.terms):
             found.expected_order = order
         found.observe(found.rate_errors, bool(found.rate_errors))
     return found
 
 
-def _measured(theory: LinearTheory, order: int) -> list[list[float]]:
+def _measured(theory: LinearTheory, order: int, first: float) -> list[list[float]]:
     pencil, model = theory.with_rates(theory.unperturbed), theory.setting.shrunk(0).symbol
     u, found = unit([1 / (1 + _SKEW * axis) for axis in range(theory.directions)]), []
     uniform = np.sort(np.abs(pencil.rates(list(0 * u)).values))[: model.size + 1].max()
     rate = pencil.clock.typical_rate(uniform)
-    first, lost = theory.scale * min(0.7, max(0.3, 10 ** (-6 / order))), 0
+    lost = 0
     for k in first * 0.5 ** (min(1, 3 / order) * np.arange(_WAVENUMBERS)):
         modelled, gaps = model.matrix(k * u), []
         for group in theory.groups:

@@ -80,12 +80,14 @@ class Report:
         holds, is_stable = self.gap.assumption_holds, self.omitted.omitted_stable
         rates_agree = self.rates.observed_order is not None or self.rates.rate_errors == []
         compared = self.simulation.has_compared or rates_agree or self.exact.residual_vanishes
-        if compared and is_stable and self.gap.is_neutral:
+        if compared and is_stable and self.gap.is_neutral and not self.simulation.disagrees:
             return "not passed: it agrees with its system, but omitted modes do not decay"
         if holds is False:
             return "not passed: Assumption 3 fails"
         if is_stable is False:
             return "not passed: modes that the model omits grow"
+        if self.simulation.disagrees:
+            return "not passed: the runs of the model and of its system do not agree"
         if not compared:
             return "not tested"
         return None if holds and is_stable else "not passed: its assumptions could not be checked"

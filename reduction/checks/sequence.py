@@ -39,7 +39,7 @@ def run_checks(model: Derived, values: Values | None = None) -> Report:
         report = replace(
             report,
             short_waves=short_waves(setting),
-            validity=validity(theory, report.omitted.searched_to),
+            validity=validity(theory, report.omitted),
             simulation=simulation(theory),
         )
         # A run whose order is unsettled may be showing a wrong nonlinear term.

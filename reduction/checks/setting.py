@@ -14,6 +14,7 @@ import numpy as np
 from multinom import Rational
 from reduction.arrays.grid import Array
 from reduction.arrays.paired import frozen
+from reduction.arrays.poles import Poles
 from reduction.checks.finding import Finding, listed
 from reduction.closures.base import Tables
 from reduction.derived import Derived
@@ -28,6 +29,7 @@ from reduction.typeset.text import Text
 Fractions = Mapping[str, Fraction]
 
 _STATES = (Fraction(1), Fraction(1, 2), Fraction(2), Fraction(-1), Fraction(1, 10), Fraction(10))
+_ASIDE = Fraction(1, 1000)
 
 
 class _Missing(ModelError):
@@ -47,13 +49,15 @@ class Setting:
     """A `model` with formulas for its functions, and the `values` of its remaining parameters.
 
     Small parameters are among those, because the runs scale them. The gradient closure has a base
-    `state`, and coefficients that vary in space or time are frozen at a `point`.
+    `state`, and coefficients that vary in space or time are frozen at a `point`. The state
+    `was_moved` if the one that was asked for makes a coefficient 0/0.
     """
 
     model: Derived
     values: Fractions
     state: Fractions = field(default_factory=dict)
     point: Fractions = field(default_factory=dict)
+    was_moved: bool = False
 
     @cached_property
     def known(self) -> dict[str, Fraction]:
@@ -170,9 +174,13 @@ def numbers_for(model: Derived, values: Values | None) -> tuple[Numbers, Setting
         known |= {name: given[name] for name in definition.settable if name in given}
         return Numbers(values=known, skipped={"All that needs numbers": str(reason)}), None
     known = _spelt(setting.values) | definition.settings | setting.model.problem.definition.settings
-    return Numbers(
-        values=known, state=_spelt(setting.state), frozen_at=_spelt(setting.point)
-    ), setting
+    found = Numbers(values=known, state=_spelt(setting.state), frozen_at=_spelt(setting.point))
+    if setting.was_moved:
+        found.warnings.append(
+            "the model is regular at the given state, but its coefficients are written as 0/0 "
+            "there, so it was tested just beside that state"
+        )
+    return found, setting
 
 
 def read_setting(model: Derived, values: Values | None) -> Setting:
@@ -203,7 +211,22 @@ def read_setting(model: Derived, values: Values | None) -> Setting:
     for name in small:
         known[name] = at_numbers(problem, known)(problem.setting(name)).as_fraction()
     trials = list(_trials(Setting(symbolic, known), amplitudes, places, stated))
-    return _at_rest(next(filter(_is_regular, trials), trials[0]).verified(), stated)
+    chosen = next(filter(_is_regular, trials), None) or _past_removable_zero(trials[0])
+    return _at_rest(chosen.verified(), stated)
+
+
+def _past_removable_zero(setting: Setting) -> Setting:
+    """A setting at which the coefficients are only 0/0 as written, with its state moved a little."""
+    broken = first_broken(setting.model.problem, setting.conditions, setting.known)
+    if broken is None or broken.is_sign:
+        return setting
+    point = {name: float(value) for name, value in {**setting.state, **setting.point}.items()}
+    if not Poles(setting.model, setting.values, broken.factor).is_removable(point, point):
+        return setting
+    state = {}
+    for count, (name, value) in enumerate(setting.state.items(), 1):
+        state[name] = value + count * _ASIDE * (abs(value) or 1)
+    return replace(setting, state=state, was_moved=True)
 
 
 def _is_regular(setting: Setting) -> bool:

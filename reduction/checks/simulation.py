@@ -19,6 +19,8 @@ from reduction.problem.values import Values
 from reduction.progress import steps
 
 _RUNS, _MOST_RUNS = 4, 12
+_FAR_APART = 0.5
+"""An error this share of the amplitude leaves nothing of the model's prediction."""
 _BOUND_SIZE = 200
 """The most stable coordinates for which `check` computes the bound."""
 
@@ -52,6 +54,15 @@ class Simulation(OrderFinding):
         is_exact = self.expected_order is None and max(sizes, default=math.inf) <= 10
         has_mismatch = any(run.mismatch is not None for run in self.runs)
         return self.observed_order is not None or is_exact or has_mismatch
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether even the last and mildest run blew up, or ended far from the model."""
+        if not self.runs:
+            return False
+        last = self.runs[-1]
+        has_blown_up = last.failure is not None and not last.stalled
+        return has_blown_up or (last.error or 0) > _FAR_APART * last.amplitude
 
     def _table(self, columns: dict[str, str]) -> list[str]:
         columns = {self.variable: "wavenumber", "amplitude": "amplitude"} | columns

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from reduction.arrays.grid import Array
 from reduction.checks.finding import Finding
 from reduction.checks.linear import LinearTheory
-from reduction.stability.directions import spell
-from reduction.stability.growth import follow
+from reduction.checks.omitted_modes import OmittedModes
+from reduction.stability.directions import spell, unit
+from reduction.stability.growth import Growth, follow
 
 _SAMPLES = 121
 _OTHER_MODES = 6
@@ -31,6 +32,16 @@ class Dispersion:
     slow: list[list[complex]] | None = None
 
 
+@dataclass
+class UnstableBand:
+    """The fastest growth of the model and of the system, in and about a band of `growth`."""
+
+    growth: Growth
+    wavenumbers: list[float]
+    model: list[float]
+    exact: list[float]
+
+
 @dataclass(kw_only=True)
 class Validity(Finding):
     """The `dispersion` is along the first direction."""
@@ -39,6 +50,7 @@ class Validity(Finding):
 
     convergence_radius: float | None = None
     dispersion: Dispersion | None = None
+    band: UnstableBand | None = field(default=None, repr=False)
 
     def lines(self) -> list[str]:
         lines, radius = [], self.convergence_radius
@@ -69,7 +81,7 @@ def _spelt(rate: complex) -> str:
     return f"{rate.real:.5g}"
 
 
-def validity(theory: LinearTheory, searched_to: float | None) -> Validity:
+def validity(theory: LinearTheory, omitted: OmittedModes) -> Validity:
     """The dispersion relations go a little past the radius, but not past the search for growth."""
     found = Validity()
     with found.attempt("Range of validity"):
@@ -84,9 +96,22 @@ def validity(theory: LinearTheory, searched_to: float | None) -> Validity:
             if not radius.exact:
                 found.estimated.append("convergence_radius")
         reach = theory.trusted if theory.trusted < 10 * theory.scale else theory.scale
-        end = min(1.2 * reach, searched_to or math.inf)
+        end = min(1.2 * reach, omitted.searched_to or math.inf)
         found.dispersion = dispersion(theory, np.eye(theory.directions)[0], end)
+        growth = omitted.omitted_growth or omitted.system_growth
+        if growth and growth.end:
+            found.band = _about(growth, theory)
     return found
+
+
+def _about(growth: Growth, theory: LinearTheory) -> UnstableBand:
+    """From the longest waves to a little past a band, or into one that has no end."""
+    end = 1.2 * growth.end if growth.end < math.inf else 3 * growth.start or theory.scale
+    k, u = np.linspace(0, end, _SAMPLES // 3), unit(growth.direction)
+    k = np.union1d(k, np.linspace(growth.start, min(growth.end, end), _SAMPLES // 4))
+    model = theory.symbol.eigenvalues(np.outer(u, k)).real.max(axis=-1)
+    exact = [theory.pencil.rates(list(x * u)).values.real.max(initial=-np.inf) for x in k]
+    return UnstableBand(growth, k.tolist(), model.tolist(), exact)
 
 
 def dispersion(theory: LinearTheory, u: Array, end: float) -> Dispersion:

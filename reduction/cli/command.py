@@ -159,7 +159,7 @@ def _solve(options: argparse.Namespace) -> tuple[str, int]:
     system = System.load(options.model)
     solve.check_numbers(system, options)
     solution = solve.run(_cautioned(options, system), options)
-    return solution.summary(), FAILED if solution.complaints() else 0
+    return solution.summary(), FAILED if solution.complaint else 0
 
 
 def _examples(options: argparse.Namespace) -> tuple[str, int]:
@@ -179,8 +179,10 @@ def _run(options: argparse.Namespace) -> int:
         warnings.catch_warnings(),
     ):
 
-        def show(message: Warning | str, kind: type[Warning], *details: Any, **more: Any) -> None:
-            if not issubclass(kind, _FOR_PROGRAMMERS):
+        def show(
+            message: Warning | str, category: type[Warning], *details: Any, **more: Any
+        ) -> None:
+            if not issubclass(category, _FOR_PROGRAMMERS):
                 progress.say(f"slowpde: warning: {message}")
 
         warnings.simplefilter("default", UserWarning)

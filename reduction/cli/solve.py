@@ -69,7 +69,7 @@ def check_numbers(system: System, options: argparse.Namespace) -> None:
     """Refuse a mistyped time, length or initial state before the model is derived."""
     from reduction.solve.run import positive
 
-    parsed = Parsed(system.pipeline.definition)
+    parsed = Parsed(system.pipeline.definition, about_family=True)
     positive(parsed, options.time, "time")
     for length in options.length or ():
         positive(parsed, length, "length")
@@ -95,8 +95,8 @@ def run(model: Derived, options: argparse.Namespace) -> Solution:
         regularised=options.regularised,
         confirm=options.confirm,
     )
-    for complaint in solution.complaints():
-        warnings.warn(complaint, stacklevel=1)
+    if solution.complaint:
+        warnings.warn(solution.complaint, stacklevel=1)
     if options.arrays:
         write_file(options.arrays, solution.to_npz())
     if options.plot:

@@ -55,10 +55,14 @@ class Solution:
             if system.ending and not self.stopped:
                 self.stopped = f"in the microscale run {system.ending}"
 
-    def complaints(self) -> list[str]:
-        """What the user must be warned of."""
-        stopped = self.stopped and f"stopped {self.stopped}"
-        return [words for words in (stopped, self.inaccurate) if words]
+    @property
+    def complaint(self) -> str | None:
+        """What the user must be warned of, if anything."""
+        return f"stopped {self.stopped}" if self.stopped else self.inaccurate
+
+    @property
+    def _heading(self) -> str | None:
+        return self.complaint and self.complaint[0].upper() + self.complaint[1:]
 
     def __getitem__(self, name: str) -> Array:
         check_members([name], self.amplitudes, "solution", "amplitude")
@@ -120,11 +124,7 @@ class Solution:
             picture.Compared(name, self.field(name)[len(u) - 1], u[-1], self.difference[name])
             for name, u in self.microscale.items()
         ]
-        heading = title(self._model)
-        if self.stopped:
-            heading += f"\nStopped {self.stopped}"
-        elif self.inaccurate:
-            heading += f"\nWarning: {self.inaccurate}"
+        heading = "\n".join(filter(None, (title(self._model), self._heading)))
         return picture.figure_of(heading, self.t, self.space, self.amplitudes, compared)
 
     def to_npz(self) -> bytes:
@@ -174,9 +174,7 @@ class Solution:
         return "\n".join(lines)
 
     def __repr__(self) -> str:
-        ending = f"\n\nStopped {self.stopped}" if self.stopped else ""
-        doubt = f"\n\nWarning: {self.inaccurate}" if self.inaccurate else ""
-        return printable(self.summary() + ending + doubt)
+        return printable("\n\n".join(filter(None, (self.summary(), self._heading))))
 
 
 def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array]) -> list[str]:

@@ -187,7 +187,9 @@ class Pencil:
             Z = basis.forms(len(slow.rows), self._linear.of(slow))
             yield L, Z
             if len(self._bases) == 1:
-                yield 3 * L[..., ::-1, ::-1], Z[:, ::-1]
+                # With one basis there is nothing to refine, so only the rounding is changed.
+                shaken = L + basis.matrices.series_sizes(direction, order) * self._jitter
+                yield 3 * shaken[..., ::-1, ::-1], Z[:, ::-1]
 
     def slow_matrices(self, wavevector: Sequence[float], slow: Linear, guess: Array) -> list[Array]:
         """The true A(ik) of the amplitudes `slow`, nearest to `guess`, in each basis."""

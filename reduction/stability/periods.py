@@ -53,7 +53,7 @@ def _repeats(pencil: Pencil, axis: int, step: float) -> bool:
     unit = np.array(pencil.problem.space.units[axis])
     for share in (0.37, 0.81):
         k = step * share / (1 + share * np.roll(np.arange(unit.size), axis))
-        a, b = (np.sort(pencil.rates(x).values.real)[-3:] for x in (k, k - step * unit))
+        a, b = (np.sort(pencil.rates(list(x)).values.real)[-3:] for x in (k, k - step * unit))
         if a.shape != b.shape or not np.allclose(a, b, 1e-6, 0):
             return False
     return True

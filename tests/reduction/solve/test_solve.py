@@ -95,7 +95,7 @@ def test_the_grid_resolves_the_coefficients_too():
     x = found.space["x"]
     assert x.size > 128 and close(found["u"][-1], np.sin(x) + np.cos(x) * np.cos(64 * x) / 1e4)
     with pytest.warns(UserWarning, match="coefficient of the model is not periodic"):
-        model.solve({"u": "sin(x)"}, 1e-3, None, 32, {"K": "x"})
+        model.solve({"u": "sin(x)"}, 1e-3, None, 32, {"K": "x"}, confirm=False)
 
 
 def test_an_envelope_and_its_conjugate():
@@ -224,7 +224,7 @@ def test_a_run_ends_at_a_zero_of_a_divisor(right, end):
 @pytest.mark.parametrize("formula", ["x", "cos(x/2)", "sin(x/2)", "exp(-x^2)"])
 def test_a_formula_that_is_not_periodic_is_a_warning(formula):
     with pytest.warns(UserWarning, match="initial u is not periodic in x"):
-        assert itself("u_xx").solve({"u": formula}, 0.1, points=32).stopped is None
+        assert itself("u_xx").solve({"u": formula}, 0.1, points=32, confirm=False).stopped is None
 
 
 @pytest.mark.parametrize("formula", ["exp(-4*(x - pi)^2)", "sin(40*x + 1)", "3"])
@@ -266,7 +266,8 @@ def test_progress_is_reported():
     seen = []
     with reporting(lambda *report: seen.append(report)):
         itself("u_xx").solve({"u": "cos(x)"}, 1)
-    assert seen[-1] == ("solve on 64 points", 400, 400)
+    assert ("solve on 64 points", 400, 400) in seen
+    assert seen[-1] == ("confirm on 96 points", 400, 400)
 
 
 def test_a_run_ends_where_a_layer_drains_dry():
