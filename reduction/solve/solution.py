@@ -183,4 +183,7 @@ def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array
         f"{abs(fields[name][-1]).max():.3g}; at most {gap.max():.2e}, at t = {t[gap.argmax()]:.4g}"
         for name, gap in gaps.items()
     ]
-    return ["", "Largest difference from the microscale system:", *lines] if lines else []
+    if not lines:
+        return []
+    unconfirmed = "  These are estimates, as no second run confirms the microscale one"
+    return ["", "Largest difference from the microscale system:", *lines, unconfirmed]
