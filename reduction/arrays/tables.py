@@ -127,7 +127,9 @@ class TableEvaluator:
         """
         count = len(collected(factor, self._known))
         if self._has_function(factor):
-            return count > 1 or not self._problem.symbols.may_vanish(factor)
+            symbols = self._problem.symbols
+            can_overflow = symbols.beneath(factor.parameters) & symbols.of_kind(Kind.EXP).keys()
+            return count > 1 or bool(can_overflow)
         return count > (1 if self._has_function(whole) else 2)
 
     def _has_function(self, value: Rational) -> bool:

@@ -44,7 +44,7 @@ class Finding:
         except (UnsupportedError, SpectrumError, LimitError) as reason:
             self.skipped[name] = str(reason)
         except (OverflowError, ZeroDivisionError, np.linalg.LinAlgError):
-            self.skipped[name] = "these values are beyond floating point; rescale the model"
+            self.skipped[name] = "these values are beyond floating point"
 
     def qualifier(self, name: str) -> str:
         """The direction of a field, and whether it is an estimate, to follow its value."""

@@ -64,11 +64,10 @@ def short_waves(setting: Setting) -> ShortWaves:
             if waves.end < math.inf or found.well_posed or not waves.start:
                 found.unstable_band, found.directions["unstable_band"] = [*waves], spell(direction)
     if found.well_posed is False:
-        found.warnings.append(
-            "the model is ill-posed: use it only for long waves, or regularise it"
-        )
         with found.attempt("Regularised form"):
             _regularise(found, setting)
+        remedy = ", or regularise it" if found.regularised else ""
+        found.warnings.append(f"the model is ill-posed: use it only for long waves{remedy}")
     return found
 
 
@@ -87,6 +86,4 @@ def _regularise(found: ShortWaves, setting: Setting) -> None:
                 if not verdict.exact:
                     found.estimated.append("regularised")
                 return
-    raise UnsupportedError(
-        "no ℓ² > 0 was found that makes this order well-posed; try a lower order"
-    )
+    raise UnsupportedError("no ℓ² > 0 was found that makes this order well-posed")

@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 
 from multinom import Rational, Table
+from multinom.resultant import real_zeros
 from reduction.arrays.grid import Array, State
 from reduction.arrays.integrator import Cause, Monitor, Stop
 from reduction.arrays.poles import Point, Poles
 from reduction.arrays.slow_pde import SlowPDE
 from reduction.arrays.tables import TableEvaluator
+from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
 from reduction.problem.conditions import Condition
+from reduction.problem.values import known_values
 from reduction.reading.names import TIME
 from reduction.typeset.text import Text
 
 _NEAR_ZERO = 1e-8
+"""A factor has reached zero at this share of its first size, if its terms have cancelled too."""
+_CANCELLED = 1e-12
 _NEAR_A_STALL = 1e-2
 """A factor that has fallen this far is taken for the cause, when the steps shrink to nothing."""
 _UNDERSHOOT = -0.01
@@ -38,6 +43,17 @@ def _terms(factor: Rational) -> list[Rational]:
     return terms
 
 
+def _has_no_zero(equation: SlowPDE, condition: Condition) -> bool:
+    """Whether a divisor is a real polynomial in one variable that is proved to have no real zero."""
+    problem, factor = equation.model.problem, condition.factor
+    known = with_symbols(problem.symbols, known_values(problem, equation.sides.values))
+    factor = factor.substitute({name: known[name] for name in factor.parameters & known.keys()})
+    if condition.is_sign or len(factor.parameters) != 1 or not factor.is_real:
+        return False
+    (name,) = factor.parameters
+    return name not in problem.symbols.waves and not real_zeros(factor, name)
+
+
 class _Watched:
     """One condition. Its factor is measured against the largest size that it had at the start."""
 
@@ -56,7 +72,7 @@ class _Watched:
         self._sign = 1 if condition.is_sign else np.sign(first.flat[index])
         self.began_at_zero = False
         if condition.is_sign and (first >= -_NEAR_ZERO * self._size).all():
-            self.began_at_zero = self.zero(0.0, start, _NEAR_ZERO) is not None
+            self.began_at_zero = self.zero(0.0, start) is not None
 
     def _value(self, time: float, state: State) -> Array:
         """The factor, or its modulus if it is complex, since it then has no sign to change."""
@@ -71,8 +87,9 @@ class _Watched:
         every: dict[str, Any] = {TIME: time, **grid.points, **state}
         return {name: np.broadcast_to(v, grid.shape).flat[index] for name, v in every.items()}
 
-    def zero(self, time: float, state: State, share: float) -> int | None:
-        """The flat index of a point where the factor is below this share of its size, if any."""
+    def zero(self, time: float, state: State, is_stalled: bool = False) -> int | None:
+        """The flat index of a point where the factor is at or past zero, or near it in a stall."""
+        share, of_terms = (_NEAR_A_STALL,) * 2 if is_stalled else (_NEAR_ZERO, _CANCELLED)
         found = self._value(time, state) * self._sign
         is_low = found / self._size <= (_UNDERSHOOT if self.began_at_zero else share)
         if not is_low.any():
@@ -80,7 +97,7 @@ class _Watched:
         # A sum such as exp(u) + 1 can fall far, yet is near zero only if its terms cancel.
         terms = self._equation.evaluated(self._terms, time, state).values()
         if len(terms) > 1:
-            is_low &= found <= share * sum(map(np.abs, terms))
+            is_low &= found <= of_terms * sum(map(np.abs, terms))
         if not is_low.any():
             return None
         return int(np.where(is_low, found, np.inf).argmin())
@@ -109,12 +126,13 @@ class Conditions(Monitor):
                 watched = _Watched(equation, condition, start)
             except ModelError:  # The equations do not need every value that a derivation did.
                 continue
-            if watched.varies and self._holds_at_first(watched, start):
+            is_free = watched.varies and not _has_no_zero(equation, condition)
+            if is_free and self._holds_at_first(watched, start):
                 self._watched.append(watched)
 
     def _holds_at_first(self, watched: _Watched, start: State) -> bool:
         """False if the condition is not worth watching, and an error if it is broken."""
-        index = watched.zero(0.0, start, _NEAR_ZERO)
+        index = watched.zero(0.0, start)
         if index is None:
             return True
         if watched.is_harmless(0.0, start, index):
@@ -125,9 +143,9 @@ class Conditions(Monitor):
             f"in the initial state{self._grid.place(watched.nearest_zero(start))}"
         )
 
-    def _reached(self, time: float, state: State, share: float) -> Stop | None:
+    def _reached(self, time: float, state: State, is_stalled: bool) -> Stop | None:
         for watched in list(self._watched):
-            index = watched.zero(time, state, share)
+            index = watched.zero(time, state, is_stalled)
             if index is None:
                 continue
             if watched.is_harmless(time, state, index):
@@ -140,7 +158,7 @@ class Conditions(Monitor):
         return None
 
     def invalid(self, time: float, state: State) -> Stop | None:
-        return self._reached(time, state, _NEAR_ZERO)
+        return self._reached(time, state, is_stalled=False)
 
     def stalled(self, time: float, state: State) -> Stop | None:
-        return self._reached(time, state, _NEAR_A_STALL)
+        return self._reached(time, state, is_stalled=True)

@@ -53,7 +53,7 @@ def solve(
     model, values = model.with_formulas(values)
     names = model.problem.space.names
     if len(names) > 2:
-        raise UnsupportedError("solve takes at most two directions; use to_py_pde or to_numpy")
+        raise UnsupportedError("solve takes at most two directions; use to_numpy")
     times = np.linspace(0, positive(model.problem.parsed, time, "time"), _INTERVALS[len(names)] + 1)
     if lengths is not None:
         lengths = [
@@ -143,7 +143,7 @@ def _well_posed(sides: RightSides, grid: Grid, start: State, regularised: Any) -
         raise UnsupportedError("the regularised form needs amplitudes that vary in space")
     if regularised is True:
         if (found := frozen.length_squared(start)) is None:
-            raise UnsupportedError("no ℓ² > 0 was found that regularises this order; choose one")
+            raise UnsupportedError("no ℓ² > 0 was found that regularises this order")
         return sides.regularised(found)
     chosen = positive(sides.model.problem.parsed, regularised, "regularised")
     if (point := frozen.fault(0.0, start, chosen)) is not None:

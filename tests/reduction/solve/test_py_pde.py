@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reduction import ModelError, System, derive
+from reduction import AssumptionWarning, ModelError, System, derive
 
 
 @pytest.fixture(scope="module")
@@ -70,3 +70,22 @@ def test_two_directions_with_any_names(pde):
 def test_a_missing_value_is_named(pde):
     with pytest.raises(ModelError, match="no value for e"):
         derive(System.load("grad")).to_py_pde()
+
+
+@pytest.mark.filterwarnings("error::reduction.AssumptionWarning")
+def test_a_value_that_would_be_put_on_a_derivative_is_a_warning(pde):
+    system = System({"u": "u_xx - u_xxxx"}, space="x")
+    for bc in ({"value": 1}, {"x-": {"value": 0}, "x+": {"derivative": "sin(t)"}}):
+        with pytest.warns(AssumptionWarning, match="u_xx = 1 as well"):
+            derive(system, 4).to_py_pde(bc=bc)
+        assert isinstance(derive(system, 2).to_py_pde(bc=bc), pde.PDE)
+    for bc in ({"value": 0}, "periodic", {"type": "derivative", "value": 0}):
+        assert isinstance(derive(system, 4).to_py_pde(bc=bc), pde.PDE)
+
+
+def test_an_amplitude_may_have_the_name_of_an_operator(pde):
+    equation = derive(System({"d_dx": "-diff(d_dx, x)"}, space="x")).to_py_pde()
+    grid = pde.CartesianGrid([[0, 2 * np.pi]], 64, periodic=True)
+    x = grid.axes_coords[0]
+    found = run(equation, pde.ScalarField(grid, np.sin(x)), 0.5, 0.01)
+    assert found == pytest.approx(np.sin(x - 0.5), abs=2e-3)

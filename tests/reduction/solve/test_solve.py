@@ -1,37 +1,13 @@
 """`solve` against exact solutions and the microscale system."""
 
-import re
-
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
 from reduction import ModelError, System, UnsupportedError, derive, reporting
+from tests.solving import bundled, close, itself, stopped
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
-
-
-def itself(right, space="x", order=2, **keys):
-    """An equation for u that is its own slow model."""
-    return derive(System({"u": right}, space=space, **keys), order=order, closure="gradient")
-
-
-def bundled(name, **choices):
-    return derive(System.load(name), **choices)
-
-
-def close(found, exact, within=1e-6):
-    return np.abs(found - exact).max() < within
-
-
-def stopped(model, *arguments, match, **options):
-    with pytest.warns(RuntimeWarning, match=match):
-        solution = model.solve(*arguments, **options)
-    assert re.search(match, solution.stopped)
-    assert all(
-        np.isfinite(u).all() and len(u) == len(solution.t) for u in solution.amplitudes.values()
-    )
-    return solution
 
 
 @pytest.mark.parametrize("points", [None, 63, 1024])
