@@ -64,12 +64,16 @@ class Coefficients(ABC):
         """A positive power."""
         return self.power(base, exponent) if exponent > 1 else base
 
+    def times_before(self, factor: str) -> str:
+        """What joins a factor to those before it."""
+        return self.times
+
     def product(self, factors: Iterable[Chunks]) -> Chunks:
         """Factors side by side."""
         result: Chunks = []
         for first, *rest in factors:
             if result:
-                result[-1] += self.times + first
+                result[-1] += self.times_before(first) + first
             else:
                 result.append(first)
             result += rest

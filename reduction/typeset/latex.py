@@ -104,6 +104,10 @@ class Latex(Style):
     def mean(self, inner: str) -> str:
         return rf"\langle {inner}\rangle"
 
+    def times_before(self, factor: str) -> str:
+        """A number gets a dot, or else 5 times the cube root of 3 would read as a root of 53."""
+        return r"\cdot " if factor[0].isdigit() else self.times
+
     def power(self, base: str, exponent: int | str) -> str:
         return f"{base}^{{{exponent}}}"
 

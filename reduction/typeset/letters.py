@@ -99,8 +99,15 @@ def typed_formula(text: str, name: Callable[[str], str]) -> str:
     def until_closed() -> str:
         parts = []
         while tokens[-1].kind not in (")", "]", "}", "end"):
-            is_before_number = tokens[-1].kind == "*" and tokens[-2].kind == "number"
-            parts.append(operand().replace(r"\,", r"\cdot ") if is_before_number else operand())
+            is_times = tokens[-1].kind == "*"
+            if is_times and tokens[-2].kind == "number":
+                tokens.pop()
+                parts.append(r"\cdot ")
+            elif is_times and tokens[-2].kind in ("+", "-"):
+                tokens.pop()
+                parts.append(rf"\,({operand().strip()})")  # Or else a*-b would read as a − b.
+            else:
+                parts.append(operand())
         tokens.pop()
         return " ".join(parts)
 
