@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from math import prod
 
 from multinom import Elimination, Rational
+from reduction.coefficients.exact import composed
 from reduction.coefficients.symbols import Kind
+from reduction.errors import SlowPDEError
 from reduction.jets import coefficients_in
 from reduction.problem.problem import Problem
 
 _MOST_TRIALS = 400
 """The search gives up past this many undetermined coefficients, which bounds its cost."""
+_STARTS = (0, 1, -1)
+"""The lower limits that are tried for an integral."""
 
 
 def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational | None:
@@ -51,7 +56,34 @@ def antiderivative(problem: Problem, value: Rational, variable: str) -> Rational
     for number, slope in enumerate(slopes):
         system.add(number, coefficients_in(slope * scale, names))
     weights, leftover = system.solve(coefficients_in(value * scale, names))
-    return None if leftover else field.dot((trials[n], weight) for n, weight in weights.items())
+    if leftover:
+        return None
+    found = field.dot((trials[n], weight) for n, weight in weights.items())
+    return _most_regular(problem, found, value, variable)
+
+
+def _most_regular(problem: Problem, found: Rational, value: Rational, variable: str) -> Rational:
+    """An antiderivative, with the constant that leaves it the fewest poles which `value` lacks.
+
+    Such a pole may be in the constant of integration alone. An integral from a fixed point is then
+    free of it.
+    """
+    field, symbols = problem.field, problem.symbols
+    needed = set(field.poles([value]))
+
+    def cost(candidate: Rational) -> int:
+        return len(set(field.poles([candidate])) - needed)
+
+    if not cost(found):
+        return found
+    candidates = [found]
+    for start in _STARTS:
+        # The point may be a pole, or may need a symbol that the field lacks.
+        with suppress(ZeroDivisionError, SlowPDEError):
+            constant = composed(found, symbols, {variable: field(start)}, symbols)
+            if not problem.chain.partial(constant, variable):
+                candidates.append(found - constant)
+    return min(candidates, key=cost)
 
 
 def _related(problem: Problem, value: Rational) -> set[str]:

@@ -42,9 +42,8 @@ class OperatorSplitter(Interpreter[Operands]):
     def _is_linear(self, node: Node) -> bool:
         if node.operation == "product":
             pairs = zip(node.arguments, node.data, strict=True)
-            return [divides for a, divides in pairs if not a.uses.isdisjoint(_NOT_CONSTANT)] == [
-                False
-            ]
+            varying = [divides for a, divides in pairs if not a.uses.isdisjoint(_NOT_CONSTANT)]
+            return len(varying) == 1 and not varying[0]
         if node.operation == "mean":
             return not self.problem.section.moving
         if node.operation in ("shift", "step"):
