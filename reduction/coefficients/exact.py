@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -14,7 +14,8 @@ from flint import fmpz
 from multinom import Rational
 from reduction import limits
 from reduction.coefficients.approximation import with_symbols
-from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, leading_positive
+from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, leading_positive, shown
+from reduction.coefficients.vanishing import is_hidden_zero, refuse_divisor
 from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, UnsupportedError
 
@@ -108,7 +109,7 @@ def _log(symbols: Symbols, argument: Rational) -> Rational:
     field = symbols.field
     sign, factors = _positive_factors(symbols, argument) if argument else (0, {})
     if sign <= 0:
-        raise UnsupportedError(f"log needs a positive argument, and here it is {argument}")
+        raise UnsupportedError(f"log needs a positive argument, and here it is {shown(argument)}")
     total = field.zero
     for factor, count in factors.items():
         symbol = _lone_symbol(symbols, factor)
@@ -127,15 +128,21 @@ def _log(symbols: Symbols, argument: Rational) -> Rational:
 def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
     """The principal value of base**exponent."""
     number = exponent.as_fraction() if exponent.is_number else None
-    if not base and (number is None or number < 0):
-        raise ModelError("division by zero")
+    if not base and number is None:
+        raise ModelError(f"0^({shown(exponent)}) has no value unless its exponent is positive")
+    if number is not None and number < 0:
+        if not base:
+            raise ModelError("division by zero")
+        refuse_divisor(symbols, base)
     if number is not None and number.denominator == 1:
         return base**number.numerator
     if base in (0, 1):
         return base
     sign, factors = _positive_factors(symbols, base)
     if not exponent.is_real or (sign < 0 and (number is None or number.denominator != 2)):
-        raise UnsupportedError(f"({base})^({exponent}) is not real, and is not a square root")
+        raise UnsupportedError(
+            f"({shown(base)})^({shown(exponent)}) is not real, and is not a square root"
+        )
     result = symbols.field.I ** (number.numerator % 4 if number and sign < 0 else 0)
     return prod((_raised(symbols, f, exponent * n) for f, n in factors.items()), start=result)
 
@@ -170,8 +177,8 @@ def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
             raise symbols.refined({key: count.denominator})
     if not factor.parameters.isdisjoint(field.roots):
         raise UnsupportedError(
-            f"a root inside a root, as of {factor}, is not supported; rescale a direction or a "
-            "field so that only its square appears"
+            f"a root inside a root, as of {shown(factor)}, is not supported; rescale a direction "
+            "or a field so that only its square appears"
         )
     degree = rest.denominator * symbols.finer.get(key, 1)
     limits.enforce(degree, limits.DEGREE, "the degree of a root")
@@ -185,11 +192,42 @@ def _lone_symbol(symbols: Symbols, factor: Rational) -> Symbol | None:
     return symbols.defined.get(names[0]) if names else None
 
 
-def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rational, int]]:
+def assume_as_typed(symbols: Symbols, value: Rational, sums: Iterable[Rational]) -> None:
+    """Choose the signs of the factors of a radicand, so that the `sums` typed in it are positive.
+
+    The radicand's value does not show them: (1 - a)^2 is also (a - 1)^2.
+    """
+    if value and value.is_real:
+        _positive_factors(symbols, value, sums)
+
+
+def _typed_signs(
+    symbols: Symbols, undecided: list[Rational], sums: Iterable[Rational]
+) -> dict[Rational, int]:
+    """Signs for some `undecided` factors that make each sum positive, the first sums first."""
+    signs: dict[Rational, int] = {}
+    for typed in sums:
+        if not typed or not typed.is_real:
+            continue
+        number, powers = typed.factored()
+        odd = [factor for factor, exponent in powers if exponent % 2]
+        free = [factor for factor in odd if factor in undecided and factor not in signs]
+        if free:
+            others = prod(signs.get(factor) or _sign(symbols, factor) or 1 for factor in odd)
+            signs |= dict.fromkeys(free, 1)
+            signs[free[0]] = others if number > 0 else -others
+        if len(signs) == len(undecided):
+            break
+    return signs
+
+
+def _positive_factors(
+    symbols: Symbols, value: Rational, sums: Iterable[Rational] = ()
+) -> tuple[int, dict[Rational, int]]:
     """A sign, and powers of primes and of irreducible factors that are taken to be positive."""
     if not value.is_real:
         raise UnsupportedError(
-            f"a root, power or logarithm of the complex {value} is not supported"
+            f"a root, power or logarithm of the complex {shown(value)} is not supported"
         )
     field, (number, powers) = symbols.field, value.factored()
     factors: dict[Rational, int] = {}
@@ -198,15 +236,23 @@ def _positive_factors(symbols: Symbols, value: Rational) -> tuple[int, dict[Rati
         factors |= {field(int(p)): int(e) * direction for p, e in fmpz(part).factor()}
     sign = 1 if number > 0 else -1
     signs = {factor: _sign(symbols, factor) for factor, _ in powers}
-    sign *= prod(signs[factor] or 1 for factor, e in powers if e % 2)
+    if undecided := [factor for factor, own in signs.items() if not own]:
+        signs |= dict.fromkeys(undecided, 1) | _typed_signs(symbols, undecided, sums)
+    odd = [factor for factor, exponent in powers if exponent % 2]
+    sign *= prod(signs[factor] for factor in odd)
+    free = [factor for factor in odd if factor in undecided]
+    if sign < 0 and free:
+        # Nothing else decides it, so take the whole value as it was typed to be positive.
+        signs[free[0]] *= -1
+        sign = 1
     for factor, exponent in powers:
         own = signs[factor]
-        if not own:
-            # Nothing else decides it, so take the value as it was typed to be positive.
-            own = 1
-            if exponent % 2:
-                own, sign = sign, 1
         if factor * own not in symbols.positive and not is_plainly_positive(symbols, factor):
+            if is_hidden_zero(symbols, factor):
+                raise ModelError(
+                    f"{shown(factor)} is identically zero, so it cannot be taken to be positive "
+                    "under a root, a power or a logarithm"
+                )
             raise symbols.needing(replace(symbols, positive=(*symbols.positive, factor * own)))
         factors[factor * own] = exponent
     return sign, factors

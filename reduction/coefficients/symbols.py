@@ -8,6 +8,7 @@ work again in a wider field. Outside `resolve` a field is frozen, and such a val
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -25,6 +26,9 @@ from reduction.elementary import ELEMENTARY, Elementary
 from reduction.errors import LimitError, ModelError
 
 Built = TypeVar("Built")
+
+_SHOWN_CHARACTERS = 200
+"""How much of a value an error quotes."""
 
 
 class Kind(Enum):
@@ -222,6 +226,12 @@ def rational_multiples(value: Rational, basis: Sequence[Rational]) -> list[Fract
 def leading_positive(value: Rational) -> Rational:
     """Whichever of ±value is written without a leading minus."""
     return -value if value.monic()[0] < 0 else value
+
+
+def shown(value: Rational) -> str:
+    """A value as an error quotes it, in the syntax of a model file."""
+    text = str(value)[:_SHOWN_CHARACTERS].replace("**", "^")
+    return re.sub(r"(?<![\w^])\((\w+\^\w+)\)(?!\^)", r"\1", text)
 
 
 def bracketed(value: Rational) -> str:

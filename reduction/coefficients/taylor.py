@@ -10,9 +10,12 @@ from reduction.coefficients import exact
 from reduction.coefficients.functions import Functions
 from reduction.coefficients.symbols import Symbols
 from reduction.elementary import ELEMENTARY
-from reduction.errors import UnsupportedError
 from reduction.jets import Index, Space, index_factorial
 from reduction.reading.tree import Call
+
+
+class NoSeries(Exception):
+    """A function is singular at the point, so it has no Taylor series there."""
 
 
 def function_series(symbols: Symbols, name: str, point: Rational, degree: int) -> list[Rational]:
@@ -50,10 +53,7 @@ def _raised(symbols: Symbols, a: list[Rational], exponent: Rational, degree: int
 
 def _require_nonzero(base: Rational) -> None:
     if not base:
-        raise UnsupportedError(
-            "this has no Taylor series, because its base or divisor is zero at the equilibrium; "
-            "set another base state in [equilibrium]"
-        )
+        raise NoSeries
 
 
 def arbitrary_series(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
@@ -13,24 +13,28 @@ from reduction import limits
 from reduction.clocks.base import Clock
 from reduction.coefficients import exact
 from reduction.coefficients.functions import Functions
-from reduction.coefficients.symbols import Symbols
-from reduction.coefficients.taylor import arbitrary_series, function_series, power_series
+from reduction.coefficients.symbols import Symbols, shown
+from reduction.coefficients.taylor import NoSeries, arbitrary_series, function_series, power_series
 from reduction.elementary import ELEMENTARY
-from reduction.errors import ModelError, UnsupportedError
+from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import SMALL, Jet, Marker, degree_of, derived, jets_in, order_of, renamed
+from reduction.problem.ansatz import holds_unknown
 from reduction.problem.budget import Budget
+from reduction.problem.singular import no_series
+from reduction.reading.arguments import moves_fields
 from reduction.reading.tree import Interpreter, Node, Place
 from reduction.sections.calculus import Calculus
 
 _PHASE = -2
 """The order of the markers for periodic variables, which sort first."""
 _TIME = Marker(_PHASE, "t")
+_NEED_POSITIVE = ("sqrt", "log")
 _BARE_PHASE = (
     "a periodic variable y can appear only in cos(k*y), sin(k*y) or exp(I*k*y), k an integer"
 )
 _BARE_TIME = (
     "t itself can appear only in cos(w*t), sin(w*t) or exp(I*w*t); for a forcing that varies "
-    'slowly, declare functions = ["F(t)"]'
+    'slowly, declare functions = ["F(t)"] and use the manifold or the gradient closure'
 )
 
 
@@ -48,6 +52,13 @@ class Context(NamedTuple):
 
 class NeedsDegree(Exception):
     """The expression is not a polynomial, so it can be expanded only to a given degree."""
+
+
+class _Placed(Exception):
+    """An `error` that has its spot already, on its way out of the walk over a tree."""
+
+    def __init__(self, error: SlowPDEError) -> None:
+        self.error = error
 
 
 class Cut(NamedTuple):
@@ -110,12 +121,18 @@ class Expander(Interpreter[Table]):
             return table + self._displacement(place) * slope
         return table
 
+    def evaluate(self, root: Node) -> Table:
+        try:
+            return super().evaluate(root)
+        except _Placed as placed:
+            raise placed.error from None
+
     def _displacement(self, place: Place) -> Table:
         """How far an end is from its base position, which only a linear expansion can follow."""
         if self.degree is None:
             raise NeedsDegree
         if self.degree > 1:
-            raise UnsupportedError("an end that moves needs the manifold or the gradient closure")
+            raise UnsupportedError("an end that moves cannot be expanded past degree 1")
         return self.evaluate(self.section.moving[place]).select(bool)
 
     def _bare_phase(self, table: Table) -> str | None:
@@ -191,8 +208,8 @@ class Expander(Interpreter[Table]):
         functions = self.context.functions
         if arguments and self.degree is None:
             raise NeedsDegree
-        for argument in arguments:
-            self._check_level(argument.coefficient())
+        for operand, argument in zip(node.arguments, arguments, strict=True):
+            self._check_level(argument.coefficient(), operand)
             self.truncated = True
         terms = []
         if not functions.order(functions.checked(node.data)):
@@ -204,12 +221,19 @@ class Expander(Interpreter[Table]):
                 terms.append(term)
         return self.budget.sum(self.field, terms)
 
-    def _check_level(self, point: Rational) -> None:
+    def _check_level(self, point: Rational, operand: Node | None = None) -> None:
         if self.section.varies(point) or not point.parameters.isdisjoint(self.symbols.waves):
             raise UnsupportedError(
-                f"a function of {point} has no exact Taylor series among the polynomials and "
-                "finite Fourier sums, in which alone the solution is exact"
+                f"a function of {self._described(point, operand)} has no exact Taylor series among "
+                "the polynomials and finite Fourier sums, in which alone the solution is exact"
             )
+
+    def _described(self, value: Rational, operand: Node | None) -> str:
+        """A value that varies across the section. One of a trial steady state means nothing."""
+        if operand is None or not holds_unknown(self.symbols.beneath(value.parameters)):
+            return shown(value)
+        fields = sorted({n.data for n in operand.walk() if n.operation == "field"})
+        return f"an expression in {' and '.join(fields)} that varies across the section"
 
     def on_small(self, node: Node, value: Table) -> Table:
         return self._times(value, Table(self.field, [(((SMALL, node.data),), 1)]))
@@ -221,13 +245,22 @@ class Expander(Interpreter[Table]):
     def on_product(self, node: Node, result: Table, *factors: Table) -> Table:
         rest = zip(node.arguments[1:], factors, node.data[1:], strict=True)
         for argument, factor, divides in rest:
-            result = self._times(result, self._reciprocal(argument, factor) if divides else factor)
+            own = self._quotient(node, argument, factor) if divides else factor
+            result = self._times(result, own)
         return result
 
-    def _reciprocal(self, node: Node, value: Table) -> Table:
-        return self._fractional_power(node, value, self.field(-1))
+    def _quotient(self, node: Node, divisor: Node, value: Table) -> Table:
+        """One over a divisor of a product. An error points at it, if it was typed in that place."""
+        try:
+            return self._fractional_power(node, divisor, value, self.field(-1))
+        except SlowPDEError as error:
+            if (divisor.spot.where, divisor.spot.text) != (node.spot.where, node.spot.text):
+                raise
+            raise _Placed(divisor.spot.error(str(error), type(error))) from None
 
-    def _fractional_power(self, node: Node, base: Table, exponent: Rational) -> Table:
+    def _fractional_power(
+        self, node: Node, operand: Node, base: Table, exponent: Rational
+    ) -> Table:
         size = abs(exponent.as_fraction().numerator) if exponent.is_number else 1
         limits.enforce(size, limits.EXPONENT, "the exponent")
         self.budget.check_power(base.coefficient(), size)
@@ -235,9 +268,29 @@ class Expander(Interpreter[Table]):
         def series(point: Rational, degree: int) -> list[Rational]:
             return power_series(self.symbols, point, exponent, degree)
 
-        return self._polynomial_across(self._series(node, base, series, _is_integer(exponent)))
+        is_rational = _is_integer(exponent)
+        if not is_rational:
+            self._assume_positive(operand, base)
+        result = self._series(node, operand, base, series, is_rational)
+        return self._polynomial_across(result, operand)
 
-    def _polynomial_across(self, result: Table) -> Table:
+    def _assume_positive(self, operand: Node, value: Table) -> None:
+        """Settle the signs under a root, a power or a logarithm, by the sums as they were typed."""
+        point = value.coefficient()
+        self._refuse_bare_phase(value)
+        self._check_level(point, operand)
+
+        def sums() -> Iterator[Rational]:
+            for node in operand.walk():
+                if node.operation == "sum" and len(node.arguments) > 1:
+                    typed = self.values[node].coefficient()
+                    if typed.length <= limits.DIVISOR_TERMS:
+                        yield typed
+
+        if point.length > 1 or point.denominator:
+            exact.assume_as_typed(self.symbols, point, sums())
+
+    def _polynomial_across(self, result: Table, operand: Node | None = None) -> Table:
         """Refuse a result that divides by a sum which varies across the section or with t."""
         basis = [*self.section.symbols, *self.symbols.waves]
         if not basis:
@@ -245,19 +298,20 @@ class Expander(Interpreter[Table]):
         for pole in self.field.poles(result.values()):
             if not pole.parameters.isdisjoint(basis) and pole not in map(self.field, basis):
                 raise UnsupportedError(
-                    f"dividing by {pole} leaves the polynomials or finite Fourier sums in "
-                    f"{', '.join(self.space.across) or 't'}, in which alone the solution is exact"
+                    f"dividing by {self._described(pole, operand)} leaves the polynomials or "
+                    f"finite Fourier sums in {', '.join(self.space.across) or 't'}, in which alone "
+                    "the solution is exact"
                 )
         return result
 
     def on_power(self, node: Node, base: Table, power: Table) -> Table:
         exponent = self._constant(node.arguments[1], power, "an exponent")
         if not _is_integer(exponent):
-            return self._fractional_power(node.arguments[0], base, exponent)
+            return self._fractional_power(node, node.arguments[0], base, exponent)
         count = int(exponent.as_fraction())
         limits.enforce(abs(count), limits.EXPONENT, "the exponent")
         if count < 0:
-            base = self._reciprocal(node.arguments[0], base)
+            base = self._fractional_power(node, node.arguments[0], base, self.field(-1))
         return self.budget.power(base, abs(count), self._filter)
 
     def on_call(self, node: Node, argument: Table) -> Table:
@@ -265,8 +319,10 @@ class Expander(Interpreter[Table]):
             harmonics = _Harmonics(self.symbols, self._wave, complaint)
             value = ELEMENTARY[node.data].definition(harmonics, argument)
             return self._polynomial_across(Table.constant(value))
+        if node.data in _NEED_POSITIVE:
+            self._assume_positive(node.arguments[0], argument)
         series = partial(function_series, self.symbols, node.data)
-        return self._series(node.arguments[0], argument, series)
+        return self._series(node, node.arguments[0], argument, series)
 
     def _wave(self, exponent: Table) -> Rational:
         """The exponential of a constant plus imaginary multiples of t and of the phases."""
@@ -289,6 +345,7 @@ class Expander(Interpreter[Table]):
     def _series(
         self,
         node: Node,
+        operand: Node,
         argument: Table,
         series: Callable[[Rational, int], Sequence[Rational]],
         is_rational: bool = False,
@@ -297,9 +354,9 @@ class Expander(Interpreter[Table]):
         self._refuse_bare_phase(argument)
         point = argument.coefficient()
         if not is_rational:
-            self._check_level(point)
+            self._check_level(point, operand)
         is_uncut = self.degree is None and self.order is None
-        if node.fixed or (is_uncut and not argument.variables()):
+        if operand.fixed or (is_uncut and not argument.variables()):
             return self.budget.check(Table.constant(series(point, 0)[0]))
         if self.degree is None:
             raise NeedsDegree
@@ -307,7 +364,13 @@ class Expander(Interpreter[Table]):
         result, departure = Table(self.field), argument - point
         if self.order is None:
             self.budget.foresee_series(departure, self.degree)
-        for coefficient in reversed(series(point, self.degree)):
+        try:
+            if not point and not self.degree:
+                series(point, 1)  # The value alone would not show that there is no series.
+            coefficients = series(point, self.degree)
+        except NoSeries:
+            raise no_series(node, operand, is_family=bool(self.context.base)) from None
+        for coefficient in reversed(coefficients):
             result = self._times(result, departure) + coefficient
         return self.budget.check(result)
 
@@ -372,6 +435,8 @@ class Expander(Interpreter[Table]):
 
     def on_step(self, node: Node, table: Table, distance: Table) -> Table:
         step = self._constant(node.arguments[1], distance, "the step of a shift")
+        if not moves_fields(node):
+            return table
         count = self.context.clock.steps_in(step) if self.context.clock else None
         if count is None:
             raise ModelError("a shift in time cannot be used here")

@@ -8,10 +8,11 @@ from itertools import product
 
 from reduction.coefficients.exact import composed
 from reduction.coefficients.symbols import Symbols, resolve
-from reduction.errors import UnsupportedError
+from reduction.errors import SlowPDEError, UnsupportedError
+from reduction.problem.ansatz import in_users_names, unknown_name
 from reduction.problem.base_state import Family
 from reduction.problem.problem import Problem, seed, verified_problem
-from reduction.problem.steady import NoFamily, SteadyStateSearch
+from reduction.problem.steady import Drift, NoFamily, SteadyStateSearch
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node
@@ -38,6 +39,14 @@ def about_family(definition: Definition) -> Problem:
 
 
 def _find(definition: Definition) -> SteadyStateSearch:
+    """The search that succeeds. No error shows the names of its unknowns."""
+    try:
+        return _search(definition)
+    except SlowPDEError as error:
+        raise type(error)(in_users_names(str(error), definition.across)) from None
+
+
+def _search(definition: Definition) -> SteadyStateSearch:
     """Search with ever higher degrees across the section."""
     parsed = Parsed(definition, about_family=True)
     spot = parsed.rows[0].tree.spot
@@ -53,7 +62,7 @@ def _find(definition: Definition) -> SteadyStateSearch:
     failure = NoFamily()
     for trees, degree in product(starts, kind_of(definition).steady_degrees):
         unknowns = {
-            f"{name}#{k}": (name, k)
+            unknown_name(name, k): (name, k)
             for name in definition.unknowns
             for k in range(1 if name in definition.uniform else degree + 1)
             if name not in trees
@@ -62,5 +71,7 @@ def _find(definition: Definition) -> SteadyStateSearch:
         try:
             return resolve(search, seed(parsed, *definition.slow, *unknowns))
         except NoFamily as error:
-            failure = error
+            # A drift in the state that the model gives says more than any later failure.
+            if not isinstance(failure, Drift):
+                failure = error
     raise failure

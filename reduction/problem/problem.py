@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 from multinom import Field, Rational, Table
 from reduction.clocks.harmonics import TimeHarmonics
 from reduction.coefficients.functions import Chain, Functions
-from reduction.coefficients.symbols import Symbols, resolve
-from reduction.errors import ModelError, UnsupportedError
+from reduction.coefficients.symbols import OutsideField, Symbols, resolve, shown
+from reduction.coefficients.vanishing import complaint
+from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_of, order_of, without_small
 from reduction.problem import time_terms
 from reduction.problem.base_state import BaseState, Equilibrium
@@ -19,13 +20,10 @@ from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_
 from reduction.problem.samples import sample_values
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
-from reduction.reading.tree import Counts, Node, number, product, total
+from reduction.reading.tree import Counts, Node, Row, number, product, total
 from reduction.sections.invariant import check_independent
 from reduction.sections.kinds import kind_of
 from reduction.sections.linear import Operator
-
-SHOWN_CHARACTERS = 200
-"""How much of an expression an error quotes."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +100,7 @@ class Problem:
         self.constants: dict[Node, Rational] = {}
         self._expansions: dict[Cut, Expansion] = {}
         self._operators: dict[int, Operator] = {}
+        self._sound_divisors: set[Rational] = set()
         self.is_polynomial = False
         self.slow = {
             name: self.amplitude(name, text)
@@ -121,17 +120,21 @@ class Problem:
         for row, table in zip(self.rows, expansion.rows, strict=True):
             if value := self.section.at(table.coefficient(), row.place):
                 if self.harmonics.oscillates(value):
-                    raise ModelError(f"{row.label}: a periodic forcing needs a [small] factor")
+                    raise ModelError(
+                        f"{row.label}: a periodic forcing needs a [small] factor, and the normal "
+                        "closure"
+                    )
                 what = "the boundary condition" if row.place in self.section.ends else "this"
                 if row.rate_of:
                     what = "the right-hand side"
                 raise ModelError(
                     f"{row.label}: {what} does not vanish at the equilibrium, where it is "
-                    f"{str(value)[:SHOWN_CHARACTERS]}; give a steady state in [equilibrium]"
+                    f"{shown(value)}; give a steady state in [equilibrium]"
                 )
         for name in self.definition.settings.keys() & set(self.definition.parameters):
             if self.section.varies(self.setting(name)):
                 raise ModelError(f"set {name}: a parameter cannot vary across the section")
+        self.divisors(list(self.base.values.values()))
         _ = self.equilibrium, self.chain
         return self
 
@@ -152,7 +155,7 @@ class Problem:
         """The value of an expression in numbers and parameters that are not small."""
         node = self.parsed.parse(text, where)
         if node.fixed:
-            value = self.at_base(node)
+            value = self._in_frozen_field(node)
             if not self.section.varies(value):
                 return value
         raise Spot(where, text, 0).error("this must be a constant, with no small parameter")
@@ -167,9 +170,20 @@ class Problem:
             raise spot.error("this must be a constant, but it holds a field")
         return self._at_equilibrium(node)
 
+    def _in_frozen_field(self, node: Node) -> Rational:
+        """The value of a tree. One that has no value in any field is refused for that reason."""
+        try:
+            return self.at_base(node)
+        except OutsideField:
+            if node.fixed and node.uses.isdisjoint(("across", "mean")):
+                resolve(
+                    lambda wider: at_base(plain_context(self.parsed, wider, {}), node), self.symbols
+                )
+            raise
+
     def _at_equilibrium(self, node: Node) -> Rational:
         if "small" not in node.uses:
-            return self.at_base(node)
+            return self._in_frozen_field(node)
         try:
             return without_small(Expander(self.context).expand(node)).coefficient()
         except NeedsDegree:
@@ -207,6 +221,8 @@ class Problem:
         if order not in self._operators:
             whole = self.is_polynomial and (not self.has_shift or self.is_linear)
             tables = self.expansion(None if whole else 1, order).linear
+            if self.symbols.defined:
+                self._refuse_hidden_zeros(tables)
             if self.symbols.waves:
                 self._refuse_periodic_coefficients(tables)
             self._operators[order] = time_terms.first_order(
@@ -214,13 +230,35 @@ class Problem:
             )
         return self._operators[order]
 
+    def _refuse_hidden_zeros(self, linear: list[Table]) -> None:
+        """The modes depend on which entries of L_0 are zero, so each must look what it is."""
+        for row, table in zip(self.rows, linear, strict=True):
+            for monomial, value in table.items():
+                if not order_of(monomial) and complaint(self.symbols, value):
+                    raise self._hidden_zero(
+                        value, [row], "L_0 has an entry that only looks nonzero"
+                    )
+
+    def _hidden_zero(self, value: Rational, rows: Sequence[Row], effect: str) -> SlowPDEError:
+        """The error for a value that is zero in disguise, at the sum that it was typed as."""
+        sums = [node for row in rows for node in row.tree.walk() if node.operation == "sum"]
+        for node in reversed(sums):
+            typed = self.constants.get(node)
+            if not typed or not typed.parameters <= value.parameters:
+                continue
+            if reason := complaint(self.symbols, typed):
+                return node.spot.error(f"{effect}: {reason}")
+        where = f"{rows[0].label}: " if len(rows) == 1 else ""
+        return ModelError(f"{where}{effect}: {complaint(self.symbols, value)}")
+
     def _refuse_periodic_coefficients(self, linear: list[Table]) -> None:
         for row, table in zip(self.rows, linear, strict=True):
             at_rest = (c for monomial, c in table.items() if not order_of(monomial))
             if any(map(self.harmonics.oscillates, at_rest)):
                 raise UnsupportedError(
                     f"{row.label}: a coefficient that is periodic in t needs a [small] factor, "
-                    "unless its term is nonlinear or has a derivative in space"
+                    "unless its term is nonlinear or has a derivative in space; either way it "
+                    "needs the normal closure"
                 )
 
     @cached_property
@@ -275,8 +313,13 @@ class Problem:
         return all(self.conjugate(value) == value for value in map(self.fixed, constants))
 
     def divisors(self, values: list[Rational]) -> list[Rational]:
-        """The factors that `values` divide by, and that can be zero."""
+        """The factors that `values` divide by, and that can be zero. None may always be so."""
         poles = self.field.poles(values)
+        for pole in poles:
+            if self.symbols.defined and pole not in self._sound_divisors:
+                if complaint(self.symbols, pole):
+                    raise self._hidden_zero(pole, self.rows, "the reduction divides by zero")
+                self._sound_divisors.add(pole)
         return [p for p in poles if not self.section.varies(p) and self.symbols.may_vanish(p)]
 
     def divisors_in(self, tables: Iterable[Table]) -> list[Rational]:
@@ -299,7 +342,10 @@ class Problem:
                 "derivatives in space or small parameters"
             )
         if not self.section.is_amplitude(table, self.definition.uniform):
-            raise spot.error("with a cross-section, an amplitude is a mean, such as mean(c)")
+            raise spot.error(
+                "with a cross-section, an amplitude is a mean, such as mean(c), or a field that is "
+                "listed in `uniform`"
+            )
         return table
 
     def amplitude_tree(self, form: Table) -> Node:

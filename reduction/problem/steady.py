@@ -8,16 +8,17 @@ factor that is linear in some unknown gives that unknown, and each other factor 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from multinom import Rational
 from reduction.coefficients.exact import composed, is_plainly_positive
-from reduction.coefficients.symbols import Symbols
+from reduction.coefficients.symbols import Symbols, shown
 from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.base_state import Family
 from reduction.problem.expansion import at_base
-from reduction.problem.problem import SHOWN_CHARACTERS, Problem, plain_context
+from reduction.problem.problem import Problem, plain_context
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Row
 from reduction.sections.kinds import kind_of
@@ -29,6 +30,10 @@ _MOST_BRANCHES = 50
 
 class NoFamily(UnsupportedError):
     """No steady states have the amplitudes as free parameters."""
+
+
+class Drift(NoFamily):
+    """A field changes at a constant rate, as the phase of an oscillator does."""
 
 
 class UnclearFamily(ModelError):
@@ -92,7 +97,9 @@ class SteadyStateSearch:
         for row in problem.rows:
             value = problem.section.at(problem.at_base(row.tree), row.place)
             if problem.harmonics.oscillates(value):
-                raise UnsupportedError(f"{row.label}: periodic forcing needs the normal closure")
+                raise UnsupportedError(
+                    f"{row.label}: periodic forcing needs the normal closure, and a [small] factor"
+                )
             equations += [_Equation(v, row) for v in problem.section.coordinates(value).values()]
         branches: list[State] = []
         for state in self._solutions(equations, dict(ansatz.values)):
@@ -181,7 +188,7 @@ class SteadyStateSearch:
                 is_square = not self.problem.slow and len(equations) >= len(self._free(state))
                 failure = NoFamily if is_square else UnclearFamily
                 raise failure(
-                    f"{label}: the steady states solve {_shown(factor)} = 0, which does not give "
+                    f"{label}: the steady states solve {shown(factor)} = 0, which does not give "
                     "them as rational functions of the amplitudes; give them in [equilibrium], or "
                     "choose other amplitudes"
                 )
@@ -207,13 +214,15 @@ class SteadyStateSearch:
         if problem.section.ends and (not branches or (problem.slow and self._free(branches[0]))):
             problem.section.verify(problem.operator(0))
         if not branches:
+            if problem.section.ends:
+                problem.section.explain_no_family(problem.operator(0))
             raise self._blame()
         most = max(len(self._free(state)) for state in branches)
         branches = [state for state in branches if len(self._free(state)) == most]
         if len(branches) > 1:
             differing = [n for n in branches[0] if len({state[n] for state in branches}) > 1]
             listed = "".join(
-                "\n    " + ", ".join(f'{n} = "{_shown(state[n])}"' for n in differing)
+                "\n    " + ", ".join(f'{n} = "{shown(state[n])}"' for n in differing)
                 for state in branches
             )
             otherwise = "" if problem.slow else ", or name the amplitudes in [slow]"
@@ -245,15 +254,39 @@ class SteadyStateSearch:
             what = f"no family of steady states was found{shape}"
         if row is None:
             return NoFamily(f"[slow]: {what} with these amplitudes free; {advice}")
-        family = Family(state, list(self.problem.slow))
-        problem = Problem(self.problem.parsed, self._symbols, family)
-        terms = [(term, problem.at_base(term)) for term in _terms(row.tree)]
-        culprits = [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
-        message = f"leaves {_shown(value)} unbalanced; {advice}"
-        for term in culprits:
+        failure = NoFamily
+        message = f"leaves {shown(value)} unbalanced; {advice}"
+        if self._drifts(row, value, state):
+            failure = Drift
+            message = (
+                f"makes the field {row.rate_of} drift at the rate {shown(value)}; if it is a "
+                "phase, and only differences of phases matter, subtract that rate from each "
+                f"phase's equation; or, {advice}"
+            )
+        for term in self._culprits(row, value, state):
             if term.spot.where == row.label:
-                return NoFamily(str(term.spot.error(f"{what}, since this term {message}")))
-        return NoFamily(f"{row.label}: {what}, since this {message}")
+                return failure(str(term.spot.error(f"{what}, since this term {message}")))
+        return failure(f"{row.label}: {what}, since this {message}")
+
+    def _drifts(self, row: Row, value: Rational, state: State) -> bool:
+        """Whether a row gives a field that is free a rate that is the same in every state."""
+        if row.rate_of is None or not self.problem.section.is_finite:
+            return False
+        free = {*self._unknowns, *self.problem.slow}
+        is_constant = self._symbols.beneath(value.parameters) <= {
+            *self.problem.parameters,
+            *self._symbols.defined,
+        }
+        return is_constant and not free.isdisjoint(state[row.rate_of].parameters)
+
+    def _culprits(self, row: Row, value: Rational, state: State) -> list[Node]:
+        """The terms of a row that leave `value` in a state."""
+        terms = []
+        for term in _terms(row.tree):
+            # The search drops what is small or has a derivative, and that may have a pole here.
+            with suppress(ModelError, UnsupportedError):
+                terms.append((term, at_base(self.problem.context._replace(base=state), term)))
+        return [t for t, v in terms if v in (value, -value)] or [t for t, v in terms if v]
 
     def amplitudes(self) -> dict[str, str]:
         """The fields that the steady equations leave free, or their means."""
@@ -267,7 +300,3 @@ def _terms(tree: Node) -> list[Node]:
     if tree.operation != "sum":
         return [tree]
     return [term for argument in tree.arguments for term in _terms(argument)]
-
-
-def _shown(value: Rational) -> str:
-    return str(value).replace("#0", "").replace("#", "_").replace("**", "^")[:SHOWN_CHARACTERS]

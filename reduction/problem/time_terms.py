@@ -12,9 +12,10 @@ from multinom.table import Monomial
 from reduction.clocks.base import Clock
 from reduction.clocks.continuous import Continuous
 from reduction.clocks.discrete import Discrete
-from reduction.coefficients.symbols import leading_positive
+from reduction.coefficients.symbols import leading_positive, shown
 from reduction.errors import UnsupportedError
 from reduction.jets import jets_in, jets_of, renamed
+from reduction.reading.arguments import moves_fields
 from reduction.reading.parsed import Parsed
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tree import Node, Place, Row, number
@@ -115,6 +116,7 @@ def clock_of(parsed: Parsed, field: Field, value: Evaluate) -> Clock:
     if "step" not in parsed.uses:
         return Continuous(field)
     nodes = [node for row in parsed.rows for node in row.tree.walk() if node.operation == "step"]
+    nodes = [node for node in nodes if moves_fields(node)] or nodes
     typed = {node: value(node.arguments[1]) for node in nodes}
     steps = {node: step for node, step in typed.items() if step}
     if not steps:
@@ -123,7 +125,8 @@ def clock_of(parsed: Parsed, field: Field, value: Evaluate) -> Clock:
     shares = []
     for node, step in steps.items():
         if not (step / unit).is_number:
-            message = f"the steps in time must be multiples of one step, unlike {step} and {unit}"
+            unlike = f"{shown(step)} and {shown(unit)}"
+            message = f"the steps in time must be multiples of one step, unlike {unlike}"
             raise node.spot.error(message, UnsupportedError)
         shares.append((step / unit).as_fraction())
     share = Fraction(gcd(*(s.numerator for s in shares)), lcm(*(s.denominator for s in shares)))

@@ -143,6 +143,9 @@ class Section(Calculus, ABC):
     def verify(self, operator: Operator) -> None:
         """Refuse an L_0 that this kind of section cannot solve with."""
 
+    def explain_no_family(self, operator: Operator) -> None:
+        """Refuse a mistake in the section, if one is why no steady state was found."""
+
     def block(self, operator: Operator, harmonics: Sequence[Power]) -> InvariantSubspace:
         """The invariant subspace for modes in these harmonics, with no search."""
         return invariant(operator, operator.units([self.constant]))

@@ -11,7 +11,7 @@ from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.reading.tree import Place
+from reduction.reading.tree import Node, Place
 from reduction.sections.base import Certifier, Evaluate, Number
 from reduction.sections.linear import Operator
 from reduction.sections.polynomial import Polynomial
@@ -44,7 +44,12 @@ class Interval(Polynomial):
         self.lengths = [self.ends[Place.RIGHT] - self.ends[Place.LEFT]]
         self.weight = value(weight).powers(self.symbol)
         if not all(self.lengths):
-            hint = "; give its end a value in [equilibrium]" if self.moving else ""
+            hint = ""
+            if start.has_field or end.has_field:
+                hint = (
+                    "; use the gradient closure, or give its end a value in [equilibrium] and use "
+                    "the manifold closure"
+                )
             raise ModelError(f"[cross_section] interval has no length{hint}")
         if min(self.weight, default=0) < 0:
             raise ModelError(f"[cross_section] weight must be a polynomial in {self.symbol}")
@@ -107,6 +112,20 @@ class Interval(Polynomial):
     def verify(self, operator: Operator) -> None:
         self._count_conditions(operator, surplus=not operator.is_explicit)
 
+    def explain_no_family(self, operator: Operator) -> None:
+        if self._laplacian_hint(operator):
+            self._count_conditions(operator, surplus=True)
+
+    def _laplacian_hint(self, operator: Operator) -> str:
+        """Words for an equation whose Laplacian seems meant to act across the section too."""
+        for row in operator.equations:
+            if row.place == Place.INSIDE and _lacks_curvature(row.tree):
+                return (
+                    f". The Laplacian in {row.label} leaves out {self.symbol}; to take it across "
+                    f"the section too, add diff(..., {self.symbol}, 2) to each Laplacian"
+                )
+        return ""
+
     def missing_mode(self, operator: Operator) -> SlowPDEError:
         self._count_conditions(operator, surplus=True)
         return super().missing_mode(operator)
@@ -149,7 +168,27 @@ class Interval(Polynomial):
         needed = order * regular // 2 + len(operator.components) - len(inside)
         given = len(operator.equations) - len(inside)
         if parts and (given < needed or (surplus and regular == 2 and given > needed)):
+            hint = self._laplacian_hint(operator) if given > needed else ""
             raise ModelError(
                 f"[cross_section]: the equations need {needed} boundary condition(s) in left and "
-                f"right, but have {given}"
+                f"right, but have {given}{hint}"
             )
+
+
+def _lacks_curvature(tree: Node) -> bool:
+    """Whether a tree has a Laplacian, and no second derivative across the section."""
+    for node in _derivatives_across(tree):
+        if sum(node.data.across) > 1 or _derivatives_across(node.arguments[0]):
+            return False
+    return any(map(_is_laplacian, tree.walk()))
+
+
+def _derivatives_across(tree: Node) -> list[Node]:
+    return [node for node in tree.walk() if node.operation == "diff" and any(node.data.across)]
+
+
+def _is_laplacian(node: Node) -> bool:
+    """Whether a node is lap(...) of what varies across: a sum of derivatives, typed as one word."""
+    if node.operation != "sum" or "across" not in node.uses:
+        return False
+    return all(term.operation == "diff" and term.spot == node.spot for term in node.arguments)

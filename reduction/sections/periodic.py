@@ -92,7 +92,7 @@ class Periodic(Section):
         if max(map(abs, harmonic)) == self.highest:
             raise SpectrumError(
                 "L_0 has centre modes in ever higher harmonics; choose one in [slow], as in "
-                'A = { rate = "I*w", field = "u", harmonic = 1 }'
+                'A = { rate = "I*w", field = "u", harmonic = 1 }, and use the normal closure'
             )
 
     def spell_power(self, symbol: str, exponent: int) -> str:
@@ -127,7 +127,8 @@ class Periodic(Section):
         if endless and not named:
             raise SpectrumError(
                 "L_0 has centre modes in ever higher harmonics, so no finite set is slow; choose "
-                'them in [slow], as in A = { rate = "I*w", field = "u", harmonic = 1 }'
+                'them in [slow], as in A = { rate = "I*w", field = "u", harmonic = 1 }, and use '
+                "the normal closure"
             )
         inside = [k for k in every if k in named or (not endless and is_neutral(blocks[k]))]
         beyond = [block for k, block in blocks.items() if k not in inside]

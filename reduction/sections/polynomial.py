@@ -130,7 +130,8 @@ class Polynomial(Section):
         return UnsupportedError(
             f"the slow mode is not a polynomial of degree {MODE_DEGREE} or less across the section "
             "(with Dirichlet or Robin conditions it is usually trigonometric), so it has no exact "
-            "form here; if the loss through the boundary is weak, give it a [small] parameter"
+            "form here; if the loss through the boundary is weak, give it a [small] parameter and "
+            "use the manifold closure"
         )
 
     def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:

@@ -104,7 +104,7 @@ def test_reserved_and_underscored_names():
         ("(h + h_x", 9, "')'"),
         ("h +", 4, "found the end"),
         ("∇h", 1, "only ∇² and its powers"),
-        ("h/(b - b)", 1, "division by zero"),
+        ("h/(b - b)", 4, "division by zero"),
         ("b^h", 2, "exponent must be a constant"),
         ("mean(h)", 1, "[cross_section]"),
         ("__import__('os')", 12, "unexpected character"),
