@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 from multinom import Rational, Table
 from reduction.accuracy import caveats
+from reduction.accuracy.divisors import divisor_warnings, refuse_zeros
 from reduction.accuracy.finite import FiniteRemainder
 from reduction.accuracy.infinite import DepartureRemainder, LeadingRemainder
 from reduction.accuracy.omitted import Omissions, Omitted, omissions
+from reduction.accuracy.oscillation import non_resonant_terms
 from reduction.accuracy.projection import InitialCondition, projection
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual, residual
@@ -19,12 +22,14 @@ from reduction.closures.base import Closure, Result, Tables
 from reduction.closures.choices import Choices
 from reduction.closures.fields import UnreadFields
 from reduction.closures.manifold import ManifoldClosure
-from reduction.errors import ModelError, UnsupportedError
+from reduction.closures.normal import NormalClosure
+from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import linear_form
 from reduction.modes.theory import Modes
 from reduction.pipeline import Pipeline
 from reduction.problem.conditions import Condition, sign_conditions
 from reduction.problem.problem import Problem
+from reduction.problem.values import Values, known_values
 from reduction.reading.adapters import as_name
 
 
@@ -143,13 +148,39 @@ class Derived(Result):
 
     def notes(self) -> list[str]:
         """What must be said beside this result, for it not to mislead."""
-        return caveats.notes(self.method)
+        return [*caveats.notes(self.method, self), *self._oscillation]
 
     def cautions(self) -> list[str]:
         """The ways in which this result, though right, is likely to be taken for what it is not."""
         if self.has_remainder:
-            return caveats.dropped(self.problem, self, self.omissions)
-        return self.method.cautions()
+            return [*caveats.dropped(self.problem, self, self.omissions), *self._oscillation]
+        return list(self._oscillation)
+
+    @cached_property
+    def _oscillation(self) -> list[str]:
+        """The caution about non-resonant terms, which names the normal closure if that applies."""
+        caution = non_resonant_terms(self.modes, self)
+        if caution is None:
+            return []
+        advice = f"--closure {NormalClosure.name} gives the envelope equations"
+        if self.pipeline.takes(NormalClosure.name, self.order):
+            return [f"{caution}; {advice}"]
+        if self.pipeline.definition.slow:
+            with suppress(SlowPDEError):
+                if self.pipeline.changed(slow={}).takes(NormalClosure.name, self.order):
+                    return [f"{caution}; without [slow], {advice}"]
+        return [caution]
+
+    def small_divisors(self, values: Values | None = None) -> list[str]:
+        """Warnings of the divisors that [values], overridden by `values`, make zero or small."""
+        numbers = known_values(self.problem, values)
+        nonzero = self.nonzero if numbers else []
+        return divisor_warnings(self.modes, self, nonzero, numbers)
+
+    def refuse_zero_divisors(self, values: Values | None = None) -> None:
+        """Refuse [values], overridden by `values`, if they make a factor of `nonzero` zero."""
+        with self.pipeline.blamed():
+            refuse_zeros(self.problem, self.nonzero, known_values(self.problem, values))
 
     @cached_property
     def remainder(self) -> Remainder:
@@ -232,7 +263,9 @@ class Derived(Result):
             change = _Substitution(old, pipeline.problem, values)
         amplitudes, equations = change.tables(self.amplitudes), change.tables(self.equations)
         found = change.tables(self.fields)
-        pipeline.closure(self.closure)  # Values can close the spectral gap without making a pole.
+        # Values can close the spectral gap without making a pole, or make the system real.
+        if pipeline.closure(self.closure).modes.names != self.modes.names:
+            return Derived.by(pipeline, self.choices)
         divisors = pipeline.problem.divisors([change(1 / factor) for factor in self.divisors])
         return replace(
             self,

@@ -12,9 +12,11 @@ from reduction import limits
 from reduction.closures.base import Closure, Result
 from reduction.closures.choices import Choices, resolved
 from reduction.closures.kinds import CLOSURES
-from reduction.errors import LimitError, SlowPDEError
+from reduction.errors import LimitError, SlowPDEError, UnsupportedError
+from reduction.graded.refusal import WrongClosure
 from reduction.jets import Space
 from reduction.modes.theory import Modes
+from reduction.problem.abridging import abridged
 from reduction.problem.family import about_family
 from reduction.problem.problem import Problem, pose
 from reduction.problem.steady import NoFamily, UnclearFamily
@@ -23,6 +25,15 @@ from reduction.reading.parsed import Parsed
 
 _SHOWN_CHARACTERS = 40
 """How much of each substituted value an error quotes."""
+
+_TRIAL_ORDER = 1
+"""A closure is tried this far before it is recommended. Higher orders would delay the message."""
+
+_PURPOSES = {
+    "manifold": "small amplitudes",
+    "gradient": "amplitudes of any size",
+    "normal": "the envelopes of oscillations",
+}
 
 
 class Pipeline:
@@ -91,7 +102,30 @@ class Pipeline:
     def derive(self, choices: Choices) -> Result:
         """A result of this system."""
         with self.blamed():
-            return self.closure(choices.closure).derive(choices)
+            try:
+                return self.closure(choices.closure).derive(choices)
+            except WrongClosure as error:
+                remedies = filter(None, [error.remedy, self._other_closures(choices)])
+                advice = ", or ".join(remedies)
+                raise UnsupportedError(f"{error}; {advice}" if advice else str(error)) from None
+
+    def _other_closures(self, refused: Choices) -> str:
+        """The advice to use the closures that do take this system, if any do."""
+        uses = []
+        for name, purpose in _PURPOSES.items():
+            if name != refused.closure and self.takes(name, refused.order):
+                uses.append(f"--closure {name} for {purpose}")
+        return f"use {', or '.join(uses)}" if uses else ""
+
+    def takes(self, name: str, order: int) -> bool:
+        """Whether a closure derives this system's first terms, and is of any use for it."""
+        trial = Choices(name, min(order, _TRIAL_ORDER), CLOSURES[name].amplitude_degree + 1)
+        try:
+            closure = self.closure(name)
+            closure.derive(trial)
+        except SlowPDEError:
+            return False
+        return closure.is_useful
 
     def changed(self, **keys: Any) -> Pipeline:
         """The stages of this system with some keys replaced."""
@@ -115,7 +149,10 @@ class Pipeline:
         except SlowPDEError as error:
             label, settings = self.origin, self.definition.settings
             if settings:
-                listed = ", ".join(f"{k} = {v[:_SHOWN_CHARACTERS]}" for k, v in settings.items())
+                listed = ", ".join(
+                    f"{name} = {abridged(text, _SHOWN_CHARACTERS)}"
+                    for name, text in settings.items()
+                )
                 label = f"{label} with {listed}" if label else f"with {listed}"
             if not label or str(error).startswith(f"{label}: "):
                 raise

@@ -66,6 +66,11 @@ def _numeric_eigenvalues(matrix: Matrix[Rational], bits: int) -> list[acb]:
     return [root for factor in numeric for root in roots(factor, bits)]
 
 
+def eigenvalues(matrix: Matrix[Rational]) -> list[acb]:
+    """Balls around the eigenvalues that are numbers, and around their conjugates."""
+    return _numeric_eigenvalues(matrix, _BITS)
+
+
 def moduli(matrix: Matrix[Rational]) -> list[arb]:
     """Balls around the sizes of the eigenvalues that are numbers; exactly 1 where due."""
     with precision(_BITS):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from multinom import Table
 from reduction.accuracy.omitted import Gap, Omissions
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
-from reduction.jets import ordered, without_small
+from reduction.jets import conjugate_of, ordered, without_small
 from reduction.problem.problem import Problem
 from reduction.typeset.text import Text
 
@@ -15,14 +15,14 @@ _SHORT_TERM = 20
 """A warning quotes a term only if its coefficient has fewer terms than this."""
 
 
-def notes(closure: Closure) -> list[str]:
+def notes(closure: Closure, result: Result) -> list[str]:
     """Sentences about what was not eliminated, not checked, or not removed."""
     modes, found = closure.modes, []
     if not modes.has_fast_modes and not modes.split.carriers and closure.problem.is_explicit:
         found.append("no mode is fast, so nothing was eliminated")
     if modes.unchecked:
         found.append(f"the decay of the fast modes {modes.unchecked} was not checked; run check")
-    return [*found, *closure.notes()]
+    return [*found, *closure.notes(result)]
 
 
 def options(result: Result, gaps: Sequence[Gap]) -> str:
@@ -37,13 +37,13 @@ def options(result: Result, gaps: Sequence[Gap]) -> str:
 
 
 def first_terms(gaps: Sequence[Gap]) -> dict[str, Table]:
-    """The terms of some gaps, for each amplitude that has any."""
+    """The terms of some gaps, for each amplitude that has any. A conjugate's only mirror them."""
     terms = [gap.terms for gap in gaps if gap.terms]
     if not terms:
         return {}
     sums = {n: Table.sum(t.field, (own[n] for own in terms)) for n, t in terms[0].items()}
     plain = {name: without_small(table) for name, table in sums.items()}
-    return {name: table for name, table in plain.items() if table}
+    return {name: table for name, table in plain.items() if table and not conjugate_of(name)}
 
 
 def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:

@@ -6,14 +6,17 @@ shares only those trees, and the algebra of polynomials and of their coefficient
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from multinom import Multinomial, Rational, Table
 from reduction.accuracy.differentiation import graded_ring
-from reduction.accuracy.substituted import Substituted, packed
-from reduction.closures.base import Result
-from reduction.jets import PACE, without, without_small
+from reduction.accuracy.substituted import Substituted, packed, with_small
+from reduction.closures.base import Result, Tables
+from reduction.coefficients.symbols import OutsideField
+from reduction.errors import ModelError
+from reduction.jets import PACE, conjugate_name, degree_of, order_of, without, without_small
+from reduction.modes.chosen import conjugate_form
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Place, Row
@@ -85,7 +88,7 @@ def _left_by_rows(value: Substituted, rows: Iterable[Row]) -> dict[str, Multinom
     return left
 
 
-def _left_by_amplitudes(value: Substituted, modes: Modes, result: Result) -> dict[str, Multinomial]:
+def _left_by_amplitudes(value: Substituted, modes: Modes, forms: Tables) -> dict[str, Multinomial]:
     """Each amplitude's definition less the amplitude. An envelope is its carrier's share."""
     problem, ring = modes.problem, value.ring
     is_total = bool(problem.section.moving)
@@ -93,7 +96,7 @@ def _left_by_amplitudes(value: Substituted, modes: Modes, result: Result) -> dic
     fields = {name: value.evaluate(trees[name]) for name in problem.fields}
     carriers = dict(zip(modes.names, modes.split.carriers, strict=False))
     left = {}
-    for name, form in result.amplitudes.items():
+    for name, form in forms.items():
         found = value.form(form, fields)
         if name in carriers:
             found /= carriers[name]
@@ -111,27 +114,83 @@ def _grades(values: Iterable[Multinomial]) -> set[tuple[int, int]]:
     return {(order, degree) for value in values for order, degree, _ in value.parts()}
 
 
-def residual(modes: Modes, result: Result) -> Residual:
-    """What a result leaves of a problem's equations."""
+def _is_left(result: Result, values: Iterable[Multinomial]) -> bool:
+    """Whether anything is left within a result's own order and degree."""
+    return any(result.holds(*grade) for grade in _grades(values))
+
+
+def _left(value: Substituted, modes: Modes, result: Result) -> dict[str, Multinomial]:
+    """What is left of the equations and of the definitions.
+
+    A conjugate's definition is listed only if it fails, as it otherwise mirrors its amplitude's.
+    """
+    problem, forms = modes.problem, result.amplitudes
+    left = _left_by_rows(value, problem.rows) | _left_by_amplitudes(value, modes, forms)
+    mirrored = {conjugate_name(n): conjugate_form(problem, forms[n]) for n in result.conjugates}
+    for name, found in _left_by_amplitudes(value, modes, mirrored).items():
+        if _is_left(result, [found]):
+            left[name] = found
+    return left
+
+
+def _leading(grades: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    return sorted(
+        (n, p) for n, p in grades if not any(k <= n and q <= p for k, q in grades - {(n, p)})
+    )
+
+
+def _early_limits(problem: Problem, result: Result) -> Iterator[tuple[int, int]]:
+    """Low limits at which a result that was edited may fail, when its own would take for ever.
+
+    Wrong terms of the first grade make the series for a step in time endless. And the order or the
+    degree that a result claims may lie far beyond its terms.
+    """
+    least = problem.base.amplitude_degree
+    if problem.clock.operator(1).shift:
+        yield 0, least
+    tables = (*result.paced_equations.values(), *result.paced_fields.values())
+    monomials = [m for table in tables for m in with_small(table, problem.small)]
+    order = max(map(order_of, monomials), default=0) + _LOOK_AHEAD
+    degree = max(map(degree_of, monomials), default=least) + _LOOK_AHEAD
+    if order < result.order or degree < (result.degree or 0):
+        yield min(order, result.order), min(degree, result.degree or degree)
+
+
+def _evaluated(modes: Modes, result: Result) -> tuple[Substituted, dict[str, Multinomial]]:
+    """The substitution at the first limit that shows the leading terms, and what it leaves."""
     problem, order, degree = modes.problem, result.order, result.degree
+    for early in _early_limits(problem, result):
+        value = _substituted(modes, result, early)
+        left = _left(value, modes, result)
+        if _is_left(result, left.values()):
+            return value, left
     for ahead in range(1, _LOOK_AHEAD + 1):
         limit = (order + ahead,) if degree is None else (order + ahead, degree + _LOOK_AHEAD)
         value = _substituted(modes, result, limit)
-        left = _left_by_rows(value, problem.rows) | _left_by_amplitudes(value, modes, result)
-        grades = _grades(left.values())
-        leading = sorted(
-            (n, p) for n, p in grades if not any(k <= n and q <= p for k, q in grades - {(n, p)})
-        )
-        least = problem.base.amplitude_degree
+        left = _left(value, modes, result)
+        leading, least = _leading(_grades(left.values())), problem.base.amplitude_degree
         if not problem.has_order or any(n > order or p == least for n, p in leading):
             break
+    return value, left
+
+
+def residual(modes: Modes, result: Result) -> Residual:
+    """What a result leaves of a problem's equations."""
+    problem = modes.problem
+    try:
+        value, left = _evaluated(modes, result)
+    except (OutsideField, ZeroDivisionError) as error:
+        raise ModelError(
+            f"the result's fields do not start from a steady state of its system: {error}"
+        ) from None
+    leading, every = _leading(_grades(left.values())), list(left.values())
     # The rows may have been solved for their time derivatives, so those as typed count too.
     if problem.rows is not problem.parsed.rows:
-        grades |= _grades(_left_by_rows(value, problem.parsed.rows).values())
+        every += _left_by_rows(value, problem.parsed.rows).values()
 
     def front(value: Multinomial) -> Table:
         parts = (part for grade, part in value.parts().items() if grade[:2] in leading)
         return without(PACE, without_small(value.ring.sum(parts).table()))
 
     terms = {name: front(value) for name, value in left.items()}
-    return Residual(problem, terms, tuple(leading), not any(result.holds(*g) for g in grades))
+    return Residual(problem, terms, tuple(leading), not _is_left(result, every))

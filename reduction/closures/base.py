@@ -13,15 +13,16 @@ from multinom.table import Monomial
 from reduction.closures.choices import Choices
 from reduction.jets import (
     PACE,
+    Atom,
     Jet,
     conjugate_name,
     conjugate_of,
     degree_of,
     order_of,
-    renamed,
     without,
     without_small,
 )
+from reduction.modes.chosen import conjugation
 from reduction.modes.theory import Modes, find_modes
 from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem
@@ -80,13 +81,19 @@ class Result:
 
     def with_conjugates(self, problem: Problem, equations: Tables) -> dict[str, Table]:
         """Tables for the amplitudes, with those that follow for their conjugates."""
+        if not self.conjugates:
+            return dict(equations)
+        conjugates = conjugation(problem, self.amplitudes, self.conjugates)
 
-        def mirrored(jet: Jet) -> Jet:
-            is_paired = (conjugate_of(jet.name) or jet.name) in self.conjugates
-            return problem.space.jet(conjugate_name(jet.name), jet.counts) if is_paired else jet
+        def mirrored(atom: Atom) -> Table:
+            if not isinstance(atom, Jet):
+                return Table.variable(problem.field, atom)
+            shares = conjugates[atom.name].items()
+            terms = ((((problem.space.jet(name, atom.counts), 1),), c) for name, c in shares)
+            return Table(problem.field, terms)
 
         return dict(equations) | {
-            conjugate_name(name): renamed(equations[name].map(problem.conjugate), mirrored)
+            conjugate_name(name): equations[name].map(problem.conjugate).substitute(mirrored)
             for name in self.conjugates
         }
 
@@ -111,6 +118,11 @@ class Closure(ABC):
         """Whether its error term is the paper's ρ, rather than the residual."""
         return False
 
+    @property
+    def is_useful(self) -> bool:
+        """Whether it is worth recommending for this problem, given that it applies."""
+        return True
+
     @abstractmethod
     def derive(self, choices: Choices) -> Result:
         """The slow PDE."""
@@ -119,13 +131,9 @@ class Closure(ABC):
         """Whether a monomial is within a result's order and degree."""
         return result.holds(order_of(monomial), degree_of(monomial) * self.amplitude_degree)
 
-    def cautions(self) -> list[str]:
-        """How its results are likely to be misread."""
+    def notes(self, result: Result) -> list[str]:
+        """What a reader of one of its results must be told."""
         return []
-
-    def notes(self) -> list[str]:
-        """What a reader of any of its results must be told."""
-        return self.cautions()
 
     def result(
         self,

@@ -12,7 +12,6 @@ from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold, Solved
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
-from reduction.spectrum import oscillates
 
 
 def refuse_forcing(problem: Problem) -> None:
@@ -84,12 +83,3 @@ class ManifoldClosure(GradedClosure):
             return True
         is_cheap = problem.is_polynomial or degree == 1
         return is_cheap and not any(problem.expansion(degree, order).nonlinear)
-
-    def cautions(self) -> list[str]:
-        rates = self.modes.split.centre.rates
-        if self.problem.is_linear or not oscillates(rates, self.problem.values):
-            return []
-        return [
-            "the slow modes oscillate, so this model has kept non-resonant terms, and its cubic "
-            "coefficient is not Landau's; --closure normal gives the envelope equations"
-        ]

@@ -15,6 +15,7 @@ from reduction.closures.choices import Choices
 from reduction.closures.manifold import GradedClosure
 from reduction.errors import UnsupportedError
 from reduction.graded.flow import links
+from reduction.jets import degree_of, jets_in
 from reduction.modes import chosen
 from reduction.modes.split import Split, find_split, not_eigenvectors
 from reduction.modes.theory import Modes, find_modes
@@ -32,16 +33,54 @@ class NormalClosure(GradedClosure):
     def find_modes(definition: Definition, problem: Callable[[], Problem]) -> Modes:
         return find_modes(problem(), _envelopes)
 
+    @property
+    def is_useful(self) -> bool:
+        return bool(self.problem.symbols.waves)
+
     def derive(self, choices: Choices) -> Result:
         choices = self.counted(choices)
         degree = choices.degree or self.default_degree(choices.order)
         return self.solve(choices._replace(degree=degree))
 
+    def notes(self, result: Result) -> list[str]:
+        rates, names = self.modes.split.centre.rates, self.modes.names
+        found = []
+        for block in links(rates).blocks():
+            own = [names[a] for a in sorted(block) if names[a] in result.amplitudes]
+            if _is_defective(rates.take(block, block)) and _has_nonlinear_terms(result, own):
+                found.append(
+                    f"the linear terms of {', '.join(own)} have a Jordan block, and the nonlinear "
+                    "terms were not simplified by it; every term of the right frequency is kept, "
+                    "so this is not the simplest normal form"
+                )
+        return found
+
+
+def _is_defective(block: Matrix[Rational]) -> bool:
+    """Whether a block lacks eigenvectors. It is triangular, or it has only one eigenvalue."""
+    field, size = block.parent, block.shape[0]
+    diagonal = [block[a, a] for a in range(size)]
+    for rate in {*diagonal, field.sum(diagonal) / size}:
+        shifted = block - Matrix.identity(field, size) * rate
+        if stable_power(shifted).rank() < shifted.rank():
+            return True
+    return False
+
+
+def _has_nonlinear_terms(result: Result, names: list[str]) -> bool:
+    """Whether some amplitudes have nonlinear terms, or occur in those of others."""
+    return any(
+        name in names or any(jet.name in names for jet in jets_in(monomial))
+        for name, table in result.equations.items()
+        for monomial in table
+        if degree_of(monomial) > 1
+    )
+
 
 def _envelopes(problem: Problem) -> Split:
     problem.clock.require_derivatives("the normal closure does not take discrete time")
     choose = chosen.by_rate if problem.definition.slow else chosen.centre_modes
-    split = find_split(problem, chosen.with_conjugates(problem, choose(problem)))
+    split = find_split(problem, chosen.with_conjugates(problem, choose(problem)), chosen=True)
     A = split.centre.rates
     frequencies: dict[int, Rational] = {}
     for block in links(A).blocks():

@@ -15,8 +15,8 @@ from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.closures.choices import Choices
 from reduction.closures.linear import linear_part, unread_fields
 from reduction.closures.manifold import ManifoldClosure, refuse_forcing
-from reduction.errors import UnsupportedError
-from reduction.jets import Index, conjugate_of, degree_of, jets_in, order_of
+from reduction.graded.refusal import WrongClosure
+from reduction.jets import Index, degree_of, jets_in, order_of
 from reduction.modes.theory import Modes
 from reduction.progress import steps
 
@@ -52,7 +52,7 @@ class SubspaceClosure(Closure):
     def keeps(self, result: Result, monomial: Monomial) -> bool:
         return all(result.holds(jet.order, degree_of(monomial)) for jet, _ in monomial)
 
-    def notes(self) -> list[str]:
+    def notes(self, result: Result) -> list[str]:
         if self.has_remainder:
             return []
         return [
@@ -72,35 +72,25 @@ class SubspaceClosure(Closure):
         elif not problem.is_explicit and not problem.is_linear:
             reason = "nonlinear equations that are not of the form u_t = ..."
         if reason:
-            raise UnsupportedError(
-                f"the subspace closure does not take {reason}; use --closure manifold for small "
-                "amplitudes, or --closure gradient for large ones"
-            )
-        if any(map(conjugate_of, self.modes.names)):
-            raise UnsupportedError(
-                "the subspace closure does not add conjugate modes; list both in [slow], or use "
-                "--closure normal"
-            )
+            raise WrongClosure(f"the subspace closure does not take {reason}")
 
     def _check_applies(self, order: int, degree: int | None) -> None:
         """Refuse a system for which (44) is not the projected dynamics."""
         problem = self.problem
-        advice = 'use the manifold closure (--closure manifold, or closure="manifold")'
         for i, row in enumerate(problem.rows):
             if row.rate_of:
                 continue
             expansion = problem.expansion(degree, order, total=False)
             if expansion.nonlinear[i] or any(map(order_of, expansion.rows[i])):
-                raise UnsupportedError(
+                raise WrongClosure(
                     f"{row.label}: the subspace closure needs boundary conditions that "
-                    f"are linear and free of small parameters and derivatives in space; {advice}"
+                    f"are linear and free of small parameters and derivatives in space"
                 )
         if not self.modes.split.is_projection:
-            if problem.section.advice:
-                advice += f", or check {problem.section.advice}"
-            raise UnsupportedError(
+            raise WrongClosure(
                 "[slow]: the amplitudes are not left eigenvectors of L_0, as the subspace closure "
-                f"needs; {advice}"
+                "needs",
+                f"check {problem.section.advice}" if problem.section.advice else "",
             )
 
 

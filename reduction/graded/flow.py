@@ -31,6 +31,11 @@ class Flow:
         self._space, self._names, self._field = space, list(names), rates.parent
         self._rates, self._links = rates, links(rates)
 
+    def derivative(self, table: Table) -> Table:
+        """The time derivative of a polynomial along the flow."""
+        terms = (self._derivative(monomial, self._rates) * c for monomial, c in table.items())
+        return Table.sum(self._field, terms)
+
     def _derivative(self, monomial: Monomial, rates: Matrix[Rational]) -> Table:
         field, jet = self._field, self._space.jet
 

@@ -14,12 +14,12 @@ from functools import partial
 from itertools import product
 
 from multinom import Multinomial, Rational, Table
-from reduction.errors import UnsupportedError
 from reduction.graded.grades import Grade
 from reduction.graded.graph import Graph
 from reduction.graded.homological import Homological, SolvedGrade
 from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
+from reduction.graded.refusal import WrongClosure
 from reduction.graded.streams import Agenda, Given, Stream
 from reduction.jets import conjugate_of, jets_of
 from reduction.modes.solver import LinearSolve
@@ -73,17 +73,15 @@ class Manifold:
 
     def _check_unforced(self) -> None:
         """With small amplitudes, what varies slowly must leave the base state and A_0 alone."""
-        advice = "give the term a [small] factor, or use the gradient closure"
+        advice = "give the term a [small] factor"
         for row, stream in zip(self.problem.rows, self._rows, strict=True):
             parts = (stream[Grade(n, 0, 0)] for n in range(1, self.jets.order + 1))
             if any(self.problem.section.at(part, row.place) for part in parts):
-                raise UnsupportedError(
-                    f"{row.label}: a function disturbs the equilibrium; {advice}"
-                )
+                raise WrongClosure(f"{row.label}: a function disturbs the equilibrium", advice)
         rates = [a for row in self._homological.rates for a in row]
         for x, rate in product((*self.jets.space.names, "t"), rates):
             if any(slope for slope, _ in self.jets.explicit(self.ring(rate), x)):
-                raise UnsupportedError(f"the rate of a slow mode varies with {x}; {advice}")
+                raise WrongClosure(f"the rate of a slow mode varies with {x}", advice)
 
     def _field(self, i: int, grade: Grade) -> Multinomial:
         return self.solved[grade].H[i] if grade in self.solved else self.ring.zero

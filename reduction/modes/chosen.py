@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
 from string import ascii_uppercase
 from typing import Any, NamedTuple
@@ -91,7 +91,7 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
 
 def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str, Table]:
     """For a real system, add the conjugate of each amplitude that the others do not span."""
-    if not problem.is_real:
+    if _are_real(problem, amplitudes) or not problem.is_real:
         return dict(amplitudes)
     span, added = Elimination(problem.field), {}
     for name, form in amplitudes.items():
@@ -103,6 +103,26 @@ def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str,
             span.add(conjugate_name(name), mirrored)
             added[conjugate_name(name)] = mirrored
     return amplitudes | added
+
+
+def _are_real(problem: Problem, amplitudes: Mapping[str, Table]) -> bool:
+    return all(conjugate_form(problem, form) == form for form in amplitudes.values())
+
+
+def conjugation(
+    problem: Problem, amplitudes: Mapping[str, Table], paired: Iterable[str]
+) -> dict[str, dict[str, Rational]]:
+    """The conjugate of each variable, as a combination of the variables.
+
+    The variables are the `amplitudes`, and the conjugates of those that are `paired`.
+    """
+    forms = dict(amplitudes)
+    for name in paired:
+        forms[conjugate_name(name)] = conjugate_form(problem, amplitudes[name])
+    span = Elimination(problem.field)
+    for name, form in forms.items():
+        span.add(name, form)
+    return {name: span.solve(conjugate_form(problem, form))[0] for name, form in forms.items()}
 
 
 def conjugate_form(problem: Problem, form: Table) -> Table:

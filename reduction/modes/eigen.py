@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
@@ -78,7 +79,7 @@ class Harmonic:
         rest = len(self.subspace.basis) - sum(map(self.multiplicity, found))
         words = list(map(str, found))
         if rest:
-            words.append(f"{rest} that have no closed form here")
+            words.append(f"{rest} for which no closed form was found")
         return ", ".join(words).replace("**", "^")
 
     def centre_rates(self) -> list[Rational]:
@@ -88,13 +89,14 @@ class Harmonic:
         found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
         if sum(map(self.multiplicity, found)) < V.shape[1]:
             raise UnsupportedError(
-                "a frequency of L_0 has no form in square roots that are not nested; choose "
-                "parameters in which it has, or give it as a rate in [slow]"
+                "the normal closure needs each frequency of L_0 in square roots that are not "
+                "nested, and for some of them no such form was found; --closure manifold needs "
+                "none, but keeps the non-resonant terms"
             )
         return found
 
     def eigenvalues(self, matrix: Matrix[Rational]) -> list[Rational]:
-        """The eigenvalues of T, or of a part of it, that solve a linear or quadratic equation."""
+        """The eigenvalues of T, or of a part of it, that `_solutions` can write down."""
         blocks = (matrix.take(block, block) for block in matrix.blocks())
         found = (root for block in blocks for root in self._roots(block))
         return [rate for rate in dict.fromkeys(found) if self.multiplicity(rate)]
@@ -103,11 +105,24 @@ class Harmonic:
         whole = block.characteristic()
         factors = [whole] if block.shape[0] <= 2 else [f for f, _ in real_factors(whole)]
         for factor in factors:
-            if len(factor) == 2:
-                yield -factor[0]
-            elif len(factor) == 3:
-                try:
-                    root = call(self.problem.symbols, "sqrt", factor[1] ** 2 - 4 * factor[0])
-                except UnsupportedError:
-                    continue
-                yield from ((root - factor[1]) / 2, (-root - factor[1]) / 2)
+            with suppress(UnsupportedError):  # A root of a root, or of a complex number.
+                yield from self._solutions(factor)
+
+    def _solutions(self, monic: Sequence[Rational]) -> list[Rational]:
+        """The zeros of a polynomial that is linear, quadratic, or quadratic in z².
+
+        Those of z⁴ + b z² + c are I (±√(b + 2√c) ± √(b − 2√c))/2. If it is irreducible, they can be
+        written without a nested root only when c is a square.
+        """
+        sqrt = partial(call, self.problem.symbols, "sqrt")
+        if len(monic) == 2:
+            return [-monic[0]]
+        if len(monic) == 3:
+            root = sqrt(monic[1] ** 2 - 4 * monic[0])
+            return [(root - monic[1]) / 2, (-root - monic[1]) / 2]
+        if len(monic) == 5 and not any(monic[1::2]):
+            b, root_of_c = monic[2], sqrt(monic[0])
+            total, difference = sqrt(b + 2 * root_of_c), sqrt(b - 2 * root_of_c)
+            slower, faster = (total - difference) / 2, (total + difference) / 2
+            return [self.problem.field.I * w for w in (slower, -slower, faster, -faster)]
+        return []

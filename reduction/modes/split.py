@@ -48,7 +48,8 @@ class Split:
     """`centre` holds V_0, A_0 and the amplitudes. `has_fast_modes` is as far as is known.
 
     `is_projection` says whether the amplitudes are left eigenvectors of a system of the form (6),
-    as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t).
+    as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t). `is_selected` says
+    whether the amplitudes picked the modes, and do not merely parametrise the centre subspace.
     """
 
     problem: Problem
@@ -59,6 +60,7 @@ class Split:
     find_stable: Callable[[], Subspace] | None = None
     is_projection: bool = False
     carriers: Sequence[Rational] = ()
+    is_selected: bool = False
 
     @cached_property
     def fast(self) -> list[Matrix[Rational]]:
@@ -71,19 +73,18 @@ class Split:
         return self.find_stable() if self.find_stable else None
 
 
-def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Split:
-    """Split a system, by its [slow] rows if they allow it and by its spectrum otherwise.
+def find_split(problem: Problem, amplitudes: dict[str, Table], chosen: bool = False) -> Split:
+    """Split a system, by its amplitudes if they allow it and by its spectrum otherwise.
 
     Amplitudes that are `chosen` must be left eigenvectors, and no other mode is sought.
     """
     operator, section = problem.operator(0), problem.section
-    amplitudes = chosen or problem.slow
 
     def read(forms: dict[str, Table]) -> Linear:
         return operator.forms(map(problem.linearised, forms.values()))
 
     if chosen:
-        subspace = section.block(operator, sorted(map(negated, read(chosen).weights)))
+        subspace = section.block(operator, sorted(map(negated, read(amplitudes).weights)))
     else:
         subspace = section.invariant_subspace(operator, read(amplitudes), problem.values)
     if not amplitudes:
@@ -100,7 +101,7 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
         raise section.missing_mode(operator)
     if not selects and (chosen or not subspace.complete):
         raise not_eigenvectors(problem, slow)
-    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, subspace), bool(chosen))
+    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, subspace), chosen)
     if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
@@ -114,7 +115,16 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
     find_stable = stable if operator.is_explicit and section.is_finite else None
     fast = [B, *subspace.beyond]
     has_fast_modes = bool(B.shape[0]) or not section.is_finite
-    return Split(problem, amplitudes, centre, fast.copy, has_fast_modes, find_stable, is_projection)
+    return Split(
+        problem,
+        amplitudes,
+        centre,
+        fast.copy,
+        has_fast_modes,
+        find_stable,
+        is_projection,
+        is_selected=selects,
+    )
 
 
 def _automatic(problem: Problem, subspace: InvariantSubspace) -> list[Table]:
@@ -202,9 +212,10 @@ def _parametrisation(
 ) -> Matrix[Rational]:
     if rows.shape[0] != V.shape[1]:
         hint = f"; check {problem.section.advice}" if problem.section.advice else ""
+        added = ", with their conjugates," if rows.shape[0] > len(problem.slow) else ""
         raise SpectrumError(
-            f"[slow] has {rows.shape[0]} amplitude(s) that are not left eigenvectors of L_0, but "
-            f"the centre subspace has dimension {V.shape[1]}{hint}"
+            f"[slow] has {rows.shape[0]} amplitude(s){added} that are not left eigenvectors of "
+            f"L_0, but the centre subspace has dimension {V.shape[1]}{hint}"
         )
     try:
         return (rows @ V).inverse()

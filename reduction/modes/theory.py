@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from multinom import Matrix, Rational
 from reduction.coefficients.symbols import Symbols, resolve
-from reduction.errors import UnsupportedError
+from reduction.errors import SpectrumError, UnsupportedError
 from reduction.modes.assumption import SpectralGap, spectral_gap
 from reduction.modes.chosen import by_rate, with_conjugates
 from reduction.modes.recurrence import ModeSeries, Recurrence
@@ -20,9 +21,17 @@ from reduction.problem.problem import Problem, verified_problem
 
 
 def _as_given(problem: Problem) -> Split:
-    if not problem.picks_by_rate:
-        return find_split(problem)
-    return find_split(problem, with_conjugates(problem, by_rate(problem)))
+    """The split for [slow]. A real system gets the conjugate of each mode that [slow] picks."""
+    if problem.picks_by_rate:
+        return find_split(problem, with_conjugates(problem, by_rate(problem)), chosen=True)
+    paired = with_conjugates(problem, problem.slow)
+    if len(paired) > len(problem.slow):
+        # Complex rows may be enough to parametrise the centre subspace, which lacks no conjugate.
+        with suppress(SpectrumError):
+            alone = find_split(problem, problem.slow)
+            if not alone.is_selected:
+                return alone
+    return find_split(problem, paired)
 
 
 def find_modes(problem: Problem, split: Callable[[Problem], Split] = _as_given) -> Modes:

@@ -25,6 +25,7 @@ def is_first_format(model: Derived) -> bool:
         or problem.symbols.positive
         or not problem.is_explicit
         or problem.picks_by_rate
+        or model.conjugates
         or any((keys.fields, keys.functions, keys.uniform, problem.section.moving))
         or len(keys.across) > 1
         or "inf" in keys.cross_section.get("interval", ())

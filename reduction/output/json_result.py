@@ -5,17 +5,19 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import filterfalse
 from keyword import iskeyword
 from typing import Any
 
 from multinom import Table
 from multinom.printing import printer
 from reduction.accuracy.caveats import first_terms
-from reduction.closures.base import Result, Tables
+from reduction.closures.base import Closure, Result, Tables
+from reduction.closures.choices import resolved
 from reduction.closures.kinds import CLOSURES
 from reduction.derived import Derived
 from reduction.errors import ModelError, SlowPDEError
-from reduction.jets import conjugate_name, linear_form
+from reduction.jets import conjugate_name, conjugate_of, linear_form
 from reduction.output.first_format import is_first_format
 from reduction.output.forms import in_form
 from reduction.output.text import error_statement, model_carriers
@@ -24,6 +26,7 @@ from reduction.progress import steps
 from reduction.reading.keys import restore
 from reduction.typeset.legend import is_in_departures
 from reduction.typeset.notation import Reader, written
+from reduction.typeset.text import Text
 
 _READABLE_FORMATS = (1, 2)
 
@@ -140,9 +143,28 @@ def read(text: str | bytes) -> Derived:
     result = Result(
         closure, order, degree, amplitudes, equations, fields.copy, total, conjugates, divisors
     )
+    _check_possible(method, result)
     if "coordinate" in problem.parsed.uses:
         result = _with_paces(result, pipeline.derive(result.choices))
     return Derived.of(pipeline, result)
+
+
+def _check_possible(method: Closure, result: Result) -> None:
+    """Refuse what no derivation gives, and what the residual could not be taken of."""
+    problem = method.problem
+    resolved(
+        result.choices._asdict(), {}, {n: kind.amplitude_degree for n, kind in CLOSURES.items()}
+    )
+    if result.degree is None and not problem.is_polynomial:
+        raise ModelError("the result has no degree, but its system has terms of every degree")
+    if result.amplitudes.keys() != set(filterfalse(conjugate_of, method.modes.names)):
+        raise ModelError("the result's amplitudes are not those of its system")
+    periodic = [problem.field(name) for name in (*problem.symbols.waves, *problem.section.phases)]
+    expanded = {*problem.small, *problem.symbols.waves, *problem.section.symbols}
+    tables = (*result.equations.values(), *result.fields.values())
+    for pole in problem.field.poles([c for table in tables for c in table.values()]):
+        if pole not in periodic and not pole.parameters.isdisjoint(expanded):
+            raise ModelError(f"a result cannot divide by {Text(problem).scalar(pole)}")
 
 
 def _with_paces(saved: Result, fresh: Result) -> Result:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from math import prod
 from typing import NamedTuple
 
 from multinom import Rational
 from reduction.coefficients.approximation import with_symbols
+from reduction.errors import ModelError
 from reduction.problem.problem import Problem
 
 _ROUNDING = Fraction(1, 2**200)
@@ -70,8 +72,26 @@ def value_of(
     value = factor.substitute(own)
     if problem.field.poles([factor]):
         return value
-    is_lost = sum(abs(c) for c, _ in value.terms()) <= _ROUNDING * sum_of_sizes(factor, own)
-    return problem.field.zero if is_lost else value
+    rounding = _ROUNDING * sum_of_sizes(factor, own) + _inner_rounding(problem, factor, numbers)
+    return problem.field.zero if sum_of_sizes(value, {}) <= rounding else value
+
+
+def _inner_rounding(
+    problem: Problem, factor: Rational, numbers: Mapping[str, Fraction]
+) -> Fraction:
+    """How far a factor moves with the rounding of the numbers inside its functions, as cos(w)."""
+    symbols, total = problem.symbols, Fraction(0)
+
+    def at(point: Mapping[str, Fraction]) -> Rational:
+        known = with_symbols(symbols, point, factor.parameters)
+        return factor.substitute({name: known[name] for name in factor.parameters})
+
+    inside = symbols.beneath(factor.parameters.intersection(symbols.defined))
+    for name in (inside & numbers.keys()) - symbols.defined.keys():
+        with suppress(ModelError):  # The step has left the domain of a root or a logarithm.
+            moved = at({**numbers, name: numbers[name] * (1 + _ROUNDING)})
+            total += sum_of_sizes(moved - at(numbers), {})
+    return total
 
 
 def sum_of_sizes(polynomial: Rational, numbers: Mapping[str, Fraction]) -> Fraction:
