@@ -13,8 +13,8 @@ from reduction.closures.base import Closure, Result
 from reduction.closures.choices import Choices, resolved
 from reduction.closures.kinds import CLOSURES
 from reduction.errors import LimitError, SlowPDEError, UnsupportedError
-from reduction.graded.refusal import WrongClosure
 from reduction.jets import Space
+from reduction.modes.refusal import WrongClosure
 from reduction.modes.theory import Modes
 from reduction.problem.abridging import abridged
 from reduction.problem.family import about_family

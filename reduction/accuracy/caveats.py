@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from multinom import Table
 from reduction.accuracy.omitted import Gap, Omissions
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
-from reduction.jets import conjugate_of, ordered, without_small
+from reduction.jets import ordered, without_small
 from reduction.problem.problem import Problem
 from reduction.typeset.text import Text
 
@@ -37,13 +37,13 @@ def options(result: Result, gaps: Sequence[Gap]) -> str:
 
 
 def first_terms(gaps: Sequence[Gap]) -> dict[str, Table]:
-    """The terms of some gaps, for each amplitude that has any. A conjugate's only mirror them."""
+    """The terms of some gaps, for each amplitude that has any."""
     terms = [gap.terms for gap in gaps if gap.terms]
     if not terms:
         return {}
     sums = {n: Table.sum(t.field, (own[n] for own in terms)) for n, t in terms[0].items()}
     plain = {name: without_small(table) for name, table in sums.items()}
-    return {name: table for name, table in plain.items() if table and not conjugate_of(name)}
+    return {name: table for name, table in plain.items() if table}
 
 
 def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:

@@ -12,7 +12,7 @@ from reduction.closures import subspace
 from reduction.errors import SlowPDEError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
-from reduction.jets import Index, degree_of, jets_in, jets_of, order_of
+from reduction.jets import Index, conjugate_of, degree_of, jets_in, jets_of, order_of
 from reduction.modes.theory import Modes
 
 LOOK_AHEAD = 4
@@ -139,6 +139,7 @@ def _gap(manifold: Manifold, kept: dict[str, Table], order: int, degree: int) ->
     terms = {
         name: manifold.ring.sum(G[a] for G in parts).table() - _graded(kept[name], order, degree)
         for a, name in enumerate(manifold.names)
+        if not conjugate_of(name)
     }
     return Gap(order, degree, terms if any(terms.values()) else {})
 

@@ -60,7 +60,7 @@ class Discrete(Clock):
             which = f", {advance[0, 0]}," if size == 1 else ""
             raise SpectrumError(
                 f"[slow]: a slow multiplier{which} is other than 1; if it is near 1, make the "
-                "difference a [small] parameter"
+                "difference a [small] parameter, in the manifold closure"
             )
         return total
 

@@ -7,9 +7,9 @@ from reduction.closures import linear
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.closures.choices import Choices
 from reduction.closures.fields import UnreadFields
-from reduction.errors import UnsupportedError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold, Solved
+from reduction.modes.refusal import WrongClosure
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
 
@@ -17,7 +17,7 @@ from reduction.problem.problem import Problem
 def refuse_forcing(problem: Problem) -> None:
     """Only the normal closure has harmonics in time."""
     if problem.symbols.waves:
-        raise UnsupportedError("periodic forcing needs the normal closure (--closure normal)")
+        raise WrongClosure("periodic forcing needs the normal closure")
 
 
 class GradedClosure(Closure):

@@ -15,8 +15,8 @@ from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.closures.choices import Choices
 from reduction.closures.linear import linear_part, unread_fields
 from reduction.closures.manifold import ManifoldClosure, refuse_forcing
-from reduction.graded.refusal import WrongClosure
 from reduction.jets import Index, degree_of, jets_in, order_of
+from reduction.modes.refusal import WrongClosure
 from reduction.modes.theory import Modes
 from reduction.progress import steps
 

@@ -130,6 +130,6 @@ class Homological:
             if modes.multiplicity(rate):
                 return ResonanceError(
                     f"resonance at {term}: it forces a mode that was left out; add to [slow] an "
-                    f"amplitude {modes.entry(rate)}, or lower the order or degree"
+                    f"amplitude {modes.entries(rate)}, or lower the order or degree"
                 )
         return problem.section.unsolvable(problem.operator(0), term)

@@ -19,9 +19,9 @@ from reduction.graded.graph import Graph
 from reduction.graded.homological import Homological, SolvedGrade
 from reduction.graded.jetring import JetRing
 from reduction.graded.motion import Motion
-from reduction.graded.refusal import WrongClosure
 from reduction.graded.streams import Agenda, Given, Stream
 from reduction.jets import conjugate_of, jets_of
+from reduction.modes.refusal import WrongClosure
 from reduction.modes.solver import LinearSolve
 from reduction.modes.theory import Modes
 from reduction.problem.base_state import Leading

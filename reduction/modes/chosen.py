@@ -91,7 +91,7 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
 
 def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str, Table]:
     """For a real system, add the conjugate of each amplitude that the others do not span."""
-    if _are_real(problem, amplitudes) or not problem.is_real:
+    if _are_real(problem, amplitudes) or not _keeps_fields_real(problem):
         return dict(amplitudes)
     span, added = Elimination(problem.field), {}
     for name, form in amplitudes.items():
@@ -103,6 +103,18 @@ def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str,
             span.add(conjugate_name(name), mirrored)
             added[conjugate_name(name)] = mirrored
     return amplitudes | added
+
+
+def _keeps_fields_real(problem: Problem) -> bool:
+    """Whether the equations are real as typed, or once their imaginary parts have cancelled."""
+    if problem.is_real:
+        return True
+    if not problem.is_polynomial or problem.has_shift:
+        return False
+    rows = problem.expansion(None, 0).rows
+    if any(isinstance(atom, Mean) and any(atom.power) for row in rows for atom in row.variables()):
+        return False
+    return all(row.map(problem.conjugate) == row for row in rows)
 
 
 def _are_real(problem: Problem, amplitudes: Mapping[str, Table]) -> bool:

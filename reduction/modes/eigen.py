@@ -11,6 +11,7 @@ from multinom.univariate import real_factors
 from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
+from reduction.modes.refusal import WrongClosure
 from reduction.problem.problem import Problem
 from reduction.sections.invariant import combined
 from reduction.sections.linear import Component
@@ -65,9 +66,11 @@ class Harmonic:
         forms = self.problem.section.amplitudes(operator, self.subspace, shifted.T.null_space().T)
         return combined(forms, (operator.forms(forms).on(self.subspace.basis) @ V).inverse())
 
-    def entry(self, rate: Rational) -> str:
-        """How [slow] would pick the first mode of this rate."""
-        component = self.first_components(rate)[0]
+    def entries(self, rate: Rational) -> str:
+        """How [slow] would pick the modes of this rate, which must all be picked together."""
+        return " and ".join(self._entry(rate, own) for own in self.first_components(rate))
+
+    def _entry(self, rate: Rational, component: Component) -> str:
         keys = f'rate = "{rate}", field = "{self._operator.variable(component)}"'.replace("**", "^")
         keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
@@ -88,10 +91,9 @@ class Harmonic:
         V = self.problem.clock.centre(T, self.problem.values).null_space()
         found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
         if sum(map(self.multiplicity, found)) < V.shape[1]:
-            raise UnsupportedError(
+            raise WrongClosure(
                 "the normal closure needs each frequency of L_0 in square roots that are not "
-                "nested, and for some of them no such form was found; --closure manifold needs "
-                "none, but keeps the non-resonant terms"
+                "nested, and for some of them no such form was found"
             )
         return found
 

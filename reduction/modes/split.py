@@ -146,12 +146,13 @@ def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.subspace.matrix):
-        form = modes.forms(rate, modes.first_components(rate))[0]
-        lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
-    listed = "".join(lines[:_MOST_SUGGESTIONS])
+        forms = modes.forms(rate, modes.first_components(rate))
+        written = " and ".join(f'"{linear_form(form)}"' for form in forms)
+        lines.append(f"\n    {modes.entries(rate)}  or  {written}".replace("**", "^"))
+    listed = f", and these would serve:{''.join(lines[:_MOST_SUGGESTIONS])}" if lines else ""
     return SpectrumError(
         "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick the "
-        f"modes; the eigenvalues are {modes.spectrum}, and these would serve:{listed}"
+        f"modes; the eigenvalues are {modes.spectrum}{listed}"
     )
 
 
@@ -174,10 +175,12 @@ def _centre_rows(problem: Problem, subspace: InvariantSubspace) -> Matrix[Ration
         given = ""
         if problem.slow:
             given = "[slow] does not span a left-invariant subspace of L_0, and "
+        # Small terms count as nonlinear, and the subspace closure takes those only in the form (6).
+        closure = "" if problem.is_explicit else ", in the manifold closure"
         raise SpectrumError(
             f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
             f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
-            "[small]"
+            f"[small]{closure}"
         )
     return rows.take(range(rows.shape[0])[::-1], backwards)
 

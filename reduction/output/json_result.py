@@ -123,6 +123,8 @@ def read(text: str | bytes) -> Derived:
         pipeline = Pipeline(restore(document["system"]))
         method = pipeline.closure(closure)
         problem, own = method.problem, method.modes.split.amplitudes
+        if document["amplitudes"].keys() != set(filterfalse(conjugate_of, own)):
+            raise ModelError("the result's amplitudes are not those of its system")
         forms = document["amplitudes"].items()
         amplitudes = {
             name: own[name] if linear_form(own[name]) == form else problem.amplitude(name, form)
@@ -157,8 +159,6 @@ def _check_possible(method: Closure, result: Result) -> None:
     )
     if result.degree is None and not problem.is_polynomial:
         raise ModelError("the result has no degree, but its system has terms of every degree")
-    if result.amplitudes.keys() != set(filterfalse(conjugate_of, method.modes.names)):
-        raise ModelError("the result's amplitudes are not those of its system")
     periodic = [problem.field(name) for name in (*problem.symbols.waves, *problem.section.phases)]
     expanded = {*problem.small, *problem.symbols.waves, *problem.section.symbols}
     tables = (*result.equations.values(), *result.fields.values())

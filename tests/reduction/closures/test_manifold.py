@@ -143,7 +143,7 @@ def test_all_degrees_means_all():
 
 def test_other_amplitudes_need_this_closure():
     system = System({"u": "v_x", "v": "u_x - v"}, space="x", slow={"A": "u + v"})
-    with pytest.raises(UnsupportedError, match="manifold closure"):
+    with pytest.raises(UnsupportedError, match="--closure manifold"):
         derive(system)
     assert_table(manifold(system, 2).fields["u"], {"A": 1, "A_x": -1, "A_xx": 1})
 
