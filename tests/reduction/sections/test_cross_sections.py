@@ -168,7 +168,7 @@ def test_a_weak_robin_condition_gives_the_series_of_its_eigenvalue():
     assert same(
         derive(system, 0, "manifold", 4).coefficient("C", "C"), -B + B**2 / 3 - 4 * B**3 / 45
     )
-    with pytest.raises(UnsupportedError, match="manifold closure"):
+    with pytest.raises(UnsupportedError, match="--closure manifold"):
         derive(system)
 
 
