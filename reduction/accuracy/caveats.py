@@ -15,14 +15,14 @@ _SHORT_TERM = 20
 """A warning quotes a term only if its coefficient has fewer terms than this."""
 
 
-def notes(closure: Closure) -> list[str]:
+def notes(closure: Closure, result: Result) -> list[str]:
     """Sentences about what was not eliminated, not checked, or not removed."""
     modes, found = closure.modes, []
     if not modes.has_fast_modes and not modes.split.carriers and closure.problem.is_explicit:
         found.append("no mode is fast, so nothing was eliminated")
     if modes.unchecked:
         found.append(f"the decay of the fast modes {modes.unchecked} was not checked; run check")
-    return [*found, *closure.notes()]
+    return [*found, *closure.notes(result)]
 
 
 def options(result: Result, gaps: Sequence[Gap]) -> str:

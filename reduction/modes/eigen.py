@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
 from reduction.coefficients.exact import call
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
+from reduction.modes.refusal import WrongClosure
 from reduction.problem.problem import Problem
 from reduction.sections.invariant import combined
 from reduction.sections.linear import Component
@@ -64,9 +66,11 @@ class Harmonic:
         forms = self.problem.section.amplitudes(operator, self.subspace, shifted.T.null_space().T)
         return combined(forms, (operator.forms(forms).on(self.subspace.basis) @ V).inverse())
 
-    def entry(self, rate: Rational) -> str:
-        """How [slow] would pick the first mode of this rate."""
-        component = self.first_components(rate)[0]
+    def entries(self, rate: Rational) -> str:
+        """How [slow] would pick the modes of this rate, which must all be picked together."""
+        return " and ".join(self._entry(rate, own) for own in self.first_components(rate))
+
+    def _entry(self, rate: Rational, component: Component) -> str:
         keys = f'rate = "{rate}", field = "{self._operator.variable(component)}"'.replace("**", "^")
         keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
@@ -78,7 +82,7 @@ class Harmonic:
         rest = len(self.subspace.basis) - sum(map(self.multiplicity, found))
         words = list(map(str, found))
         if rest:
-            words.append(f"{rest} that have no closed form here")
+            words.append(f"{rest} for which no closed form was found")
         return ", ".join(words).replace("**", "^")
 
     def centre_rates(self) -> list[Rational]:
@@ -87,14 +91,14 @@ class Harmonic:
         V = self.problem.clock.centre(T, self.problem.values).null_space()
         found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
         if sum(map(self.multiplicity, found)) < V.shape[1]:
-            raise UnsupportedError(
-                "a frequency of L_0 has no form in square roots that are not nested; choose "
-                "parameters in which it has, or give it as a rate in [slow]"
+            raise WrongClosure(
+                "the normal closure needs each frequency of L_0 in square roots that are not "
+                "nested, and for some of them no such form was found"
             )
         return found
 
     def eigenvalues(self, matrix: Matrix[Rational]) -> list[Rational]:
-        """The eigenvalues of T, or of a part of it, that solve a linear or quadratic equation."""
+        """The eigenvalues of T, or of a part of it, that `_solutions` can write down."""
         blocks = (matrix.take(block, block) for block in matrix.blocks())
         found = (root for block in blocks for root in self._roots(block))
         return [rate for rate in dict.fromkeys(found) if self.multiplicity(rate)]
@@ -103,11 +107,24 @@ class Harmonic:
         whole = block.characteristic()
         factors = [whole] if block.shape[0] <= 2 else [f for f, _ in real_factors(whole)]
         for factor in factors:
-            if len(factor) == 2:
-                yield -factor[0]
-            elif len(factor) == 3:
-                try:
-                    root = call(self.problem.symbols, "sqrt", factor[1] ** 2 - 4 * factor[0])
-                except UnsupportedError:
-                    continue
-                yield from ((root - factor[1]) / 2, (-root - factor[1]) / 2)
+            with suppress(UnsupportedError):  # A root of a root, or of a complex number.
+                yield from self._solutions(factor)
+
+    def _solutions(self, monic: Sequence[Rational]) -> list[Rational]:
+        """The zeros of a polynomial that is linear, quadratic, or quadratic in z².
+
+        Those of z⁴ + b z² + c are I (±√(b + 2√c) ± √(b − 2√c))/2. If it is irreducible, they can be
+        written without a nested root only when c is a square.
+        """
+        sqrt = partial(call, self.problem.symbols, "sqrt")
+        if len(monic) == 2:
+            return [-monic[0]]
+        if len(monic) == 3:
+            root = sqrt(monic[1] ** 2 - 4 * monic[0])
+            return [(root - monic[1]) / 2, (-root - monic[1]) / 2]
+        if len(monic) == 5 and not any(monic[1::2]):
+            b, root_of_c = monic[2], sqrt(monic[0])
+            total, difference = sqrt(b + 2 * root_of_c), sqrt(b - 2 * root_of_c)
+            slower, faster = (total - difference) / 2, (total + difference) / 2
+            return [self.problem.field.I * w for w in (slower, -slower, faster, -faster)]
+        return []

@@ -48,7 +48,8 @@ class Split:
     """`centre` holds V_0, A_0 and the amplitudes. `has_fast_modes` is as far as is known.
 
     `is_projection` says whether the amplitudes are left eigenvectors of a system of the form (6),
-    as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t).
+    as the subspace closure needs. Envelopes have `carriers`, such as exp(I*w*t). `is_selected` says
+    whether the amplitudes picked the modes, and do not merely parametrise the centre subspace.
     """
 
     problem: Problem
@@ -59,6 +60,7 @@ class Split:
     find_stable: Callable[[], Subspace] | None = None
     is_projection: bool = False
     carriers: Sequence[Rational] = ()
+    is_selected: bool = False
 
     @cached_property
     def fast(self) -> list[Matrix[Rational]]:
@@ -71,19 +73,18 @@ class Split:
         return self.find_stable() if self.find_stable else None
 
 
-def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Split:
-    """Split a system, by its [slow] rows if they allow it and by its spectrum otherwise.
+def find_split(problem: Problem, amplitudes: dict[str, Table], chosen: bool = False) -> Split:
+    """Split a system, by its amplitudes if they allow it and by its spectrum otherwise.
 
     Amplitudes that are `chosen` must be left eigenvectors, and no other mode is sought.
     """
     operator, section = problem.operator(0), problem.section
-    amplitudes = chosen or problem.slow
 
     def read(forms: dict[str, Table]) -> Linear:
         return operator.forms(map(problem.linearised, forms.values()))
 
     if chosen:
-        subspace = section.block(operator, sorted(map(negated, read(chosen).weights)))
+        subspace = section.block(operator, sorted(map(negated, read(amplitudes).weights)))
     else:
         subspace = section.invariant_subspace(operator, read(amplitudes), problem.values)
     if not amplitudes:
@@ -100,7 +101,7 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
         raise section.missing_mode(operator)
     if not selects and (chosen or not subspace.complete):
         raise not_eigenvectors(problem, slow)
-    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, subspace), bool(chosen))
+    V, A, W, B = _decompose(T, rows if selects else _centre_rows(problem, subspace), chosen)
     if not selects:
         scale = _parametrisation(problem, rows, V)
         V, A = V @ scale, scale.inverse() @ A @ scale
@@ -114,7 +115,16 @@ def find_split(problem: Problem, chosen: dict[str, Table] | None = None) -> Spli
     find_stable = stable if operator.is_explicit and section.is_finite else None
     fast = [B, *subspace.beyond]
     has_fast_modes = bool(B.shape[0]) or not section.is_finite
-    return Split(problem, amplitudes, centre, fast.copy, has_fast_modes, find_stable, is_projection)
+    return Split(
+        problem,
+        amplitudes,
+        centre,
+        fast.copy,
+        has_fast_modes,
+        find_stable,
+        is_projection,
+        is_selected=selects,
+    )
 
 
 def _automatic(problem: Problem, subspace: InvariantSubspace) -> list[Table]:
@@ -136,12 +146,13 @@ def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.subspace.matrix):
-        form = modes.forms(rate, modes.first_components(rate))[0]
-        lines.append(f'\n    {modes.entry(rate)}  or  "{linear_form(form)}"'.replace("**", "^"))
-    listed = "".join(lines[:_MOST_SUGGESTIONS])
+        forms = modes.forms(rate, modes.first_components(rate))
+        written = " and ".join(f'"{linear_form(form)}"' for form in forms)
+        lines.append(f"\n    {modes.entries(rate)}  or  {written}".replace("**", "^"))
+    listed = f", and these would serve:{''.join(lines[:_MOST_SUGGESTIONS])}" if lines else ""
     return SpectrumError(
         "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick the "
-        f"modes; the eigenvalues are {modes.spectrum}, and these would serve:{listed}"
+        f"modes; the eigenvalues are {modes.spectrum}{listed}"
     )
 
 
@@ -164,10 +175,12 @@ def _centre_rows(problem: Problem, subspace: InvariantSubspace) -> Matrix[Ration
         given = ""
         if problem.slow:
             given = "[slow] does not span a left-invariant subspace of L_0, and "
+        # Small terms count as nonlinear, and the subspace closure takes those only in the form (6).
+        closure = "" if problem.is_explicit else ", in the manifold closure"
         raise SpectrumError(
             f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
             f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
-            "[small]"
+            f"[small]{closure}"
         )
     return rows.take(range(rows.shape[0])[::-1], backwards)
 
@@ -202,9 +215,10 @@ def _parametrisation(
 ) -> Matrix[Rational]:
     if rows.shape[0] != V.shape[1]:
         hint = f"; check {problem.section.advice}" if problem.section.advice else ""
+        added = ", with their conjugates," if rows.shape[0] > len(problem.slow) else ""
         raise SpectrumError(
-            f"[slow] has {rows.shape[0]} amplitude(s) that are not left eigenvectors of L_0, but "
-            f"the centre subspace has dimension {V.shape[1]}{hint}"
+            f"[slow] has {rows.shape[0]} amplitude(s){added} that are not left eigenvectors of "
+            f"L_0, but the centre subspace has dimension {V.shape[1]}{hint}"
         )
     try:
         return (rows @ V).inverse()
