@@ -43,6 +43,14 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+class ZeroDivisor(ZeroDivisionError):
+    """A nonzero `value` has no inverse, since the relations of its roots are not independent."""
+
+    def __init__(self, value: Rational) -> None:
+        super().__init__(f"division by a zero divisor, {value}: a root's relation is reducible")
+        self.value = value
+
+
 class Root(NamedTuple):
     """A parameter's relation: its power `degree` is `radicand`."""
 
@@ -278,7 +286,10 @@ class Rational:
     def _inverse(self) -> Rational:
         if not self:
             raise ZeroDivisionError("division by zero")
-        return Rational(self.field, self.field.layout.inverse(self.packed))
+        try:
+            return Rational(self.field, self.field.layout.inverse(self.packed))
+        except ZeroDivisionError:
+            raise ZeroDivisor(self) from None
 
     def __pow__(self, exponent: int) -> Rational:
         if exponent < 0:

@@ -8,15 +8,17 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from multinom.rational import ZeroDivisor
 from reduction import limits
 from reduction.closures.base import Closure, Result
 from reduction.closures.choices import Choices, resolved
 from reduction.closures.kinds import CLOSURES
-from reduction.errors import LimitError, SlowPDEError, UnsupportedError
+from reduction.coefficients.abridging import abridged
+from reduction.coefficients.vanishing import no_inverse
+from reduction.errors import LimitError, ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Space
 from reduction.modes.refusal import WrongClosure
 from reduction.modes.theory import Modes
-from reduction.problem.abridging import abridged
 from reduction.problem.family import about_family
 from reduction.problem.problem import Problem, pose
 from reduction.problem.steady import NoFamily, UnclearFamily
@@ -34,6 +36,14 @@ _PURPOSES = {
     "gradient": "amplitudes of any size",
     "normal": "the envelopes of oscillations",
 }
+
+
+@contextmanager
+def _without_zero_divisors() -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisor as error:
+        raise ModelError(f"the reduction divides by zero: {no_inverse(error.value)}") from None
 
 
 class Pipeline:
@@ -103,11 +113,17 @@ class Pipeline:
         """A result of this system."""
         with self.blamed():
             try:
-                return self.closure(choices.closure).derive(choices)
+                closure = self.closure(choices.closure)
+                result = closure.derive(choices)
             except WrongClosure as error:
                 remedies = filter(None, [error.remedy, self._other_closures(choices)])
                 advice = ", or ".join(remedies)
                 raise UnsupportedError(f"{error}; {advice}" if advice else str(error)) from None
+            if closure.problem.symbols.defined:
+                # This refuses a divisor that is zero in disguise.
+                tables = (*result.amplitudes.values(), *result.equations.values())
+                closure.problem.divisors_in(tables)
+            return result
 
     def _other_closures(self, refused: Choices) -> str:
         """The advice to use the closures that do take this system, if any do."""
@@ -145,7 +161,8 @@ class Pipeline:
     def blamed(self) -> Iterator[None]:
         """Add the file's name and the substituted values to any error in the block."""
         try:
-            yield
+            with _without_zero_divisors():
+                yield
         except SlowPDEError as error:
             label, settings = self.origin, self.definition.settings
             if settings:

@@ -39,4 +39,6 @@ def derive(
         derived = Derived.by(pipeline, choices)
         if objection := derived.modes.objection(choices.order):
             warnings.warn(objection, AssumptionWarning, stacklevel=2)
+        for warning in derived.small_divisors():
+            warnings.warn(warning, AssumptionWarning, stacklevel=2)
     return Model(derived)

@@ -177,6 +177,8 @@ class Model:
         derived = self.derived.substitute({**(values or {}), **named})
         if objection := derived.modes.objection(self.order):
             warnings.warn(objection, AssumptionWarning, stacklevel=2)
+        for warning in derived.small_divisors():
+            warnings.warn(warning, AssumptionWarning, stacklevel=2)
         return Model(derived)
 
     def conservation_form(self) -> ConservationForm:

@@ -25,16 +25,19 @@ from reduction.typeset.text import Text
 Derivative = Callable[[Array, Index], Array]
 
 
-def warn_of_zeros(model: Derived, values: Values | None) -> None:
-    """The equations can be finite where the derivation was not, as at a resonance."""
+def warn_of_divisors(model: Derived, values: Values | None) -> None:
+    """The equations can be finite where the derivation was not, as at or near a resonance."""
     problem = model.problem
     if broken := first_broken(problem, model.conditions, known_values(problem, values)):
-        warnings.warn(
+        doubts = [
             f"{Text(problem).scalar(broken.factor)} is zero at these values, so the model does not "
-            "hold; substitute them in the system, and derive again",
-            AssumptionWarning,
-            stacklevel=4,
-        )
+            "hold; substitute them in the system, and derive again"
+        ]
+    else:
+        # The derivation has spoken already, of the model's own values.
+        doubts = model.small_divisors(values) if values else []
+    for doubt in doubts:
+        warnings.warn(doubt, AssumptionWarning, stacklevel=4)
 
 
 def _varying_signs(model: Derived, values: Values | None) -> dict[str, TableEvaluator]:
@@ -76,7 +79,7 @@ class RightHandSide:
         model, values = model.with_formulas(values)
         self._names, self._directions = list(model.equations), model.problem.space.names
         self._rates = TableEvaluator(model.problem, model.equations, values)
-        warn_of_zeros(model, values)
+        warn_of_divisors(model, values)
         self._signs = _varying_signs(model, values)
         self._sides = box_sides(model.problem, lengths, 1)
         self._grids: dict[tuple[int, ...], Grid] = {}

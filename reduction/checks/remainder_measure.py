@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.linalg import expm
@@ -112,13 +114,14 @@ class RemainderMeasure(Measure):
 
     def _rewound(self, U: State, grid: Grid, symbol: FourierSymbol) -> State:
         """The amplitudes that the linear model carries to `U` by the middle of the window."""
-        modes = np.stack([grid.modes(values) for values in U.values()], axis=-1)[..., np.newaxis]
+        every = [*U.values(), *(U[name].conjugate() for name in self.model.conjugates)]
+        modes = np.stack([grid.modes(values) for values in every], axis=-1)[..., np.newaxis]
         present = np.abs(modes).max(axis=-2, keepdims=True) > 1e-9 * np.abs(modes).max()
         time = -(SETTLE + WINDOW / 2) * self._decay_time * present
         ahead = expm(time * symbol.matrix(grid.wavenumbers))
         mirrored = expm(time * symbol.matrix([-k for k in grid.wavenumbers])).conjugate()
         real, imaginary = (
-            grid.values(np.moveaxis((part @ modes)[..., 0], -1, 0))
+            grid.values(np.moveaxis((part @ modes)[..., : len(U), 0], -1, 0))
             for part in ((ahead + mirrored) / 2, (ahead - mirrored) / 2j)
         )
         return dict(zip(U, real_if_close(real + 1j * imaginary), strict=True))
@@ -160,6 +163,10 @@ class RemainderMeasure(Measure):
         error = size_of({name: end[name][-1] - U[name][-1] for name in U})
         return replace(run, error=error, profiles=profiles)
 
+    def _own(self, named: Mapping[str, Any]) -> list[Any]:
+        """The entries for the model's equations, without those for added conjugates."""
+        return [named[name] for name in self.model.equations]
+
     def _with_theory(
         self, run: Run, remainder: FiniteRemainder, pair: Pair, u: State, rho: Array
     ) -> Run:
@@ -172,7 +179,7 @@ class RemainderMeasure(Measure):
         # A damped mode starts far above its size in the window, and its rounding error with it.
         size = np.abs(list(u.values())).max(axis=(0, *pair.slow.grid.axes), keepdims=True)[0]
         excess = np.maximum(1.0, size / (size[_WINDOW].max() or 1.0))
-        predicted = zip(remainder.evaluate(jet, values).values(), rho, strict=True)
+        predicted = zip(self._own(remainder.evaluate(jet, values)), rho, strict=True)
         run = replace(run, mismatch=max(float((abs(a - b) / excess).max()) for a, b in predicted))
         if not self._bound:
             return run
@@ -183,7 +190,7 @@ class RemainderMeasure(Measure):
         stable = self._values(remainder.stable(), pair, {name: u[name][0] for name in u})
         initial = {name: float(np.abs(S).max()) for name, S in stable.items()}
         always, settled = (
-            self._bound(largest, initial, float(time), values).values()
+            self._own(self._bound(largest, initial, float(time), values))
             for time in (0, self._times[_WINDOW.start])
         )
         holds = all(

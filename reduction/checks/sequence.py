@@ -27,6 +27,7 @@ def run_checks(model: Derived, values: Values | None = None) -> Report:
         if setting is None:
             exact = exact_tests(model, has_numbers=False)
             return Report(title(model), numbers, exact, assumption(model, None))
+        numbers.warnings += setting.model.small_divisors(setting.values)
         certified, setting = _with_numbers(model, setting)
         theory = LinearTheory(setting)
         exact, gap = exact_tests(certified, has_numbers=True), assumption(model, theory)

@@ -22,6 +22,7 @@ from typing import NamedTuple, TypeVar
 from multinom import Elimination, Field, Rational
 from multinom.rational import Meaning
 from reduction import limits
+from reduction.coefficients.abridging import abridged
 from reduction.elementary import ELEMENTARY, Elementary
 from reduction.errors import LimitError, ModelError
 
@@ -230,7 +231,7 @@ def leading_positive(value: Rational) -> Rational:
 
 def shown(value: Rational) -> str:
     """A value as an error quotes it, in the syntax of a model file."""
-    text = str(value)[:_SHOWN_CHARACTERS].replace("**", "^")
+    text = abridged(str(value).replace("**", "^"), _SHOWN_CHARACTERS)
     return re.sub(r"(?<![\w^])\((\w+\^\w+)\)(?!\^)", r"\1", text)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from multinom import Table
-from reduction.arrays.right_hand_side import warn_of_zeros
+from reduction.arrays.right_hand_side import warn_of_divisors
 from reduction.arrays.tables import TableEvaluator
 from reduction.coefficients.approximation import with_symbols
 from reduction.derived import Derived
@@ -37,7 +37,7 @@ def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) ->
     if len(directions) > len(_AXES):
         raise UnsupportedError("py-pde's grids have at most three directions")
     TableEvaluator(problem, model.equations, values)  # This names any missing value.
-    warn_of_zeros(model, values)
+    warn_of_divisors(model, values)
     _warn_of_boundaries(model, options)
     names = _names(model)
     images = {x: sympy.Symbol(axis) for x, axis in zip(directions, _AXES, strict=False)}

@@ -13,13 +13,12 @@ from reduction.arrays.grid import Grid, State
 from reduction.arrays.integrator import Monitor, Trajectory, integrate, size_of
 from reduction.arrays.paired import Pair, component_tables
 from reduction.arrays.radau import Radau
-from reduction.arrays.right_hand_side import box_sides
+from reduction.arrays.right_hand_side import box_sides, warn_of_divisors
 from reduction.arrays.slow_pde import RightSides, SlowPDE, expanded_shares, flux_shares
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError, SlowPDEError, UnsupportedError
-from reduction.problem.conditions import first_broken
 from reduction.problem.samples import number
-from reduction.problem.values import Values, known_values
+from reduction.problem.values import Values
 from reduction.reading.adapters import as_text
 from reduction.reading.parsed import Parsed
 from reduction.solve.conditions import Conditions
@@ -32,7 +31,6 @@ from reduction.solve.remedies import ill_posed
 from reduction.solve.resolution import first_grid, given_shape
 from reduction.solve.runs import TOLERANCES, Outcome, Runs
 from reduction.solve.solution import Solution
-from reduction.typeset.text import Text
 
 _INTERVALS = (1000, 400, 60)
 """Between the times that are kept: with no direction, with one and with two."""
@@ -61,7 +59,8 @@ def solve(
         ]
     box = box_sides(model.problem, lengths, len(names))
     sides = RightSides(model, values, expanded_shares(model.equations))
-    _refuse_zeros(model, values)
+    model.refuse_zero_divisors(values)
+    warn_of_divisors(model, values)
     state = Initial(model, values, initial)
     shape = given_shape(None if points is None else _each(points, names), state, len(names))
     grid, stop = first_grid(sides, state, box, shape)
@@ -107,17 +106,6 @@ def positive(parsed: Parsed, given: Any, what: str) -> float:
     if not 1e-100 < value < 1e100:
         raise ModelError(f"{what} must be a positive number in floating point, not {text[:40]}")
     return float(value)
-
-
-def _refuse_zeros(model: Derived, values: Values) -> None:
-    """The equations can be finite where the derivation was not, as at a resonance."""
-    problem = model.problem
-    if broken := first_broken(problem, model.conditions, known_values(problem, values)):
-        fault = "is not" if broken.is_sign else "is zero"
-        raise ModelError(
-            f"the model needs {Text(problem).scalar(broken.factor)} to be {broken.demand}, but it "
-            f"{fault} at these values"
-        )
 
 
 def _in_flux_form(expanded: RightSides, grid: Grid, start: State) -> RightSides:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reduction import SlowPDEError, System
-from reduction.problem.abridging import abridged
+from reduction.coefficients.abridging import abridged
 
 TERMS = st.sampled_from(["120*u^3*v", "w", "1e-3*u", "u^-2", "60"])
 
@@ -21,3 +21,9 @@ def test_a_value_that_an_error_quotes():
     system = System({"u": "-u/(a - 1)"}, parameters="a")
     with pytest.raises(SlowPDEError, match=r"with a = 1 \+ 123456789 - 123456789 \+ \.\.\.: "):
         system.substitute(a="1 + 123456789 - 123456789 + 1234567890123456 - 1234567890123456")
+
+
+def test_the_equation_of_the_steady_states():
+    rows = {"u": "(u + v + w + 1)^6 - 2*u - 3*v", "v": "0", "w": "0"}
+    with pytest.raises(SlowPDEError, match=r"solve u\^6 .* \+ \.\.\. = 0"):
+        System(rows, derive={"closure": "gradient"}).pipeline.closure("gradient")
