@@ -14,6 +14,7 @@ from multinom import spelling
 from multinom.algebraic import Relation, Relations
 from multinom.generators import Generators, PackedSubstitution
 from multinom.maps import Embedding
+from multinom.optional import require
 from multinom.packed import Denominator, Packed
 from multinom.polynomials import (
     WIDE,
@@ -389,8 +390,7 @@ class Rational:
 
         A parameter not in `images` is its `Meaning`, a principal root, or else a plain symbol.
         """
-        import sympy
-
+        sympy = require("sympy", "to_sympy")
         field = self.field
 
         @cache

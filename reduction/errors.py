@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from importlib import import_module
-from types import ModuleType
+
+from multinom import optional
 
 _LEAST_LIKENESS = 0.7
 """By difflib's ratio. One wrong letter in four passes, and one in three does not."""
@@ -41,6 +41,10 @@ class MissingExtraError(SlowPDEError, ImportError):
     """An optional dependency is not installed."""
 
 
+optional.missing_error = MissingExtraError  # A coefficient's `to_sympy` is multinom's.
+require = optional.require
+
+
 class AssumptionWarning(UserWarning):
     """The result is exact as algebra, but something that it relies on is in doubt."""
 
@@ -52,15 +56,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     lowered = {name.lower(): name for name in known}
     close = get_close_matches(word[:_COMPARED_LETTERS].lower(), lowered, 1, _LEAST_LIKENESS)
     return f"; did you mean {lowered[close[0]]}?" if close else ""
-
-
-def require(module: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        package = module.partition(".")[0]
-        raise MissingExtraError(
-            f"{purpose} needs {package}: run `pip install {package}`, "
-            'or `pip install ".[all]"` in the slowpde checkout'
-        ) from error

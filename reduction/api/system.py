@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from reduction.errors import AssumptionWarning, SlowPDEError
 from reduction.pipeline import Pipeline
 from reduction.reading import adapters, from_sympy, source
-from reduction.reading.doubts import doubts
+from reduction.reading.doubts import doubts, index_doubts
 from reduction.reading.keys import define, restore
+from reduction.reading.sympy_names import check_objects, with_own_symbols
 
 
 class System:
@@ -26,7 +26,9 @@ class System:
 
     def __init__(self, equations: Any = None, **keys: Any) -> None:
         keys = from_sympy.completed({"equations": equations, **keys})
-        definition = replace(define(keys), assumptions=from_sympy.assumptions(keys))
+        definition = with_own_symbols(define(keys), keys)
+        for doubt in index_doubts(definition):  # These may explain a refusal, so they come first.
+            warnings.warn(doubt, AssumptionWarning, stacklevel=2)
         self.pipeline = Pipeline(definition)
         for doubt in doubts(keys, definition):
             warnings.warn(doubt, AssumptionWarning, stacklevel=2)
@@ -46,7 +48,7 @@ class System:
             definition = define(keys)
         except SlowPDEError as error:
             raise type(error)(f"{os.fspath(path)}: {error}") from None
-        for doubt in doubts(keys, definition):
+        for doubt in (*index_doubts(definition), *doubts(keys, definition)):
             warnings.warn(f"{os.fspath(path)}: {doubt}", AssumptionWarning, stacklevel=2)
         return cls.around(Pipeline(definition, os.fspath(path)))
 
@@ -70,6 +72,7 @@ class System:
 
     def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> System:
         """This system with values for parameters, or formulas for functions."""
+        check_objects(self.pipeline.definition, [values, named])
         return self.around(self.pipeline.substitute({**(values or {}), **named}))
 
     @property

@@ -43,12 +43,17 @@ class _Translation:
         self._image, self._atom = cache(self._find_image), cache(self._find_atom)
 
     def symbol(self, name: str) -> Any:
-        return self.sympy.Symbol(name, **self.problem.definition.assumptions.get(name, {}))
+        assumed = self.problem.definition.assumptions.get(name, {})
+        return self.sympy.Symbol(self._spelling(name), **assumed)
+
+    def _spelling(self, name: str) -> str:
+        return self.problem.definition.spellings.get(name, name)
 
     def function(self, name: str) -> Any:
         assumed = self.problem.definition.assumptions.get(name, {})
-        # An envelope is complex, even if it is named after a real field.
-        return self.sympy.Function(name, **({} if name in self.model.conjugates else assumed))
+        if name in self.model.conjugates:
+            assumed = {}  # An envelope is complex, even if it is named after a real field.
+        return self.sympy.Function(self._spelling(name), **assumed)
 
     def amplitude(self, name: str) -> Any:
         return self.function(name)(*self.space, self.time)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Complex, Integral, Real
 from numbers import Rational as Ratio
@@ -34,11 +34,30 @@ def is_applied(expr: Any) -> bool:
     return isinstance(expr, sys.modules["sympy"].core.function.AppliedUndef)
 
 
+def is_plain(expr: Any) -> bool:
+    """Whether a SymPy expression is a symbol, or a call such as f(u(x, t)) that shifts nothing."""
+    if is_applied(expr):
+        return expr.name != SHIFT and all(map(is_plain, expr.args))
+    return bool(expr.is_Symbol)
+
+
 def as_name(value: Any) -> str:
-    """The name in a string or a SymPy symbol or function; `h_t` for a time derivative of h."""
+    """The name in a string or a SymPy symbol or function; `h_t` for a time derivative of h.
+
+    It is in its one spelling. Text that is no name is left as it is.
+    """
     if is_sympy(value) and value.is_Derivative:
-        return as_name(value.expr) + "_" + "".join(map(str, value.variables))
-    return str(getattr(value, "name", value)).strip()
+        return as_name(value.expr) + "_" + "".join(map(as_name, value.variables))
+    text = str(getattr(value, "name", value)).strip()
+    return clean_name(text) or text
+
+
+def in_order(value: Any, where: str) -> list[Any]:
+    """The items of a list. A table would lose its values, and a set has no order."""
+    if isinstance(value, Mapping | Set):
+        kind = "table" if isinstance(value, Mapping) else "set"
+        raise ModelError(f"{where} must be a list, not a {kind}")
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def as_text(value: Any, where: str) -> str:
@@ -97,13 +116,16 @@ def _sympy_text(expr: Any, where: str) -> str:
     if expr.is_Symbol or is_applied(expr):
         if expr.name == SHIFT:
             return f"shift({', '.join(_sympy_text(part, where) for part in expr.args)})"
+        if expr.name == "mean" and len(expr.args) == 1 and not expr.args[0].is_Symbol:
+            return f"mean({_sympy_text(expr.args[0], where)})"
         text = clean_name(expr.name)
         if text is None:
             raise ModelError(f"{where}: {expr.name!r} is not a usable name")
         for argument in expr.args:
-            if not argument.is_Symbol and not is_applied(argument):
+            if not is_plain(argument):
                 step, coordinate = argument.as_coeff_Add()
-                if not coordinate.is_Symbol:
+                others = (other for other in expr.args if other != argument)
+                if not coordinate.is_Symbol or any(other.has(coordinate) for other in others):
                     raise ModelError(f"{where}: in {expr}, only a coordinate plus a step is read")
                 text = f"shift({text}, {inner(coordinate)}, {inner(step)})"
         return text
@@ -129,6 +151,8 @@ def _sympy_text(expr: Any, where: str) -> str:
         return f"diff({text}{counts})" if counts else text
     if partial := as_partial(expr):
         return inner(partial[0]) + "".join(f"_{inner(argument)}" for argument in partial[1])
+    if isinstance(expr, sympy.log) and len(expr.args) == 2:
+        return "/".join(f"log({inner(part)})" for part in expr.args)
     if type(expr).__name__ in ELEMENTARY:
         return f"{type(expr).__name__}({inner(expr.args[0])})"
     raise ModelError(f"{where}: SymPy's {type(expr).__name__} cannot be used in a model")
@@ -141,15 +165,20 @@ def from_matrices(
     space: Sequence[str] | None,
 ) -> dict[str, Any]:
     """The `space` and `equations` of u_t = Σ L_k ∂^k u + f[u], (6)."""
-    listed = matrices.items() if isinstance(matrices, Mapping) else enumerate(matrices)
-    indexed = {k if isinstance(k, tuple) else (k,): _rows(matrix, k) for k, matrix in listed}
+    if not isinstance(matrices, Mapping):
+        matrices = dict(enumerate(in_order(matrices, "matrices")))
+    indexed = {k if isinstance(k, tuple) else (k,): _rows(L, k) for k, L in matrices.items()}
+    if len(indexed) < len(matrices):
+        raise ModelError("one L_k is given twice, as k and as (k,)")
     if not indexed:
         raise ModelError("there are no matrices L_k")
     first, rows = next(iter(indexed.items()))
     default = "xyz"[: len(first)] if len(first) <= 3 else [f"x{i + 1}" for i in range(len(first))]
-    directions = list(default if space is None else space)
-    names = [f"u{i + 1}" for i in range(len(rows))] if fields is None else list(fields)
+    directions = _names(default if space is None else space, "space")
+    names = [f"u{i + 1}" for i in range(len(rows))] if fields is None else _names(fields, "fields")
     terms: dict[str, list[str]] = {name: [] for name in names}
+    if len(terms) < len(names):
+        raise ModelError("fields has one name twice")
     for k, rows in indexed.items():
         if len(k) != len(directions) or not all(isinstance(n, Integral) and int(n) >= 0 for n in k):
             raise ModelError(f"the index {k} of L_k needs {len(directions)} non-negative integers")
@@ -163,10 +192,12 @@ def from_matrices(
                     derivative = f"diff({other}{counts})" if counts else other
                     terms[name].append(f"({text})*{derivative}")
     if nonlinear is not None and not isinstance(nonlinear, Mapping):
-        if isinstance(nonlinear, str) or len(nonlinear) != len(names):
+        listed = in_order(nonlinear, "nonlinear")
+        if isinstance(nonlinear, str) or len(listed) != len(names):
             raise ModelError(f"nonlinear needs one expression for each of {', '.join(names)}")
-        nonlinear = dict(zip(names, nonlinear, strict=True))
-    for name, term in (nonlinear or {}).items():
+        nonlinear = dict(zip(names, listed, strict=True))
+    for key, term in (nonlinear or {}).items():
+        name = as_name(key)
         if name not in terms:
             raise ModelError(f"nonlinear: {name} is not one of the fields {', '.join(names)}")
         terms[name].append(f"({as_text(term, f'nonlinear {name}')})")
@@ -174,10 +205,21 @@ def from_matrices(
     return {"space": directions, "equations": equations}
 
 
+def _names(value: Any, where: str) -> list[str]:
+    """The names in a list, in "c d", or letter by letter in "cd"."""
+    if isinstance(value, str):
+        words = value.replace(",", " ").split()
+        value = words if len(words) > 1 else list(value)
+    return [as_name(name) for name in in_order(value, where)]
+
+
 def _rows(matrix: Any, k: Any) -> list[list[Any]]:
+    if len(getattr(matrix, "shape", ())) == 2:
+        return [[matrix[i, j] for j in range(matrix.shape[1])] for i in range(matrix.shape[0])]
     try:
-        if len(getattr(matrix, "shape", ())) == 2:
-            return [[matrix[i, j] for j in range(matrix.shape[1])] for i in range(matrix.shape[0])]
-        return [list(row) for row in matrix]
+        rows = list(matrix)
+        if not any(isinstance(part, str | Mapping | Set) for part in (matrix, *rows)):
+            return [list(row) for row in rows]
     except TypeError:
-        raise ModelError(f"L_{k} must be a matrix: a list of rows, or a 2-D array") from None
+        pass
+    raise ModelError(f"L_{k} must be a matrix: a list of rows, or a 2-D array")

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from reduction.errors import ModelError, suggestion
-from reduction.reading.adapters import as_name, as_text
+from reduction.reading.adapters import as_name, as_text, is_plain, is_sympy
 from reduction.reading.tokens import clean_name, excerpt
 
 RATE_KEY = re.compile(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$")
@@ -40,6 +40,8 @@ class Definition:
     settings: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
     """The assumptions of the model's SymPy symbols and functions, for `to_sympy`."""
+    spellings: dict[str, str] = field(default_factory=dict, compare=False)
+    """Their own names, such as k_{1} for k_1."""
 
     @cached_property
     def unknowns(self) -> tuple[str, ...]:
@@ -87,7 +89,8 @@ class Definition:
         """The keys as plain data, with what was substituted under "set"."""
         keys = asdict(self)
         keys["set"] = keys.pop("settings")
-        return {key: value for key, value in keys.items() if value and key != "assumptions"}
+        del keys["assumptions"], keys["spellings"]
+        return {key: value for key, value in keys.items() if value}
 
 
 def texts(table: Mapping[Any, Any], where: str) -> dict[str, str]:
@@ -109,9 +112,15 @@ def check_members(names: Iterable[str], known: Iterable[str], where: str, kind: 
 
 def checked_name(value: Any, where: str) -> str:
     """A name, in its one spelling."""
-    name = clean_name(as_name(value))
-    if name is None:
-        raise ModelError(
-            f"{where}: {excerpt(value)!r} is not a name; use a letter, then letters, digits or _"
-        )
-    return name
+    if is_sympy(value) and not is_plain(value.expr if value.is_Derivative else value):
+        raise ModelError(f"{where}: {excerpt(value)} is not a symbol or a function of symbols")
+    text = as_name(value)
+    name = clean_name(text)
+    if name is not None:
+        return name
+    advice = "use a letter, then letters, digits or _"
+    if "\\" in text:
+        advice = "write names without a backslash"
+    elif all(map(clean_name, re.split(r"\s*,\s*", text))):
+        advice = "give each name its own quotes"
+    raise ModelError(f"{where}: {excerpt(value)!r} is not a name; {advice}")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
 from reduction import limits
 from reduction.errors import ModelError, UnsupportedError, suggestion
-from reduction.reading.adapters import as_name, as_text
+from reduction.reading.adapters import as_name, as_text, in_order, is_sympy
 from reduction.reading.definition import (
     RATE_KEY,
     WHOLE_FORM,
@@ -18,15 +18,18 @@ from reduction.reading.definition import (
     checked_name,
     texts,
 )
-from reduction.reading.tokens import excerpt
+from reduction.reading.placement import (
+    DERIVE_KEYS,
+    INTERVAL_KEYS,
+    LIST_KEYS,
+    SECTION_KEYS,
+    TABLE_KEYS,
+    check_placement,
+)
+from reduction.reading.tokens import clean_name, excerpt
 
-_LIST_KEYS = ("space", "parameters", "functions", "fields", "equations")
-_TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "derive")
-KEYS = (*_LIST_KEYS, *_TABLE_KEYS)
-_INTERVAL_KEYS = ("interval", "left", "right", "weight")
-_SECTION_KEYS = ("variable", "periodic", *_INTERVAL_KEYS, "uniform")
+KEYS = (*LIST_KEYS, *TABLE_KEYS)
 _MODE_KEYS = ("rate", "field", "harmonic")
-_DERIVE_KEYS = ("closure", "order", "degree", "total")
 
 
 def restore(keys: Mapping[str, Any]) -> Definition:
@@ -39,6 +42,7 @@ def restore(keys: Mapping[str, Any]) -> Definition:
 
 def define(keys: Mapping[str, Any]) -> Definition:
     """Check a model's keys."""
+    check_placement(keys)
     _known(keys, KEYS, "key")
     definition = Definition(
         equations=_equation_texts(keys),
@@ -65,26 +69,44 @@ def _equation_texts(keys: Mapping[str, Any]) -> dict[str, str] | list[str]:
     if isinstance(given, list | tuple | str):
         if not keys.get("fields"):
             raise ModelError('a list of equations needs its unknowns, such as fields = ["u", "p"]')
-        return [as_text(item, "equations") for item in _as_list(given)]
+        return [as_text(item, "equations") for item in in_order(given, "equations")]
     equations: dict[str, str] = {}
     for key, value in _table(keys, "equations").items():
         if as_name(key) == "0":
             raise ModelError(f"[equations] has no place for a constraint; {WHOLE_FORM}")
-        name = checked_name(RATE_KEY.sub(r"\1", as_name(key)), "[equations]")
+        name = _field_of(key)
         if name in equations:
             raise ModelError(f"[equations] has two equations for {name}; each field needs one name")
         equations[name] = as_text(value, f"[equations] {name}")
     return equations
 
 
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+def _field_of(key: Any) -> str:
+    """The field whose time derivative a key of [equations] gives."""
+    text = checked_name(key, "[equations]") if is_sympy(key) else as_name(key)
+    name = RATE_KEY.sub(r"\1", text)
+    if not clean_name(name) and not name.replace("_", "").isalnum():
+        raise ModelError(
+            f"[equations] {excerpt(text)}: a key is a field's name, as u or u_t for its time "
+            f"derivative; for anything else, {WHOLE_FORM}"
+        )
+    return checked_name(name, "[equations]")
+
+
+def _in_any_order(value: Any, where: str) -> list[Any]:
+    return sorted(value, key=str) if isinstance(value, Set) else in_order(value, where)
 
 
 def _functions(value: Any) -> list[str]:
-    texts = [text for item in _as_list(value or []) for text in re.findall(r"[^)]+\)?", str(item))]
+    formula = "a function's formula goes in [values], or is given with --set"
+    if isinstance(value, Mapping) and value:
+        raise ModelError(f'functions must be a list, such as functions = ["f(u)"]; {formula}')
+    items = [] if value is None or isinstance(value, Mapping) else _in_any_order(value, "functions")
+    texts = [text for item in items for text in re.findall(r"[^)]+\)*|\)+", str(item))]
     found = []
     for text in (text.strip(", ") for text in texts if text.strip(", ")):
+        if "=" in text:
+            raise ModelError(f"functions: leave out {excerpt(text)}; {formula}")
         call = re.fullmatch(r"([^(]+)\((.+)\)", text)
         if not call:
             raise ModelError(
@@ -113,16 +135,15 @@ def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
     if "field" in table:
         mode["field"] = as_name(table["field"])
     if "harmonic" in table:
-        mode["harmonic"] = [
-            _whole_number(k, f"{where} harmonic") for k in _as_list(table["harmonic"])
-        ]
+        where = f"{where} harmonic"
+        mode["harmonic"] = [_whole_number(k, where) for k in in_order(table["harmonic"], where)]
     return mode
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
-    _known(table, _DERIVE_KEYS, "[derive] key")
+    _known(table, DERIVE_KEYS, "[derive] key")
     return {
-        key: str(value).strip() if key == "closure" else _whole_number(value, f"[derive] {key}")
+        key: as_name(value) if key == "closure" else _whole_number(value, f"[derive] {key}")
         for key, value in table.items()
     }
 
@@ -147,9 +168,6 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
         return {}
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
-    for name, value in table.items():
-        if name in _LIST_KEYS and isinstance(value, list):
-            raise ModelError(f"{name} is inside [{key}]; move it above the first [table]")
     return table
 
 
@@ -176,18 +194,19 @@ def _weight(name: str, text: str) -> int:
 def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
     if not table:
         return {}
-    _known(table, _SECTION_KEYS, "[cross_section] key")
+    _known(table, SECTION_KEYS, "[cross_section] key")
     if "variable" not in table:
         raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    names = [checked_name(item, "[cross_section] variable") for item in _as_list(table["variable"])]
+    where = "[cross_section] variable"
+    names = [checked_name(item, where) for item in in_order(table["variable"], where)]
     result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
-    if table.get("uniform"):
-        result["uniform"] = _name_list(table, "uniform")
+    if uniform := _name_list(table, "uniform"):
+        result["uniform"] = uniform
     periodic = str(table.get("periodic", False)).lower()
     if periodic not in ("true", "false"):
         raise ModelError("[cross_section] periodic must be true or false")
     if periodic == "true" and names:
-        if extra := [key for key in _INTERVAL_KEYS if key in table]:
+        if extra := [key for key in INTERVAL_KEYS if key in table]:
             raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
         return result | {"periodic": True}
     if len(names) != 1:
@@ -195,13 +214,24 @@ def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
             "[cross_section]: a second section variable is supported only for periodic phases; "
             "an interval takes one variable"
         )
-    for key in ("interval", "left", "right"):
-        result[key] = [
-            _end(item, f"[cross_section] {key}") for item in _as_list(table.get(key, []))
-        ]
+    where = "[cross_section] interval"
+    result["interval"] = [_end(item, where) for item in in_order(table.get("interval", []), where)]
+    for key in ("left", "right"):
+        result[key] = _conditions(table.get(key, []), f"[cross_section] {key}")
     if len(result["interval"]) != 2:
         raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
     return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}
+
+
+def _conditions(value: Any, where: str) -> list[str]:
+    """The conditions at one end. Each entry of a table is an equation: { u = "U" } is u = U."""
+    found = []
+    for item in [value] if isinstance(value, Mapping) else _in_any_order(value, where):
+        if isinstance(item, Mapping):
+            found += [f"{as_text(k, where)} = {as_text(v, f'{where} {k}')}" for k, v in item.items()]
+        else:
+            found.append(as_text(item, where))
+    return found
 
 
 def _end(value: Any, where: str) -> str:
