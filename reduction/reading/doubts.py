@@ -70,8 +70,8 @@ def index_doubts(definition: Definition) -> Iterator[str]:
                 sign, step = offset[0], offset[1:]
                 yield (
                     f"{where}: {base}_{x}{offset} is read as the derivative {base}_{x}, with "
-                    f"{offset} added; for the value at a neighbour write {base}({x} {sign} {step}), "
-                    f"and {base} for the value at {x}"
+                    f"{offset} added; for the value at a neighbour write "
+                    f"{base}({x} {sign} {step}), and {base} for the value at {x}"
                 )
                 break
 

@@ -136,14 +136,20 @@ def _unknowns(
         return [as_name(getattr(key, "expr", key)).removesuffix("_t") for key in equations]
     derivative = sys.modules["sympy"].Derivative
     derivatives = [d for part in (*equations, *conditions) for d in part.atoms(derivative)]
-    timed = {as_name(c) for d in derivatives if "t" in map(str, d.variables) for c in calls_in([d.expr])}
+    timed = {
+        as_name(c) for d in derivatives if "t" in map(str, d.variables) for c in calls_in([d.expr])
+    }
     timed |= {as_name(c) for c in calls for a in c.args if a.is_Add and "t" in map(str, a.args)}
-    declared = {as_name(str(f).partition("(")[0]) for f in _parts(keys.get("functions"), any_type=True)}
+    declared = {
+        as_name(str(f).partition("(")[0]) for f in _parts(keys.get("functions"), any_type=True)
+    }
     plain = [c for c in calls if not calls_in(c.args) and as_name(c) not in (*declared, "mean")]
     in_time = [c for c in plain if "t" in map(str, c.free_symbols)]
     ranked = sorted(in_time, key=lambda c: (-len(c.args), as_name(c) not in timed))
     uniform = [*map(as_name, _parts((keys.get("cross_section") or {}).get("uniform"), True))]
     likeliest = list(dict.fromkeys(as_name(c) for c in ranked if as_name(c) not in uniform))
-    widest = {as_name(c) for c in ranked if len(c.args) == len(ranked[0].args) > 1 or as_name(c) in timed}
+    widest = {
+        as_name(c) for c in ranked if len(c.args) == len(ranked[0].args) > 1 or as_name(c) in timed
+    }
     count = len(widest - set(uniform)) if uniform else max(len(equations), len(widest))
     return sorted(likeliest[:count]) + uniform

@@ -3,45 +3,33 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from reduction.elementary import ELEMENTARY
 from reduction.errors import SlowPDEError, UnsupportedError, suggestion
 from reduction.reading.names import Scope, splits
+from reduction.reading.notations.latex import ESCAPES, spelt_out
 from reduction.reading.tokens import NOT_SMOOTH, QUOTED_NAME, Token, excerpt
 
 FUNCTIONS = ("diff", "lap", "shift", "mean", *ELEMENTARY)
 
-_ESCAPES = {"\n": "n", "\t": "t", "\r": "r", "\f": "f", "\v": "v"}
-_SYNONYMS = {"ln": "log", "laplacian": "lap", "Δ": "lap", "dif": "diff", "Derivative": "diff"}
-_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "coth": "tanh"}
 _ROUGH = ("sign", "sgn", "min", "max", "floor", "ceil", "heaviside", "step", "piecewise")
 _COMPLEX = ("abs", "conj", "conjugate", "re", "im", "real", "imag")
 _INTEGRALS = ("int", "integral", "integrate", "conv", "hilbert")
-
-_LEIBNIZ_LENGTH = 80
-_LEIBNIZ_ORDER = 20
-"""The characters read of a derivative such as d2u/dx2, and the order spelt out, to fit a line."""
+_SPECIAL = re.compile(r"a(rc)?(sin|cos|tan|cot)2?|erf[ci]?|bessel\w*|airy\w*|lambertw|sinc|gamma")
 
 
 def lost_backslash(token: Token, scope: Scope) -> SlowPDEError | None:
     """The error for a LaTeX name read as an escape: that of ν is a line break and a u."""
     at = token.spot.position
-    escape = _ESCAPES.get(token.spot.text[at - 1 : at])
+    escape = ESCAPES.get(token.spot.text[at - 1 : at])
     base = scope.base(token.text)
     if not escape:
         return None
-    words = {_spelt_out(name): name for name in (*FUNCTIONS, *scope.declared)}
+    words = {spelt_out(name): name for name in (*FUNCTIONS, *scope.declared)}
     if word := words.get(escape + base):
         return token.spot.error(f"write {word} without a backslash, or put a space before {base}")
     return None
-
-
-def _spelt_out(name: str) -> str:
-    """A Greek letter by its name in LaTeX, and anything else as it is."""
-    words = unicodedata.name(name, "").lower().split() if len(name) == 1 else []
-    return words[-1].replace("lamda", "lambda") if words[:2] == ["greek", "small"] else name
 
 
 def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
@@ -50,8 +38,8 @@ def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     name = token.text[:QUOTED_NAME]
     if cause := _known_otherwise(name, scope):
         return token.spot.error(cause)
-    if error := _leibniz(tokens, at, scope):
-        return error
+    if tokens[at + 1].kind == "[" and token.end == tokens[at + 1].spot.position:
+        return unknown_function(tokens, at, scope)
     cuts = [(name[:i], name[i:]) for i in range(1, len(name))]
     fixes = [f"lap({b})" for a, b in cuts if a == "Δ" and scope.base(b) in scope.subscripted]
     fixes += [
@@ -62,7 +50,7 @@ def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     is_tight = at > 0 and tokens[at - 1].kind in ("/", "^")
     products = [f"{a}*{b}" for a, b in cuts if a in scope.bound and scope.base(b) in scope.bound]
     fixes += [f"({fix})" if is_tight and tokens[at + 1].kind != "^" else fix for fix in products]
-    fixes += [other for other in model.declared if _spelt_out(other) == name]
+    fixes += [other for other in model.declared if spelt_out(other) == name]
     if name in ("i", "j") and "I" not in scope.declared:
         fixes.append("I")
     if fixes and not (is_tight and fixes[0] in products):
@@ -74,9 +62,9 @@ def undeclared(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
             return token.spot.error(
                 f"undeclared name {name}; if {base} is a field, give it an equation"
             )
-    if name == "e" and tokens[at + 1].kind == "^":
-        return token.spot.error("undeclared name e; for the exponential, write exp(...)")
     hint = suggestion(name, scope.bound) or "; if it is a parameter, add it to `parameters`"
+    if name in ("e", "E") and tokens[at + 1].kind == "^":
+        hint = f"; for the exponential, write exp(...){hint}"
     return token.spot.error(f"undeclared name {name}{hint}")
 
 
@@ -85,10 +73,13 @@ def _known_otherwise(name: str, scope: Scope) -> str | None:
     if name in model.space:
         return (
             f"the equations cannot depend on {name} itself; for a coefficient that varies slowly, "
-            f'declare functions = ["K({name})"], and give K its formula with --set'
+            f"give K its formula with --set, and {_declaration(f'K({name})', scope)}"
         )
     if name in FUNCTIONS:
         return f"{name} is a function; write {name}(...)"
+    for key in (f"{name}dot", f"{name}_dot", f"d{name}dt", f"d{name}_dt", f"{name}prime"):
+        if key in model.unknowns and isinstance(model.equations, dict):
+            return f"the key {key} is read as a field of that name; write it as {name}_t"
     if name in model.slow:
         return f"{name} is an amplitude; write expressions in the fields"
     for base, subscript in splits(name):
@@ -100,29 +91,13 @@ def _known_otherwise(name: str, scope: Scope) -> str | None:
     return None
 
 
-def _leibniz(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError | None:
-    """The error for du/dx, d2u/dx2, d^2u/dx^2 or d/dx(...)."""
-    token = tokens[at]
-    rest = unicodedata.normalize("NFKC", token.spot.text[token.spot.position :][:_LEIBNIZ_LENGTH])
-    count = r"(?:\^|\*\*)?(\d*)"
-    found = re.match(rf"d{count}([^\W\d]\w*)?\s*/\s*d([^\W\d]+){count}", rest)
-    if not found or found[3] not in scope.coordinates or found[1] != found[4]:
-        return None
-    if found[2] not in scope.subscripted:
-        return token.spot.error(f"write a derivative as diff(..., {found[3]})")
-    fix = f"{found[2]}_{found[3] * min(int(found[1] or 1), _LEIBNIZ_ORDER)}"
-    last = next(t for t in tokens[at:] if t.end >= token.spot.position + found.end())
-    return token.mistake(f"write this derivative as {fix}", fix, last)
-
-
 def unknown_function(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEError:
     """The error for a call of a name that is no function."""
     token = tokens[at]
     name = excerpt(token.text)
     word = name.lower()
-    synonym = word if word in FUNCTIONS else _SYNONYMS.get(name)
-    if synonym:
-        return token.mistake(f"unknown function {name}; did you mean {synonym}?", synonym)
+    if word in FUNCTIONS:
+        return token.mistake(f"unknown function {name}; did you mean {word}?", word)
     if word in _COMPLEX:
         return token.spot.error(NOT_SMOOTH, UnsupportedError)
     if word in _ROUGH:
@@ -131,13 +106,20 @@ def unknown_function(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEE
     if word in _INTEGRALS:
         message = "a nonlocal term is not supported, except mean(...)"
         return token.spot.error(message, UnsupportedError)
-    if word in _RECIPROCALS:
-        return token.spot.error(f"unknown function {name}; write (1/{_RECIPROCALS[word]}(...))")
-    if signature := _signature(tokens, at, scope):
+    signature = _signature(tokens, at, scope)
+    if signature and not _SPECIAL.fullmatch(word):
         return token.spot.error(
-            f'unknown function {name}; for an arbitrary one, declare functions = ["{signature}"]'
+            f"unknown function {name}; for an arbitrary one, {_declaration(signature, scope)}"
         )
     return token.spot.error(f"unknown function {name}; the functions are {', '.join(FUNCTIONS)}")
+
+
+def _declaration(signature: str, scope: Scope) -> str:
+    """The advice to declare a function."""
+    advice = f'declare functions = ["{signature}"]'
+    if set(re.findall(r"\w+", signature)[1:]).isdisjoint(scope.coordinates):
+        return advice
+    return f"{advice}, which needs the manifold or the gradient closure"
 
 
 def _signature(tokens: Sequence[Token], at: int, scope: Scope) -> str | None:
@@ -145,7 +127,7 @@ def _signature(tokens: Sequence[Token], at: int, scope: Scope) -> str | None:
     end = next((i for i in range(at + 2, len(tokens)) if tokens[i].kind not in ("name", ",")), at)
     words = [token.text for token in tokens[at + 2 : end : 2]]
     known = {*scope.coordinates, *scope.definition.unknowns} - set(scope.definition.across)
-    if tokens[end].kind == ")" and words and known.issuperset(words):
+    if tokens[end].kind in (")", "]") and words and known.issuperset(words):
         return f"{tokens[at].text}({', '.join(words)})"
     return None
 
@@ -155,10 +137,11 @@ def missing_operator(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEE
     before, token = tokens[at - 1], tokens[at]
     signature = _signature(tokens, at - 1, scope) if token.kind == "(" else None
     arguments = set(re.findall(r"\w+", signature or "")[1:])
-    if before.text in scope.definition.parameters and not arguments.isdisjoint(scope.coordinates):
+    varies = not arguments.isdisjoint(scope.coordinates)
+    if signature and varies and before.text in scope.definition.parameters:
         return token.spot.error(
             f"{before.text} is a parameter, so it is constant; if it varies, take it out of "
-            f'`parameters` and declare functions = ["{signature}"]'
+            f"`parameters` and {_declaration(signature, scope)}"
         )
     fix = f"{excerpt(before.text)}*{excerpt(token.text)}"
     operator = tokens[at - 2] if at > 1 else token

@@ -228,7 +228,9 @@ def _conditions(value: Any, where: str) -> list[str]:
     found = []
     for item in [value] if isinstance(value, Mapping) else _in_any_order(value, where):
         if isinstance(item, Mapping):
-            found += [f"{as_text(k, where)} = {as_text(v, f'{where} {k}')}" for k, v in item.items()]
+            found += [
+                f"{as_text(k, where)} = {as_text(v, f'{where} {k}')}" for k, v in item.items()
+            ]
         else:
             found.append(as_text(item, where))
     return found

@@ -9,6 +9,7 @@ from typing import Any
 from reduction.errors import ModelError, UnsupportedError
 from reduction.reading.definition import Definition
 from reduction.reading.names import Scope
+from reduction.reading.notations.explain import explained
 from reduction.reading.parser import parse
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tokens import Spot, Token, tokenise
@@ -43,7 +44,9 @@ class Parsed:
         for key, place in ENDS.items():
             label = f"[cross_section] {key}"
             conditions = definition.cross_section.get(key, ())
-            self.rows += [Row(label, self._equation(text, label), place) for text in conditions]
+            self.rows += [
+                Row(label, self._equation(text, label, key), place) for text in conditions
+            ]
         self.uses = frozenset[str]().union(*(row.tree.uses for row in self.rows))
         for end in definition.cross_section.get("interval", ()):
             if end.lstrip("-") != "inf":
@@ -56,10 +59,17 @@ class Parsed:
 
     def parse(self, text: str, where: str, names: Mapping[str, Node] | None = None) -> Node:
         """The tree of any expression in the model's names, or in `names`, which win."""
-        return parse(tokenise(text, where), self._scope.shadowed(names) if names else self._scope)
+        scope = self._scope.shadowed(names) if names else self._scope
+        with explained(text, where, scope):
+            return parse(tokenise(text, where), scope)
 
-    def _equation(self, text: str, where: str) -> Node:
-        return parse(tokenise(text, where), self._scope, is_equation=True)
+    def _equation(self, text: str, where: str, end: str = "") -> Node:
+        with explained(text, where, self._scope, end):
+            return parse(tokenise(text, where), self._scope, is_equation=True)
+
+    def _tokens(self, text: str, where: str) -> list[Token]:
+        with explained(text, where, self._scope):
+            return tokenise(text, where)
 
     def _equations(self) -> list[Row]:
         equations = self.definition.equations
@@ -76,7 +86,7 @@ class Parsed:
         equilibrium = {} if self.about_family else model.equilibrium
         tables = {"[let]": model.let, "[equilibrium]": equilibrium, "set": model.settings}
         tokens = {
-            name: tokenise(text, f"{where} {name}")
+            name: self._tokens(text, f"{where} {name}")
             for where, table in tables.items()
             for name, text in table.items()
         }
@@ -94,13 +104,13 @@ class Parsed:
             elif name in self.departures:
                 scope.bound[name] = self._field(name, tokens.get(name))
             elif name in model.let:
-                scope.bound[name] = parse(tokens[name], scope)
+                scope.bound[name] = _tree(tokens[name], scope)
             else:
                 scope.bound[name] = self._parameter(name, tokens.get(name))
 
     def _parameter(self, name: str, value: list[Token] | None) -> Node:
         spot = Spot("parameters", name, 0)
-        node = parse(value, self._scope) if value else Node("parameter", spot, data=name)
+        node = _tree(value, self._scope) if value else Node("parameter", spot, data=name)
         if value and not node.uses.isdisjoint(("field", "function", "time")):
             raise value[0].spot.error("this must be a constant, but it holds a field or a function")
         if name in self.definition.small and node.fixed:
@@ -111,7 +121,7 @@ class Parsed:
     def _field(self, name: str, equilibrium: list[Token] | None) -> Node:
         if not equilibrium:
             return self.departures[name]
-        tree = parse(equilibrium, self._scope)
+        tree = _tree(equilibrium, self._scope)
         calls = self._scope.mentions(equilibrium) & self.definition.signatures.keys()
         arguments = {a for call in calls for a in self.definition.signatures[call]}
         fields = self._scope.mentions(equilibrium) & self.departures.keys()
@@ -133,7 +143,7 @@ class Parsed:
         for argument in set(arguments) - set(fields) - variables.keys():
             variables[argument] = Node("coordinate", spot, data=argument)
         own = {a: variables[a] for a in arguments if a in variables}
-        tree = parse(formula, scope.shadowed(own))
+        tree = _tree(formula, scope.shadowed(own))
         held = {node.data for node in tree.walk() if node.operation in ("field", "coordinate")}
         if not held <= set(arguments) or not tree.uses.isdisjoint(("diff", "rate", "time", "mean")):
             raise spot.error(f"this must be a formula in {', '.join(arguments)} and the parameters")
@@ -178,6 +188,11 @@ class Parsed:
                 'discrete time, list whole equations with shifts only, as in "u(t + 1) = u/2"',
                 UnsupportedError,
             )
+
+
+def _tree(tokens: list[Token], scope: Scope) -> Node:
+    with explained(tokens[0].spot.text, tokens[0].spot.where, scope):
+        return parse(tokens, scope)
 
 
 def _rates(tree: Node) -> set[str]:

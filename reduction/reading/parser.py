@@ -22,6 +22,11 @@ _OPERAND_ENDS = ("name", "number", *_CLOSING.values())
 
 def parse(tokens: list[Token], scope: Scope, is_equation: bool = False) -> Node:
     """The tree of one expression, or of an equation's right side less its left."""
+    signs = [token for token in tokens if token.kind == "="]
+    if is_equation and len(signs) > 1:
+        raise signs[1].spot.error(
+            "this is a second =; give each equation its own quotes, with commas between them"
+        )
     parser = _Parser(tokens, scope)
     tree = parser.sum()
     if is_equation and parser.take("="):

@@ -12,7 +12,8 @@ from typing import Any
 
 from reduction import limits
 from reduction.errors import AssumptionWarning, LimitError, ModelError, suggestion
-from reduction.reading.tokens import DECIMAL_COMMA
+from reduction.reading.notations.latex import LOOKS_ESCAPED
+from reduction.reading.toml_faults import STRING_OR_COMMENT, explanation
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _MARKS = (
@@ -21,18 +22,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNREAD = "\ufffd"
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u00ad\x1a]")
 _TYPESET = str.maketrans("“”„‘’−", '"""\'\'-')
-_BARE_KEY = re.compile(r"^([ \t]*)([^\s=#\"'\[.]+)(?=[ \t]*=)", re.MULTILINE)
-_LATEX_NAME = re.compile(
-    r"(?m)^[^#\n]*(\\(?:nu|tau|theta|rho|beta|nabla|times|frac|tanh?))(?![a-z])"
+_KEY_OR_STRING = re.compile(
+    rf"""{STRING_OR_COMMENT}|(?P<indent>(?:^|[{{,])[ \t]*+)(?P<key>[^\s=#"'\[.,{{]++)(?=[ \t]*=)""",
+    re.MULTILINE | re.DOTALL,
 )
-
-_QUOTED_LINE = 100
-"""A message quotes this many characters of a line of the file."""
-
-_ENTRY_LINES = 200
-"""The start of a faulty entry is sought this many lines back, at the cost of a parse for each."""
+_BACKSLASH = re.compile(
+    rf"(\\(?!(?:{'|'.join(LOOKS_ESCAPED)})(?![a-z]))"
+    r'(?:[btnfr"\\]|[uU][0-9a-fA-F]{4}|[ \t]*\n))|\\'
+)
+"""A backslash, with its escape as the group if it is a true one."""
 
 
 def example_names() -> list[str]:
@@ -66,12 +67,26 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise ModelError(f"{name}: broken {error.encoding} at byte {error.start}") from None
+    text = data.decode("utf-8", errors="replace")
+    if sum(not c.isascii() for c in text) > 2 * text.count(_UNREAD):
+        return _with_stray_bytes(text, name)
     keys = _parse_toml(data.decode("cp1252", errors="replace"), name)
     letters = sorted({c for c in repr(keys) if c.isalpha() and not c.isascii()})
     if letters:
         message = f"{name} is not Unicode, so it was read as Windows-1252, with {' '.join(letters)}"
         warnings.warn(f"{message}; if that is wrong, save it as UTF-8", AssumptionWarning, 3)
     return keys
+
+
+def _with_stray_bytes(text: str, name: str) -> dict[str, Any]:
+    """The keys of a file that is mostly UTF-8, if its other bytes are all in comments."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if _UNREAD in line.partition("#")[0]:
+            raise ModelError(
+                f"{name}: line {number} has a character that is not UTF-8, as the rest of the file "
+                "is; type it again"
+            )
+    return _parse_toml(text, name)
 
 
 def _encoding(data: bytes) -> str:
@@ -87,54 +102,22 @@ def _encoding(data: bytes) -> str:
 def _parse_toml(text: str, name: str) -> dict[str, Any]:
     text = _INVISIBLE.sub("", re.sub("\r\n?", "\n", text)).translate(_TYPESET)
     text = re.sub(r"[^\S\n\t]", " ", text)
-    text = _BARE_KEY.sub(lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', text)
+    text = _KEY_OR_STRING.sub(_as_meant, text)
     if re.search(rf"(?m)^[^#\n.]*(?:\.[\w \t\"'-]+){{{limits.NESTING}}}", text):
         raise LimitError(f"{name}: the nesting of keys is past the limit of {limits.NESTING}")
-    if found := _LATEX_NAME.search(text):
-        line = text.count("\n", 0, found.start(1)) + 1
-        raise ModelError(
-            f"{name}: line {line}: write {found[1]} without a backslash, as plain text"
-        )
     try:
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except RecursionError:
         raise LimitError(f"{name}: the nesting is past the limit of {limits.NESTING}") from None
     except ValueError as error:
-        raise ModelError(f"{name}: not valid TOML: {error}{_hint(text, str(error))}") from None
+        cause = explanation(text, str(error))
+        raise ModelError(f"{name}: not valid TOML: {error}{cause}") from None
 
 
-def _is_toml(lines: list[str]) -> bool:
-    try:
-        tomllib.loads("\n".join(lines), parse_float=str)
-    except (ValueError, RecursionError):
-        return False
-    return True
-
-
-def _repeats_key(lines: list[str]) -> bool:
-    """Whether the last entry of faulty TOML is valid alone, as are the lines before it."""
-    for start in reversed(range(len(lines))[-_ENTRY_LINES:]):
-        if _is_toml(lines[start:]):
-            return _is_toml(lines[:start])
-    return False
-
-
-def _hint(text: str, message: str) -> str:
-    """Advice on a TOML error, and its line. Before Python 3.14 only `message` has the number."""
-    found = re.search(r"line (\d+)", message)
-    lines = text.split("\n")[: int(found[1])] if found else text.rstrip().split("\n")
-    line = lines[-1]
-    value = line.partition("=")[2].strip()
-    if re.match(r"[-+]?\d+,\d", value):
-        advice = f"; {DECIMAL_COMMA}"
-    elif _repeats_key(lines):
-        advice = "; this key is given twice"
-    elif "\\" in value:
-        advice = "; write names without a backslash"
-    elif value.startswith("[") and '"' not in value:
-        advice = "; put each name in double quotes"
-    elif value and value[0] not in "\"'[{":
-        advice = "; put an expression in double quotes"
-    else:
-        advice = ""
-    return f"{advice}\n    {line[:_QUOTED_LINE]}"
+def _as_meant(found: re.Match[str]) -> str:
+    """A key such as η in quotes, or a string with LaTeX's backslashes kept for the parser."""
+    if found["key"] and not found["key"].isascii():
+        return f'{found["indent"]}"{found["key"]}"'
+    if found["basic"]:
+        return _BACKSLASH.sub(lambda escape: escape[1] or "\\\\", found[0])
+    return found[0]

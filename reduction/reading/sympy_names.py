@@ -1,4 +1,4 @@
-"""The names of a user's SymPy objects. A model's text keeps only the name, so no two may share one."""
+"""The names of a user's SymPy objects. Text keeps only the name, so no two may share one."""
 
 from __future__ import annotations
 

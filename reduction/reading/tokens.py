@@ -11,12 +11,12 @@ from reduction.errors import ModelError, SlowPDEError
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SUBSCRIPTS = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵧ"
 _LETTER = rf"(?:[^\W{_SUPERSCRIPTS}ⁿⁱ¼-¾⅐-⅞]|[\u0300-\u036f])"
-_NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{(?:{_LETTER}| )+\}})?"
+NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{(?:{_LETTER}| )+\}})?"
 _TOKEN = re.compile(
     rf"(?P<space>[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]+)"
     rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
     rf"|(?P<superscript>[{_SUPERSCRIPTS}]+)"
-    rf"|(?P<name>{_NAME})"
+    rf"|(?P<name>{NAME})"
     rf"|(?P<symbol>\*\*|==|.)",
     re.DOTALL,
 )
@@ -93,7 +93,8 @@ class Token(NamedTuple):
         return type(error)(f"{error}\n    try: {mended}") if is_short else error
 
 
-def _normal(name: str) -> str:
+def normal(name: str) -> str:
+    """A name's one spelling, without a check that it is a name."""
     if not name.isascii():
         name = re.sub(f"[{_SUBSCRIPTS}]+", r"_\g<0>", name).replace("ᵧ", "y")
         name = unicodedata.normalize("NFKC", name)
@@ -102,8 +103,8 @@ def _normal(name: str) -> str:
 
 def clean_name(text: str) -> str | None:
     """A name in its one spelling (µ and μ are the same), or None if `text` is not a name."""
-    name = _normal(text)
-    if not re.fullmatch(_NAME, text) or not name.isidentifier():
+    name = normal(text)
+    if not re.fullmatch(NAME, text) or not name.isidentifier():
         return None
     return None if name.startswith("_") or name.endswith("_") else name
 
@@ -117,7 +118,7 @@ def tokenise(text: str, where: str) -> list[Token]:
         if kind == "number":
             tokens.append(Token("number", word.replace("−", "-"), spot, match.end()))
         elif kind == "name":
-            tokens.append(Token("name", _normal(word), spot, match.end()))
+            tokens.append(Token("name", normal(word), spot, match.end()))
         elif kind == "superscript":
             exponent = unicodedata.normalize("NFKC", word).replace("−", "-")
             if not re.fullmatch(r"[-+]?[0-9]+", exponent):

@@ -47,7 +47,9 @@ def reading(keys):
             {name: tree(text) for name, text in model.values.items()},
             {name: tree(text) for name, text in model.equilibrium.items()},
             {
-                name: tree(entry) if isinstance(entry, str) else entry | {"rate": tree(entry["rate"])}
+                name: tree(entry)
+                if isinstance(entry, str)
+                else entry | {"rate": tree(entry["rate"])}
                 for name, entry in model.slow.items()
             },
             [tree(end) for end in section.get("interval", ())],

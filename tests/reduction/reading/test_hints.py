@@ -67,11 +67,11 @@ def test_new_spellings(typed, plain):
         ("abs(h)^2*h", "give the conjugate of A a field"),
         ("|h|^2*h", "give the conjugate of A a field"),
         ("max(h, 0)", "not smooth"),
-        ("sech(h) - 1", "(1/cosh(...))"),
+        ("sech(h) - 1", "(1/cosh(h))"),
         ("asin(h + h_x)", "the functions are"),
-        ("e^h - 1", "exp(...)"),
+        ("e^h - 1", "exp(h)"),
         ("∇²h^2", "ambiguous"),
-        ("d/dx(h^2)", "diff(..., x)"),
+        ("d/dx(h^2)", "diff(h^2, x)"),
     ],
 )
 def test_a_refusal_names_the_real_cause(typed, cause):

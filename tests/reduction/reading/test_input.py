@@ -98,7 +98,7 @@ def test_reserved_and_underscored_names():
         ("diff(h, z)", 9, "unknown direction z"),
         ("0,5*h", 2, "not a comma: 0.5"),
         ("erf(h + 1)", 1, "unknown function erf"),
-        ("dif(h, x)", 1, "did you mean diff"),
+        ("dif(h^2, x)", 1, "did you mean diff"),
         ("x*h", 1, "cannot depend on x"),
         ("b_x*h", 1, "b is a parameter"),
         ("(h + h_x", 9, "')'"),
