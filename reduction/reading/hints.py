@@ -136,6 +136,8 @@ def missing_operator(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEE
     """The error for two operands side by side."""
     before, token = tokens[at - 1], tokens[at]
     signature = _signature(tokens, at - 1, scope) if token.kind == "(" else None
+    if token.kind == "(" and not signature and tokens[at + 1].text in scope.definition.space:
+        signature = f"{before.text}({tokens[at + 1].text})"
     arguments = set(re.findall(r"\w+", signature or "")[1:])
     varies = not arguments.isdisjoint(scope.coordinates)
     if signature and varies and before.text in scope.definition.parameters:

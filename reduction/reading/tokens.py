@@ -36,7 +36,7 @@ DECIMAL_COMMA = "write decimals with a point, not a comma"
 _ADVICE = {
     "∆": "write the Laplacian as lap(u) or ∇²u",
     "∫": "only a mean across the section can be integrated: write mean(...)",
-    **dict.fromkeys("∂'′", "write a derivative as h_x or diff(h, x)"),
+    **dict.fromkeys("∂'′″", "write a derivative as h_x or diff(h, x)"),
     "√": "write sqrt(...)",
     **dict.fromkeys("\\\a\b", "write names without a backslash"),
     "|": NOT_SMOOTH,

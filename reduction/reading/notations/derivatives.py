@@ -108,6 +108,9 @@ def _operator(match: re.Match[str], context: Context) -> Fix | None:
     readings = scope.readings(
         subscript, words=[*scope.coordinates, *(() if is_word else arguments)]
     )
+    if not readings and not is_word:
+        known = ", ".join(scope.coordinates)
+        raise NoSpelling(f"unknown direction {subscript}; a derivative is by one of {known}")
     if len(readings) != 1:
         return None
     operand = operand_at(text, found.end(), context)
@@ -149,12 +152,17 @@ def call(name: str, parts: list[str], context: Context) -> str | None:
         return f"({' + '.join(derivative(operand, [x, x], scope) for x in by)})"
     if name in _LAPLACIANS:
         return _laplacian(operand, 1, scope)
+    if name == "del2":  # MATLAB's is the Laplacian over twice the count of directions.
+        raise NoSpelling("write the Laplacian as lap(u)")
+    if name == "gradient_squared":
+        squares = (f"{derivative(operand, [x], scope)}^2" for x in scope.directions)
+        return f"({' + '.join(squares)})" if scope.directions else None
     return _first_order(operand, by or scope.directions, scope)
 
 
 def is_call(name: str) -> bool:
     """Whether `call` knows a name."""
-    vector = ("grad", "gradient", "nabla", "del", "div", "divergence")
+    vector = ("grad", "gradient", "nabla", "del", "del2", "div", "divergence", "gradient_squared")
     return name in (*_DIFF_NAMES, *_LAPLACIANS, *vector)
 
 
@@ -183,7 +191,7 @@ def _nabla(match: re.Match[str], context: Context) -> Fix | None:
         return None
     count = _count(match["count"]) * (2 if word in ("Delta", "Δ", "∆") else 1)
     operand = operand_at(match.string, match.end(), context)
-    if not operand and not word.startswith("nabla"):
+    if not operand and not word.endswith("abla"):
         return None
     if not operand:
         raise NoSpelling("write the Laplacian as lap(u), and other derivatives as in u_x")
@@ -259,7 +267,7 @@ RULES = (
     Rule(re.compile(rf"({NAME})\.diff(?=\()"), _method),
     Rule(
         re.compile(
-            rf"(?P<word>\\?(?:nabla|Delta)(?![a-zA-Z_])|Δ(?!\w)|[∇∆])(?P<count>\s*{_COUNT})?"
+            rf"(?P<word>\\?(?:[nN]abla|Delta)(?![a-zA-Z_])|Δ(?!\w)|[∇∆])(?P<count>\s*{_COUNT})?"
             r"(?:\s*(?:[·⋅]|\\cdot))?"
         ),
         _nabla,

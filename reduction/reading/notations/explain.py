@@ -109,6 +109,8 @@ class _Speller:
         mended = ""
         for start, fix, _ in self.pieces(text):
             mended = _joined(mended, fix.text, text[start - 1 : start + 1])
+        if len(mended) > _LONGEST_TEXT:  # Some formulas repeat their argument.
+            raise _TooLong
         return mended.strip()
 
     def with_products(self, text: str) -> str:

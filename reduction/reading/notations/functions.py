@@ -138,5 +138,6 @@ RULES = (
         _exponential,
     ),
     Rule(re.compile(rf"(?:(?:{_MODULE}|%)(?:pi|[eEiI])|Pi|PI)\b"), _constant),
+    Rule(re.compile(_MODULE), lambda match, _: Fix(match.end(), "", f"leave out {match[0]}")),
     Rule(re.compile(r"([0-9]+\.?[0-9]*)([ij])\b"), _imaginary),
 )

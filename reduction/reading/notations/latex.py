@@ -7,7 +7,7 @@ import unicodedata
 
 from reduction.reading.names import Scope
 from reduction.reading.notations import derivatives
-from reduction.reading.notations.rule import Context, Fix, Rule, bracketed, group_at
+from reduction.reading.notations.rule import Context, Fix, NoSpelling, Rule, bracketed, group_at
 
 ESCAPES = {"\n": "n", "\t": "t", "\r": "r", "\f": "f", "\v": "v", "\a": "a", "\b": "b"}
 LOOKS_ESCAPED = (
@@ -73,6 +73,8 @@ def _command(match: re.Match[str], context: Context) -> Fix | None:
         return Fix(match.end(), _SIGNS[word])
     if word in ("left", "right", "big", "Big", "bigl", "bigr", "quad"):
         return Fix(match.end(), "", f"leave out \\{word}")
+    if word == "partial":
+        raise NoSpelling("write a derivative as h_x or diff(h, x)")
     name = _declared(word, context.scope) or (word if word == "pi" else None)
     return Fix(match.end(), name, f"write {name} without a backslash") if name else None
 

@@ -62,6 +62,10 @@ def taken_at(name: str, text: str, at: int, context: Context) -> Fix | None:
         return _at_this_end(
             group.end, f"{name}({', '.join(shifted)})" if shifted else name, context
         )
+    along = [x for x in re.findall(NAME, " ".join(others)) if x in model.space]
+    if along and not re.search(r"[(\[]", " ".join(others)):
+        x = along[0]
+        raise NoSpelling(f"{name} is taken only at {x} plus a step, as in {name}({x} - 1)")
     return _on_lattice(name, parts, group.end, context)
 
 

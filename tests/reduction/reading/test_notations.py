@@ -54,6 +54,7 @@ CASES = [(LINE, typed, meant) for meant, listed in ON_A_LINE.items() for typed i
 CASES += [
     (PLANE, "laplace(u)", "u_xx + u_yy"),
     (PLANE, "div(grad(u))", "u_xx + u_yy"),
+    (PLANE, "gradient_squared(u)", "u_x^2 + u_y^2"),
     (PLANE, "d2u/dxdy", "u_xy"),
     (PLANE, "u_{i+1,j} - u_{i,j-1}", "u(x + 1) - u(y - 1)"),
     (LATTICE, "u_{j+1} - 2*u_j + u_(j-1)", "u(j + 1) - 2*u + u(j - 1)"),
@@ -149,6 +150,13 @@ def test_no_rule_matches_a_bundled_model(name):
     texts = [(text, "") for text in (*equations, *model.let.values(), *model.values.values())]
     texts += [(text, end) for end in ("left", "right") for text in model.cross_section.get(end, ())]
     assert not any(explanation(text, "", Scope(model), end) for text, end in texts)
+
+
+@pytest.mark.parametrize("call", ["asinh(", "Exp[", "dx("])
+@pytest.mark.parametrize("depth", [40, 1500])
+def test_deep_nesting_is_refused_too(call, depth):
+    with pytest.raises(ModelError, match=r"unknown function|is not read"):
+        System({"u": call * depth + "u" + ")" * depth}, **PLANE)
 
 
 WORDS = r"u f d dx D a x t j _ _x ( ) [ ] { } , / ^ * - + 0 2 ' ∂ ∇ E \ \frac \partial diff lap log"
