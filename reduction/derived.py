@@ -242,6 +242,8 @@ class Derived(Result):
         if not isinstance(values or {}, Mapping):
             raise ModelError("values must map parameter names to numbers")
         given = {as_name(name): value for name, value in (values or {}).items()}
+        if len(given) < len(values or {}):
+            raise ModelError("values gives one name twice, in two spellings")
         every = self.problem.definition.values | given
         formulas = {name: text for name, text in every.items() if name in functions}
         return self.substitute(formulas), {n: v for n, v in given.items() if n not in functions}

@@ -17,6 +17,7 @@ from reduction.modes.series import Series
 from reduction.modes.theory import Modes
 from reduction.problem.values import converter
 from reduction.progress import steps
+from reduction.reading.adapters import as_name
 from reduction.reading.definition import check_members
 from reduction.typeset.style import Display
 
@@ -68,6 +69,7 @@ class FiniteRemainder(Remainder):
 
     def field_jet(self, name: str, p: Index | int) -> Table:
         """∂^p u = ∂^p ū + Σ [W − Vz]_k S_(p+k) for one field; itself if it is uncertain."""
+        name = as_name(name)
         check_members([name], self.problem.fields, "field_jet", "field")
         p = self._space.index(p, self.order + self.generating.reach)
         return self._slaved(name, p) + self.departure(name, p)

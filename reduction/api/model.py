@@ -26,8 +26,9 @@ from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
 from reduction.modes.theory import Modes
 from reduction.output import json_result, latex, symbolic, text
-from reduction.reading.adapters import as_text
+from reduction.reading.adapters import as_name, as_text
 from reduction.reading.definition import check_members
+from reduction.reading.sympy_names import check_objects
 from reduction.typeset.encoding import printable
 from reduction.typeset.notation import Reader
 
@@ -90,11 +91,13 @@ class Model:
 
     def coefficient(self, amplitude: str, monomial: str) -> Rational:
         """The coefficient of a monomial, such as "h_x*h_xxx", in one amplitude's equation."""
+        amplitude = as_name(amplitude)
         check_members([amplitude], self.equations, "coefficient", "amplitude")
         return self.equations[amplitude].coefficient(self._monomial(monomial))
 
     def field_coefficient(self, field: str, monomial: str) -> Rational:
         """The coefficient of a monomial in the amplitudes, in one microscale field."""
+        field = as_name(field)
         check_members([field], self.system.fields, "field_coefficient", "field")
         return self.fields[field].coefficient(self._monomial(monomial))
 
@@ -174,6 +177,7 @@ class Model:
 
         Refuses values at which it divides by zero.
         """
+        check_objects(self.derived.pipeline.definition, [values, named])
         derived = self.derived.substitute({**(values or {}), **named})
         if objection := derived.modes.objection(self.order):
             warnings.warn(objection, AssumptionWarning, stacklevel=2)

@@ -108,11 +108,25 @@ class Scope:
         markers = []
         for argument in (a for a, count in zip(arguments, by, strict=True) for _ in range(count)):
             variable = self.formula_variables.get(argument) or self.bound[argument]
+            if argument in self.coordinates:
+                self._refuse_inner_function(name, argument)
             node = partial(node, variable)
             if argument in self.coordinates:
                 # The derivative of x by x is 1, but it counts towards the order.
                 markers.append(self._derived(variable, {argument: 1}))
         return product(node.spot, node, *markers) if markers else node
+
+    def _refuse_inner_function(self, name: str, coordinate: str) -> None:
+        """A formula's derivative would miss that of an arbitrary function inside it."""
+        for node in self.bound[name].walk():
+            if node.operation != "function":
+                continue
+            inner = node.data.name
+            if coordinate in self.definition.signatures[inner]:
+                raise ModelError(
+                    f"{name}_{coordinate} cannot be taken, since the formula for {name} holds the "
+                    f"arbitrary function {inner}; give {inner} a formula too"
+                )
 
     def direction(self, token: Token) -> str:
         """A direction, or time, named on its own."""

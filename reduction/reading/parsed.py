@@ -163,8 +163,20 @@ class Parsed:
             which = " that vary across the section" if uniform else ""
             raise ModelError(
                 f"there are {len(inside)} equation(s) for {count} field(s){which}; there must be "
-                "one for each"
+                f"one for each{self._uniform_hint() if len(inside) < count else ''}"
             )
+
+    def _uniform_hint(self) -> str:
+        """Words for too few equations, where a field may be missing from `uniform`."""
+        model = self.definition
+        if not model.across:
+            return ""
+        where = "[cross_section] interval"
+        for end in model.cross_section.get("interval", ()):
+            named = self._scope.mentions(tokenise(end, where))
+            if missing := sorted(named & set(model.unknowns) - set(model.uniform)):
+                return f"; {missing[0]} is an end of the interval, so list it in `uniform`"
+        return "; list any field that does not vary across the section in `uniform`"
 
     def _check_uniform(self, row: Row, uniform: set[str]) -> None:
         """Refuse an equation that varies across the section, if it is for a uniform field."""

@@ -11,9 +11,10 @@ from flint import fmpz
 from reduction import limits
 from reduction.errors import LimitError, SlowPDEError
 from reduction.reading import hints
+from reduction.reading.arguments import holding, with_fields
 from reduction.reading.names import TIME, Scope
 from reduction.reading.tokens import DECIMAL_COMMA, Token, excerpt
-from reduction.reading.tree import Node, difference, number, total
+from reduction.reading.tree import Call, Node, difference, number, total
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERAND_STARTS = ("name", "number", "∇", *_CLOSING)
@@ -166,6 +167,7 @@ class _Parser:
         own = self.scope.definition.signatures.get(base)
         usage = f"{base}({', '.join(own)})" if own else f"{base}(x + 1, t)"
         given: list[str] = []
+        fields = [self.scope.bound[a] for a in own or () if a not in self.scope.coordinates]
         while self.take("," if given else "("):
             word = self.next
             is_known = word.text in (own or self.scope.coordinates) and word.text not in given
@@ -175,8 +177,14 @@ class _Parser:
             given.append(word.text)
             if self.next.kind in ("+", "-") and word.text in self.scope.coordinates:
                 node = self.shifted(node, word, self.sum())
-            elif own == (word.text,) and self.has_arguments(word):
-                node = self.arguments(word, node)  # f(u(x + 1)) is the shift of f(u).
+                if own:
+                    node = holding(node, fields)
+            elif own and self.has_arguments(word):
+                field = self.scope.bound[word.text]
+                if len(own) == 1 and all(c.name == base for c in _calls(node)):
+                    node = self.arguments(word, node)  # f(u(x + 1)) is the shift of f(u).
+                else:
+                    node = with_fields(node, {field: self.arguments(word, field)})
         if own and (self.next.kind != ")" or len(given) < len(own)):
             raise self.next.spot.error(
                 f"{base} is taken only at its declared arguments, {usage}; for its value at a "
@@ -235,6 +243,11 @@ class _Parser:
                     raise token.spot.error("a count of derivatives must be a whole number")
             counts[direction] = counts.get(direction, 0) + int(count)
         return counts
+
+
+def _calls(tree: Node) -> list[Call]:
+    """The arbitrary functions in a tree."""
+    return [node.data for node in tree.walk() if node.operation == "function"]
 
 
 def _exact_value(token: Token) -> Fraction:

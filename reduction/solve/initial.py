@@ -43,6 +43,8 @@ class Initial:
             raise ModelError('initial must map names to formulas or arrays, as in {"h": "cos(x)"}')
         self._model, self._problem, self._values = model, model.problem, values
         self._given = {as_name(key): self._read(as_name(key), v) for key, v in given.items()}
+        if len(self._given) < len(given):
+            raise ModelError("initial gives one name twice, in two spellings")
         shapes = {v.shape for v in self._given.values() if not isinstance(v, Node)}
         if len(shapes) > 1:
             raise ModelError("the initial arrays must all have one shape")

@@ -17,6 +17,7 @@ from reduction.arrays.slow_pde import RightSides
 from reduction.arrays.tables import TableEvaluator
 from reduction.errors import ModelError
 from reduction.output.text import title
+from reduction.reading.adapters import as_name
 from reduction.reading.definition import check_members
 from reduction.reading.names import TIME
 from reduction.solve import picture
@@ -65,6 +66,7 @@ class Solution:
         return self.complaint and self.complaint[0].upper() + self.complaint[1:]
 
     def __getitem__(self, name: str) -> Array:
+        name = as_name(name)
         check_members([name], self.amplitudes, "solution", "amplitude")
         return self.amplitudes[name]
 
@@ -79,6 +81,7 @@ class Solution:
         like an amplitude's. If none is given, last axes run over the points in `across`.
         """
         problem = self._model.problem
+        name = as_name(name)
         check_members([name], problem.fields, "field", "field")
         if across and set(across) != set(problem.space.across):
             wanted = ", ".join(problem.space.across) or "none"
