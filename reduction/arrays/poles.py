@@ -46,7 +46,7 @@ class Poles:
         self._problem, self._values, self._factor = problem, values, Table.constant(factor)
 
     def is_removable(self, safe: Point, low: Point) -> bool:
-        """Whether they stay bounded at the factor's zero, which is near `low` or on the way to it."""
+        """Whether they stay bounded at the factor's zero, near `low` or on the way to it."""
         if not self._tables:
             return False
         coefficients = TableEvaluator(self._problem, self._tables, self._values)

@@ -44,8 +44,10 @@ _FIRST_TOUCH = 1e-9
 """Over this share of the run, an unknown may leave zero with no test, having no scale yet."""
 _ROUNDING, _UNDERFLOW = 1e-15, 1e-280
 
-StepLimit = Callable[[float, State, float], float]
-"""Shortens a step that is proposed from a time and a state."""
+Pace = Callable[[Array, State], float]
+"""Given the states at some times through a step: how much longer that step is than it may be."""
+
+_SAMPLES = np.linspace(0, 1, 9)
 
 
 def _mixed(matrix: Array, stages: Array) -> Array:
@@ -85,23 +87,23 @@ class Radau(OdeSolver):  # type: ignore[misc]
         stack: Array,
         times: Array,
         tolerance: float,
-        limit: StepLimit | None = None,
+        pace: Pace | None = None,
         shaken: bool = False,
     ) -> None:
         super().__init__(form.rate, times[0], stack.ravel(), times[-1], vectorized=False)
-        self._form, self._tolerance, self._limit = form, tolerance, limit
+        self._form, self._tolerance, self._pace = form, tolerance, pace
         self._span = float(times[-1] - times[0])
         self._step = self._span / _FEWEST_STEPS**2
         self._shaken, self._random = shaken, np.random.default_rng(0)
-        self._jitter = self._near_one()
+        self._jitter, self._share = self._near_one(), _SHORTER if shaken else 1
         self._resolvent: Resolvent | None = None
         self._solves: tuple[float, list[Solve]] = (0.0, [])
         self._polynomial: _Polynomial | None = None
 
     @classmethod
-    def to(cls, tolerance: float, limit: StepLimit | None = None, shaken: bool = False) -> Method:
+    def to(cls, tolerance: float, pace: Pace | None = None, shaken: bool = False) -> Method:
         """This method at one tolerance."""
-        return partial(cls, tolerance=tolerance, limit=limit, shaken=shaken)
+        return partial(cls, tolerance=tolerance, pace=pace, shaken=shaken)
 
     def _near_one(self) -> Array:
         return np.asarray(1 + _ROUNDING * self._random.uniform(-1, 1, self._form.shape))
@@ -162,17 +164,19 @@ class Radau(OdeSolver):  # type: ignore[misc]
             last = size
         raise Unconverged
 
-    def _proposed(self, stack: Array) -> float:
-        share = _SHORTER if self._shaken else 1
-        step = min(self._step / share, self._span / _FEWEST_STEPS)
-        if self._limit:
-            step = self._limit(self.t, self._form.named(stack), step)
-        return step * share
+    def _excess(self, step: float, stack: Array, Z: Array) -> float:
+        """What the `Pace` says of a step."""
+        if self._pace is None:
+            return 0.0
+        times = self.t + step * _SAMPLES
+        stacks = _Polynomial(self.t, self.t + step, stack, Z).stacks(times)
+        return self._pace(times, self._form.named(stacks)) / self._share
 
     def _step_impl(self) -> tuple[bool, str | None]:
         stack = self.y.reshape(self._form.shape)
         rates = self._form.rate(self.t, np.stack([stack, stack * self._jitter], axis=1))
-        step, is_fresh = self._proposed(stack), self._resolvent is None
+        step = min(self._step, self._share * self._span / _FEWEST_STEPS)
+        is_fresh = self._resolvent is None
         while step > _SHORTEST_STEP * abs(self.t) + _UNDERFLOW:
             step = min(step, self.t_bound - self.t)
             try:
@@ -184,7 +188,10 @@ class Radau(OdeSolver):  # type: ignore[misc]
                     self._resolvent, is_fresh = None, True
                 continue
             factor = float(np.clip(0.8 * (error or 1e-10) ** (-1 / (_STAGES + 1)), 0.1, 5))
-            if error <= 1:
+            excess = self._excess(step, stack, Z)
+            if excess > 0:
+                factor = min(factor, max(0.8 / excess, 0.1))
+            if error <= 1 and excess <= 1:
                 self._accept(step, stack, Z)
                 # A step of the same length reuses its factors.
                 self._step = step if 0.9 < factor < 1.3 else step * factor

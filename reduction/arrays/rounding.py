@@ -18,25 +18,38 @@ from reduction.arrays.grid import Array
 
 _ROUNDING = 2.0**-52
 _ALLOWED = 1e-10
-"""The rounding error that is let pass, as a share of the coefficient's largest value."""
+"""The rounding error that is let pass, as a share of the coefficient's size."""
 _LARGEST_LOGARITHM = 600
 """A product of factors whose logarithms add up to more may overflow on the way."""
 
 
 class Factor(NamedTuple):
-    """The registers of a polynomial's `value` and of the sum of its terms' `sizes`."""
+    """The registers of a polynomial's `value` and of the sum of its terms' `sizes`.
+
+    Both have been divided by exp(`logarithm`), which is the largest exponential in any term.
+    """
 
     value: int
     sizes: int
+    logarithm: int
     exponent: int
 
 
 class Guarded:
-    """A step that gives `number` times some `factors`. `inputs` are the formula's registers."""
+    """A step that gives `number` times some `factors`. `inputs` are the formula's registers.
+
+    If it `is_pointwise`, a value's error is measured by that value, and otherwise by the largest.
+    """
 
     def __init__(
-        self, number: Any, factors: Sequence[Factor], formula: BallFormula, inputs: Sequence[int]
+        self,
+        number: Any,
+        factors: Sequence[Factor],
+        formula: BallFormula,
+        inputs: Sequence[int],
+        is_pointwise: bool,
     ) -> None:
+        self._is_pointwise = is_pointwise
         self._number, self._factors, self._inputs = number, factors, inputs
         self._formula = lru_cache(maxsize=2**12)(formula)
         self._last: tuple[bytes, Array] = (b"", np.zeros(0))
@@ -45,8 +58,8 @@ class Guarded:
         with np.errstate(all="ignore"):
             value, error = self._in_floats(registers)
             sure = np.abs(value) - error
-            largest = np.max(sure, where=np.isfinite(sure), initial=0)
-            is_spoilt = ~(error <= _ALLOWED * largest)
+            size = sure if self._is_pointwise else np.max(sure, where=np.isfinite(sure), initial=0)
+            is_spoilt = ~(error <= _ALLOWED * size)
         if not is_spoilt.any():
             return value
         value, *inputs = np.broadcast_arrays(value, *(registers[i] for i in self._inputs))
@@ -58,13 +71,15 @@ class Guarded:
 
     def _in_floats(self, registers: list[Any]) -> tuple[Any, Any]:
         """The value, and its rounding error, which is NaN where that cannot be told."""
-        value, loss = self._number, 0.0
+        value, loss, exponent = self._number, 0.0, 0.0
         logarithms = np.abs(np.log(np.abs(self._number)))
         for factor in self._factors:
             own, sizes = np.asarray(registers[factor.value]), registers[factor.sizes]
             value = value * own**factor.exponent
+            exponent = exponent + factor.exponent * registers[factor.logarithm]
             loss = loss + abs(factor.exponent) * sizes / np.abs(own)
             logarithms = logarithms + np.abs(factor.exponent * np.log(sizes))
+        value = value * np.exp(exponent)
         error = np.abs(value) * loss * _ROUNDING
         return value, np.where(logarithms < _LARGEST_LOGARITHM, error, np.nan)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ class TableEvaluator:
 
     `jets` and `coordinates` list what a call must supply. An amplitude inside a coefficient is its
     own undifferentiated jet. Give functions their formulas first, by `Derived.with_formulas`.
-    Those are `frozen` at the coordinates given there, while carriers still turn with t.
+    Those are `frozen` at the coordinates given there, while carriers still turn with t. If
+    `is_pointwise`, a coefficient keeps its digits even where it is far below its largest value.
     """
 
     def __init__(
@@ -55,8 +57,9 @@ class TableEvaluator:
         tables: Mapping[Any, Table],
         values: Values | None = None,
         frozen: Coordinates | None = None,
+        is_pointwise: bool = False,
     ) -> None:
-        self._frozen = frozen or {}
+        self._frozen, self._is_pointwise = frozen or {}, is_pointwise
         self._problem, self._number = problem, converter(problem, values)
         self._known = with_symbols(problem.symbols, known_values(problem, values))
         self._registers: dict[Hashable, int] = {}
@@ -89,7 +92,7 @@ class TableEvaluator:
     def _table(self, table: Table) -> int:
         terms = []
         for monomial, coefficient in table.items():
-            number, factors = self._coefficient(coefficient)
+            number, factors = self._coefficient(coefficient, self._is_pointwise)
             jets = tuple((self._jet(atom), exponent) for atom, exponent in monomial)
             terms.append((number, jets + factors))
         return self._sum(terms)
@@ -103,7 +106,7 @@ class TableEvaluator:
         arguments = ", ".join(self._problem.functions.signatures[name])
         return ModelError(f"no formula for {name}({arguments}); use [values] or --set")
 
-    def _coefficient(self, value: Rational) -> tuple[Any, _Factors]:
+    def _coefficient(self, value: Rational, is_pointwise: bool) -> tuple[Any, _Factors]:
         """A number, times powers of what varies."""
         if value.parameters <= self._known.keys():
             return self._number(value), ()
@@ -118,7 +121,7 @@ class TableEvaluator:
                 plain.append((self._polynomial(collected(factor, self._known)), exponent))
         if not fragile:
             return self._number(number), tuple(plain)
-        return 1.0, (*plain, (self._guarded(number, fragile), 1))
+        return 1.0, (*plain, (self._guarded(number, fragile, is_pointwise), 1))
 
     def _is_fragile(self, factor: Rational, whole: Rational) -> bool:
         """Whether a factor of a coefficient can overflow or cancel more than its inputs explain.
@@ -137,12 +140,14 @@ class TableEvaluator:
         varying = value.parameters - self._known.keys() - symbols.waves.keys()
         return not varying.isdisjoint(symbols.defined)
 
-    def _guarded(self, number: Rational, powers: Sequence[tuple[Rational, int]]) -> int:
+    def _guarded(
+        self, number: Rational, powers: Sequence[tuple[Rational, int]], is_pointwise: bool
+    ) -> int:
         """The register of a number times powers of polynomials, which is always right."""
         factors, value = [], number
         for polynomial, exponent in powers:
-            terms = collected(polynomial, self._known)
-            factors.append(Factor(self._polynomial(terms), self._sizes(terms), exponent))
+            terms, logarithm = self._scaled(collected(polynomial, self._known))
+            factors.append(Factor(self._sum(terms), self._sizes(terms), logarithm, exponent))
             value *= polynomial**exponent
         formula = BallFormula(value, self._problem.symbols, self._known)
         inputs = [self._symbol(name) for name in formula.inputs]
@@ -150,7 +155,34 @@ class TableEvaluator:
             rounded = self._number(number)
         except OverflowError:
             rounded = np.inf
-        return self._register(("guarded", value), Guarded(rounded, factors, formula, inputs))
+        step = Guarded(rounded, factors, formula, inputs, is_pointwise)
+        return self._register(("guarded", value, is_pointwise), step)
+
+    def _scaled(self, terms: Sequence[Term]) -> tuple[list[tuple[Any, _Factors]], int]:
+        """Terms over their largest exponential, and the register of that one's logarithm."""
+        exponentials = self._problem.symbols.of_kind(Kind.EXP)
+        exponents, others = [], []
+        for term in terms:
+            own = [
+                (n, exponentials[name].argument) for name, n in term.powers if name in exponentials
+            ]
+            exponents.append(self._sum([(n, ((self._argument(a), 1),)) for n, a in own]))
+            rest = tuple(power for power in term.powers if power[0] not in exponentials)
+            others.append((_rounded(term), self._powers(term._replace(powers=rest))))
+        if len(set(exponents)) == 1:
+            return others, exponents[0]
+        top = self._register(
+            ("largest", *exponents), lambda v: reduce(np.maximum, (v[e].real for e in exponents))
+        )
+
+        def share(exponent: int) -> int:
+            return self._register(("share", exponent, top), lambda v: np.exp(v[exponent] - v[top]))
+
+        pairs = zip(others, exponents, strict=True)
+        return [(number, (*factors, (share(e), 1))) for (number, factors), e in pairs], top
+
+    def _argument(self, value: Rational) -> int:
+        return self._sum([self._coefficient(value, is_pointwise=True)])
 
     def _powers(self, term: Term) -> _Factors:
         return tuple((self._symbol(name), exponent) for name, exponent in term.powers)
@@ -158,16 +190,15 @@ class TableEvaluator:
     def _polynomial(self, terms: Sequence[Term]) -> int:
         return self._sum([(_rounded(term), self._powers(term)) for term in terms])
 
-    def _sizes(self, terms: Sequence[Term]) -> int:
+    def _sizes(self, terms: Sequence[tuple[Any, _Factors]]) -> int:
         """The register of the sum of some terms' absolute values."""
 
         def size(register: int) -> int:
             return self._register(("size", register), lambda v: np.abs(v[register]))
 
         sizes = []
-        for term in terms:
-            factors = ((size(self._product(self._powers(term))), 1),) if term.powers else ()
-            sizes.append((abs(_rounded(term)), factors))
+        for number, factors in terms:
+            sizes.append((abs(number), ((size(self._product(factors)), 1),) if factors else ()))
         return self._sum(sizes)
 
     def _symbol(self, name: str) -> int:
@@ -184,7 +215,7 @@ class TableEvaluator:
         if symbol is None:
             is_amplitude = name in problem.base.amplitudes
             return self._jet(problem.space.jet(name)) if is_amplitude else self._coordinate(name)
-        a, e = (self._sum([self._coefficient(part)]) for part in (symbol.argument, symbol.exponent))
+        a, e = self._argument(symbol.argument), self._argument(symbol.exponent)
         if symbol.kind == Kind.WAVE:
             time = self._coordinate(TIME)
             return self._register(name, lambda v: np.exp(1j * v[a] * v[time]))

@@ -138,7 +138,9 @@ class RemainderMeasure(Measure):
             max(float(np.abs(linear.eigenvalues(grid.wavenumbers)).max()), 1 / self._decay_time)
             for linear in (self.theory.perturbed, symbol)
         )
-        rounding = 1e-14 * trial.amplitude * max(system_rate, model_rate)
+        # On a lattice, the terms are far larger than the rates of long waves, and cancel.
+        terms = self.theory.perturbed.size(self.problem.space.origin) / 10
+        rounding = 1e-14 * trial.amplitude * max(system_rate, model_rate, terms)
         run, U = Run(trial.wavenumber, trial.amplitude, rounding), self._pattern(grid, trial)
         try:
             with np.errstate(all="ignore"):

@@ -216,7 +216,7 @@ def read_setting(model: Derived, values: Values | None) -> Setting:
 
 
 def _past_removable_zero(setting: Setting) -> Setting:
-    """A setting at which the coefficients are only 0/0 as written, with its state moved a little."""
+    """The setting with its state moved a little, if a coefficient is only written as 0/0 there."""
     broken = first_broken(setting.model.problem, setting.conditions, setting.known)
     if broken is None or broken.is_sign:
         return setting

@@ -21,6 +21,10 @@ class FloatingClock:
         """The growth rates of modes with these eigenvalues."""
         return eigenvalues
 
+    def difference(self, first: Any, second: Any) -> Any:
+        """How far apart two rates are."""
+        return first - second
+
     def advance(self, rates: Any) -> Any:
         """The matrix whose eigenvalues are those of modes with this matrix of rates."""
         return rates
@@ -52,6 +56,11 @@ class FloatingSteps(FloatingClock):
     def rates(self, eigenvalues: Any) -> Any:
         is_lost = np.abs(eigenvalues) < _LEAST_MULTIPLIER
         return np.log(np.where(is_lost, _LEAST_MULTIPLIER, eigenvalues)) / self._step
+
+    def difference(self, first: Any, second: Any) -> Any:
+        """Frequencies that differ by a whole turn in one step are the same."""
+        gap, turn = first - second, 2 * math.pi / self.tick
+        return gap - 1j * turn * np.round(gap.imag / turn)
 
     def advance(self, rates: Any) -> Any:
         return linalg.expm(rates * self._step)

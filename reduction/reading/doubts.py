@@ -9,13 +9,15 @@ from reduction.errors import SlowPDEError
 from reduction.reading.adapters import as_name
 from reduction.reading.definition import RATE_KEY, WHOLE_FORM, Definition
 from reduction.reading.names import Scope
+from reduction.reading.placement import unused_choices
 from reduction.reading.tokens import Token, tokenise
 
 _INDICES = frozenset("ijklmn")
 
 
 def doubts(keys: Mapping[str, Any], definition: Definition) -> Iterator[str]:
-    """A warning for each key of [equations] that may not be meant as a time derivative."""
+    """A warning for each key that is unused, or that may not be meant as a time derivative."""
+    yield from unused_choices(keys)
     table = keys["equations"]
     if not isinstance(table, Mapping):
         return

@@ -40,9 +40,23 @@ def check_placement(keys: Mapping[str, Any]) -> None:
             home = _HOMES.get(key, name)
             if home == name or not (name in _WITHOUT_NAMES or model.is_stray(name, key, value)):
                 continue
+            if _is_valid_shorthand(name, value):
+                continue
             place = f"inside [{name}]" if name else "outside any [table]"
             remedy = f"under [{home}]" if home else "above the first [table]"
             raise ModelError(f"{key} is {place}; move it {remedy}")
+
+
+def unused_choices(keys: Mapping[str, Any]) -> Iterator[str]:
+    """A warning for each key of [derive] that stands under [let], where it is an unused name."""
+    model = _Keys(keys)
+    for key, value in (keys.get("let") or {}).items():
+        if key in DERIVE_KEYS and model.is_stray("let", key, value):
+            yield f"{key} is inside [let], where nothing uses it; move it under [derive]"
+
+
+def _is_valid_shorthand(table: str, value: Any) -> bool:
+    return table == "let" and str(value).strip().isdigit()
 
 
 class _Keys:

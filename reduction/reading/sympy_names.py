@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from reduction.elementary import ELEMENTARY
-from reduction.errors import ModelError
+from reduction.errors import AssumptionWarning, ModelError
 from reduction.reading.adapters import SHIFT, as_name, is_applied, is_sympy
 from reduction.reading.definition import Definition
 from reduction.reading.sympy_calls import calls_in, shifted_coordinate
@@ -56,11 +57,13 @@ def check_distinct(expressions: Iterable[Any]) -> None:
     seen: dict[str, Any] = {}
     for symbol in symbols:
         other = seen.setdefault(as_name(symbol), symbol)
-        if other != symbol:
+        pair = f"{sympy.srepr(other)} and {sympy.srepr(symbol)} are different symbols"
+        if other.name != symbol.name:
             raise ModelError(
-                f"{sympy.srepr(other)} and {sympy.srepr(symbol)} are different symbols, which "
-                f"would both be read as {as_name(symbol)}; use one of them"
+                f"{pair}, which would both be read as {as_name(symbol)}; use one of them"
             )
+        if other != symbol:
+            warnings.warn(f"{pair}, and are read as one", AssumptionWarning, stacklevel=4)
     seen = {}
     for call in calls_in(parts):
         other = seen.setdefault(as_name(call), call)

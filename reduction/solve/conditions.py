@@ -6,52 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from multinom import Rational, Table
-from multinom.resultant import real_zeros
+from multinom import Table
 from reduction.arrays.grid import Array, State
 from reduction.arrays.integrator import Cause, Monitor, Stop
 from reduction.arrays.poles import Point, Poles
 from reduction.arrays.slow_pde import SlowPDE
 from reduction.arrays.tables import TableEvaluator
-from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
 from reduction.problem.conditions import Condition
-from reduction.problem.values import known_values
 from reduction.reading.names import TIME
 from reduction.typeset.text import Text
 
 _NEAR_ZERO = 1e-8
-"""A factor has reached zero at this share of its first size, if its terms have cancelled too."""
-_CANCELLED = 1e-12
 _NEAR_A_STALL = 1e-2
 """A factor that has fallen this far is taken for the cause, when the steps shrink to nothing."""
 _UNDERSHOOT = -0.01
 """How far a positive factor that starts at zero somewhere, as on dry ground, may fall."""
-
-
-def _terms(factor: Rational) -> list[Rational]:
-    """A polynomial's terms, or any other value whole."""
-    field = factor.field
-    if field.poles([factor]):
-        return [factor]
-    terms = []
-    for number, exponents in factor.terms():
-        term = field.I ** exponents[-1] * number
-        for name, exponent in zip(field.parameters, exponents, strict=False):
-            term *= field(name) ** exponent
-        terms.append(term)
-    return terms
-
-
-def _has_no_zero(equation: SlowPDE, condition: Condition) -> bool:
-    """Whether a divisor is a real polynomial in one variable that is proved to have no real zero."""
-    problem, factor = equation.model.problem, condition.factor
-    known = with_symbols(problem.symbols, known_values(problem, equation.sides.values))
-    factor = factor.substitute({name: known[name] for name in factor.parameters & known.keys()})
-    if condition.is_sign or len(factor.parameters) != 1 or not factor.is_real:
-        return False
-    (name,) = factor.parameters
-    return name not in problem.symbols.waves and not real_zeros(factor, name)
 
 
 class _Watched:
@@ -61,9 +31,8 @@ class _Watched:
         self._equation, self.condition = equation, condition
         problem, values = equation.model.problem, equation.sides.values
         self.name = Text(problem).scalar(condition.factor)
-        terms = dict(enumerate(map(Table.constant, _terms(condition.factor))))
-        self._terms = TableEvaluator(problem, terms, values)
-        self._factor = TableEvaluator(problem, {0: Table.constant(condition.factor)}, values)
+        tables = {0: Table.constant(condition.factor)}
+        self._factor = TableEvaluator(problem, tables, values, is_pointwise=True)
         self.varies = bool(self._factor.jets or self._factor.coordinates)
         first = self._value(0.0, start)
         index = int(np.abs(first).argmax())
@@ -89,15 +58,14 @@ class _Watched:
 
     def zero(self, time: float, state: State, is_stalled: bool = False) -> int | None:
         """The flat index of a point where the factor is at or past zero, or near it in a stall."""
-        share, of_terms = (_NEAR_A_STALL,) * 2 if is_stalled else (_NEAR_ZERO, _CANCELLED)
+        share = _NEAR_A_STALL if is_stalled else _NEAR_ZERO
         found = self._value(time, state) * self._sign
         is_low = found / self._size <= (_UNDERSHOOT if self.began_at_zero else share)
-        if not is_low.any():
-            return None
-        # A sum such as exp(u) + 1 can fall far, yet is near zero only if its terms cancel.
-        terms = self._equation.evaluated(self._terms, time, state).values()
-        if len(terms) > 1:
-            is_low &= found <= of_terms * sum(map(np.abs, terms))
+        if is_low.any() and self.condition.factor.length > 1:
+            # A sum such as exp(u) + 1 can fall far, yet is near zero only if a nudge could end it.
+            nudged = {name: values * (1 + share) for name, values in state.items()}
+            change = self._value(time * (1 + share), nudged) * self._sign - found
+            is_low &= (found <= 0) | (np.isfinite(found) & (found <= np.abs(change)))
         if not is_low.any():
             return None
         return int(np.where(is_low, found, np.inf).argmin())
@@ -126,8 +94,7 @@ class Conditions(Monitor):
                 watched = _Watched(equation, condition, start)
             except ModelError:  # The equations do not need every value that a derivation did.
                 continue
-            is_free = watched.varies and not _has_no_zero(equation, condition)
-            if is_free and self._holds_at_first(watched, start):
+            if watched.varies and self._holds_at_first(watched, start):
                 self._watched.append(watched)
 
     def _holds_at_first(self, watched: _Watched, start: State) -> bool:

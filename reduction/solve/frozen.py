@@ -147,7 +147,7 @@ class Frozen:
     def is_suspect(
         self, time: float, state: State, length_squared: float, negligible: float
     ) -> bool:
-        """A quick test, in floating point: whether very short waves grow, and shorter ones faster."""
+        """A quick test in floats: whether very short waves grow, and shorter ones faster."""
         terms = self._terms(time, state, length_squared, negligible)
         count = prod(self.grid.shape)
         points = set(range(0, count, count // _SCREENED | 1))

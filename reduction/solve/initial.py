@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -180,6 +181,23 @@ class Initial:
                     f"initial {name} has no finite value{grid.place(int(bad.argmax()))}"
                 )
         return found
+
+    def inner_parts(self, name: str) -> list[Callable[[Coordinates], Array]]:
+        """The arguments and divisors in one formula, as functions of the directions alone."""
+        given, parts = self._given[name], []
+        if not isinstance(given, Node) or "across" in given.uses:
+            return []
+        for node in given.walk():
+            if node.operation in ("call", "power"):
+                parts.append(node.arguments[0])
+            elif node.operation == "product":
+                parts += compress(node.arguments, node.data)
+
+        def function(part: Node) -> Callable[[Coordinates], Array]:
+            formula = TreeEvaluator(self._problem, self._values, [part])
+            return lambda points: np.asarray(formula({TIME: 0.0, **points})[0])
+
+        return [function(part) for part in dict.fromkeys(parts) if "coordinate" in part.uses]
 
     @property
     def formulas(self) -> list[str]:

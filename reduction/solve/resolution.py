@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from math import prod
 from typing import Any
 
 import numpy as np
 
+from multinom import Table
 from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import Cause, Stop
 from reduction.arrays.slow_pde import RightSides
+from reduction.arrays.tables import TableEvaluator
 from reduction.arrays.trees import Coordinates
 from reduction.errors import LimitError, ModelError
 from reduction.jets import Jet, conjugate_of
 from reduction.reading.names import TIME
+from reduction.solve.forcing import gauged
 from reduction.solve.initial import Initial
+from reduction.solve.spikes import Function, Spikes
 
 FEWEST, MOST = (0, 64, 32), (0, 2048, 256)
 """The points a side that are chosen: with no direction, with one and with two."""
@@ -44,8 +48,8 @@ def given_shape(points: Sequence[Any] | None, state: Initial, count: int) -> tup
     return shape
 
 
-def _coefficients(sides: RightSides, amplitudes: State) -> Callable[[Coordinates], Array]:
-    """How the equations vary with position, at arbitrary jets that do not."""
+def _coefficients(tables: TableEvaluator, amplitudes: State) -> Function:
+    """How some tables vary with position, at arbitrary jets that do not."""
 
     def value(jet: Jet) -> Any:
         if jet.order:
@@ -54,14 +58,25 @@ def _coefficients(sides: RightSides, amplitudes: State) -> Callable[[Coordinates
 
     def at(points: Coordinates) -> Array:
         with np.errstate(all="ignore"):
-            found = sides.rates(value, {TIME: _TIME, **points})
+            found = tables(value, {TIME: _TIME, **points})
         spread = np.broadcast_arrays(*found.values(), *points.values())[: len(found)]
         return np.asarray(np.nan_to_num(spread, posinf=0, neginf=0))
 
     return at
 
 
-def _seams(grid: Grid, function: Callable[[Coordinates], Array]) -> list[str]:
+def _inner_parts(sides: RightSides, amplitudes: State) -> list[Function]:
+    """The arguments and denominators in the equations that vary with position."""
+    found = []
+    for value, _ in gauged(sides):
+        tables = {0: Table.constant(value)}
+        evaluator = TableEvaluator(sides.model.problem, tables, sides.values, is_pointwise=True)
+        if evaluator.coordinates.keys() - {TIME}:
+            found.append(_coefficients(evaluator, amplitudes))
+    return found
+
+
+def _seams(grid: Grid, function: Function) -> list[str]:
     """The directions in which a function's value or slope differs between the two ends."""
 
     def at(name: str, position: float) -> Array:
@@ -92,8 +107,10 @@ def first_grid(
     amplitudes, probe = state.amplitudes(grid), grid.resized(state.shape or [_PROBE[count]] * count)
     functions = {f"initial {name}": partial(state.sample, name) for name in state.formulas}
     samples = list(state.on(probe).values())
+    spikes = [Spikes(probe, partial(state.sample, n), state.inner_parts(n)) for n in state.formulas]
     if sides.rates.coordinates.keys() - {TIME}:
-        varying = _coefficients(sides, amplitudes)
+        varying = _coefficients(sides.rates, amplitudes)
+        spikes.append(Spikes(probe, varying, _inner_parts(sides, amplitudes)))
         functions["a coefficient of the model"] = partial(varying)
         samples.append(varying(probe.points))
     has_seam = False
@@ -116,7 +133,15 @@ def first_grid(
         wanted = (max(FEWEST[count], 2 ** (3 * k).bit_length()) for k in highest(1e-5))
         grid = grid.resized([min(n, most) for n in wanted])
     is_held = all(2 * k < n for k, n in zip(highest(0.02), grid.shape, strict=True))
+    while any(own.are_missed_by(grid) for own in spikes):
+        if shape or min(grid.shape) >= MOST[count]:
+            return grid, _too_coarse(grid)
+        grid = grid.resized([min(2 * n, MOST[count]) for n in grid.shape])
     if is_held or has_seam or state.shape:
         return grid, None
+    return grid, _too_coarse(grid)
+
+
+def _too_coarse(grid: Grid) -> Stop:
     reason = f"the grid of {grid} is too coarse for the formulas; give more points"
-    return grid, Stop(Cause.COARSE_GRID, reason)
+    return Stop(Cause.COARSE_GRID, reason)

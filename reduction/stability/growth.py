@@ -14,12 +14,16 @@ from reduction.arrays.grid import Array
 from reduction.errors import UnsupportedError
 from reduction.jets import Index
 from reduction.stability.directions import simple, spell, unit, worst
-from reduction.stability.pencil import Pencil, Rates, nearest
+from reduction.stability.pencil import Pencil, Rates, meeting, nearest
 from reduction.stability.periods import lattice_peaks, period
 from reduction.stability.rays import Ray
 from reduction.stability.symbol import FourierSymbol
 
 _REFINEMENTS = 5
+_MANY_FIELDS = 20
+_NEUTRAL = 1e-7
+_JUST_SEEN = 1000
+"""Growth within this multiple of its error may have been there, unseen, for longer waves."""
 
 
 @dataclass
@@ -45,18 +49,22 @@ class GrowthSearch(NamedTuple):
 
 
 class Branches(NamedTuple):
-    """At each wavenumber, the `slow` rates, and the fastest growth among them and the others."""
+    """At each wavenumber, the `slow` rates, and the fastest growth among them and the others.
+
+    `rounding` is the largest error of the slow rates.
+    """
 
     slow: Array
     slow_growth: Array
     fast_growth: Array
+    rounding: Array
 
 
 def follow(k: Array, found: list[Rates], model: FourierSymbol, u: Array) -> Branches:
     """Follow the branches that begin as the model's do, through rising wavenumbers along `u`."""
     start = model.eigenvalues(0 * u)
     slow = np.full((len(k), len(start)), complex(np.nan))
-    tops, last, slope = np.full((2, len(k)), -np.inf), start, 0 * start
+    tops, last, slope = np.full((3, len(k)), -np.inf), start, 0 * start
     for i, rates in enumerate(found):
         step, growth = k[i] - k[max(i - 1, 0)], rates.growth
         if i == 1:  # Waves that travel opposite ways have one rate at k = 0.
@@ -69,6 +77,7 @@ def follow(k: Array, found: list[Rates], model: FourierSymbol, u: Array) -> Bran
         tops[0, i] = growth[places].max(initial=-np.inf)
         growth[places] = -np.inf
         tops[1, i] = growth.max(initial=-np.inf)
+        tops[2, i] = rates.errors[places].max(initial=0)
     return Branches(slow, *tops)
 
 
@@ -124,7 +133,7 @@ def _rays(
             if not signed and next(filter(None, direction)) < 0:
                 direction = tuple(0 - x for x in direction)
             rays.setdefault(direction, []).append(math.hypot(*peak))
-    elif count > 1 and problem.section.is_finite and len(problem.fields) < 20:
+    elif count > 1 and problem.section.is_finite and len(problem.fields) < _MANY_FIELDS:
         k = np.geomspace(low, 10 * max(scale, pencil.scales[1]), 60)
         rays |= {direction: [] for direction in _worst_directions(pencil, model, k, scale)}
     return rays
@@ -156,14 +165,24 @@ def _refined(
         branches = follow(k, [known[x] for x in k], model, u)
         gaps: set[int] = set()
         for top in (branches.slow_growth, branches.fast_growth):
-            grows, inner = top > 0, top[1:-1]
-            peaks = np.nonzero((inner > top[:-2]) & (inner > top[2:]))[0]
-            peaks = peaks[np.argsort(-inner[peaks])[:3]]
-            gaps.update(peaks, peaks + 1, np.nonzero(grows[1:] != grows[:-1])[0][:6])
+            grows = top > 0
+            gaps.update(_about_peaks(top), np.nonzero(grows[1:] != grows[:-1])[0][:6])
+        grows = np.maximum(branches.slow_growth, branches.fast_growth) > 0
+        gaps.update(np.nonzero(grows[1:] != grows[:-1])[0][:6])
+        if pencil.problem.section.is_finite and len(pencil.problem.fields) < _MANY_FIELDS:
+            gaps.update(_about_peaks(np.array([meeting(known[x].values, pencil.clock) for x in k])))
         points = [x for i in gaps if i for x in np.linspace(k[i], k[i + 1], 5)[1:-1]]
         if not points:
             break
     return k, branches
+
+
+def _about_peaks(heights: Array) -> list[int]:
+    """The gaps between samples on each side of the three highest peaks."""
+    inner = heights[1:-1]
+    peaks = np.nonzero((inner > heights[:-2]) & (inner > heights[2:]))[0]
+    peaks = peaks[np.argsort(-inner[peaks])[:3]]
+    return [*peaks, *(peaks + 1)]
 
 
 def _bands(
@@ -176,15 +195,25 @@ def _bands(
 ) -> Iterator[tuple[Growth, bool]]:
     """Each band of growth, and whether the model shows it."""
     with np.errstate(all="ignore"):
-        modelled = model.eigenvalues(np.outer(unit(direction), k)).real.max(axis=-1)
-    shown = k >= 0 if radius is None else (modelled > 0) & (k <= radius)
+        modelled = model.eigenvalues(np.outer(unit(direction), k))
+        # A neutral wave has a real part of either sign, which is the root of rounding at worst.
+        grows = modelled.real.max(axis=-1) > _NEUTRAL * np.abs(modelled).max(axis=-1)
+    shown = k >= 0 if radius is None else grows & (k <= radius)
+    unshown = (branches.fast_growth > 0) | ((branches.slow_growth > 0) & ~shown)
     for top, excused in ((branches.slow_growth, shown), (branches.fast_growth, k < 0)):
         edges = np.nonzero(np.diff([False, *(top > 0), False]))[0]
         for first, after in zip(edges[::2], edges[1::2], strict=True):
+            rate, is_shown = float(top[first:after].max()), bool(excused[first:after].any())
+            # Rounding error hides the growth of the longest waves, if the band starts with them.
+            is_hidden = top[first] < _JUST_SEEN * branches.rounding[first] or first <= 1
+            is_from_zero = is_hidden and not top[1:first].any()
+            # Where two branches meet, the growth may be credited to either of them in turn.
+            while not is_shown and first and unshown[first - 1]:
+                first -= 1
+            while not is_shown and after < len(k) and unshown[after]:
+                after += 1
             # Where the rates are no longer resolved, the band has not been seen to end.
             last = after == len(k) or top[after] == -np.inf
             end = math.inf if last and open_ended else float(k[after - 1])
-            # Rounding error hides the growth of the longest waves, if the band starts with them.
-            start = float(k[first]) if top[1:first].any() else 0.0
-            band = Growth(start, end, float(top[first:after].max()), spell(direction))
-            yield band, bool(excused[first:after].any())
+            start = 0.0 if is_from_zero else float(k[first])
+            yield Growth(start, end, rate, spell(direction)), is_shown

@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 
 from reduction.arrays.grid import Array
 from reduction.arrays.linearisation import WaveSum
+from reduction.clocks.floating import FloatingClock
 from reduction.errors import SlowPDEError
 from reduction.problem.problem import Problem, pose
 from reduction.problem.values import at_numbers
@@ -41,6 +42,23 @@ class Rates(NamedTuple):
     def growth(self) -> Array:
         """The real parts, with zero for one that is lost in its error."""
         return np.where(np.abs(self.values.real) > 10 * self.errors, self.values.real, 0.0)
+
+
+def meeting(rates: Array, clock: FloatingClock) -> Array:
+    """The real part of (a - b)², for the two distinct rates along a last axis that are nearest.
+
+    Two neutral waves start to grow where their rates meet. This passes smoothly through zero there,
+    so it shows the way to a narrow band, when the growth rate is flat on both sides.
+    """
+    first, second = np.triu_indices(rates.shape[-1], 1)
+    with np.errstate(all="ignore"):
+        gaps = clock.difference(rates[..., first], rates[..., second])
+        is_apart = np.abs(gaps) > 1e-7 * np.abs(rates[..., first])
+    squares = np.where(is_apart & np.isfinite(gaps), gaps, 1e100j) ** 2
+    if not first.size:
+        return np.zeros(rates.shape[:-1])
+    closest = np.abs(squares).argmin(axis=-1, keepdims=True)
+    return np.asarray(np.take_along_axis(squares, closest, -1)[..., 0].real)
 
 
 def nearest(values: Array, targets: Iterable[complex]) -> Array:
@@ -148,6 +166,14 @@ class Pencil:
         shape = self._bases[0].matrices.at(self.problem.space.origin).shape
         return np.asarray(_ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape)))
 
+    def _size(self, sizes: Array) -> float:
+        left, mass = sizes[:, :, self._bases[0].starts].max(axis=(1, 2))
+        return float(left / (mass or 1))
+
+    def size(self, wavevector: Sequence[float]) -> float:
+        """The rate that the terms would add up to if none cancelled, which sets their rounding."""
+        return self._size(self._bases[0].matrices.sizes(wavevector))
+
     def rates(self, wavevector: Sequence[float]) -> Rates:
         """The true growth rates at one wavevector."""
         coarse, fine = self._bases[0], self._bases[-1]
@@ -157,8 +183,7 @@ class Pencil:
         first, second = (values[np.isfinite(values)] for values in map(eigenvalues, (L, other)))
         if not (first.size and second.size):
             return Rates(first[:0], first.real[:0])
-        left, mass = sizes[:, :, coarse.starts].max(axis=(1, 2))
-        size = left / (mass or 1)
+        size = self._size(sizes)
         agreed = _agreed_in_rounding if fine is coarse else self._agreed_in_bases
         values, errors = agreed(first, second, size)
         return Rates(self.clock.rates(values), (errors + _ROUNDING * size) / self.clock.tick)
@@ -192,11 +217,16 @@ class Pencil:
                 yield 3 * shaken[..., ::-1, ::-1], Z[:, ::-1]
 
     def slow_matrices(self, wavevector: Sequence[float], slow: Linear, guess: Array) -> list[Array]:
-        """The true A(ik) of the amplitudes `slow`, nearest to `guess`, in each basis."""
+        """The true A(ik) of the amplitudes `slow`, nearest to `guess`, twice over."""
         found = []
         for basis in self._bases:
             L, Z = basis.matrices.at(wavevector), basis.forms(len(guess), self._linear.of(slow))
-            found.append(self.clock.rate_matrix(invariant_rates(L, Z, self.clock.advance(guess))))
+            pencils = [L]
+            if len(self._bases) == 1:
+                pencils.append(L + basis.matrices.sizes(wavevector) * self._jitter)
+            for pencil in pencils:
+                advance = invariant_rates(pencil, Z, self.clock.advance(guess))
+                found.append(self.clock.rate_matrix(advance))
         return found
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.ndimage import maximum_filter
 
 from reduction.arrays.grid import Array
 from reduction.stability.directions import climb
-from reduction.stability.pencil import Pencil
+from reduction.stability.pencil import Pencil, meeting
 
 _LONGEST_STENCIL = 256
 """A stencil that spans more of its own spacings is taken to have no period."""
@@ -18,6 +19,8 @@ _POINTS_PER_SPACING = 16
 _MOST_POINTS = 40_000
 _PEAKS = 6
 _SUBLATTICES = 8
+_MOST_MEETING = 20
+"""The most modes among which every pair is watched for a meeting."""
 
 
 def _shifts(pencil: Pencil, axis: int) -> set[Fraction]:
@@ -91,16 +94,26 @@ def lattice_peaks(pencil: Pencil, scale: float, zone: list[float]) -> list[Array
         lines.append(np.linspace(-half, half, 2 * points + 1))
     steps, halves = np.array([[line[1] - line[0], line[-1]] for line in lines]).T
 
+    def rates(k: Array) -> Array:
+        return pencil.eigenvalues(list(np.moveaxis(np.clip(k, -halves, halves), -1, 0)))
+
     def growth(k: Array) -> Array:
         """Over k² for long waves, or their rates would hide the others by tending to zero."""
-        k = np.clip(k, -halves, halves)
-        rates = pencil.eigenvalues(list(np.moveaxis(k, -1, 0))).real.max(axis=-1)
-        return np.asarray(rates / np.clip(((k / scale) ** 2).sum(axis=-1), 1e-6, 1))
+        squares = ((np.clip(k, -halves, halves) / scale) ** 2).sum(axis=-1)
+        return np.asarray(rates(k).real.max(axis=-1) / np.clip(squares, 1e-6, 1))
 
     grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
-    heights = np.where(np.abs(grid / steps).max(axis=-1) > 0.5, growth(grid), -np.inf)
-    is_peak = heights == maximum_filter(heights, size=3, mode="nearest")
-    starts = grid[is_peak][np.argsort(-heights[is_peak], kind="stable")[: 2 * _PEAKS]]
-    found = [climb(lambda x: float(growth(x * steps)), k / steps, 0.5, 1e-3) for k in starts]
-    highest = sorted(found, key=lambda peak: -peak[1])[:_PEAKS]
-    return [np.clip(x * steps, -halves, halves) for x, _ in highest if x.any()]
+
+    def peaks(height: Callable[[Array], Array]) -> list[Array]:
+        heights = np.where(np.abs(grid / steps).max(axis=-1) > 0.5, height(grid), -np.inf)
+        is_peak = heights == maximum_filter(heights, size=3, mode="nearest")
+        starts = grid[is_peak][np.argsort(-heights[is_peak], kind="stable")[: 2 * _PEAKS]]
+        found = [climb(lambda x: float(height(x * steps)), k / steps, 0.5, 1e-3) for k in starts]
+        highest = sorted(found, key=lambda peak: -peak[1])
+        return [np.clip(x * steps, -halves, halves) for x, _ in highest if x.any()]
+
+    found = peaks(growth)[:_PEAKS]
+    if 1 < cost <= _MOST_MEETING:
+        meetings = peaks(lambda k: meeting(rates(k), pencil.clock))
+        found += [k for k in meetings if (pencil.rates(list(k)).growth > 0).any()][:_PEAKS]
+    return found

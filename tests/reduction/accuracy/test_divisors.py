@@ -42,8 +42,8 @@ def test_a_near_resonance_in_any_units(change, warns, time, size):
 
 
 def test_a_near_resonance_between_numbers():
-    (warning,) = derive(FORCED.substitute(NEAR), closure="normal").derived.small_divisors()
-    assert f"a near resonance {SMALL}: two rates differ by 0.01," in warning
+    with pytest.warns(UserWarning, match=f"a near resonance {SMALL}: two rates differ by 0.01,"):
+        derive(FORCED.substitute(NEAR), closure="normal")
 
 
 @pytest.mark.parametrize(

@@ -71,3 +71,35 @@ def test_three_stages_are_searched_to_the_corner_of_the_period(c):
     assert report.observed_order == pytest.approx(4, abs=0.1)
     if not report.passed:
         assert report.omitted_growth.rate == pytest.approx(np.log(-multiplier), rel=1e-4)
+
+
+def scheme(equation, **keys):
+    return check(derive(System([equation], fields="u", space="x", **keys)))
+
+
+@pytest.mark.parametrize("courant", [0.9, 1.00001, 1.1, 2])
+def test_a_neutral_model_does_not_excuse_a_wave_scheme(courant):
+    report = scheme(f"u(t + 1) - 2*u + u(t - 1) = {courant}^2*(u(x + 1) - 2*u + u(x - 1))")
+    assert report.passed is (True if courant < 1 else None) and report.system_growth is None
+    if courant > 1:
+        assert report.omitted_growth.start == pytest.approx(2 * np.arcsin(1 / courant), abs=1e-3)
+        assert report.omitted_growth.rate == pytest.approx(2 * np.arccosh(courant), rel=1e-3)
+
+
+@pytest.mark.parametrize("damping", [0, "1/10^5"])
+def test_a_narrow_band_between_neutral_waves_is_found(damping):
+    wide = "u(x + 1) + u(x - 1) + u(x + 2) + u(x - 2) - 4*u"
+    report = scheme(f"u(t + 1) - 2*u + u(t - 1) = 0.64002*({wide}) - {damping}*(u - u(t - 1))")
+    k = np.linspace(0, np.pi, 100_000)
+    growing = k[0.64002 * (4 - 2 * np.cos(k) - 2 * np.cos(2 * k)) > 4]
+    assert report.passed is None and not report.failures
+    found = [report.omitted_growth.start, report.omitted_growth.end]
+    assert found == pytest.approx(growing[[0, -1]], abs=2e-3)
+
+
+def test_a_lattices_rounding_error_is_no_failure():
+    rows = {
+        "u": "-(u(x + 1) - u(x - 1)) + (v(x + 1) - v(x - 1))/1000",
+        "v": "-v/10^5 - 3*(v(x + 2) - v(x - 2)) + (u(x + 1) - u(x - 1))/1000",
+    }
+    assert check(derive(System(rows, space="x", slow={"u": "u"}))).passed

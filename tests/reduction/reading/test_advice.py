@@ -327,12 +327,12 @@ def test_the_advice_of_a_warning(tmp_path, row):
 
 x, t, a, pi = sympy.symbols("x t a pi")
 u = sympy.Function("u")(x, t)
-REAL = sympy.Symbol("a", real=True)
+BRACED, PLAIN = sympy.Symbol("k_{1}"), sympy.Symbol("k_1")
 HEATED = {"u": "a*u_xx"}
 IN_PYTHON = [
     ("did you mean film", lambda name: System.load(name), "flim", "film"),
     ("SymPy's pi; rename it", lambda k: System({u: k * sympy.pi * u.diff(x)}), pi, a),
-    ("use one of them", lambda k: System({u: k * u.diff(x) + a * u**2}), REAL, a),
+    ("use one of them", lambda k: System({u: k * u.diff(x) + PLAIN * u**2}), BRACED, PLAIN),
     (
         "add it to `parameters`",
         lambda names: System({u: pi * u.diff(x)}, parameters=names),

@@ -46,7 +46,6 @@ def test_a_table_of_conditions_keeps_its_values(tmp_path, left):
         ("functions", {"functions": ["f(u))"]}),
         ("functions", {"functions": False}),
         ("harmonic", {"slow": {"A": {"rate": 0, "harmonic": {1: 2}}}}),
-        ("order is inside", {"let": {"order": 4}}),
         ("degree is inside", {"slow": {"u": "u", "degree": 3}}),
         ("closure is inside", {"cross_section": SECTION | {"closure": "manifold"}}),
         ("left is inside", {"derive": {"left": ["u"]}}),
@@ -109,3 +108,10 @@ def test_a_stray_byte_in_a_comment_leaves_the_file_as_utf_8(tmp_path):
     text = 'space = ["x"]\nparameters = ["ϵ"]\n[equations]\nϕ = "ϵ*ϕ_xx"'
     (tmp_path / "m.toml").write_bytes(b"# caf\xe9\n" + text.encode())
     assert System.load(tmp_path / "m.toml") == System(**GREEK)
+
+
+def test_a_choice_under_let_is_a_warning():
+    keys = {"equations": {"u": "u_xx - u_xxxx"}, "space": "x"}
+    with pytest.warns(UserWarning, match=r"order is inside \[let\].*move it under \[derive\]"):
+        assert derive(System(**keys, let={"order": 4})).order == 2
+    assert derive(System(**keys, derive={"order": 4})).order == 4

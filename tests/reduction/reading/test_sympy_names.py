@@ -75,3 +75,9 @@ def test_a_coefficient_says_how_to_install_sympy(monkeypatch):
         with pytest.raises(MissingExtraError, match="pip install sympy"):
             coefficient.to_sympy()
     assert coefficient.to_sympy() == sympy.Rational(8, 27)
+
+
+def test_symbols_that_differ_in_their_assumptions_are_read_as_one_with_a_warning():
+    with pytest.warns(UserWarning, match="read as one"):
+        system = System({here: (Symbol("a") + Symbol("a", real=True)) * here.diff(x)})
+    assert system.parameters == ("a",)

@@ -10,7 +10,7 @@ from scipy.special import erf
 
 from reduction import System, derive
 from reduction.cli import main
-from tests.solving import bundled, close, driven, itself
+from tests.solving import bundled, close, driven, itself, stopped
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -130,3 +130,37 @@ def test_a_solution_travels_between_processes():
     other = pickle.loads(pickle.dumps(found))
     assert other.summary() == found.summary()
     assert np.array_equal(other.fields["c"], found.fields["c"])
+
+
+def test_a_thin_barrier_is_not_stepped_over():
+    rows = {"p": "e*v", "v": "e*2*10^5*(p - 7.3)*exp(-10^5*(p - 7.3)^2)"}
+    system = System(rows, parameters="e", small={"e": 1}, slow={"p": "p", "v": "v"})
+    found = derive(system, closure="gradient").solve({"p": 0, "v": 1}, 20, values={"e": 1})
+    energy = found["v"] ** 2 / 2 + np.exp(-1e5 * (found["p"] - 7.3) ** 2)
+    assert close(energy, 1 / 2, 1e-5) and found["v"][-1] == pytest.approx(-1)
+
+
+@pytest.mark.parametrize(
+    ("space", "initial", "K"),
+    [
+        ("x", "1 + exp(-10^10*(x - 3.0123)^2)", "1"),
+        ("x", "cos(x) + 1/(10 + 10^13*(x - 3.0123)^2)", "1"),
+        ("x y", "cos(x) + exp(-10^6*((x - 3.03)^2 + (y - 2.07)^2))", "1"),
+        ("x", "cos(x)", "1 + 1/cosh(10^5*(x - 3.0123))"),
+    ],
+)
+def test_a_spike_between_all_the_points_is_not_dropped(space, initial, K):
+    model = itself("K*lap(u)", space, functions="K(x)")
+    stopped(model, {"u": initial}, 1, values={"K": K}, match="too coarse for the formulas")
+
+
+def test_a_spike_that_more_points_can_hold_gets_them():
+    found = itself("u_xx").solve({"u": "1 + exp(-10^3*(x - 3)^2)"}, 0.1)
+    spread = 1 + 4000 * found.t[:, None]
+    exact = 1 + np.exp(-1000 * (found.space["x"] - 3) ** 2 / spread) / np.sqrt(spread)
+    assert_within_its_estimate(found, "u", exact)
+
+
+def test_a_divisor_whose_terms_cancel_stops_nothing():
+    found = FORCED.solve({"u": 0}, 2000, values={"F": "1/(1 + (t - 1000)^8)"})
+    assert found["u"][-1] == pytest.approx(np.pi / (4 * np.sin(np.pi / 8)), rel=1e-6)
