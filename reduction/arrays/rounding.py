@@ -56,10 +56,12 @@ class Guarded:
 
     def __call__(self, registers: list[Any]) -> Any:
         with np.errstate(all="ignore"):
-            value, error = self._in_floats(registers)
-            sure = np.abs(value) - error
-            size = sure if self._is_pointwise else np.max(sure, where=np.isfinite(sure), initial=0)
-            is_spoilt = ~(error <= _ALLOWED * size)
+            value, share = self._in_floats(registers)
+            is_spoilt = ~(share <= _ALLOWED)
+            if not self._is_pointwise:
+                sure = np.abs(value) * (1 - share)
+                largest = np.max(sure, where=np.isfinite(sure), initial=0)
+                is_spoilt = is_spoilt & ~(np.abs(value) * share <= _ALLOWED * largest)
         if not is_spoilt.any():
             return value
         value, *inputs = np.broadcast_arrays(value, *(registers[i] for i in self._inputs))
@@ -70,7 +72,7 @@ class Guarded:
         return value
 
     def _in_floats(self, registers: list[Any]) -> tuple[Any, Any]:
-        """The value, and its rounding error, which is NaN where that cannot be told."""
+        """The value, and its relative error, which is NaN where that cannot be told."""
         value, loss, exponent = self._number, 0.0, 0.0
         logarithms = np.abs(np.log(np.abs(self._number)))
         for factor in self._factors:
@@ -79,9 +81,9 @@ class Guarded:
             exponent = exponent + factor.exponent * registers[factor.logarithm]
             loss = loss + abs(factor.exponent) * sizes / np.abs(own)
             logarithms = logarithms + np.abs(factor.exponent * np.log(sizes))
-        value = value * np.exp(exponent)
-        error = np.abs(value) * loss * _ROUNDING
-        return value, np.where(logarithms < _LARGEST_LOGARITHM, error, np.nan)
+        half = np.exp(exponent / 2)  # The whole could overflow where the product does not.
+        share = np.where(logarithms < _LARGEST_LOGARITHM, loss * _ROUNDING, np.nan)
+        return value * half * half, share
 
     def _again(self, points: Array) -> Array:
         """The values at rows of inputs. A coefficient in x alone asks for the same ones again."""

@@ -126,14 +126,17 @@ class TableEvaluator:
     def _is_fragile(self, factor: Rational, whole: Rational) -> bool:
         """Whether a factor of a coefficient can overflow or cancel more than its inputs explain.
 
-        One or two terms in the inputs themselves cannot, unless a function's zero may meet theirs.
+        A linear one cannot, nor can two terms, unless a function's zero may meet theirs.
         """
-        count = len(collected(factor, self._known))
+        terms = collected(factor, self._known)
+        count = len(terms)
         if self._has_function(factor):
             symbols = self._problem.symbols
             can_overflow = symbols.beneath(factor.parameters) & symbols.of_kind(Kind.EXP).keys()
             return count > 1 or bool(can_overflow)
-        return count > (1 if self._has_function(whole) else 2)
+        if self._has_function(whole):
+            return count > 1
+        return count > 2 and any(sum(n for _, n in term.powers) > 1 for term in terms)
 
     def _has_function(self, value: Rational) -> bool:
         symbols = self._problem.symbols

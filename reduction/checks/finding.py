@@ -61,7 +61,13 @@ def along(direction: list[float]) -> str:
 
 def band(start: float, end: float) -> str:
     """A range of wavenumbers."""
-    return f"k > {start:.3g}" if end == math.inf else f"{start:.3g} < k < {end:.3g}"
+    if end == math.inf:
+        return f"k > {start:.3g}"
+    for digits in range(3, 8):
+        low, high = f"{start:.{digits}g}", f"{end:.{digits}g}"
+        if low != high:
+            return f"{low} < k < {high}"
+    return f"k = {start:.3g}"
 
 
 def listed(numbers: dict[str, str]) -> str:

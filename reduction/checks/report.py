@@ -100,6 +100,8 @@ class Report:
             verdict += " (exact residual: zero to the model's order)"
         if self.passed and NONLINEAR in self.exact.skipped:
             verdict += " (linear terms only)"
+        if self.passed and self.omitted.system_growth:
+            verdict += " (the system is unstable, and the model shows it)"
         if self.warnings:
             verdict += f", with {len(self.warnings)} warning(s)"
         return f"Verdict: {verdict}"

@@ -12,6 +12,19 @@ _LEAST_MULTIPLIER = 1e-16
 """A smaller one is rounding error, and zero has no logarithm."""
 
 
+def _logarithm(series: Any) -> Any:
+    """log(I + N) = ∫ (I + sN)⁻¹ N ds over 0 < s < 1, for a series of matrices."""
+    nodes, weights = np.polynomial.legendre.leggauss(len(series) + 1)
+    s, identity = (nodes[:, np.newaxis, np.newaxis] + 1) / 2, np.eye(series.shape[-1])
+    N = np.array([series[0] - identity, *series[1:]])
+    inverse = np.linalg.inv(identity + s * N[0])
+    integrand = np.zeros((len(N), *inverse.shape), complex)
+    for n in range(len(N)):
+        known = (N[n:0:-1, np.newaxis] @ integrand[:n]).sum(axis=0)
+        integrand[n] = inverse @ (N[n] - s * known)
+    return np.tensordot(weights / 2, integrand, (0, 1))
+
+
 class FloatingClock:
     """Continuous time. An eigenvalue is a rate over the time `tick`."""
 
@@ -69,7 +82,9 @@ class FloatingSteps(FloatingClock):
         return linalg.logm(advance) / self._step if np.isfinite(advance).all() else advance
 
     def rate_series(self, advance: Any) -> Any:
-        """The integral of μ⁻¹μ'."""
+        if advance.shape[-1] > 1:
+            return _logarithm(advance)
+        # The integral of μ⁻¹μ', which has none of the cancellation of the general formula.
         slopes: list[Any] = []
         for n in range(len(advance) - 1):
             known = sum(advance[n - i] @ slope for i, slope in enumerate(slopes))

@@ -229,10 +229,15 @@ def leading_positive(value: Rational) -> Rational:
     return -value if value.monic()[0] < 0 else value
 
 
-def shown(value: Rational) -> str:
-    """A value as an error quotes it, in the syntax of a model file."""
-    text = abridged(str(value).replace("**", "^"), _SHOWN_CHARACTERS)
+def typed(value: Rational) -> str:
+    """A value in the syntax of a model file."""
+    text = str(value).replace("**", "^")
     return re.sub(r"(?<![\w^])\((\w+\^\w+)\)(?!\^)", r"\1", text)
+
+
+def shown(value: Rational) -> str:
+    """A value as an error quotes it."""
+    return abridged(typed(value), _SHOWN_CHARACTERS)
 
 
 def bracketed(value: Rational) -> str:

@@ -68,4 +68,4 @@ def described(monomial: Monomial) -> str:
     """A forcing term, for a message."""
     plain = tuple(factor for factor in monomial if factor[0] != SMALL and factor[0].name)
     small = " times small parameters" if SMALL in dict(monomial) else ""
-    return f"the term {spell(plain)}{small}"
+    return f"the term {spell(plain)}{small}".replace("**", "^")

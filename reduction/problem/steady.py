@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from multinom import Rational
 from reduction.coefficients.exact import composed, is_plainly_positive
-from reduction.coefficients.symbols import Symbols, shown
+from reduction.coefficients.symbols import Symbols, shown, typed
 from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.base_state import Family
 from reduction.problem.expansion import at_base
@@ -222,7 +222,7 @@ class SteadyStateSearch:
         if len(branches) > 1:
             differing = [n for n in branches[0] if len({state[n] for state in branches}) > 1]
             listed = "".join(
-                "\n    " + ", ".join(f'{n} = "{shown(state[n])}"' for n in differing)
+                "\n    " + ", ".join(f'{n} = "{typed(state[n])}"' for n in differing)
                 for state in branches
             )
             otherwise = "" if problem.slow else ", or name the amplitudes in [slow]"

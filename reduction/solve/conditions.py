@@ -64,7 +64,8 @@ class _Watched:
         if is_low.any() and self.condition.factor.length > 1:
             # A sum such as exp(u) + 1 can fall far, yet is near zero only if a nudge could end it.
             nudged = {name: values * (1 + share) for name, values in state.items()}
-            change = self._value(time * (1 + share), nudged) * self._sign - found
+            with np.errstate(all="ignore"):
+                change = self._value(time * (1 + share), nudged) * self._sign - found
             is_low &= (found <= 0) | (np.isfinite(found) & (found <= np.abs(change)))
         if not is_low.any():
             return None

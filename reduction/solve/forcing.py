@@ -68,7 +68,10 @@ def gauged(sides: RightSides) -> Iterator[tuple[Rational, _Gauge]]:
             yield symbol.exponent, _exponent
     exponentials = problem.symbols.of_kind(Kind.EXP)
     for pole in problem.field.poles(inner):
-        yield pole, _logarithm if pole.parameters.isdisjoint(exponentials) else _mild_logarithm
+        if pole.parameters.isdisjoint(exponentials):
+            yield pole, _logarithm
+        elif pole.length > 1:
+            yield pole, _mild_logarithm
 
 
 def _is_linear(value: Rational, problem: Problem) -> bool:

@@ -21,7 +21,6 @@ from reduction.stability.symbol import FourierSymbol
 
 _REFINEMENTS = 5
 _MANY_FIELDS = 20
-_NEUTRAL = 1e-7
 _JUST_SEEN = 1000
 """Growth within this multiple of its error may have been there, unseen, for longer waves."""
 
@@ -185,6 +184,16 @@ def _about_peaks(heights: Array) -> list[int]:
     return [*peaks, *(peaks + 1)]
 
 
+def _grow_alike(model: FourierSymbol, wavevectors: Array, true: Array) -> Array:
+    """At each wavevector, whether the model has a growing wave like the system's fastest."""
+    fastest = np.take_along_axis(true, true.real.argmax(axis=-1, keepdims=True), -1)
+    modelled = model.eigenvalues(wavevectors)
+    grows = modelled.real > 10 * model.rounding(wavevectors)
+    mistuning = np.abs(np.abs(modelled.imag) - np.abs(fastest.imag))
+    is_in_tune = mistuning <= np.abs(fastest.imag) / 2 + np.abs(fastest.real) / 10
+    return np.asarray((grows & is_in_tune).any(axis=-1))
+
+
 def _bands(
     k: Array,
     branches: Branches,
@@ -194,19 +203,19 @@ def _bands(
     open_ended: bool,
 ) -> Iterator[tuple[Growth, bool]]:
     """Each band of growth, and whether the model shows it."""
-    with np.errstate(all="ignore"):
-        modelled = model.eigenvalues(np.outer(unit(direction), k))
-        # A neutral wave has a real part of either sign, which is the root of rounding at worst.
-        grows = modelled.real.max(axis=-1) > _NEUTRAL * np.abs(modelled).max(axis=-1)
-    shown = k >= 0 if radius is None else grows & (k <= radius)
+    shown = k >= 0
+    if radius is not None:
+        with np.errstate(all="ignore"):
+            shown = _grow_alike(model, np.outer(unit(direction), k), branches.slow) & (k <= radius)
     unshown = (branches.fast_growth > 0) | ((branches.slow_growth > 0) & ~shown)
     for top, excused in ((branches.slow_growth, shown), (branches.fast_growth, k < 0)):
         edges = np.nonzero(np.diff([False, *(top > 0), False]))[0]
         for first, after in zip(edges[::2], edges[1::2], strict=True):
             rate, is_shown = float(top[first:after].max()), bool(excused[first:after].any())
             # Rounding error hides the growth of the longest waves, if the band starts with them.
-            is_hidden = top[first] < _JUST_SEEN * branches.rounding[first] or first <= 1
-            is_from_zero = is_hidden and not top[1:first].any()
+            below = slice(1, first + 1)
+            is_faint = (top[below] >= 0) & (top[below] < _JUST_SEEN * branches.rounding[below])
+            is_from_zero = first <= 1 or is_faint.all()
             # Where two branches meet, the growth may be credited to either of them in turn.
             while not is_shown and first and unshown[first - 1]:
                 first -= 1

@@ -23,13 +23,11 @@ from reduction.reading.parsed import Parsed
 from reduction.sections.linear import Linear
 from reduction.stability.discretisation import Discretisation
 from reduction.stability.eigenvalues import eigenvalues, invariant_rates
-from reduction.stability.symbol import Entry, FourierSymbol, balances
+from reduction.stability.symbol import ROUNDING, Entry, FourierSymbol, balances
 from reduction.stability.terms import LinearTerms
 
 _RESOLVED = 1e-5
 """How closely two bases must agree on an eigenvalue."""
-_ROUNDING = 4e-15
-"""Some times the relative rounding error of a matrix entry."""
 
 
 class Rates(NamedTuple):
@@ -164,7 +162,7 @@ class Pencil:
     @cached_property
     def _jitter(self) -> Array:
         shape = self._bases[0].matrices.at(self.problem.space.origin).shape
-        return np.asarray(_ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape)))
+        return np.asarray(ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape)))
 
     def _size(self, sizes: Array) -> float:
         left, mass = sizes[:, :, self._bases[0].starts].max(axis=(1, 2))
@@ -186,7 +184,7 @@ class Pencil:
         size = self._size(sizes)
         agreed = _agreed_in_rounding if fine is coarse else self._agreed_in_bases
         values, errors = agreed(first, second, size)
-        return Rates(self.clock.rates(values), (errors + _ROUNDING * size) / self.clock.tick)
+        return Rates(self.clock.rates(values), (errors + ROUNDING * size) / self.clock.tick)
 
     def _agreed_in_bases(self, first: Array, second: Array, size: float) -> Rates:
         gaps = np.abs(np.subtract.outer(first, second))
@@ -203,7 +201,7 @@ class Pencil:
             drift = abs(first.real[top] - others.real.max())
             if drift < 0.02 * abs(first.real[top]):
                 kept[top], errors[top] = True, drift
-        return Rates(first[kept], (errors + _ROUNDING * scale)[kept])
+        return Rates(first[kept], (errors + ROUNDING * scale)[kept])
 
     def along(self, direction: Array, order: int, slow: Linear) -> Iterator[tuple[Array, Array]]:
         """Twice over: the pencil's Taylor coefficients in k, and the rows of the amplitudes."""

@@ -21,6 +21,9 @@ from reduction.spectrum import real_parts
 Value = Callable[[Rational], Rational]
 """The one way from a coefficient to its number."""
 
+ROUNDING = 4e-15
+"""Some times the relative rounding error of a matrix entry."""
+
 FIELD = Field(["s", "w", "t"])
 """An eigenvalue is s + iw, at t times a direction."""
 
@@ -71,6 +74,15 @@ class FourierSymbol:
         if not np.isfinite(matrix).all():
             return np.full(matrix.shape[:-1], complex(np.inf))
         return np.linalg.eigvals(matrix) if self.size > 1 else matrix[..., 0]
+
+    def rounding(self, wavevector: Iterable[Any]) -> Array:
+        """The error of each of the `eigenvalues`: how far a change of rounding's size moves it."""
+        rates, sizes = self.eigenvalues(wavevector), self._sum.sizes(list(wavevector))
+        turns = np.random.default_rng(0).random((self.size, self.size))
+        shaken = self.matrix(wavevector) + ROUNDING * sizes * np.exp(2j * np.pi * turns)
+        others = np.linalg.eigvals(np.nan_to_num(shaken))
+        gaps = np.abs(rates[..., np.newaxis] - others[..., np.newaxis, :]).min(axis=-1)
+        return np.asarray(gaps + ROUNDING * np.abs(rates).max(axis=-1, keepdims=True))
 
     def exactly(self, wavevector: Sequence[Any], less: Fraction = Fraction(0)) -> Matrix[Rational]:
         """The matrix at an exact wavevector, with `less` taken from its diagonal."""

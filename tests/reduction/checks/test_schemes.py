@@ -77,13 +77,17 @@ def scheme(equation, **keys):
     return check(derive(System([equation], fields="u", space="x", **keys)))
 
 
-@pytest.mark.parametrize("courant", [0.9, 1.00001, 1.1, 2])
+@pytest.mark.parametrize("courant", [0.9, 1.00001, 1.3, 2, 10])
 def test_a_neutral_model_does_not_excuse_a_wave_scheme(courant):
     report = scheme(f"u(t + 1) - 2*u + u(t - 1) = {courant}^2*(u(x + 1) - 2*u + u(x - 1))")
     assert report.passed is (True if courant < 1 else None) and report.system_growth is None
     if courant > 1:
         assert report.omitted_growth.start == pytest.approx(2 * np.arcsin(1 / courant), abs=1e-3)
         assert report.omitted_growth.rate == pytest.approx(2 * np.arccosh(courant), rel=1e-3)
+    # The series of the rate ends where the two multipliers meet at -1.
+    assert report.convergence_radius == pytest.approx(
+        abs(2 * np.arcsin(1 / courant + 0j)), rel=0.05
+    )
 
 
 @pytest.mark.parametrize("damping", [0, "1/10^5"])
@@ -103,3 +107,10 @@ def test_a_lattices_rounding_error_is_no_failure():
         "v": "-v/10^5 - 3*(v(x + 2) - v(x - 2)) + (u(x + 1) - u(x - 1))/1000",
     }
     assert check(derive(System(rows, space="x", slow={"u": "u"}))).passed
+
+
+def test_faint_growth_beside_a_fast_drift_is_one_band_that_the_model_shows():
+    # Upwind differences past their limit: |multiplier|^2 = 1 + 2 c (c - 1) (1 - cos k).
+    report = scheme("u(t + 1) = u - 1.00002*(u - u(x - 1))")
+    assert report.omitted_growth is None and report.system_growth.start == 0
+    assert report.system_growth.rate == pytest.approx(4e-5, rel=1e-3)
