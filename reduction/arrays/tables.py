@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from multinom import Rational, Table
 from reduction.arrays.balls import BallFormula, Term, collected
 from reduction.arrays.grid import Jets
+from reduction.arrays.program import Factors, Program, Terms
 from reduction.arrays.rounding import Factor, Guarded
 from reduction.arrays.trees import Coordinates
 from reduction.coefficients.approximation import with_symbols
@@ -21,9 +21,6 @@ from reduction.jets import FunctionJet, Jet, without_small
 from reduction.problem.problem import Problem
 from reduction.problem.values import Values, converter, known_values
 from reduction.reading.names import TIME
-
-_Factors = tuple[tuple[int, int], ...]
-"""A product, as the register and the exponent of each factor."""
 
 _MOST_FACTORED = 60
 """A numerator with more terms is left expanded, as factoring it could take long."""
@@ -62,32 +59,20 @@ class TableEvaluator:
         self._frozen, self._is_pointwise = frozen or {}, is_pointwise
         self._problem, self._number = problem, converter(problem, values)
         self._known = with_symbols(problem.symbols, known_values(problem, values))
-        self._registers: dict[Hashable, int] = {}
-        self._steps: list[tuple[int, Callable[[list[Any]], Any]]] = []
+        self._program = Program()
         self.jets: dict[Jet, int] = {}
         self.coordinates: dict[str, int] = {}
         self._outputs = {key: self._table(without_small(table)) for key, table in tables.items()}
 
     def __call__(self, jets: Jets, coordinates: Coordinates | None = None) -> dict[Any, Any]:
         """Each table's value, which is a plain number if the table is constant."""
-        registers: list[Any] = [None] * len(self._registers)
-        for jet, register in self.jets.items():
-            registers[register] = jets(jet)
+        inputs = {register: jets(jet) for jet, register in self.jets.items()}
         for name, register in self.coordinates.items():
             if not coordinates or coordinates.get(name) is None:
                 raise ModelError(f"the model varies with {name}, but no value for {name} is given")
-            registers[register] = coordinates[name]
-        with np.errstate(all="ignore"):
-            for register, step in self._steps:
-                registers[register] = step(registers)
+            inputs[register] = coordinates[name]
+        registers = self._program.run(inputs)
         return {key: registers[register] for key, register in self._outputs.items()}
-
-    def _register(self, key: Hashable, step: Callable[[list[Any]], Any] | None = None) -> int:
-        if key not in self._registers:
-            self._registers[key] = len(self._registers)
-            if step:
-                self._steps.append((self._registers[key], step))
-        return self._registers[key]
 
     def _table(self, table: Table) -> int:
         terms = []
@@ -95,18 +80,18 @@ class TableEvaluator:
             number, factors = self._coefficient(coefficient, self._is_pointwise)
             jets = tuple((self._jet(atom), exponent) for atom, exponent in monomial)
             terms.append((number, jets + factors))
-        return self._sum(terms)
+        return self._program.sum(terms)
 
     def _jet(self, atom: Any) -> int:
         if isinstance(atom, FunctionJet):
             raise self._no_formula(atom.name)
-        return self.jets.setdefault(atom, self._register(atom))
+        return self.jets.setdefault(atom, self._program.register(atom))
 
     def _no_formula(self, name: str) -> ModelError:
         arguments = ", ".join(self._problem.functions.signatures[name])
         return ModelError(f"no formula for {name}({arguments}); use [values] or --set")
 
-    def _coefficient(self, value: Rational, is_pointwise: bool) -> tuple[Any, _Factors]:
+    def _coefficient(self, value: Rational, is_pointwise: bool) -> tuple[Any, Factors]:
         """A number, times powers of what varies."""
         if value.parameters <= self._known.keys():
             return self._number(value), ()
@@ -150,7 +135,9 @@ class TableEvaluator:
         factors, value = [], number
         for polynomial, exponent in powers:
             terms, logarithm = self._scaled(collected(polynomial, self._known))
-            factors.append(Factor(self._sum(terms), self._sizes(terms), logarithm, exponent))
+            factors.append(
+                Factor(self._program.sum(terms), self._program.sizes(terms), logarithm, exponent)
+            )
             value *= polynomial**exponent
         formula = BallFormula(value, self._problem.symbols, self._known)
         inputs = [self._symbol(name) for name in formula.inputs]
@@ -159,50 +146,36 @@ class TableEvaluator:
         except OverflowError:
             rounded = np.inf
         step = Guarded(rounded, factors, formula, inputs, is_pointwise)
-        return self._register(("guarded", value, is_pointwise), step)
+        return self._program.register(("guarded", value, is_pointwise), step)
 
-    def _scaled(self, terms: Sequence[Term]) -> tuple[list[tuple[Any, _Factors]], int]:
+    def _scaled(self, terms: Sequence[Term]) -> tuple[Terms, int]:
         """Terms over their largest exponential, and the register of that one's logarithm."""
         exponentials = self._problem.symbols.of_kind(Kind.EXP)
         exponents, others = [], []
         for term in terms:
-            own = [
-                (n, exponentials[name].argument) for name, n in term.powers if name in exponentials
+            logarithms = [
+                (count, ((self._argument(exponentials[name].argument), 1),))
+                for name, count in term.powers
+                if name in exponentials
             ]
-            exponents.append(self._sum([(n, ((self._argument(a), 1),)) for n, a in own]))
+            exponents.append(self._program.sum(logarithms))
             rest = tuple(power for power in term.powers if power[0] not in exponentials)
             others.append((_rounded(term), self._powers(term._replace(powers=rest))))
         if len(set(exponents)) == 1:
             return others, exponents[0]
-        top = self._register(
-            ("largest", *exponents), lambda v: reduce(np.maximum, (v[e].real for e in exponents))
-        )
-
-        def share(exponent: int) -> int:
-            return self._register(("share", exponent, top), lambda v: np.exp(v[exponent] - v[top]))
-
-        pairs = zip(others, exponents, strict=True)
-        return [(number, (*factors, (share(e), 1))) for (number, factors), e in pairs], top
+        top, scaled = self._program.largest(exponents), []
+        for (number, factors), exponent in zip(others, exponents, strict=True):
+            scaled.append((number, (*factors, (self._program.ratio(exponent, top), 1))))
+        return scaled, top
 
     def _argument(self, value: Rational) -> int:
-        return self._sum([self._coefficient(value, is_pointwise=True)])
+        return self._program.sum([self._coefficient(value, is_pointwise=True)])
 
-    def _powers(self, term: Term) -> _Factors:
+    def _powers(self, term: Term) -> Factors:
         return tuple((self._symbol(name), exponent) for name, exponent in term.powers)
 
     def _polynomial(self, terms: Sequence[Term]) -> int:
-        return self._sum([(_rounded(term), self._powers(term)) for term in terms])
-
-    def _sizes(self, terms: Sequence[tuple[Any, _Factors]]) -> int:
-        """The register of the sum of some terms' absolute values."""
-
-        def size(register: int) -> int:
-            return self._register(("size", register), lambda v: np.abs(v[register]))
-
-        sizes = []
-        for number, factors in terms:
-            sizes.append((abs(number), ((size(self._product(factors)), 1),) if factors else ()))
-        return self._sum(sizes)
+        return self._program.sum([(_rounded(term), self._powers(term)) for term in terms])
 
     def _symbol(self, name: str) -> int:
         problem, symbol = self._problem, self._problem.symbols.defined.get(name)
@@ -212,47 +185,20 @@ class TableEvaluator:
             raise self._no_formula(problem.functions.calls[name].name)
         if name in problem.section.phases:
             phase = self._coordinate(problem.section.phases[name])
-            return self._register(name, lambda v: np.exp(1j * v[phase]))
+            return self._program.register(name, lambda v: np.exp(1j * v[phase]))
         if name in self._frozen:
-            return self._sum([(self._frozen[name], ())])
+            return self._program.sum([(self._frozen[name], ())])
         if symbol is None:
             is_amplitude = name in problem.base.amplitudes
             return self._jet(problem.space.jet(name)) if is_amplitude else self._coordinate(name)
         a, e = self._argument(symbol.argument), self._argument(symbol.exponent)
         if symbol.kind == Kind.WAVE:
             time = self._coordinate(TIME)
-            return self._register(name, lambda v: np.exp(1j * v[a] * v[time]))
+            return self._program.register(name, lambda v: np.exp(1j * v[a] * v[time]))
         if symbol.kind == Kind.POWER:
-            return self._register(name, lambda v: np.power(v[a], v[e]))
+            return self._program.register(name, lambda v: np.power(v[a], v[e]))
         function = symbol.function.on_array
-        return self._register(name, lambda v: function(v[a]))
+        return self._program.register(name, lambda v: function(v[a]))
 
     def _coordinate(self, name: str) -> int:
-        return self.coordinates.setdefault(name, self._register(name))
-
-    def _product(self, factors: _Factors) -> int:
-        if len(factors) > 1:
-            a, b = self._product(factors[:-1]), self._product(factors[-1:])
-        else:
-            ((base, exponent),) = factors
-            if exponent == 1:
-                return base
-            if exponent == -1:
-                return self._register(factors, lambda v: np.divide(1.0, v[base]))
-            half = int(exponent / 2)
-            a, b = self._product(((base, half),)), self._product(((base, exponent - half),))
-        return self._register(factors, lambda v: v[a] * v[b])
-
-    def _sum(self, terms: Sequence[tuple[Any, _Factors]]) -> int:
-        constant = sum((number for number, factors in terms if not factors), 0.0)
-        pairs = tuple((c, self._product(factors)) for c, factors in terms if c and factors)
-        if not constant and len(pairs) == 1 and pairs[0][0] == 1:
-            return pairs[0][1]
-
-        def step(registers: list[Any]) -> Any:
-            total = constant
-            for number, register in pairs:
-                total = total + number * registers[register]
-            return total
-
-        return self._register((constant, pairs), step)
+        return self.coordinates.setdefault(name, self._program.register(name))

@@ -34,6 +34,10 @@ class _Watched:
         tables = {0: Table.constant(condition.factor)}
         self._factor = TableEvaluator(problem, tables, values, is_pointwise=True)
         self.varies = bool(self._factor.jets or self._factor.coordinates)
+        are_complex = (np.iscomplexobj(start.get(jet.name, 0)) for jet in self._factor.jets)
+        self._is_complex = problem.conjugate(condition.factor) != condition.factor or any(
+            are_complex
+        )
         first = self._value(0.0, start)
         index = int(np.abs(first).argmax())
         self._safe = self._point(0.0, start, index)
@@ -47,9 +51,7 @@ class _Watched:
         """The factor, or its modulus if it is complex, since it then has no sign to change."""
         found = self._equation.evaluated(self._factor, time, state)[0]
         found = np.asarray(found + np.zeros(self._equation.grid.shape))
-        if np.abs(found.imag).max() > _NEAR_ZERO * np.abs(found).max():
-            return np.asarray(np.abs(found))
-        return found.real
+        return np.asarray(np.abs(found) if self._is_complex else found.real)
 
     def _point(self, time: float, state: State, index: int) -> Point:
         grid = self._equation.grid

@@ -19,8 +19,8 @@ from reduction.arrays.trees import Coordinates
 from reduction.errors import LimitError, ModelError
 from reduction.jets import Jet, conjugate_of
 from reduction.reading.names import TIME
-from reduction.solve.forcing import gauged
 from reduction.solve.initial import Initial
+from reduction.solve.pace import gauged
 from reduction.solve.spikes import Function, Spikes
 
 FEWEST, MOST = (0, 64, 32), (0, 2048, 256)

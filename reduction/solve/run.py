@@ -22,10 +22,10 @@ from reduction.problem.values import Values
 from reduction.reading.adapters import as_text
 from reduction.reading.parsed import Parsed
 from reduction.solve.conditions import Conditions
-from reduction.solve.forcing import Forcing
 from reduction.solve.frozen import Frozen
 from reduction.solve.initial import Initial
 from reduction.solve.monitors import COARSE, BlowUp, Resolution
+from reduction.solve.pace import Pacing
 from reduction.solve.reach import past_the_radius
 from reduction.solve.remedies import ill_posed
 from reduction.solve.resolution import first_grid, given_shape
@@ -166,5 +166,5 @@ def _system_run(pair: Pair, state: Initial, run: Trajectory) -> Trajectory:
     monitors: list[Monitor] = [BlowUp(start)]
     if grid.shape and not pair.slow.model.problem.is_linear:
         monitors.append(Resolution(grid, start, [COARSE] * len(grid.shape)))
-    method = Radau.to(TOLERANCES[0], Forcing(pair.slow, run.times[-1]))
+    method = Radau.to(TOLERANCES[0], Pacing(pair.slow, run.times[-1]))
     return integrate(pair.system, start, run.times, method, monitors, "microscale")

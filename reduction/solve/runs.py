@@ -13,10 +13,10 @@ from reduction.arrays.slow_pde import RightSides, SlowPDE
 from reduction.reading.names import TIME
 from reduction.solve.accuracy import AIM, Accuracy
 from reduction.solve.conditions import Conditions
-from reduction.solve.forcing import Forcing
 from reduction.solve.frozen import Frozen
 from reduction.solve.initial import Initial
 from reduction.solve.monitors import COARSE, FINE, BlowUp, Posedness, Resolution
+from reduction.solve.pace import Pacing
 from reduction.solve.resolution import MOST
 
 TOLERANCES = (1e-6, 1e-8, 1e-10)
@@ -106,7 +106,7 @@ class Runs:
         equation, sides = SlowPDE(self._sides, grid), self._sides
         posedness = Posedness(Frozen(sides.model, sides.values, grid), sides.length_squared)
         monitors = [BlowUp(start), Conditions(equation, start), posedness, *more]
-        method = Radau.to(tolerance, Forcing(equation, times[-1]), shaken=is_second)
+        method = Radau.to(tolerance, Pacing(equation, times[-1]), shaken=is_second)
         stage = "confirm" if is_second else "solve"
         if grid.shape:
             stage += f" on {grid}"

@@ -181,3 +181,8 @@ def test_a_deprecation_is_not_shown_as_a_warning(monkeypatch, capsys):
     monkeypatch.setattr(command, "derive", noisy)
     assert main(["derive", "channel"]) == 0
     assert capsys.readouterr().err == "slowpde: warning: a doubt\n"
+
+
+def test_a_complex_divisor_has_no_sign_to_change():
+    found = driven("I*u + 1/(1000*(u + I/2))").solve({"u": "-1 - I/2"}, 7)
+    assert found.t[-1] == 7 and np.allclose(abs(found["u"]), abs(1 + 0.5j), atol=0.02)

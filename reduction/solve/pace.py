@@ -82,7 +82,7 @@ def _is_linear(value: Rational, problem: Problem) -> bool:
     return value.length == 1 or (is_plain and all(map(varying.isdisjoint, slopes)))
 
 
-class Forcing:
+class Pacing:
     """The `Pace` for a run of this `span`."""
 
     def __init__(self, equation: SlowPDE, span: float) -> None:
