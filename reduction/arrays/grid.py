@@ -150,6 +150,18 @@ class Grid:
         k = 2 * np.pi * np.fft.rfftfreq(size, list(self.sides.values())[axis] / size)
         return np.fft.irfft(np.fft.rfft(np.eye(size)) * wave([k], (count,)), size)
 
+    def interpolated(self, values: Array, lines: Iterable[Array]) -> Array:
+        """The trigonometric interpolant of an array, at any positions along each side."""
+        if np.iscomplexobj(values):
+            lines = list(lines)
+            real, imaginary = (self.interpolated(v, lines) for v in (values.real, values.imag))
+            return np.asarray(real + 1j * imaginary)
+        found = np.fft.fftn(values, norm="forward")
+        for line, length, count in zip(lines, self.sides.values(), self.shape, strict=True):
+            k = 2 * np.pi * np.fft.fftfreq(count, length / count)
+            found = np.tensordot(found, np.exp(1j * np.outer(k, line)), (0, 0))
+        return np.asarray(found.real)
+
     def mean(self, values: Array) -> Array:
         """The mean over the box, in a shape that broadcasts."""
         return np.asarray(np.mean(values, axis=self.axes, keepdims=True))

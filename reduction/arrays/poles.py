@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import bisect
 
 from multinom import Rational, Table
 from reduction.arrays.tables import TableEvaluator
@@ -49,8 +49,8 @@ class Poles:
         """Whether they stay bounded at the factor's zero, near `low` or on the way to it."""
         if not self._tables:
             return False
-        coefficients = TableEvaluator(self._problem, self._tables, self._values)
-        own = TableEvaluator(self._problem, {0: self._factor}, self._values)
+        coefficients = TableEvaluator(self._problem, self._tables, self._values, is_pointwise=True)
+        own = TableEvaluator(self._problem, {0: self._factor}, self._values, is_pointwise=True)
 
         def between(share: float) -> Point:
             return {name: safe[name] + share * (low[name] - safe[name]) for name in safe}
@@ -61,11 +61,11 @@ class Poles:
         zero = low
         for end in (1, 1.1):
             if factor(0) * factor(end) < 0:
-                zero = between(brentq(factor, 0, end, xtol=1e-16))
+                zero = between(bisect(factor, 0, end, xtol=1e-16))
                 break
-        aside = {
-            name: number + _ASIDE * (abs(number) or 1) * (i + 2) ** 0.5
-            for i, (name, number) in enumerate(zero.items())
-        }
+        aside = {}
+        for i, (name, number) in enumerate(zero.items()):
+            size = max(abs(number), abs(safe[name])) or 1
+            aside[name] = number + _ASIDE * size * (i + 2) ** 0.5
         at_zero, beside = (np.abs(_at(coefficients, point)) for point in (zero, aside))
         return bool((at_zero <= _POLE * beside).all())

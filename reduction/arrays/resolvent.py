@@ -14,7 +14,7 @@ from reduction.arrays.grid import Array
 
 Solve = Callable[[Array], Array]
 
-_DENSE = 300
+_DENSE = 400
 """Past this many unknowns, iterating is faster than factoring the Jacobian."""
 _MOST_DENSE = 4096
 """Up to this many, it is still factored where the iteration fails."""
@@ -72,12 +72,16 @@ class Resolvent:
         return solve
 
     def _factored(self, shift: complex) -> Solve:
-        """The solve by LU factors."""
-        matrix = shift * np.eye(self._stack.size) - self.matrix
-        factors = linalg.lu_factor(matrix, check_finite=False)
+        """The solve by LU factors. A real shift has real right-hand sides."""
+        own = shift if shift.imag else shift.real
+        matrix = np.array(self.matrix, type(own), order="F")
+        matrix[np.diag_indices_from(matrix)] -= own
+        factor, substitute = linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
+        factors, pivots, _ = factor(matrix, overwrite_a=True)
 
         def solve(right: Array) -> Array:
-            found = linalg.lu_solve(factors, right.ravel(), check_finite=False)
+            flat = -right.ravel()
+            found, _ = substitute(factors, pivots, flat if shift.imag else flat.real)
             return np.asarray(found.reshape(right.shape))
 
         return solve

@@ -96,17 +96,18 @@ class TableEvaluator:
         if value.parameters <= self._known.keys():
             return self._number(value), ()
         scale, powers = value.factored(fully=value.length <= _MOST_FACTORED)
-        number, plain, fragile = value.field(scale), [], []
+        number, varying = value.field(scale), []
         for factor, exponent in powers:
             if factor.parameters <= self._known.keys():
                 number *= factor**exponent
-            elif self._is_fragile(factor, value):
-                fragile.append((factor, exponent))
             else:
-                plain.append((self._polynomial(collected(factor, self._known)), exponent))
-        if not fragile:
-            return self._number(number), tuple(plain)
-        return 1.0, (*plain, (self._guarded(number, fragile, is_pointwise), 1))
+                varying.append((factor, exponent))
+        if not any(self._is_fragile(factor, value) for factor, _ in varying):
+            return self._number(number), self._plain(varying)
+        # Any divisor may be half of a 0/0, so it is guarded too.
+        plain = [(f, n) for f, n in varying if n > 0 and not self._is_fragile(f, value)]
+        guarded = self._guarded(number, [p for p in varying if p not in plain], is_pointwise)
+        return 1.0, (*self._plain(plain), (guarded, 1))
 
     def _is_fragile(self, factor: Rational, whole: Rational) -> bool:
         """Whether a factor of a coefficient can overflow or cancel more than its inputs explain.
@@ -174,8 +175,13 @@ class TableEvaluator:
     def _powers(self, term: Term) -> Factors:
         return tuple((self._symbol(name), exponent) for name, exponent in term.powers)
 
-    def _polynomial(self, terms: Sequence[Term]) -> int:
-        return self._program.sum([(_rounded(term), self._powers(term)) for term in terms])
+    def _plain(self, powers: Sequence[tuple[Rational, int]]) -> Factors:
+        """Powers of polynomials, in plain floating point."""
+        found = []
+        for polynomial, exponent in powers:
+            terms = [(_rounded(t), self._powers(t)) for t in collected(polynomial, self._known)]
+            found.append((self._program.sum(terms), exponent))
+        return tuple(found)
 
     def _symbol(self, name: str) -> int:
         problem, symbol = self._problem, self._problem.symbols.defined.get(name)

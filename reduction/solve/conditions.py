@@ -25,7 +25,7 @@ _UNDERSHOOT = -0.01
 
 
 class _Watched:
-    """One condition. Its factor is measured against the largest size that it had at the start."""
+    """One condition. Its factor is measured against its own largest size."""
 
     def __init__(self, equation: SlowPDE, condition: Condition, start: State) -> None:
         self._equation, self.condition = equation, condition
@@ -62,7 +62,10 @@ class _Watched:
         """The flat index of a point where the factor is at or past zero, or near it in a stall."""
         share = _NEAR_A_STALL if is_stalled else _NEAR_ZERO
         found = self._value(time, state) * self._sign
-        is_low = found / self._size <= (_UNDERSHOOT if self.began_at_zero else share)
+        size = self._size
+        if not (is_stalled or self.began_at_zero):
+            size = min(size, np.abs(found).max())  # A field that shrinks everywhere is not at zero.
+        is_low = found <= size * (_UNDERSHOOT if self.began_at_zero else share)
         if is_low.any() and self.condition.factor.length > 1:
             # A sum such as exp(u) + 1 can fall far, yet is near zero only if a nudge could end it.
             nudged = {name: values * (1 + share) for name, values in state.items()}

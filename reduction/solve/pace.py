@@ -50,7 +50,16 @@ def _mild_logarithm(value: Array) -> Array:
     return _exponent(_logarithm(value))
 
 
-def gauged(sides: RightSides) -> Iterator[tuple[Rational, _Gauge]]:
+def gauged(sides: RightSides) -> Iterator[tuple[TableEvaluator, _Gauge]]:
+    """The arguments and denominators in some equations that could hide a narrow feature."""
+    problem = sides.model.problem
+    for value, gauge in dict.fromkeys(_inner_values(sides)):
+        if gauge is not _logarithm or not _is_linear(value, problem):
+            tables = {0: Table.constant(value)}
+            yield TableEvaluator(problem, tables, sides.values, is_pointwise=True), gauge
+
+
+def _inner_values(sides: RightSides) -> Iterator[tuple[Rational, _Gauge]]:
     """Each argument and each denominator in some equations, with its gauge."""
     problem = sides.model.problem
     inner = list({c for table in sides.shares.values() for c in table.values()})
@@ -93,11 +102,7 @@ class Pacing:
             tables = equation.sides.shares.values()
             if any(name in c.parameters for table in tables for c in table.values()):
                 self._frequency = max(self._frequency, abs(converter(problem, values)(frequency)))
-        for value, gauge in dict.fromkeys(gauged(equation.sides)):
-            if gauge is _logarithm and _is_linear(value, problem):
-                continue
-            tables_of_value = {0: Table.constant(value)}
-            evaluator = TableEvaluator(problem, tables_of_value, values, is_pointwise=True)
+        for evaluator, gauge in gauged(equation.sides):
             if evaluator.jets or TIME in evaluator.coordinates:
                 self._watched.append((evaluator, gauge))
 

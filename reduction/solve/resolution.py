@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from multinom import Table
 from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import Cause, Stop
 from reduction.arrays.slow_pde import RightSides
@@ -48,6 +47,12 @@ def given_shape(points: Sequence[Any] | None, state: Initial, count: int) -> tup
     return shape
 
 
+def _stacked(found: Mapping[Any, Any], points: Coordinates) -> Array:
+    """Some values at all the points, with zero for one that is not finite."""
+    spread = np.broadcast_arrays(*found.values(), *points.values())[: len(found)]
+    return np.asarray(np.nan_to_num(spread, posinf=0, neginf=0))
+
+
 def _coefficients(tables: TableEvaluator, amplitudes: State) -> Function:
     """How some tables vary with position, at arbitrary jets that do not."""
 
@@ -57,23 +62,38 @@ def _coefficients(tables: TableEvaluator, amplitudes: State) -> Function:
         return amplitudes[conjugate_of(jet.name) or jet.name].flat[0] or _STATE
 
     def at(points: Coordinates) -> Array:
-        with np.errstate(all="ignore"):
-            found = tables(value, {TIME: _TIME, **points})
-        spread = np.broadcast_arrays(*found.values(), *points.values())[: len(found)]
-        return np.asarray(np.nan_to_num(spread, posinf=0, neginf=0))
+        return _stacked(tables(value, {TIME: _TIME, **points}), points)
 
     return at
 
 
-def _inner_parts(sides: RightSides, amplitudes: State) -> list[Function]:
-    """The arguments and denominators in the equations that vary with position."""
-    found = []
-    for value, _ in gauged(sides):
-        tables = {0: Table.constant(value)}
-        evaluator = TableEvaluator(sides.model.problem, tables, sides.values, is_pointwise=True)
-        if evaluator.coordinates.keys() - {TIME}:
-            found.append(_coefficients(evaluator, amplitudes))
-    return found
+def _spikes_in_position(sides: RightSides, amplitudes: State, probe: Grid) -> Spikes:
+    """Those of the coefficients that vary with position."""
+    inner = (tables for tables, _ in gauged(sides) if tables.coordinates.keys() - {TIME})
+    parts = [_coefficients(tables, amplitudes) for tables in inner]
+    return Spikes(probe, _coefficients(sides.rates, amplitudes), parts)
+
+
+def _spikes_in_state(sides: RightSides, state: Initial, grid: Grid, probe: Grid) -> list[Spikes]:
+    """Those of the coefficients that vary with the amplitudes, where the initial state has them."""
+    inner = [tables for tables, _ in gauged(sides) if tables.jets]
+    if not inner or max(grid.shape) > MOST[1]:
+        return []
+    start = state.amplitudes(grid)
+
+    def function(tables: TableEvaluator) -> Function:
+        def at(points: Coordinates) -> Array:
+            lines = [np.ravel(line) for line in points.values()]
+            here = {name: grid.interpolated(values, lines) for name, values in start.items()}
+            found = tables(
+                lambda jet: _JET if jet.order else here[conjugate_of(jet.name) or jet.name],
+                {TIME: 0.0, **points},
+            )
+            return _stacked(found, points)
+
+        return at
+
+    return [Spikes(probe, function(sides.rates), list(map(function, inner)))]
 
 
 def _seams(grid: Grid, function: Function) -> list[str]:
@@ -110,7 +130,7 @@ def first_grid(
     spikes = [Spikes(probe, partial(state.sample, n), state.inner_parts(n)) for n in state.formulas]
     if sides.rates.coordinates.keys() - {TIME}:
         varying = _coefficients(sides.rates, amplitudes)
-        spikes.append(Spikes(probe, varying, _inner_parts(sides, amplitudes)))
+        spikes.append(_spikes_in_position(sides, amplitudes, probe))
         functions["a coefficient of the model"] = partial(varying)
         samples.append(varying(probe.points))
     has_seam = False
@@ -133,6 +153,7 @@ def first_grid(
         wanted = (max(FEWEST[count], 2 ** (3 * k).bit_length()) for k in highest(1e-5))
         grid = grid.resized([min(n, most) for n in wanted])
     is_held = all(2 * k < n for k, n in zip(highest(0.02), grid.shape, strict=True))
+    spikes += _spikes_in_state(sides, state, grid, probe)
     while any(own.are_missed_by(grid) for own in spikes):
         if shape or min(grid.shape) >= MOST[count]:
             return grid, _too_coarse(grid)

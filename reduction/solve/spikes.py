@@ -53,7 +53,7 @@ class Spikes:
         self._places = [place for part in parts for place in _least_places(probe, part)]
 
     def are_missed_by(self, grid: Grid) -> bool:
-        """Whether some peak stands out from the grid's values about it, and from their waves."""
+        """Whether there is a peak of which the grid's values give no sign."""
         if not self._places:
             return False
         rows = self._function(grid.points).reshape(-1, *grid.shape)
@@ -68,13 +68,11 @@ class Spikes:
 
 
 def _is_missed(grid: Grid, values: Array, place: Array, peak: complex) -> bool:
-    shares = place / list(grid.sides.values())
-    beside, interpolant = values, np.fft.fftn(values, norm="forward")
-    for axis, (share, count) in enumerate(zip(shares, grid.shape, strict=True)):
-        beside = beside.take(int(share * count) + np.arange(2), axis, mode="wrap")
-        waves = np.exp(2j * np.pi * np.fft.fftfreq(count, 1 / count) * share)
-        interpolant = np.tensordot(waves, interpolant, 1)
-    excess = abs(peak - beside.mean()) - np.abs(beside - beside.mean()).max()
-    size = np.abs(values - values.mean()).max()
-    is_noticeable = excess > _NOTICEABLE * size + 1e-9 * np.abs(values).max()
-    return bool(is_noticeable and abs(peak - interpolant) > excess / 2)
+    beside, axes = values, range(len(place))
+    for axis, at, length, count in zip(axes, place, grid.sides.values(), grid.shape, strict=True):
+        beside = beside.take(int(at / length * count) + np.arange(-1, 3), axis, mode="wrap")
+    # A corner, a jump or a peak that the grid does meet shows in these second differences.
+    roughness = max(np.abs(np.diff(beside, 2, axis)).max() for axis in axes)
+    noticeable = _NOTICEABLE * np.abs(values - values.mean()).max() + 1e-9 * np.abs(values).max()
+    expected = grid.interpolated(values, place[:, np.newaxis]).item()
+    return bool(abs(peak - expected) > 4 * roughness + noticeable)

@@ -164,3 +164,17 @@ def test_a_spike_that_more_points_can_hold_gets_them():
 def test_a_divisor_whose_terms_cancel_stops_nothing():
     found = FORCED.solve({"u": 0}, 2000, values={"F": "1/(1 + (t - 1000)^8)"})
     assert found["u"][-1] == pytest.approx(np.pi / (4 * np.sin(np.pi / 8)), rel=1e-6)
+
+
+def test_a_source_that_is_narrow_in_the_state_is_resolved():
+    rows = {"u": "u_xx + e*exp(-40000*(v - 0.42)^2)", "v": "0"}
+    system = System(rows, space="x", parameters="e", small={"e": 1}, slow={"u": "u", "v": "v"})
+    found = derive(system, closure="gradient").solve({"u": 1, "v": "sin(x)"}, 1, values={"e": 1})
+    # Laplace's method, at the two points where sin(x) = 0.42.
+    source = 2 * np.sqrt(np.pi / 40000) / np.sqrt(1 - 0.42**2) / (2 * np.pi)
+    assert found["u"][-1].mean() - 1 == pytest.approx(source, rel=1e-3)
+
+
+def test_a_corner_is_not_taken_for_a_spike():
+    found = itself("u_xx").solve({"u": "sqrt(sin(x + 1)^2)"}, 1, points=64, confirm=False)
+    assert found["u"][-1].mean() == pytest.approx(2 / np.pi, rel=1e-2)

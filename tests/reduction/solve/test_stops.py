@@ -186,3 +186,20 @@ def test_a_deprecation_is_not_shown_as_a_warning(monkeypatch, capsys):
 def test_a_complex_divisor_has_no_sign_to_change():
     found = driven("I*u + 1/(1000*(u + I/2))").solve({"u": "-1 - I/2"}, 7)
     assert found.t[-1] == 7 and np.allclose(abs(found["u"]), abs(1 + 0.5j), atol=0.02)
+
+
+@pytest.mark.parametrize("divisor", ["1 + sqrt(1 + u^2)", "cosh(u) + sqrt(1 + u^2)"])
+def test_a_multiple_zero_may_be_removable(divisor):
+    found = itself(f"u_xx/({divisor})").solve({"u": "sin(x)/100"}, 1, points=16)
+    assert found["u"][-1].max() == pytest.approx(np.exp(-1 / 2) / 100, rel=1e-3)
+
+
+def test_a_pole_at_zero_is_not_removable():
+    with pytest.raises(ModelError, match="u to be nonzero"):
+        itself("u_xx + u_x*sqrt(1 + u^2)/u").solve({"u": "sin(x + 1)"}, 1)
+
+
+def test_a_field_that_shrinks_everywhere_does_not_reach_zero():
+    model = itself("diff(sqrt(u)*u_x, x) - 10*e*u", parameters="e", small={"e": 1})
+    found = model.solve({"u": "3/2 + sin(x)"}, 3, values={"e": 1})
+    assert found["u"][-1].mean() == pytest.approx(1.5 * np.exp(-30), rel=1e-5)
