@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -12,29 +11,22 @@ import numpy as np
 from multinom import Field, Rational, Table
 from reduction.accuracy.regularise import TRIAL_MULTIPLES, cancelling_length, even_jets
 from reduction.arrays.grid import Array, Grid, State
-from reduction.arrays.linearisation import Partial, WaveFactor, WaveSum, partials
+from reduction.arrays.linearisation import Partial, partials
 from reduction.arrays.tables import TableEvaluator
 from reduction.closures.base import Tables
 from reduction.derived import Derived
-from reduction.jets import Index, order_of, plus
+from reduction.jets import order_of, plus
 from reduction.problem.values import Values
 from reduction.reading.names import TIME
-from reduction.stability.directions import simple
+from reduction.solve.screen import Coefficients, Screen
 from reduction.stability.posedness import posedness, regularised_posedness
 from reduction.stability.symbol import fourier_symbol
-
-Coefficients = Mapping[Partial, Array]
-"""Those of a linearisation, at each point of a grid."""
 
 _NUMBERS = Field()
 _CANCELLED = 1e-11
 """A coefficient this far below its largest value is rounding error."""
 _ZERO_MEAN = 1e-3
 """A mean this far below that of the absolute values may be the grid's error."""
-_FAR = 1e3
-"""Very short waves have this many times the grid's largest wavenumber."""
-_SCREENED = 200
-"""How many points the quick test looks at, beside those where a coefficient is extreme."""
 
 
 class Frozen:
@@ -49,6 +41,7 @@ class Frozen:
         self.model, self.values, self.grid = model, values, grid
         equations = model.with_conjugates(model.problem, model.equations)
         self._names = list(equations)
+        self._screen = Screen(self._names, grid)
         self._carried = self._carried_terms(equations)
         self._whole = self._compiled(equations)
         self._low = self._compiled(
@@ -132,7 +125,7 @@ class Frozen:
     def fault(self, time: float, state: State, length_squared: float = 0) -> int | None:
         """The flat index of a point at which short waves grow without bound, if one is found."""
         terms = self._terms(time, state, length_squared, _CANCELLED)
-        if not any(key.by.order for key in terms) or self._is_parabolic(terms):
+        if self._screen.is_safe(terms):
             return None
         test = regularised_posedness if length_squared else posedness
         distinct = {
@@ -147,50 +140,12 @@ class Frozen:
     def is_suspect(
         self, time: float, state: State, length_squared: float, negligible: float
     ) -> bool:
-        """A quick test in floats: whether very short waves grow, and shorter ones faster."""
-        terms = self._terms(time, state, length_squared, negligible)
-        count = prod(self.grid.shape)
-        points = set(range(0, count, count // _SCREENED | 1))
-        for c in terms.values():
-            points |= {int(c.real.argmin()), int(c.real.argmax())}
-        sampled = {key: c[sorted(points)] for key, c in terms.items()}
-        for direction in simple(len(self.grid.shape)) if terms else ():
-            far, further = (self._rates(sampled, direction, n * _FAR) for n in (1, 16))
-            growth = further.real.max(axis=1)
-            is_clear = growth > _CANCELLED * abs(further).max(axis=1) * (len(self._names) > 1)
-            if (is_clear & (growth > 2 * far.real.max(axis=1))).any():
-                return True
-        return False
-
-    def _rates(self, terms: Coefficients, direction: Index, multiple: float) -> Array:
-        """At each point, the rates of waves with a multiple of the grid's largest wavenumber."""
-        size, place = len(self._names), self._names.index
-        symbols = WaveSum(
-            (len(next(iter(terms.values()))), size, size),
-            (
-                (WaveFactor(jet.counts), (..., place(name), place(jet.name)), c)
-                for (name, jet), c in terms.items()
-            ),
-        )
-        k = multiple * max(np.abs(k).max() for k in self.grid.wavenumbers)
-        matrices = np.nan_to_num(symbols.at([k * x for x in direction]))
-        return matrices[:, 0] if size == 1 else np.linalg.eigvals(matrices)
-
-    def _is_parabolic(self, terms: Coefficients) -> bool:
-        """Whether the highest order plainly damps every short wave, which spares the exact test."""
-        if len(self.grid.shape) > 1:
-            return False
-        top = max(key.by.order for key in terms)
-        highest = {key: c for key, c in terms.items() if key.by.order == top}
-        rates = self._rates(highest, (1,), 1)
-        is_damped = rates.real < -1e-3 * abs(rates).max(axis=1, keepdims=True)
-        return top % 2 == 0 and bool(is_damped.all())
+        """Whether `fault` is worth asking, if a `negligible` share of a coefficient is zero."""
+        return self._screen.is_suspect(self._terms(time, state, length_squared, negligible))
 
     def _suspects(self, terms: Coefficients, state: State) -> list[int]:
         """The points where very short waves grow fastest, and where an amplitude is extreme."""
-        found = []
-        for direction in simple(len(self.grid.shape)):
-            found.append(int(self._rates(terms, direction, _FAR).real.max(axis=1).argmax()))
+        found = self._screen.fastest_points(terms)
         for values in state.values():
             values = abs(values) if np.iscomplexobj(values) else values
             found += [int(values.argmin()), int(values.argmax())]
