@@ -157,7 +157,7 @@ def test_fast_modes_that_do_not_decay_get_a_warning():
 @pytest.mark.filterwarnings("ignore::reduction.AssumptionWarning")
 def test_only_a_forced_resonance_is_an_error():
     slow = {"u": "u"}
-    with pytest.raises(ResonanceError, match=r"term u\*\*2"):
+    with pytest.raises(ResonanceError, match=r"term u\^2"):
         manifold(System({"u": "-u", "v": "-2*v + u^2"}, slow=slow), 0, 2)
     unforced = System({"u": "-u", "v": "-2*v + u^3", "w": "-5*w + u^2"}, slow=slow)
     assert_table(manifold(unforced, 0, 3).fields["v"], {"u**3": -1})
