@@ -19,7 +19,7 @@ from multinom import Matrix, Rational, Table
 from multinom.rational import to_fmpq
 from multinom.table import Monomial, times
 from multinom.univariate import precision, real_factors
-from reduction.accuracy.kept_rates import KeptRates, linear_flow
+from reduction.accuracy.kept_rates import KeptRates
 from reduction.closures.base import Result
 from reduction.coefficients.approximation import with_symbols
 from reduction.errors import ModelError
@@ -135,7 +135,7 @@ class _Search:
             for monomial, coefficient in table.items():
                 for harmonic in time.split(coefficient):
                     terms.setdefault(harmonic, set()).add(self._uniform(monomial))
-        flow = Flow(problem.space, self._modes.names, linear_flow(self._modes))
+        flow = Flow(problem.space, self._modes.names, self._modes.split.flow)
         for harmonic, monomials in sorted(terms.items()):
             for _, C in flow.blocks([Table(field, ((monomial, 1) for monomial in monomials))]):
                 yield C + Matrix.identity(field, C.shape[0]) * (field.I * time.frequency(harmonic))

@@ -13,20 +13,11 @@ from math import prod
 
 from flint import arb
 
-from multinom import Matrix, Rational, Table
+from multinom import Rational, Table
 from multinom.rational import to_fmpq
 from reduction.closures.base import Result
 from reduction.jets import coefficients_in, jets_in, order_of
 from reduction.modes.theory import Modes
-
-
-def linear_flow(modes: Modes) -> Matrix[Rational]:
-    """A_0, less the frequencies of the amplitudes' carriers."""
-    field, time, A = modes.problem.field, modes.problem.harmonics, modes.split.centre.rates
-    if not modes.split.carriers:
-        return A
-    rates = (field.I * time.frequency(time.of(carrier)) for carrier in modes.split.carriers)
-    return A - Matrix.scattered(field, ({a: rate} for a, rate in enumerate(rates)), A.shape[0])
 
 
 class KeptRates:
@@ -57,7 +48,7 @@ class KeptRates:
         return table.coefficient(((self._problem.space.jet(name), 1),))
 
     def _linear(self) -> list[arb]:
-        names, flow = self._modes.names, linear_flow(self._modes)
+        names, flow = self._modes.names, self._modes.split.flow
         sizes = {}
         for a, name in enumerate(names):
             for b, other in enumerate(names):

@@ -50,10 +50,7 @@ class Homological:
         self._time, self._solver = problem.harmonics, solver
         self.carriers = modes.split.carriers or [problem.field.one] * len(modes.names)
         self._harmonics = [self._time.of(carrier) for carrier in self.carriers]
-        A = modes.split.centre.rates
-        diagonal = ({a: self._rate(harmonic)} for a, harmonic in enumerate(self._harmonics))
-        self.rates = A - Matrix.scattered(problem.field, diagonal, A.shape[0])
-        """The linear flow of the amplitudes: A_0, less the frequencies of their carriers."""
+        self.rates = modes.split.flow
         self._flow = Flow(problem.space, modes.names, self.rates)
 
     def _rate(self, harmonic: Power) -> Rational:

@@ -63,6 +63,15 @@ class Split:
     is_selected: bool = False
 
     @cached_property
+    def flow(self) -> Matrix[Rational]:
+        """The linear flow of the amplitudes: A_0, less the frequencies of their carriers."""
+        field, time, A = self.problem.field, self.problem.harmonics, self.centre.rates
+        if not self.carriers:
+            return A
+        rates = (field.I * time.frequency(time.of(carrier)) for carrier in self.carriers)
+        return A - Matrix.scattered(field, ({a: rate} for a, rate in enumerate(rates)), A.shape[0])
+
+    @cached_property
     def fast(self) -> list[Matrix[Rational]]:
         """The dynamics of the fast modes that are known exactly, in blocks."""
         return self.find_fast()
