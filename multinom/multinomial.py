@@ -328,6 +328,11 @@ class Multinomial:
             return ring._positions[name], ring.weights[ring._positions[name]]
         return len(ring.variables) + ring.field.position(name), ring._origin
 
+    def degree(self, name: Variable) -> int:
+        """The highest power of a variable or a parameter in the numerators."""
+        generator, _ = self._generator(name)
+        return max((int(poly.degrees()[generator]) for poly, _ in self.grades.values()), default=0)
+
     def derivative(self, name: Variable) -> Multinomial:
         """The partial derivative by a variable or a parameter."""
         generator, weight = self._generator(name)

@@ -18,7 +18,7 @@ class UnreadFields:
     read: Callable[[], Mapping[str, Table]]
     poles: Callable[[], list[Rational]]
     packed: Mapping[str, Multinomial] | None = None
-    """The fields as they were solved for, if that was grade by grade."""
+    """The fields as they were solved for, grade by grade. They may lack terms of the top order."""
 
     def __call__(self) -> Mapping[str, Table]:
         return self.read()

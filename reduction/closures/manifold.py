@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from multinom import Multinomial, Table
 from reduction import limits
 from reduction.closures import linear
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
@@ -35,14 +36,27 @@ class GradedClosure(Closure):
                 degree if total is None else min(degree, total - n) for n in range(order + 1)
             ]
         manifold = Manifold(self.modes, order, self._solved, self.modes.solver)
-        manifold.solve(degrees)
-        packed = manifold.fields()
+        manifold.solve(degrees, needs_fields="coordinate" in self.problem.parsed.uses)
+        found = manifold.fields()
+        reciprocals = manifold.reciprocals
+        lacking = [grade.order for grade, part in manifold.solved.items() if not part.H]
+
+        def read() -> dict[str, Table]:
+            packed = self._fields(order, degrees) if lacking else found
+            return {name: H.table() for name, H in packed.items()}
+
         fields = UnreadFields(
-            lambda: {name: H.table() for name, H in packed.items()},
-            lambda: self.problem.divisors([r for H in packed.values() for r in H.reciprocals]),
-            packed,
+            read,
+            lambda: self.problem.divisors(reciprocals),
+            found if min(lacking, default=order) == order else None,
         )
         return self.result(choices, manifold.equations(), fields, manifold.divisors)
+
+    def _fields(self, order: int, degrees: list[int]) -> dict[str, Multinomial]:
+        """H in every grade, with those that the slow equations did not need."""
+        manifold = Manifold(self.modes, order, self._solved, self.modes.solver)
+        manifold.solve(degrees)
+        return manifold.fields()
 
     def counted(self, choices: Choices) -> Choices:
         """The choices, with order zero if nothing can have a derivative."""

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 
 class Grade(NamedTuple):
-    """Derivatives in total, degree, and the share of that degree due to small parameters."""
+    """Derivatives in total, degree, and the share of that degree due to small parameters.
+
+    That share is counted only where `JetRing` keeps it apart, and is otherwise zero.
+    """
 
     order: int
     degree: int
@@ -45,3 +48,10 @@ def halves(grade: Grade) -> list[tuple[Grade, Grade]]:
         for t in range(min(s, (n + p) // 2 - k - q) + 1)
     )
     return [(a, b) for a, b in pairs if a != BASE and (a <= b or a.weight < b.weight)]
+
+
+@lru_cache(maxsize=256)
+def shares(grade: Grade) -> list[tuple[Grade, Grade]]:
+    """The pairs that sum to `grade`, in both orders, starting with (BASE, grade)."""
+    pairs = [(BASE, grade), *halves(grade)]
+    return sorted({*pairs, *((b, a) for a, b in pairs)})

@@ -5,22 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import reduce
 from math import factorial
+from typing import Any
 
 from multinom import Multinomial, Rational
 from reduction.coefficients import exact
 from reduction.elementary import ELEMENTARY
-from reduction.graded.grades import BASE, DERIVATIVE, Grade
+from reduction.graded.grades import BASE
 from reduction.graded.motion import Later, Motion, Rate
 from reduction.graded.streams import (
     Agenda,
+    Along,
     AtEnd,
     Combination,
     Function,
     Given,
-    Lagged,
+    Mapped,
     Product,
     Raised,
     Stream,
+    flattened,
 )
 from reduction.jets import Index
 from reduction.problem.problem import Problem
@@ -28,6 +31,9 @@ from reduction.reading.tree import Call, Interpreter, Node, Place, Row
 
 _STAGE = 60
 """Streams at each multiple of this depth are kept up to date, which bounds the recursion."""
+
+_Operator = tuple[Any, ...]
+"""A derivative or a step in time: a kind of stream, and its arguments after the operand."""
 
 
 class Graph(Interpreter[Stream]):
@@ -40,6 +46,7 @@ class Graph(Interpreter[Stream]):
         self.problem, self.agenda, self.motion, self.fields = problem, agenda, motion, fields
         self.field, self.jets, self.ring = problem.field, motion.jets, motion.jets.ring
         self._shared: dict[Hashable, Stream] = {}
+        self._origins: dict[int, tuple[_Operator, Stream]] = {}
         self._one = self._constant(self.ring.one)
         self.stages: list[Stream] = []
 
@@ -115,30 +122,55 @@ class Graph(Interpreter[Stream]):
 
         return self._once(build, name, argument)
 
-    def _mapped(
-        self, operand: Stream, name: object, f: Callable[[Multinomial], Multinomial]
+    def mapped(
+        self, operand: Stream, name: Hashable, f: Callable[[Multinomial], Multinomial]
     ) -> Stream:
-        """A linear map that keeps grades."""
-        return self._once(
-            lambda: Given(self.agenda, lambda grade: f(operand[grade]), operand), name, operand
-        )
+        """A linear map across the section."""
+        return self._once(lambda: Mapped(self.agenda, operand, name, f), name, operand)
+
+    def _applied(self, operator: _Operator, operand: Stream) -> Stream:
+        kind, *arguments = operator
+        stream = self._once(lambda: kind(self.agenda, operand, *arguments), operator, operand)
+        self._origins[id(stream)] = operator, operand
+        return stream
 
     def _along(self, operand: Stream, unit: Index) -> Stream:
-        def find(grade: Grade) -> Multinomial:
-            source = grade.less(DERIVATIVE)
-            return self.jets.along(operand[source], unit) if source else self.ring.zero
-
-        return self._once(lambda: Lagged(self.agenda, find, operand), Lagged, unit, operand)
+        return self._applied((Along, self.jets, unit), operand)
 
     def _rate(self, operand: Stream) -> Stream:
-        return self._once(lambda: Rate(self.agenda, operand, self.motion), Rate, operand)
+        return self._applied((Rate, self.motion), operand)
+
+    def gathered(self, terms: Iterable[tuple[Rational, Stream]]) -> Stream:
+        """Σ c × stream, in which terms that share a derivative or a step take it only once."""
+        groups: dict[_Operator, list[tuple[Rational, Stream]]] = {}
+        found = []
+        for c, stream in flattened(terms):
+            if id(stream) in self._origins and self.jets.is_constant(c):
+                operator, operand = self._origins[id(stream)]
+                groups.setdefault(operator, []).append((c, operand))
+            else:
+                found.append((c, stream))
+        for operator, group in groups.items():
+            if len(group) == 1:
+                c, operand = group[0]
+                found.append((c, self._applied(operator, operand)))
+            else:
+                found.append((self.field.one, self._applied(operator, self.gathered(group))))
+        return self._sum(found)
+
+    def seen_at(self, value: Stream, place: Place) -> Stream:
+        """The part of a series that an equation at `place` sees, with the ends at rest."""
+        section = self.problem.section
+        if place not in section.ends:
+            return value
+        return self.mapped(value, place, lambda part: section.at(part, place))
 
     def _at(self, value: Stream, place: Place) -> Stream:
         """A series at one end of the section, wherever that is."""
         section = self.problem.section
 
         def slope(k: int) -> Stream:
-            return self._mapped(
+            return self.mapped(
                 value, (place, k), lambda part: section.at(section.derivative(part, (k,)), place)
             )
 
@@ -151,7 +183,7 @@ class Graph(Interpreter[Stream]):
         )
 
     def _integral(self, value: Stream) -> Stream:
-        primitive = self._mapped(value, "integral", self.problem.section.integral)
+        primitive = self.mapped(value, "integral", self.problem.section.integral)
         right, left = self._at(primitive, Place.RIGHT), self._at(primitive, Place.LEFT)
         return self._sum([(self.field.one, right), (-self.field.one, left)])
 
@@ -199,7 +231,7 @@ class Graph(Interpreter[Stream]):
                 value = self._along(value, unit)
         if not any(across):
             return value
-        return self._mapped(value, across, lambda part: section.derivative(part, across))
+        return self.mapped(value, across, lambda part: section.derivative(part, across))
 
     def on_shift(self, node: Node, value: Stream, step: Stream) -> Stream:
         slopes = [value]
@@ -210,7 +242,7 @@ class Graph(Interpreter[Stream]):
 
     def on_mean(self, node: Node, value: Stream) -> Stream:
         if not self.problem.section.moving:
-            return self._mapped(value, "mean", self.problem.section.mean)
+            return self.mapped(value, "mean", self.problem.section.mean)
         size = self._integral(self._one)
         return self._product(self._integral(value), self._power(size, -self.field.one))
 
@@ -226,5 +258,4 @@ class Graph(Interpreter[Stream]):
         return value
 
     def on_step(self, node: Node, value: Stream, step: Stream) -> Stream:
-        time = step[BASE].constant
-        return self._once(lambda: Later(self.agenda, value, self.motion, time), Later, value, time)
+        return self._applied((Later, self.motion, step[BASE].constant), value)

@@ -16,12 +16,15 @@ from reduction.graded.flow import Flow, described
 from reduction.graded.jetring import JetRing
 from reduction.jets import Power
 from reduction.modes.eigen import Harmonic
-from reduction.modes.solver import NOT_UNIQUE, LinearSolve, Unsolvable
+from reduction.modes.solver import NOT_UNIQUE, BorderedSolver, LinearSolve, Unsolvable
 from reduction.modes.theory import Modes
 
 
 class SolvedGrade(NamedTuple):
-    """The parts of H and of G in one grade, and the factors that their solve divided by."""
+    """The parts of H and of G in one grade, and the factors that their solve divided by.
+
+    H is empty if only G was found.
+    """
 
     H: Sequence[Multinomial]
     G: Sequence[Multinomial]
@@ -55,6 +58,14 @@ class Homological:
 
     def _rate(self, harmonic: Power) -> Rational:
         return self._ring.field.I * self._time.frequency(harmonic)
+
+    @property
+    def sole_solver(self) -> BorderedSolver | None:
+        """The solver for every forcing, if there are no harmonics and no flow to tell them apart."""
+        if self.rates or self._modes.problem.symbols.waves:
+            return None
+        every = tuple(range(len(self.carriers)))
+        return self._solver(Matrix(self._ring.field, [[0]]), every)
 
     def solve(self, known: Sequence[Multinomial], offsets: Sequence[Multinomial]) -> SolvedGrade:
         """The parts of H and G that balance R, which is `known`, and R_Z."""

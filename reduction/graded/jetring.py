@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from multinom import Multinomial, Ring
+from multinom import Multinomial, Rational, Ring
 from multinom.grading import Limit
 from reduction import limits
 from reduction.graded.grades import Grade
@@ -21,18 +21,23 @@ Pair = tuple[Multinomial, Multinomial]
 
 
 class JetRing:
-    """The ring of the jets of `names` up to `order`. `unit` is the grade of an amplitude."""
+    """The ring of the jets of `names` up to `order`. `unit` is the grade of an amplitude.
 
-    def __init__(self, problem: Problem, names: Iterable[str], order: int) -> None:
+    Unless it `counts_small`, terms that differ only in their degree in ε share a grade.
+    """
+
+    def __init__(
+        self, problem: Problem, names: Iterable[str], order: int, counts_small: bool = True
+    ) -> None:
         self.problem, self.space = problem, problem.space
-        self.order, self.names = order, list(names)
+        self.order, self.names, self.counts_small = order, list(names), counts_small
         self.unit = Grade(0, problem.base.amplitude_degree, 0)
         jets = list(filter(problem.base.is_variable, self.space.all_jets(self.names, order)))
         slow = problem.functions.jets(order)
         if "coordinate" in problem.parsed.uses:
             slow.append(PACE)
         limits.enforce(len(slow), limits.PACKED_JETS, "the number of derivatives of the functions")
-        weights = [(0, 1, 1), *((jet.order, self.unit.degree, 0) for jet in jets)]
+        weights = [(0, 1, int(counts_small)), *((jet.order, self.unit.degree, 0) for jet in jets)]
         weights += [(jet.order, 0, 0) for jet in slow]
         self.ring = Ring(problem.field, [SMALL, *jets, *slow], weights)
         self.small = self.ring.gen(SMALL)
@@ -85,6 +90,24 @@ class JetRing:
             for call, slope in chain.through_fields(Call(jet.name, jet.by), symbol):
                 pairs.append((value.derivative(jet), self.function(call) * slope))
         return self.ring.dot(pairs)
+
+    def chain_factors(self) -> list[Rational]:
+        """The coefficients that the chain rule can bring into a derivative in space or time."""
+        problem = self.problem
+        moving = set(problem.base.amplitudes)
+        if problem.varies_slowly:
+            moving |= {*problem.functions.calls, *self.space.names, "t"}
+        factors = list(problem.chain.base.values())
+        for name in problem.symbols.defined:
+            for symbol in self._reached(frozenset([name])) & moving:
+                factors.append(problem.chain.slope(name, symbol))
+        return factors
+
+    def is_constant(self, value: Rational) -> bool:
+        """Whether a coefficient depends on the model's parameters alone."""
+        symbols = self.problem.symbols
+        free = symbols.beneath(value.parameters) - symbols.defined.keys()
+        return free.issubset(self.problem.parameters)
 
     def _function_jets(self, value: Multinomial) -> list[FunctionJet]:
         if not self.problem.varies_slowly:

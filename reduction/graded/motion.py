@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from multinom import Multinomial, Rational
 from reduction.graded.grades import DERIVATIVE, Grade
 from reduction.graded.jetring import JetRing, Pair
+from reduction.graded.outline import NOTHING, Outline, Outliner
 from reduction.graded.streams import Agenda, Stream
 from reduction.jets import Jet
 
@@ -53,14 +54,29 @@ class Rate(Stream):
             pairs += jets.carrier_derivative(self._operand[grade])
         return self.ring.dot(pairs)
 
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        jets, found = self._motion.jets, NOTHING
+        for cause, source in self._sources(grade, self._motion.parts):
+            rates = sum(map(of.value, self._motion.parts[cause]), NOTHING)
+            found += of.part(self._operand, source) * rates
+        lower = grade.less(DERIVATIVE)
+        if jets.problem.varies_slowly and lower is not None:
+            found += of.part(self._operand, lower)
+        return found * of.chain_rule
+
+    def _sources(self, grade: Grade, causes: Iterable[Grade]) -> Iterator[tuple[Grade, Grade]]:
+        """Each of the `causes`, grades of G, with the operand's grade that it moves to `grade`."""
+        unit = self._motion.jets.unit
+        whole = grade.plus(unit)
+        for cause in causes:
+            source = whole.less(cause)
+            if source is not None and source.degree - source.small >= unit.degree:
+                yield cause, source
+
     def _pairs(self, grade: Grade, causes: Iterable[Grade]) -> list[Pair]:
         """The products of this `grade` that the parts of G at `causes` give."""
         jets, rate, pairs = self._motion.jets, self._motion.rate, []
-        whole, least = grade.plus(jets.unit), jets.unit.degree
-        for cause in causes:
-            source = whole.less(cause)
-            if source is None or source.degree - source.small < least:
-                continue
+        for cause, source in self._sources(grade, causes):
             partials = self._partials.get(source)
             if partials is None:
                 partials = jets.partials(self._operand[source])
@@ -83,9 +99,17 @@ class Later(Stream):
         self._terms = [(self.ring.one, operand)]
 
     def outer(self, grade: Grade) -> Multinomial:
+        return self.ring.dot([(weight, rate[grade]) for weight, rate in self._series(grade)])
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        terms = (of.value(weight) * of.part(rate, grade) for weight, rate in self._series(grade))
+        return sum(terms, NOTHING)
+
+    def _series(self, grade: Grade) -> list[tuple[Multinomial, Stream]]:
+        """Each step^k/k! with its ∂_t^k, as far as they can have a part of this grade."""
         motion, terms = self._motion, self._terms
         chain = len(motion.jets.names) - 1 if motion.jets.unit in motion.parts else 0
         most = (grade.weight + grade.small) * (1 + 2 * chain) + chain * grade.degree
         for k in range(len(terms), most + 1):
             terms.append((terms[-1][0] * self._step / k, Rate(self.agenda, terms[-1][1], motion)))
-        return self.ring.dot([(weight, rate[grade]) for weight, rate in terms[: most + 1]])
+        return terms[: most + 1]

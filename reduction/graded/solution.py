@@ -9,7 +9,7 @@ At each grade the new parts of H and G enter linearly, and all else is made of l
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
 
@@ -18,16 +18,21 @@ from reduction.graded.grades import Grade
 from reduction.graded.graph import Graph
 from reduction.graded.homological import Homological, SolvedGrade
 from reduction.graded.jetring import JetRing
+from reduction.graded.last_grade import LastGrade
 from reduction.graded.motion import Motion
 from reduction.graded.streams import Agenda, Given, Stream
-from reduction.jets import conjugate_of, jets_of
+from reduction.jets import SMALL, conjugate_of, jets_of
 from reduction.modes.refusal import WrongClosure
 from reduction.modes.solver import LinearSolve
 from reduction.modes.theory import Modes
 from reduction.problem.base_state import Leading
 from reduction.progress import steps
+from reduction.reading.tree import Row
 
 Solved = dict[Grade, SolvedGrade]
+
+FEW_TERMS = 300
+"""While the fields have fewer terms, a last grade is solved whole: outlining it would cost more."""
 
 
 class Manifold:
@@ -38,23 +43,45 @@ class Manifold:
 
     def __init__(self, modes: Modes, order: int, store: Solved, solver: LinearSolve) -> None:
         self.problem, self.names, self._store = modes.problem, modes.names, store
-        self.jets = JetRing(self.problem, self.names, order)
-        self.ring = self.jets.ring
+        self._start(modes, JetRing(self.problem, self.names, order, counts_small=False), solver)
+        if self.problem.varies_slowly and self.problem.base.amplitude_degree:
+            self._check_unforced()
+        if self.problem.small and self.problem.base.amplitude_degree:
+            self._add_small_alone(modes, solver)
+
+    def _start(self, modes: Modes, jets: JetRing, solver: LinearSolve) -> None:
+        """Set up the streams of the equations, with the fields at their leading terms."""
+        self.jets, self.ring = jets, jets.ring
         self.solved: Solved = {}
-        self._homological = Homological(modes, self.jets, solver)
-        self._agenda, self._motion = Agenda(self.ring), Motion(self.jets)
+        self._homological = Homological(modes, jets, solver)
+        self._agenda, self._motion = Agenda(self.ring), Motion(jets)
         leading = self.problem.base.leading(self.ring, partial(self._linear_modes, modes))
-        self._record(self.jets.unit, SolvedGrade(*leading))
-        fields = {
+        self._record(jets.unit, SolvedGrade(*leading))
+        self._graph = Graph(self.problem, self._agenda, self._motion, self._field_streams())
+        self._rows = [self._graph.row(row) for row in self.problem.rows]
+        self._offsets = list(map(self._offset, modes.split.amplitudes.values()))
+        self._refresh(jets.unit)
+
+    def _field_streams(self) -> dict[str, Stream]:
+        return {
             name: Given(self._agenda, partial(self._field, i))
             for i, name in enumerate(self.problem.fields)
         }
-        self._graph = Graph(self.problem, self._agenda, self._motion, fields)
-        self._rows = [self._graph.row(row) for row in self.problem.rows]
-        self._offsets = list(map(self._offset, modes.split.amplitudes.values()))
-        self._refresh(self.jets.unit)
-        if self.problem.varies_slowly and self.problem.base.amplitude_degree:
-            self._check_unforced()
+
+    def _add_small_alone(self, modes: Modes, solver: LinearSolve) -> None:
+        """Give the terms in ε alone a grade of their own, if there are any.
+
+        Such a term in G lets each term of H force others of its own degree, which must then be
+        solved for in turn. Without one a degree is solved at once, which is far quicker.
+        """
+        unit = self.jets.unit
+        parts = [self.problem.section.at(s[unit], row.place) for s, row in self._equations()]
+        parts += [stream[unit] for stream in self._offsets]
+        if any(part.derivative(SMALL) for part in parts):
+            self._start(modes, JetRing(self.problem, self.names, self.jets.order), solver)
+
+    def _equations(self) -> Iterable[tuple[Stream, Row]]:
+        return zip(self._rows, self.problem.rows, strict=True)
 
     def _linear_modes(self, modes: Modes) -> Leading:
         """The fields V_0 U with their carriers, and the linear flow of U."""
@@ -74,7 +101,7 @@ class Manifold:
     def _check_unforced(self) -> None:
         """With small amplitudes, what varies slowly must leave the base state and A_0 alone."""
         advice = "give the term a [small] factor"
-        for row, stream in zip(self.problem.rows, self._rows, strict=True):
+        for stream, row in self._equations():
             parts = (stream[Grade(n, 0, 0)] for n in range(1, self.jets.order + 1))
             if any(self.problem.section.at(part, row.place) for part in parts):
                 raise WrongClosure(f"{row.label}: a function disturbs the equilibrium", advice)
@@ -94,29 +121,57 @@ class Manifold:
     def grades(self, order: int, degree: int) -> list[Grade]:
         """The grades of one order and degree."""
         shares = self.problem.base.small_shares(degree, bool(self.problem.small))
+        if shares and not self.jets.counts_small:
+            return [Grade(order, degree, 0)]
         return [Grade(order, degree, small) for small in shares]
 
-    def solve(self, degrees: Iterable[int]) -> None:
-        """Solve each order in turn, up to its entry in `degrees`."""
+    def solve(self, degrees: Sequence[int], needs_fields: bool = True) -> None:
+        """Solve each order in turn, up to its entry in `degrees`.
+
+        Unless it `needs_fields`, it may leave out H in the grades that no other one reads.
+        """
         todo = [
             g for n, top in enumerate(degrees) for p in range(top + 1) for g in self.grades(n, p)
         ]
+        last = set() if needs_fields else _last_grades(todo)
         for grade in steps("slow manifold", todo):
-            self.solve_grade(grade)
+            self.solve_grade(grade, needs_fields=grade not in last)
 
-    def solve_grade(self, grade: Grade) -> SolvedGrade:
+    def solve_grade(self, grade: Grade, needs_fields: bool = True) -> SolvedGrade:
         """Solve one grade."""
         if grade not in self.solved:
             self._agenda.pending = grade
-            if grade not in self._store:
-                self._refresh(grade)
-                known = ([stream[grade] for stream in side] for side in (self._rows, self._offsets))
-                self._store[grade] = self._homological.solve(*known)
+            stored = self._store.get(grade)
+            if stored is None or (needs_fields and not stored.H):
+                self._store[grade] = self._found(grade, needs_fields)
             H, G, divisors = self._store[grade]
             self._record(grade, SolvedGrade([*map(self.ring, H)], [*map(self.ring, G)], divisors))
             self._agenda.settle()
         self._refresh(grade)
         return self.solved[grade]
+
+    def _found(self, grade: Grade, needs_fields: bool) -> SolvedGrade:
+        G = None if needs_fields else self._rates_alone(grade)
+        if G is not None:
+            return SolvedGrade([], G)
+        self._refresh(grade)
+        known = ([stream[grade] for stream in side] for side in (self._rows, self._offsets))
+        return self._homological.solve(*known)
+
+    def _rates_alone(self, grade: Grade) -> list[Multinomial] | None:
+        """G without H, where that is quicker and leaves the same factors to be nonzero."""
+        solver = self._homological.sole_solver
+        terms = sum(H.size for part in self.solved.values() for H in part.H)
+        if solver is None or self._graph.stages or terms < max(FEW_TERMS, len(self._rows) ** 2):
+            return None
+        poles = self.divisors.union(self.problem.field.poles(self.reciprocals))
+        last = LastGrade(self._graph, [*self._rows, *self._offsets], grade)
+        return last.rates(solver, poles, self.divisors)
+
+    @property
+    def reciprocals(self) -> list[Rational]:
+        """Values that have the poles of the fields."""
+        return [r for part in self.solved.values() for H in part.H for r in H.reciprocals]
 
     @property
     def divisors(self) -> frozenset[Rational]:
@@ -137,8 +192,18 @@ class Manifold:
         }
 
     def fields(self) -> dict[str, Multinomial]:
-        """H for each field, still packed."""
+        """H for each field as far as it was found, still packed."""
         return {
-            name: self.ring.sum(part.H[i] for part in self.solved.values())
+            name: self.ring.sum(part.H[i] for part in self.solved.values() if part.H)
             for i, name in enumerate(self.problem.fields)
         }
+
+
+def _last_grades(grades: Sequence[Grade]) -> set[Grade]:
+    """Those that no later grade reads, since each later one has a lower degree."""
+    last, highest = set(), -1
+    for grade in reversed(grades):
+        if grade.degree > highest:
+            last.add(grade)
+            highest = grade.degree
+    return last

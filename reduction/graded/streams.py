@@ -7,14 +7,16 @@ the grade is solved, only the outer sum is done again.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import factorial
 
 from multinom import Multinomial, Rational, Ring
-from reduction.graded.grades import BASE, Grade, halves
-from reduction.graded.jetring import Pair
+from reduction.graded.grades import BASE, DERIVATIVE, Grade, halves, shares
+from reduction.graded.jetring import JetRing, Pair
+from reduction.graded.outline import NOTHING, Outline, Outliner
+from reduction.jets import Index
 
 
 class Agenda:
@@ -62,24 +64,56 @@ class Stream(dict[Grade, Multinomial]):
         """The other terms."""
         return self.ring.zero
 
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        """What one part can hold. A stream whose parts are costly says so without finding it."""
+        return of.value(self[grade])
+
 
 class Given(Stream):
     """A series whose parts `find` gives."""
 
-    def __init__(
-        self, agenda: Agenda, find: Callable[[Grade], Multinomial], *operands: Stream
-    ) -> None:
-        super().__init__(agenda, *operands)
+    def __init__(self, agenda: Agenda, find: Callable[[Grade], Multinomial]) -> None:
+        super().__init__(agenda)
         self._find = find
 
     def outer(self, grade: Grade) -> Multinomial:
         return self._find(grade)
 
 
-class Lagged(Given):
-    """A series whose parts `find` gives from lower grades of the operands alone."""
+class Mapped(Stream):
+    """The image of a series under `f`, which is linear and acts only across the section."""
 
-    inner, outer = Given.outer, Stream.outer
+    def __init__(
+        self,
+        agenda: Agenda,
+        operand: Stream,
+        name: Hashable,
+        f: Callable[[Multinomial], Multinomial],
+    ) -> None:
+        super().__init__(agenda, operand)
+        self._operand, self._name, self._f = operand, name, f
+
+    def outer(self, grade: Grade) -> Multinomial:
+        return self._f(self._operand[grade])
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        return of.image(of.part(self._operand, grade), self._name, self._f)
+
+
+class Along(Stream):
+    """The derivative of a series in the direction `unit`."""
+
+    def __init__(self, agenda: Agenda, operand: Stream, jets: JetRing, unit: Index) -> None:
+        super().__init__(agenda, operand)
+        self._operand, self._jets, self._unit = operand, jets, unit
+
+    def inner(self, grade: Grade) -> Multinomial:
+        source = grade.less(DERIVATIVE)
+        return self._jets.along(self._operand[source], self._unit) if source else self.ring.zero
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        source = grade.less(DERIVATIVE)
+        return of.part(self._operand, source) * of.chain_rule if source else NOTHING
 
 
 class Combination(Stream):
@@ -98,6 +132,27 @@ class Combination(Stream):
         if scaled:
             parts.append(self.ring.dot(scaled))
         return parts[0] if len(parts) == 1 else self.ring.sum(parts)
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        return sum((of.value(c) * of.part(stream, grade) for c, stream in self.terms), NOTHING)
+
+
+def flattened(terms: Iterable[tuple[Rational, Stream]]) -> list[tuple[Rational, Stream]]:
+    """Σ c × stream with each combination in it multiplied out, and like terms collected."""
+    found: dict[int, tuple[Rational, Stream]] = {}
+
+    def add(c: Rational, stream: Stream) -> None:
+        found[id(stream)] = found[id(stream)][0] + c if id(stream) in found else c, stream
+
+    for c, stream in terms:
+        add(c, stream)
+    # The deepest goes first, so that none is met again after it has been multiplied out.
+    while nested := [stream for _, stream in found.values() if isinstance(stream, Combination)]:
+        deepest = max(nested, key=lambda stream: stream.depth)
+        scale, _ = found.pop(id(deepest))
+        for c, stream in deepest.terms:
+            add(scale * c, stream)
+    return [(c, stream) for c, stream in found.values() if c]
 
 
 def _convolution(a: Stream, b: Stream, grade: Grade) -> Iterator[tuple[Grade, Pair]]:
@@ -133,6 +188,9 @@ class Product(Stream):
         if grade == BASE:
             return a[BASE] * b[BASE]
         return self.ring.dot([(x[BASE], y[grade]) for x, y in ((a, b), (b, a)) if x[BASE]])
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        return of.product(self._a, self._b, shares(grade))
 
 
 class Function(Stream):
@@ -173,6 +231,10 @@ class Function(Stream):
     def outer(self, grade: Grade) -> Multinomial:
         return self.ring.dot([(argument[grade], slope[BASE]) for argument, slope in self._chain])
 
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        links = (of.product(argument, slope, shares(grade)[1:]) for argument, slope in self._chain)
+        return sum(links, NOTHING)
+
 
 class Raised(Stream):
     """y = a^exponent, from its value at the base and the rule  a y' = exponent × y a'."""
@@ -195,6 +257,10 @@ class Raised(Stream):
     def outer(self, grade: Grade) -> Multinomial:
         return self._a[grade] * self._slope
 
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        factors = of.value(self._scale) * (of.value(self._exponent) + Outline(0))
+        return of.product(self._a, self, shares(grade)[1:]) * factors
+
 
 class AtEnd(Stream):
     """A series at an end that is displaced by δ: Σ δ^k/k! ∂^k, taken at the base position."""
@@ -210,18 +276,26 @@ class AtEnd(Stream):
         self._slope, self._powers = slope, [displacement]
 
     def outer(self, grade: Grade) -> Multinomial:
-        powers = self._powers
         pairs = [(self.ring.one, self._slope(0)[grade])]
-        if grade == BASE:
-            return self.ring.dot(pairs)
-        while len(powers) < grade.weight:
-            powers.append(Product(self.agenda, powers[-1], powers[0]))
-        shares = {*halves(grade), *((b, a) for a, b in halves(grade)), (grade, BASE)}
-        for own, rest in sorted(shares):
-            has_moved = powers[0][own] or any(powers[0].values())
+        for own, rest in shares(grade)[1:]:
+            has_moved = self._powers[0][own] or any(self._powers[0].values())
             if not has_moved:
                 continue
-            for k, power in enumerate(powers[: own.weight], 1):
-                if part := power[own]:
+            for k in range(1, own.weight + 1):
+                if part := self._power(k)[own]:
                     pairs.append((part, self._slope(k)[rest] * Fraction(1, factorial(k))))
         return self.ring.dot(pairs)
+
+    def outline(self, grade: Grade, of: Outliner) -> Outline:
+        found = of.part(self._slope(0), grade)
+        if any(self._powers[0][own] for own, _ in shares(grade)):
+            for k in range(1, grade.weight + 1):
+                found += of.product(self._power(k), self._slope(k), shares(grade))
+        return found
+
+    def _power(self, k: int) -> Stream:
+        """δ^k."""
+        powers = self._powers
+        while len(powers) < k:
+            powers.append(Product(self.agenda, powers[-1], powers[0]))
+        return powers[k - 1]
