@@ -8,15 +8,23 @@ from math import lcm
 from operator import le, sub
 from typing import Any
 
+from multinom import memory
 from multinom.algebraic import layout
 from multinom.grading import Grade, Limit, Products, gather
 from multinom.packed import Packed
 from multinom.polynomials import Sparse, generators, project
+from multinom.products import claim_for
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
 from multinom.unpacking import unpack
 
 _RINGS: dict[tuple[Any, ...], Ring] = {}
+
+_UNPACKED_COPIES = 12
+"""A term that is read through its text into Python's objects takes this much more memory."""
+
+_SLOPE_COPIES = 8
+"""A term enters one partial derivative for each variable that it holds, and few hold more."""
 
 
 class Ring:
@@ -127,6 +135,7 @@ class Ring:
 
     def collect(self, groups: Mapping[Grade, Any], combine: Callable[[Any], Packed]) -> Multinomial:
         """The element whose grades are `combine` of each group, brought to lowest terms."""
+        memory.claim()
         cancel = self.layout.cancel
         return Multinomial(self, {grade: cancel(combine(group)) for grade, group in groups.items()})
 
@@ -150,6 +159,7 @@ class Ring:
 
     def dot(self, pairs: Iterable[tuple[Operand, Operand]], limit: Limit = ()) -> Multinomial:
         """A sum of products, cancelled once per grade. Grades past `limit` are never formed."""
+        memory.claim()
         groups: Products = {}
         bound, grades = tuple(limit), self._grades
         for first, second in pairs:
@@ -255,6 +265,7 @@ class Multinomial:
         field, variables = self.ring.field, len(self.ring.variables)
         cancel = field.layout.cancel
         for numerator, denominator in self.grades.values():
+            claim_for([numerator], _UNPACKED_COPIES)
             for monomial, poly in unpack(numerator, variables, field.layout.context):
                 yield monomial, Rational(field, cancel((poly, denominator)))
 
@@ -337,6 +348,7 @@ class Multinomial:
         """The partial derivative by a variable or a parameter."""
         generator, weight = self._generator(name)
         derivative = self.ring.layout.derivative
+        claim_for([numerator for numerator, _ in self.grades.values()])
         groups = {tuple(map(sub, grade, weight)): part for grade, part in self.grades.items()}
         return self.ring.collect(groups, lambda part: derivative(part, generator))
 
@@ -345,6 +357,7 @@ class Multinomial:
         ring, bound = self.ring, tuple(limit)
         slopes: dict[int, dict[Grade, Packed]] = {}
         for grade, (numerator, denominator) in self.grades.items():
+            claim_for([numerator], _SLOPE_COPIES)
             for i in generators(numerator):
                 if i < len(ring.variables):
                     lower = tuple(map(sub, grade, ring.weights[i]))

@@ -20,9 +20,8 @@ from multinom.polynomials import (
     is_constant,
     project,
     split,
-    sum_of_products,
-    total,
 )
+from multinom.products import LONG, claim_for, product, sum_of_products, total
 
 Denominator = tuple[tuple[int, int], ...]
 Packed = tuple[fmpq_mpoly, Denominator]
@@ -139,16 +138,16 @@ class Layout:
         if not under_a and a.is_one():
             return second
         if not under_a and not under_b:
-            return self.fold(a * b), ()
+            return self.fold(product(a, b)), ()
         if not under_b and is_constant(b):
             return (a * b, under_a) if b else self.zero
         if not under_a and is_constant(a):
             return (a * b, under_b) if a else self.zero
         if not self.is_plain(a) and not self.is_plain(b):
-            return self.cancel((self.fold(a * b), multiplied(under_a, under_b)))
+            return self.cancel((self.fold(product(a, b)), multiplied(under_a, under_b)))
         a, under_b = self.cancel((a, under_b))
         b, under_a = self.cancel((b, under_a))
-        return a * b, multiplied(under_a, under_b)
+        return product(a, b), multiplied(under_a, under_b)
 
     def plus(self, first: Packed, second: Packed) -> Packed:
         """The sum in lowest terms of two values in lowest terms.
@@ -156,6 +155,8 @@ class Layout:
         Only a factor with the same exponent in both denominators can cancel.
         """
         (a, under_a), (b, under_b) = first, second
+        if len(a) + len(b) > LONG:
+            claim_for([a, b])
         if under_a == under_b:
             return self.cancel((a + b, under_a))
         common, shared = _common(under_a, under_b), set(under_a).intersection(under_b)
@@ -186,13 +187,13 @@ class Layout:
         """A sum of products, not in lowest terms. This is the inner loop of every recurrence."""
         if len(pairs) == 1:
             (a, under_a), (b, under_b) = pairs[0]
-            return self.fold(a * b), multiplied(under_a, under_b)
+            return self.fold(product(a, b)), multiplied(under_a, under_b)
         groups: dict[Denominator, list[tuple[fmpq_mpoly, fmpq_mpoly]]] = {}
         for (a, under_a), (b, under_b) in pairs:
             groups.setdefault(multiplied(under_a, under_b), []).append((a, b))
-        return self._over_common(
-            {key: self.fold(sum_of_products(group)) for key, group in groups.items()}
-        )
+        sums = {key: sum_of_products(group) for key, group in groups.items()}
+        numerator, denominator = self._over_common(sums)
+        return self.fold(numerator), denominator
 
     def _over_common(self, groups: dict[Denominator, fmpq_mpoly]) -> Packed:
         if not groups:
@@ -213,7 +214,7 @@ class Layout:
         have = dict(old)
         for factor, exponent in new:
             if missing := exponent - have.get(factor, 0):
-                numerator = numerator * self.power(factor, missing)
+                numerator = product(numerator, self.power(factor, missing))
         return numerator
 
     def cancel(self, value: Packed) -> Packed:

@@ -11,6 +11,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
+from multinom.products import total
+
 Sparse = tuple[tuple[int, int], ...]
 """A monomial as (generator number, exponent) pairs."""
 
@@ -19,10 +21,6 @@ Plain = tuple[tuple[Sparse, int, int], ...]
 
 _FEW = 6
 """Up to this many generators, vectors of exponents are quicker to read than any text."""
-
-_MANY_PAIRS = 32
-_LONG_BITS = 500
-"""Past this many short products, of numbers past this many bits, FLINT's gcds dominate a sum."""
 
 NARROW = 16
 """Up to this many generators, it is cheap to read whole vectors of exponents."""
@@ -111,44 +109,6 @@ def irreducible_factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
     narrow = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
     found = _project_by_terms(poly, narrow, {i: place for place, i in used.items()}).factor()[1]
     return [(_project_by_terms(factor, context, used), int(e)) for factor, e in found]
-
-
-def total(polys: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
-    """The sum of one or more polynomials, merged pairwise so that few are held at once."""
-    stack: list[fmpq_mpoly] = []
-    for seen, poly in enumerate(polys, 1):
-        while seen % 2 == 0:
-            poly, seen = stack.pop() + poly, seen // 2
-        stack.append(poly)
-    result = stack.pop()
-    while stack:
-        result = stack.pop() + result
-    return result
-
-
-def sum_of_products(pairs: Sequence[tuple[fmpq_mpoly, fmpq_mpoly]]) -> fmpq_mpoly:
-    """The sum of a*b over one or more pairs."""
-    if len(pairs) == 1:
-        return pairs[0][0] * pairs[0][1]
-    if len(pairs) == 2:
-        return pairs[0][0] * pairs[0][1] + pairs[1][0] * pairs[1][1]
-    if len(pairs) > _MANY_PAIRS and all(len(a) * len(b) <= _FEW for a, b in pairs):
-        a, b = pairs[len(pairs) // 2]
-        context = a.context()
-        bits = (a.leading_coefficient() * b.leading_coefficient()).height_bits()
-        if context.nvars() <= _FEW and bits > _LONG_BITS:
-            return _sum_by_terms(list(starmap(mul, pairs)), context)
-    return total(starmap(mul, pairs))
-
-
-def _sum_by_terms(polys: Sequence[fmpq_mpoly], context: fmpq_mpoly_ctx) -> fmpq_mpoly:
-    """A sum in integers. FLINT's own takes a gcd of long numbers in each addition."""
-    terms = [term for poly in polys for term in zip(poly.monoms(), poly.coeffs(), strict=True)]
-    common = reduce(fmpz.lcm, (c.q for _, c in terms), fmpz(1))
-    sums: dict[tuple[int, ...], Any] = {}
-    for vector, c in terms:
-        sums[vector] = sums.get(vector, 0) + c.p * (common // c.q)
-    return context.from_dict(sums) / common
 
 
 def split(poly: fmpq_mpoly, generator: int) -> dict[int, fmpq_mpoly]:

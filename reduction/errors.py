@@ -22,7 +22,7 @@ class ModelError(SlowPDEError):
 
 
 class LimitError(SlowPDEError):
-    """The request is past one of the limits in `reduction.limits`."""
+    """The request is past one of the limits in `reduction.limits`, or past the memory left."""
 
 
 class SpectrumError(SlowPDEError):

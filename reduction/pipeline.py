@@ -17,6 +17,7 @@ from reduction.coefficients.abridging import abridged
 from reduction.coefficients.vanishing import no_inverse
 from reduction.errors import LimitError, ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Space
+from reduction.memory import within_memory
 from reduction.modes.refusal import WrongClosure
 from reduction.modes.theory import Modes
 from reduction.problem.family import about_family
@@ -114,7 +115,8 @@ class Pipeline:
         with self.blamed():
             try:
                 closure = self.closure(choices.closure)
-                result = closure.derive(choices)
+                with within_memory(f"in collecting the terms of order {choices.order}"):
+                    result = closure.derive(choices)
             except WrongClosure as error:
                 remedies = filter(None, [error.remedy, self._other_closures(choices)])
                 advice = ", or ".join(remedies)
@@ -161,7 +163,7 @@ class Pipeline:
     def blamed(self) -> Iterator[None]:
         """Add the file's name and the substituted values to any error in the block."""
         try:
-            with _without_zero_divisors():
+            with _without_zero_divisors(), within_memory():
                 yield
         except SlowPDEError as error:
             label, settings = self.origin, self.definition.settings

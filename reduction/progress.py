@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from multinom import memory
+
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps it has done and the steps it has in all."""
 
@@ -26,10 +28,11 @@ def reporting(callback: Progress | None) -> Iterator[None]:
 
 
 def steps(stage: str, items: Collection[Step]) -> Iterator[Step]:
-    """Iterate over `items`, reporting after each."""
+    """Iterate over `items`, reporting after each, and stopping if memory has run low."""
     callback = _CALLBACK.get()
     for done, item in enumerate(items, 1):
         yield item
+        memory.claim()
         if callback:
             callback(stage, done, len(items))
 

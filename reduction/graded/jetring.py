@@ -42,6 +42,7 @@ class JetRing:
         self.ring = Ring(problem.field, [SMALL, *jets, *slow], weights)
         self.small = self.ring.gen(SMALL)
         self._reached = cache(self._reach)
+        self._slopes = cache(lambda name, symbol: self.ring(problem.chain.slope(name, symbol)))
 
     def variable(self, jet: Jet) -> Multinomial:
         """A jet as an element."""
@@ -84,8 +85,8 @@ class JetRing:
     def _by(self, value: Multinomial, symbol: str) -> Multinomial:
         """The derivative by a symbol of the coefficient field."""
         chain = self.problem.chain
-        slopes = ((name, chain.slope(name, symbol)) for name in value.parameters)
-        pairs = [(value.derivative(name), self.ring(slope)) for name, slope in slopes if slope]
+        slopes = ((name, self._slopes(name, symbol)) for name in value.parameters)
+        pairs = [(value.derivative(name), slope) for name, slope in slopes if slope]
         for jet in self._function_jets(value):
             for call, slope in chain.through_fields(Call(jet.name, jet.by), symbol):
                 pairs.append((value.derivative(jet), self.function(call) * slope))

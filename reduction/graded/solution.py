@@ -22,6 +22,7 @@ from reduction.graded.last_grade import LastGrade
 from reduction.graded.motion import Motion
 from reduction.graded.streams import Agenda, Given, Stream
 from reduction.jets import SMALL, conjugate_of, jets_of
+from reduction.memory import reached, within_memory
 from reduction.modes.refusal import WrongClosure
 from reduction.modes.solver import LinearSolve
 from reduction.modes.theory import Modes
@@ -31,7 +32,7 @@ from reduction.reading.tree import Row
 
 Solved = dict[Grade, SolvedGrade]
 
-FEW_TERMS = 300
+_FEW_TERMS = 300
 """While the fields have fewer terms, a last grade is solved whole: outlining it would cost more."""
 
 
@@ -135,7 +136,16 @@ class Manifold:
         ]
         last = set() if needs_fields else _last_grades(todo)
         for grade in steps("slow manifold", todo):
-            self.solve_grade(grade, needs_fields=grade not in last)
+            with within_memory(self._progress(grade)):
+                self.solve_grade(grade, needs_fields=grade not in last)
+
+    def _progress(self, grade: Grade) -> str:
+        """How far the work has come when it starts on a grade."""
+        if grade.order and not self.jets.unit.degree:
+            return reached("order", grade.order)
+        if grade.order:
+            return f"in degree {grade.degree} {reached('order', grade.order)}"
+        return reached("degree", grade.degree)
 
     def solve_grade(self, grade: Grade, needs_fields: bool = True) -> SolvedGrade:
         """Solve one grade."""
@@ -161,12 +171,17 @@ class Manifold:
     def _rates_alone(self, grade: Grade) -> list[Multinomial] | None:
         """G without H, where that is quicker and leaves the same factors to be nonzero."""
         solver = self._homological.sole_solver
-        terms = sum(H.size for part in self.solved.values() for H in part.H)
-        if solver is None or self._graph.stages or terms < max(FEW_TERMS, len(self._rows) ** 2):
+        if solver is None or self._graph.stages or not self.is_long:
             return None
         poles = self.divisors.union(self.problem.field.poles(self.reciprocals))
         last = LastGrade(self._graph, [*self._rows, *self._offsets], grade)
         return last.rates(solver, poles, self.divisors)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the next grade's fields are likely to cost more than the left null vectors."""
+        terms = sum(H.size for part in self.solved.values() for H in part.H)
+        return terms >= max(_FEW_TERMS, len(self._rows) ** 2)
 
     @property
     def reciprocals(self) -> list[Rational]:

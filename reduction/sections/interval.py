@@ -87,10 +87,21 @@ class Interval(Polynomial):
     def at(self, value: Entry, place: Place) -> Entry:
         if place not in self.ends:
             return value
+        if isinstance(value, Multinomial) and self._is_remainder(value, self.ends[place]):
+            return value.modulo(value.ring(self.field(self.symbol) - self.ends[place]))
         try:
             return self.combine(value, lambda power: self.ends[place] ** power[0])
         except ZeroDivisionError:
             raise ModelError(f"a boundary condition divides by {self.symbol} = 0") from None
+
+    def _is_remainder(self, value: Multinomial, end: Rational) -> bool:
+        """Whether the value at an end is the remainder by y − end, which takes a single pass.
+
+        Both must be polynomials in y, and y must be the highest symbol in the divisor.
+        """
+        position = self.field.position
+        is_highest = all(position(name) > position(self.symbol) for name in end.parameters)
+        return is_highest and not end.denominator and not any(map(self.varies, value.reciprocals))
 
     def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
         y = self.field(self.symbol)
