@@ -6,6 +6,7 @@ FLINT aborts the process when it cannot allocate, and so may the system. Long op
 
 from __future__ import annotations
 
+import gc
 import math
 import re
 import time
@@ -72,6 +73,16 @@ def _allowances() -> Iterator[int]:
             yield most - (_number(status, use) or 0)
 
 
+def _give_back() -> None:
+    """Return to the system what earlier work has finished with, such as one that was stopped."""
+    import ctypes
+
+    gc.collect()
+    # The GNU C library keeps what is freed until it is asked for it. Others have no such call.
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
+
+
 class _Account:
     """What was left when the system was last asked, less all that has been granted since."""
 
@@ -94,5 +105,8 @@ grants = _Account().grants
 
 def claim(amount: int = 0) -> None:
     """Raise MemoryError unless this many more bytes can be had, beyond those kept spare."""
+    if grants(amount):
+        return
+    _give_back()
     if not grants(amount):
         raise MemoryError(f"{amount:,} more bytes may be needed")

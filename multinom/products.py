@@ -77,11 +77,12 @@ def _pieces(a: fmpq_mpoly, b: fmpq_mpoly) -> Iterator[fmpq_mpoly]:
         a, b = b, a
     if len(a) * len(b) < LONG or _fits(a, b):
         yield a * b
-        return
-    if len(b) == 1:
-        raise MemoryError("a product is too long")
-    for half in _halves(b):
-        yield from _pieces(a, half)
+    elif len(b) == 1:
+        claim_for([a])
+        yield a * b
+    else:
+        for half in _halves(b):
+            yield from _pieces(a, half)
 
 
 def _fits(a: fmpq_mpoly, b: fmpq_mpoly) -> bool:

@@ -16,13 +16,12 @@ def reached(quantity: str, amount: int) -> str:
 
 
 @contextmanager
-def within_memory(where: str = "") -> Iterator[None]:
+def within_memory(where: str) -> Iterator[None]:
     """Turn a lack of memory in the block into a `LimitError` that says `where` it was met."""
     try:
         yield
     except MemoryError:
-        place = f" {where}" if where else ""
         raise LimitError(
-            f"the work needs more memory than is left, and was stopped{place}; lower the order or "
-            "the degree, or give parameters values with --set"
+            f"the derivation needs more memory than is left, and stopped {where}; lower the order "
+            "or the degree, or give parameters values with --set"
         ) from None

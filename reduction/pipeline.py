@@ -163,7 +163,7 @@ class Pipeline:
     def blamed(self) -> Iterator[None]:
         """Add the file's name and the substituted values to any error in the block."""
         try:
-            with _without_zero_divisors(), within_memory():
+            with _without_zero_divisors():
                 yield
         except SlowPDEError as error:
             label, settings = self.origin, self.definition.settings

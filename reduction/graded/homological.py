@@ -61,7 +61,7 @@ class Homological:
 
     @property
     def sole_solver(self) -> BorderedSolver | None:
-        """The solver for every forcing, if there are no harmonics and no flow to tell them apart."""
+        """The solver for every forcing, unless harmonics or a flow tell them apart."""
         if self.rates or self._modes.problem.symbols.waves:
             return None
         every = tuple(range(len(self.carriers)))
