@@ -1,0 +1,89 @@
+"""The precision of a derivation in decimals, and the passage between its two kinds of number.
+
+Such a derivation keeps its exact polynomials. Only a linear solve or an irrational value leaves
+them, for FLINT's complex floats, and what comes back is a fraction whose denominator is 2^k.
+"""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import ceil, log2
+
+from flint import acb, arb
+
+from multinom import Field, Rational
+from multinom.rational import to_fmpq, to_fraction
+from multinom.univariate import precision
+
+_TRUSTED_SHARE = 0.4
+"""The share of the bits that is trusted. A double root, as at a fold, keeps only half of them."""
+
+_SPARE_BITS = 30
+"""Trusted bits beyond the digits that were asked for."""
+
+_LEAST_BITS = 192
+"""Python's own work costs more than the arithmetic of numbers this short."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The `digits` that are to be shown, and the `bits` that the work is done with."""
+
+    digits: int
+    bits: int
+
+    @staticmethod
+    def first(digits: int) -> Precision:
+        """The lowest precision that is tried for these digits."""
+        needed = ceil((digits * log2(10) + _SPARE_BITS) / _TRUSTED_SHARE)
+        return Precision(digits, max(needed, _LEAST_BITS))
+
+    def finer(self) -> Precision:
+        """The next precision, with half as many bits again."""
+        return replace(self, bits=self.bits * 3 // 2)
+
+    def working(self) -> AbstractContextManager[None]:
+        """A block in which FLINT's floats have these bits."""
+        return precision(self.bits)
+
+    @cached_property
+    def negligible(self) -> arb:
+        """The share of a number's natural size below which it is taken to be rounding."""
+        return arb((1, -int(self.bits * _TRUSTED_SHARE)))
+
+    def chopped(self, number: acb, size: arb) -> acb:
+        """A number without a real or an imaginary part that is negligible beside `size`."""
+        return chopped(number, self.negligible * size)
+
+
+def chopped(number: acb, least: arb) -> acb:
+    """A number without a real or an imaginary part that is no more than `least`."""
+    real, imaginary = number.real.mid(), number.imag.mid()
+    return acb(real if abs(real) > least else 0, imaginary if abs(imaginary) > least else 0)
+
+
+def modulus(number: acb) -> arb:
+    """A number's size, with no radius, so that any two can be compared."""
+    return abs(number).mid()
+
+
+def to_float(value: Rational) -> acb:
+    """A coefficient that holds no symbol, at the working precision."""
+    if value.is_number:
+        return acb(to_fmpq(value.as_fraction())).mid()
+    real, imaginary = (to_fmpq(part.as_fraction()) for part in value.real_imag())
+    return acb(real, imaginary).mid()
+
+
+def as_fraction(number: arb) -> Fraction:
+    """The midpoint of a real float, exactly."""
+    return to_fraction(number.mid().fmpq())
+
+
+def from_float(field: Field, number: acb) -> Rational:
+    """The midpoint of a float, as a coefficient."""
+    real = field(as_fraction(number.real))
+    return real + field.I * as_fraction(number.imag) if number.imag.mid() else real
