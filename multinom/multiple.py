@@ -5,8 +5,10 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
+from flint import fmpq
+
 from multinom.packed import Denominator
-from multinom.rational import Rational, Scalar, to_fmpq
+from multinom.rational import Rational, Scalar, to_fmpq, to_fraction
 
 _LONG = 24
 """With fewer terms, a copy costs less than the bookkeeping."""
@@ -14,7 +16,16 @@ _LONG = 24
 
 def shared(value: Rational) -> Rational:
     """The same value, in a form whose multiples by numbers take no time or memory."""
-    return Multiple(*value.monic()) if value.length > _LONG else value
+    return Multiple(*scale_and_shape(value)) if value.length > _LONG else value
+
+
+def scale_and_shape(value: Rational) -> tuple[fmpq, Rational]:
+    """`value.monic()` with FLINT's kind of number, whose arithmetic is far quicker."""
+    if type(value) is Multiple:
+        return value.scale, value.shape
+    numerator, denominator = value.packed
+    leading = numerator.leading_coefficient()
+    return leading, Rational(value.field, (numerator / leading, denominator))
 
 
 class Multiple(Rational):
@@ -22,14 +33,14 @@ class Multiple(Rational):
 
     __slots__ = ("scale", "shape")
 
-    def __init__(self, scale: Fraction, shape: Rational) -> None:
+    def __init__(self, scale: fmpq, shape: Rational) -> None:
         self.field, self.scale, self.shape = shape.field, scale, shape
 
     def __getattr__(self, name: str) -> Any:
         if name != "packed":
             raise AttributeError(name)
         numerator, denominator = self.shape.packed
-        self.packed = numerator * to_fmpq(self.scale), denominator
+        self.packed = numerator * self.scale, denominator
         return self.packed
 
     def _is_like(self, other: Multiple) -> bool:
@@ -56,10 +67,12 @@ class Multiple(Rational):
 
     def __mul__(self, other: Scalar) -> Rational:
         if isinstance(other, Rational) and other.field is self.field and other.is_number:
-            other = other.as_fraction()
-        if not isinstance(other, (int, Fraction)):
+            scale = self.scale * other.packed[0].leading_coefficient()
+        elif isinstance(other, (int, Fraction)):
+            scale = self.scale * (other if type(other) is int else to_fmpq(other))
+        else:
             return super().__mul__(other)
-        return Multiple(self.scale * other, self.shape) if other else self.field.zero
+        return Multiple(scale, self.shape) if scale else self.field.zero
 
     __rmul__ = __mul__
 
@@ -76,4 +89,4 @@ class Multiple(Rational):
         return self.shape.denominator
 
     def monic(self) -> tuple[Fraction, Rational]:
-        return self.scale, self.shape
+        return to_fraction(self.scale), self.shape

@@ -7,8 +7,8 @@ from functools import cache, reduce
 
 from flint import fmpq, fmpq_mpoly
 
-from multinom.packed import Layout, Packed
-from multinom.polynomials import irreducible_factors
+from multinom import irreducible
+from multinom.packed import Denominator, Layout, Packed
 
 Powers = list[tuple[fmpq_mpoly, int]]
 
@@ -27,24 +27,45 @@ def _denominator_factor(layout: Layout, number: int) -> tuple[fmpq, fmpq_mpoly, 
     return content, poly, poly.str()
 
 
-def factor(value: Packed, layout: Layout, fully: bool) -> tuple[fmpq, Powers]:
-    """A packed fraction as a number and powers. The numerator is factored only if `fully`."""
-    numerator, denominator = value
-    if numerator.is_zero():
-        return fmpq(0), []
+def factor_above(numerator: fmpq_mpoly, fully: bool) -> tuple[fmpq, list[tuple[int, int]], Powers]:
+    """A nonzero polynomial as a number, powers of numbered generators, and powers of sums.
+
+    Unless `fully`, there is at most one sum.
+    """
     monomial = numerator.term_content()
-    powers = irreducible_factors(monomial)
-    number, rest = primitive(numerator / monomial)
-    if fully:
-        found = [(primitive(p)[1], e) for p, e in irreducible_factors(rest)]
-        powers += sorted(found, key=lambda power: (len(power[0]), power[0].str()))
-    elif not rest.is_one():
-        powers.append((rest, 1))
+    generators = []
+    if not monomial.is_one():
+        generators = [(i, int(e)) for i, e in enumerate(monomial.degrees()) if e]
+        numerator = numerator / monomial
+    if len(numerator) == 1:
+        return numerator.leading_coefficient(), generators, []
+    number, rest = primitive(numerator)
+    found = irreducible.factors(rest) if fully else [(rest, 1)]
+    if found[0][0] is not rest:
+        found = [(primitive(poly)[1], exponent) for poly, exponent in found]
+    if len(found) > 1:
+        found.sort(key=lambda power: (len(power[0]), power[0].str()))
+    return number, generators, found
+
+
+def factor_below(denominator: Denominator, layout: Layout) -> tuple[fmpq, Powers]:
+    """One over a denominator, as a number and negative powers."""
+    number, powers = fmpq(1), []
     below = [(*_denominator_factor(layout, f), e) for f, e in denominator]
     for content, poly, _, exponent in sorted(below, key=lambda item: (len(item[1]), item[2])):
         number /= content**exponent
         powers.append((poly, -exponent))
     return number, powers
+
+
+def factor(value: Packed, layout: Layout, fully: bool) -> tuple[fmpq, Powers]:
+    """A packed fraction as a number and powers. The numerator is factored only if `fully`."""
+    numerator, denominator = value
+    if numerator.is_zero():
+        return fmpq(0), []
+    top, generators, above = factor_above(numerator, fully)
+    bottom, below = factor_below(denominator, layout)
+    return top * bottom, [*((layout.context.gen(i), e) for i, e in generators), *above, *below]
 
 
 def polynomial(poly: fmpq_mpoly, names: Sequence[str]) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
+from itertools import chain
 from math import comb, factorial, prod
-from operator import add
+from operator import add, itemgetter
 from typing import Any, NamedTuple
 
 from multinom import Field, Multinomial, Rational, Ring, Table
@@ -153,7 +154,7 @@ def is_perturbation(monomial: Monomial) -> bool:
 
 def without(marker: Atom, table: Table) -> Table:
     """Set a bookkeeping variable to 1."""
-    if not any(atom == marker for m in table for atom, _ in m):
+    if marker not in map(itemgetter(0), chain.from_iterable(table)):
         return table
     return Table(
         table.field, ((tuple(f for f in m if f[0] != marker), c) for m, c in table.items())
@@ -167,9 +168,30 @@ def without_small(table: Table) -> Table:
     return without(SMALL, table)
 
 
+Rank = tuple[int, int, tuple[int, ...], int]
+"""A monomial's order, its degree, the numbers of its factors, and its place among those given."""
+
+
+def ranked(monomials: Sequence[Monomial]) -> tuple[list[tuple[Atom, int]], list[Rank]]:
+    """The factors that occur, in order; and the monomials' ranks, in order.
+
+    Jets are slow to hash and to compare, so a rank holds only their numbers.
+    """
+    factors = sorted(set(chain.from_iterable(monomials)))
+    number = {factor: i for i, factor in enumerate(factors)}.__getitem__
+    order = [order_of((factor,)) for factor in factors].__getitem__
+    degree = [degree_of((factor,)) for factor in factors].__getitem__
+    ranks = []
+    for place, monomial in enumerate(monomials):
+        numbers = tuple(map(number, monomial))
+        ranks.append((sum(map(order, numbers)), sum(map(degree, numbers)), numbers, place))
+    return factors, sorted(ranks)
+
+
 def ordered(monomials: Iterable[Monomial]) -> list[Monomial]:
     """Monomials by derivative order, then degree, then their factors."""
-    return sorted(monomials, key=lambda m: (order_of(m), degree_of(m), m))
+    listed = list(monomials)
+    return [listed[place] for *_, place in ranked(listed)[1]]
 
 
 def linear_form(table: Table) -> str:

@@ -80,7 +80,7 @@ class FluxSearch:
 
     def _length(self, candidate: _Candidate) -> int:
         tables = (own.table() for own in candidate.balance.flux)
-        lengths = (t[monomial].length for t in tables for monomial, _ in terms(t, self.jets.space))
+        lengths = (term.coefficient.length for t in tables for term in terms(t, self.jets.space))
         return sum(lengths) * candidate.weight
 
     def _starts(self, name: str, plain: Balance) -> Iterator[_Candidate]:
@@ -108,11 +108,11 @@ class FluxSearch:
         """The flux −c ∇(∇²)^(k−1) u, for each term c (∇²)^k u."""
         space = self.jets.space
         flux: list[list[Table]] = [[] for _ in space.names]
-        for source, (monomial, count) in terms(table, space):
+        for _, _, coefficient, monomial, count in terms(table, space):
             if not count:
                 continue
             for half in space.indices(count - 1, count - 1):
-                weight = table[source] * (factorial(count - 1) // index_factorial(half))
+                weight = coefficient * (factorial(count - 1) // index_factorial(half))
                 others = Table(table.field, [(monomial[:-1], -weight)])
                 for own, unit in zip(flux, space.units, strict=True):
                     jet = space.differentiated(monomial[-1][0], plus(plus(half, half), unit))

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
-from fractions import Fraction
 from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from multinom import Rational
+from flint import fmpq
+
+from multinom import Rational, spelling
+from multinom.packed import Denominator
+from multinom.printing import Factor, FactorPool
 from multinom.rational import to_fmpq
 from reduction.coefficients.approximation import with_symbols
 from reduction.coefficients.symbols import Kind
@@ -19,14 +22,14 @@ from reduction.problem.problem import Problem
 _FACTORED_TERMS = 20
 """Longer numerators lose only their monomial factor: splitting them is slow and seldom helps."""
 
-Base = str | Rational
+Base = str | Factor
 """A symbol's name, or a polynomial."""
 
 
 class FactoredCoefficient(NamedTuple):
     """number × I (if `is_imaginary`) × Π base^exponent × exp(growth) × exp(I Σ rate × variable)."""
 
-    number: Fraction
+    number: fmpq
     is_imaginary: bool
     powers: dict[Base, int | Rational]
     growth: Rational | None
@@ -43,72 +46,105 @@ class Factoriser:
             *(symbol.exponent.parameters for symbol in self.symbols.defined.values())
         )
         self._names = dict(zip((*self.field.gens, self.field.I), self.field.names, strict=True))
-        self._sign = cache(self._find_sign)
+        self.special = {*problem.section.phases, *self.symbols.defined}
+        """The symbols that are not written as their names."""
+        self.pool = FactorPool(self.field)
+        self._positive = cache(self._find_positive)
+        self._below = cache(self._find_below)
 
     @cached_property
-    def _samples(self) -> dict[str, Fraction]:
+    def _samples(self) -> dict[str, fmpq]:
         with suppress(ModelError):
-            return with_symbols(self.symbols, self.symbols.values)
+            found = with_symbols(self.symbols, self.symbols.values)
+            return {name: to_fmpq(value) for name, value in found.items()}
         return {}
 
-    def _find_sign(self, factor: Rational) -> int:
-        """A factor's sign: as assumed, or at the [values], or else with parameters near zero."""
-        for sign in (1, -1):
-            if factor * sign in self.symbols.positive:
-                return sign
-        names, poly = factor.parameters, factor.packed[0]
-        if names <= self._samples.keys():
-            value = poly(*(to_fmpq(self._samples.get(name, 0)) for name in self.field.names))
-            if value:
-                return 1 if value > 0 else -1
-        last, powers = poly.coefficient(len(poly) - 1), poly.monomial(len(poly) - 1)
-        return -1 if last < 0 and not any(powers) and names.isdisjoint(self._signed) else 1
+    @cached_property
+    def _point(self) -> list[fmpq]:
+        return [self._samples.get(name, fmpq(0)) for name in self.field.names]
 
-    def _squared(self, powers: list[tuple[Rational, int]]) -> list[tuple[Rational, int]]:
+    def _is_negative(self, factor: Factor) -> bool:
+        """A factor's sign: as assumed, or at the [values], or else with parameters near zero."""
+        if self.symbols.positive:
+            if factor.value in self.symbols.positive:
+                return False
+            if -factor.value in self.symbols.positive:
+                return True
+        poly = factor.value.packed[0]
+        if factor.names <= self._samples.keys() and (value := poly(*self._point)):
+            return value < 0
+        last = len(poly) - 1
+        if poly.coefficient(last) > 0 or any(poly.monomial(last)):
+            return False
+        return factor.names.isdisjoint(self._signed)
+
+    def _find_positive(self, factor: Factor) -> Base:
+        """A symbol by its name, and a short sum with the sign that makes it positive."""
+        if factor.length == 1:
+            return self._names[factor.value]
+        if factor.length <= _FACTORED_TERMS and self._is_negative(factor):
+            return self.pool(-factor.value)
+        return factor
+
+    def _find_below(self, denominator: Denominator) -> tuple[fmpq, list[tuple[Factor, int]]]:
+        number, powers = spelling.factor_below(denominator, self.field.layout)
+        return number, self.pool.powers(powers)
+
+    def _squared(self, powers: list[tuple[Factor, int]]) -> list[tuple[Factor, int]]:
         """(a + u)(a − u) as a² − u², where it depends on the state."""
-        pairs = [(b, e) for b, e in powers if b.length == 2 and b.parameters & self._state]
+        pairs = [(b, e) for b, e in powers if b.length == 2 and b.names & self._state]
         for (first, e), (second, k) in combinations(pairs, 2):
             if e != k:
                 continue
-            both = first * second
+            both = self.pool(first.value * second.value)
             if both.length == 2:
-                kept = [(both if b == first else b, n) for b, n in powers if b != second]
+                kept = [(both if b is first else b, n) for b, n in powers if b is not second]
                 return self._squared(kept)
         return powers
 
     def of(self, value: Rational) -> FactoredCoefficient:
-        """A coefficient in factors."""
-        number, powers = value.factored(fully=value.length <= _FACTORED_TERMS)
-        bases: list[tuple[Base, int]] = []
+        """A nonzero coefficient in factors."""
+        numerator, denominator = value.packed
+        top, symbols, above = spelling.factor_above(numerator, len(numerator) <= _FACTORED_TERMS)
+        bottom, below = self._below(denominator)
+        number, powers = top * bottom, self.pool.powers(above) + below
         if self._state:
             powers = self._squared(powers)
-        for base, exponent in powers:
-            if 1 < base.length <= _FACTORED_TERMS and self._sign(base) < 0:
-                base = -base
-                if exponent % 2:
-                    number = -number
-            bases.append((self._names[base] if base.length == 1 else base, exponent))
+        bases: list[tuple[Base, int]] = [(self.field.names[i], e) for i, e in symbols]
+        for factor, exponent in powers:
+            base = self._positive(factor)
+            if exponent % 2 and base is not factor and factor.length > 1:
+                number = -number
+            bases.append((base, exponent))
         return self.product(number, bases)
 
-    def product(self, number: Fraction, bases: Iterable[tuple[Base, int]]) -> FactoredCoefficient:
-        """Powers, with those of one base joined, and likewise the exponentials."""
+    def product(self, number: fmpq, bases: Iterable[tuple[Base, int]]) -> FactoredCoefficient:
+        """Powers, with those of one base joined and those of numbers first; and exponentials."""
         powers: dict[Base, int | Rational] = {}
         angle: dict[str, Rational] = {}
-        growth, is_imaginary = None, False
+        growth, is_imaginary, has_roots = None, False, False
         phases = self.problem.section.phases
         for base, count in bases:
-            symbol = self.symbols.defined.get(base) if isinstance(base, str) else None
             if base == self.field.unit:
                 is_imaginary = True
-            elif isinstance(base, str) and base in phases:
+            elif base not in self.special or not isinstance(base, str):
+                powers[base] = powers.get(base, 0) + count
+            elif base in phases:
                 angle[phases[base]] = self.field(count)
-            elif symbol and symbol.kind == Kind.WAVE:
+            elif (symbol := self.symbols.defined[base]).kind == Kind.WAVE:
                 angle["t"] = symbol.argument * count + angle.get("t", 0)
-            elif symbol and symbol.kind == Kind.EXP:
+            elif symbol.kind == Kind.EXP:
                 growth = symbol.argument * count + (growth or 0)
-            elif symbol and symbol.kind == Kind.POWER:
-                under = self._names.get(symbol.argument, symbol.argument)
+            elif symbol.kind == Kind.POWER:
+                under = self._names.get(symbol.argument) or self.pool(symbol.argument)
                 powers[under] = symbol.exponent * count + powers.get(under, 0)
+                has_roots = True
             else:
                 powers[base] = powers.get(base, 0) + count
+        if has_roots:
+            powers = dict(sorted(powers.items(), key=_is_symbolic))
         return FactoredCoefficient(number, is_imaginary, powers, growth, angle)
+
+
+def _is_symbolic(power: tuple[Base, int | Rational]) -> bool:
+    return isinstance(power[0], str) or not power[0].value.is_number

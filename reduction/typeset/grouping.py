@@ -2,38 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Iterable, Sequence
 from math import comb, factorial, prod
 from typing import NamedTuple
 
+from flint import fmpq
+
 from multinom import Rational, Table
+from multinom.multiple import scale_and_shape
 from multinom.table import Monomial
-from reduction.jets import (
-    Index,
-    Jet,
-    Space,
-    conjugate_of,
-    degree_of,
-    index_factorial,
-    order_of,
-    ordered,
-)
+from reduction.jets import Atom, Index, Jet, Rank, Space, conjugate_of, index_factorial, ranked
 from reduction.problem.problem import Problem
 
 
 class PrintedTerm(NamedTuple):
-    """A monomial, whose last factor is under ∇² this many times."""
+    """A coefficient times a monomial, whose last factor is under ∇² this many times."""
 
+    order: int
+    degree: int
+    coefficient: Rational
     monomial: Monomial
-    laplacians: int = 0
+    laplacians: int
 
 
 class TermGroup(NamedTuple):
-    """`shape` times a sum of terms with rational weights."""
+    """`shape` times a sum of monomials with rational weights."""
 
     shape: Rational
-    terms: list[tuple[Fraction, PrintedTerm]]
+    terms: list[tuple[fmpq, PrintedTerm]]
 
 
 class OrderBlock(NamedTuple):
@@ -57,20 +53,23 @@ def blocks(table: Table, problem: Problem) -> list[OrderBlock]:
     placed: list[tuple[_BlockRank, OrderBlock]] = []
     for small, pieces in _pieces(table, problem).items():
         weight = sum(problem.small[n] * max(small.powers(n)) for n in small.parameters)
+        unit = problem.base.amplitude_degree
         lowest: dict[int, int] = {}
-        found: dict[int, dict[tuple[bool, Rational], list[tuple[Fraction, PrintedTerm]]]] = {}
+        found: dict[int, dict[tuple[bool, Rational], list[tuple[fmpq, PrintedTerm]]]] = {}
         for piece in pieces:
-            for source, term in terms(piece, problem.space):
-                number, shape = piece[source].monic()
-                order = order_of(source)
-                degree = degree_of(source) * problem.base.amplitude_degree
-                lowest[order] = min(degree, lowest.get(order, degree))
+            for term in terms(piece, problem.space):
+                number, shape = scale_and_shape(term.coefficient)
+                order, degree = term.order, term.degree * unit
+                if order not in found:
+                    found[order], lowest[order] = {}, degree
+                elif degree < lowest[order]:
+                    lowest[order] = degree
                 key = (degree > 1 and not weight, shape)
-                found.setdefault(order, {}).setdefault(key, []).append((number, term))
+                found[order].setdefault(key, []).append((number, term))
         for n, own in found.items():
             groups = [TermGroup(shape, members) for (_, shape), members in own.items()]
             if len(pieces) > 1:
-                groups.sort(key=lambda group: degree_of(group.terms[0][1].monomial))
+                groups.sort(key=lambda group: group.terms[0][1].degree)
             placed.append((_BlockRank(n, max(lowest[n], 1), weight), OrderBlock(n, small, groups)))
     return [block for _, block in sorted(placed, key=lambda pair: pair[0])]
 
@@ -105,45 +104,63 @@ def _powers(value: Rational, name: str) -> Iterable[tuple[int, Rational]]:
         return [(0, value)]
 
 
-def terms(table: Table, space: Space) -> Iterator[tuple[Monomial, PrintedTerm]]:
-    """Each term to print, with the monomial that has its coefficient."""
-    families: dict[object, list[Monomial]] = {}
-    monomials = ordered(table)
-    if any(conjugate_of(atom.name) for atom in table.variables()):
-        monomials.sort(key=lambda m: (order_of(m), degree_of(m), len(m)))  # |A|²A before |B|²A
-    for monomial in monomials:
-        families.setdefault(_family(monomial), []).append(monomial)
-    whole = {members[0]: members for members in families.values() if _is_laplacian(table, members)}
-    absorbed = {monomial for members in whole.values() for monomial in members[1:]}
-    for monomial in (m for m in monomials if m not in absorbed):
-        if monomial not in whole:
-            yield monomial, PrintedTerm(monomial)
+def terms(table: Table, space: Space) -> list[PrintedTerm]:
+    """The terms to print, in order."""
+    monomials, values = list(table), list(table.values())
+    factors, ranks = ranked(monomials)
+    if any(conjugate_of(atom.name) for atom, _ in factors):
+        ranks.sort(key=lambda rank: (rank[0], rank[1], len(rank[2])))  # |A|²A before |B|²A
+    counts: dict[int, int] = {}
+    absorbed: set[int] = set()
+    for members in _families(factors, ranks):
+        halves = [_laplacian_counts(monomials[place][-1][0]) for place in members]
+        if _is_laplacian(halves, [values[place] for place in members]):
+            counts[members[0]] = sum(halves[0])
+            absorbed.update(members[1:])
+    found = []
+    for order, degree, _, place in ranks:
+        if place in absorbed:
             continue
-        jet: Jet = monomial[-1][0]
-        odd = space.jet(jet.name, tuple(n % 2 for n in jet.counts), jet.across)
-        yield monomial, PrintedTerm((*monomial[:-1], (odd, 1)), sum(_laplacian_counts(jet)))
+        monomial, count = monomials[place], counts.get(place, 0)
+        if count:
+            jet: Jet = monomial[-1][0]
+            odd = space.jet(jet.name, tuple(n % 2 for n in jet.counts), jet.across)
+            monomial = (*monomial[:-1], (odd, 1))
+        found.append(PrintedTerm(order, degree, values[place], monomial, count))
+    return found
 
 
 def _laplacian_counts(jet: Jet) -> Index:
-    return tuple(count // 2 for count in jet.counts)
+    return tuple([count // 2 for count in jet.counts])
 
 
-def _family(monomial: Monomial) -> object:
-    """What the monomials of one power of ∇², applied to their last factor, have in common."""
-    jet, exponent = monomial[-1] if monomial else (None, 0)
-    if not isinstance(jet, Jet) or exponent > 1:
-        return monomial
-    parities = tuple(n % 2 for n in jet.counts)
-    return monomial[:-1], jet.name, jet.order, jet.across, jet.time, parities
+def _families(factors: Sequence[tuple[Atom, int]], ranks: Sequence[Rank]) -> list[list[int]]:
+    """The places of the monomials that could make up a power of ∇², applied to their last factor.
+
+    They differ only in that factor, and are as many as that power has terms.
+    """
+    kinds: dict[object, int] = {}
+    lasts: dict[int, tuple[int, int]] = {}
+    for number, (jet, exponent) in enumerate(factors):
+        if isinstance(jet, Jet) and exponent == 1 and len(jet.counts) > 1:
+            parities = tuple([n % 2 for n in jet.counts])
+            if power := (jet.order - sum(parities)) // 2:
+                kind = (jet.name, jet.order, jet.across, jet.time, parities)
+                size = comb(power + len(parities) - 1, power)
+                lasts[number] = kinds.setdefault(kind, len(kinds)), size
+    families: dict[tuple[tuple[int, ...], tuple[int, int]], list[int]] = {}
+    for _, _, numbers, place in ranks:
+        if numbers and numbers[-1] in lasts:
+            families.setdefault((numbers[:-1], lasts[numbers[-1]]), []).append(place)
+    return [members for (_, (_, size)), members in families.items() if len(members) == size]
 
 
-def _is_laplacian(table: Table, members: list[Monomial]) -> bool:
-    if len(members) < 2:
-        return False
-    halves = [_laplacian_counts(monomial[-1][0]) for monomial in members]
+def _is_laplacian(halves: Sequence[Index], values: Sequence[Rational]) -> bool:
+    """Whether a family's coefficients are in the ratios of the multinomial coefficients."""
     power = sum(halves[0])
-    if len(members) != comb(power + len(halves[0]) - 1, power) or max(halves[0]) < power:
+    if max(halves[0]) < power:
         return False
-    first = table[members[0]]
-    weights = (factorial(power) // index_factorial(half) for half in halves)
-    return all(table[m] == first * weight for m, weight in zip(members, weights, strict=True))
+    for half, value in zip(halves[1:], values[1:], strict=True):
+        if value != values[0] * (factorial(power) // index_factorial(half)):
+            return False
+    return True

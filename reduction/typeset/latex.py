@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 from multinom import Table
 from reduction.jets import Atom, FunctionJet, Index, Jet, conjugate_of
 from reduction.problem.problem import Problem
-from reduction.typeset.coefficients import Chunks, signed
+from reduction.typeset.coefficients import BREAK, leading, signed, unbroken
 from reduction.typeset.letters import name_parts, set_letter, typed_formula
 from reduction.typeset.style import Display, Style
 
@@ -41,6 +42,12 @@ _THIN_SPACE = 0.3
 _SIGN_MARGINS = 1.4
 _THIN_SPACES_PER_SCRIPT = 2.6
 
+_TO_ZEROS = str.maketrans("123456789", "000000000")
+
+_TERM = re.compile(r"(?:\+|(-)) ([\d/]*)(\S*)")
+"""In FLINT's text, a term's minus sign, its size and its monomial."""
+_POWER = re.compile(r"\{(\d+)\}\^?(\d*)")
+
 
 class Latex(Style):
     """Mathematics for an align* environment, in lines that fit a page of the article class."""
@@ -48,6 +55,7 @@ class Latex(Style):
     times = r"\,"
     brackets = (r"\bigl(", r"\bigr)")
     width = 52
+    indent = r"\qquad {}"
     bars = (r"\lvert ", r"\rvert")
 
     def __init__(self, problem: Problem, others: Iterable[str] = ()) -> None:
@@ -56,6 +64,8 @@ class Latex(Style):
         looks = {name: re.sub("[{}]", "", "_".join(name_parts(name))) for name in names}
         counts = Counter(looks.values())
         self._literal = {name for name, look in looks.items() if counts[look] > 1}
+        self._monomial = cache(self._set_monomial)
+        self._length = cache(_width)
 
     def name(self, name: str, subscript: str = "") -> str:
         if name == self.field.unit:
@@ -98,15 +108,28 @@ class Latex(Style):
             atom.name, zip((*space.names, *space.across, "t"), counts, strict=True)
         )
         if shift:
-            text += f"(t {signed([self.scalar(shift)])[0]})"
+            text += f"(t {signed(self.scalar(shift))})"
         return text
 
     def mean(self, inner: str) -> str:
         return rf"\langle {inner}\rangle"
 
-    def times_before(self, factor: str) -> str:
+    def product(self, factors: Sequence[str]) -> str:
         """A number gets a dot, or else 5 times the cube root of 3 would read as a root of 53."""
-        return r"\cdot " if factor[0].isdigit() else self.times
+        text = factors[0] if factors else "1"
+        for factor in factors[1:]:
+            text += (r"\cdot " if factor[0].isdigit() else self.times) + factor
+        return text
+
+    def plain_terms(self, template: str) -> str:
+        addends = []
+        for sign, size, monomial in _TERM.findall(signed(template)):
+            addends.append(self.addend(sign + (size or "1"), self._monomial(monomial)))
+        return leading(BREAK.join(addends))
+
+    def _set_monomial(self, template: str) -> list[str]:
+        powers = _POWER.findall(template)
+        return [self._power(self.field.names[int(i)], int(e or 1)) for i, e in powers]
 
     def power(self, base: str, exponent: int | str) -> str:
         return f"{base}^{{{exponent}}}"
@@ -125,57 +148,34 @@ class Latex(Style):
     def formula(self, text: str) -> str:
         return typed_formula(text, self.name)
 
-    def bracketed(self, chunks: Chunks, exponent: int = 1) -> Chunks:
-        result = super().bracketed(chunks, exponent)
-        if any(r"\frac" in chunk for chunk in chunks):
-            result[0] = result[0].replace(r"\bigl", r"\Bigl", 1)
-            result[-1] = r"\Bigr".join(result[-1].rsplit(r"\bigr", 1))
-        return result
+    def bracketed(self, formula: str) -> str:
+        return rf"\Bigl({formula}\Bigr)" if r"\frac" in formula else super().bracketed(formula)
 
-    def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
+    def quotient(self, above: list[str], below: list[str]) -> str:
         top, bottom = self.product(above), self.product(below)
         if not below:
             return top
-        if self.is_short(" ".join(top)) and self.is_short(" ".join(bottom)):
-            sides = (" ".join(self._bare(side)) for side in (above, below))
-            return [r"\frac{{{}}}{{{}}}".format(*sides)]
-        # A fraction cannot break over lines, so a wide one is set as a product.
-        if self.is_short(" ".join(bottom)):
-            short = [factor for factor in above if len(factor) == 1]
-            if self.is_short(self.product(short)[0]):
-                return self.quotient(short, below) + self.product(f for f in above if len(f) > 1)
-        *rest, last = self.bracketed(bottom)
-        return [*top, *rest, last + "^{-1}"]
+        if self.is_short(unbroken(bottom)):
+            if self.is_short(unbroken(top)):
+                return rf"\frac{{{self._bare(above)}}}{{{self._bare(below)}}}"
+            # A fraction cannot break over lines, so a wide one is set as a product.
+            short = [factor for factor in above if BREAK not in factor]
+            if self.is_short(self.product(short)):
+                long = [factor for factor in above if BREAK in factor]
+                return self.quotient(short, below) + BREAK + self.product(long)
+        return top + BREAK + self.bracketed(bottom) + "^{-1}"
 
-    def _bare(self, factors: list[Chunks]) -> Chunks:
-        """A product, without the brackets of a lone sum."""
-        chunks = self.product(factors)
+    def _bare(self, factors: list[str]) -> str:
+        """A product as one chunk, without the brackets of a lone sum."""
+        text = unbroken(self.product(factors))
         opening, closing = self.brackets
-        if len(factors) == 1 and chunks[0].startswith(opening) and chunks[-1].endswith(closing):
-            return [" ".join(chunks)[len(opening) : -len(closing)]]
-        return chunks
+        if len(factors) == 1 and text.startswith(opening) and text.endswith(closing):
+            return text[len(opening) : -len(closing)]
+        return text
 
     def length(self, chunk: str) -> float:
-        """A chunk's rough width in digits. A fraction is as wide as its longer side."""
-        plain = re.sub(r"\\([bB]ig[lr]?|math\w+|overline)|\s", "", chunk).replace(r"\,", "'")
-        plain = re.sub(r"\\(?!frac)[a-zA-Z]+", "m", plain)
-        script = r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}"
-        plain = re.sub(script, lambda m: "'" * round(_THIN_SPACES_PER_SCRIPT * len(m[1])), plain)
-
-        def size(text: str) -> float:
-            text = text.replace("{", "").replace("}", "")
-            signs = text.count("+") + text.count("-")
-            return len(text) - (1 - _THIN_SPACE) * text.count("'") + _SIGN_MARGINS * signs
-
-        before, fraction, after = plain.partition(r"\frac")
-        if not fraction:
-            return size(plain)
-        top, _, rest = after.partition("}{")
-        bottom, _, tail = rest.partition("}")
-        return size(before) + max(size(top), size(bottom)) + size(tail.replace(r"\frac", ""))
-
-    def continued(self, chunk: str, depth: int) -> str:
-        return rf"\qquad {{}}{chunk}" if depth else chunk
+        """Digits are equally wide, so chunks that differ only in them are measured once."""
+        return self._length(chunk.translate(_TO_ZEROS))
 
     def label(self, label: str) -> str:
         """A left-hand side such as `ρ_S[h]` or `c - dc`."""
@@ -196,7 +196,7 @@ class Latex(Style):
         """Aligned equations, whose left-hand sides are LaTeX already."""
         rows = []
         for left, table in tables.items():
-            first, *rest = (line for _, line in self.lines(table, (fluxes or {}).get(left)))
+            first, *rest = self.lines(table, (fluxes or {}).get(left)).texts
             rows += [f"{left} &= {first}", *(rf"  &\quad {{}}{line}" for line in rest)]
             rows[-1] += last
         return f"\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}"
@@ -209,3 +209,23 @@ class Latex(Style):
             if tables:
                 blocks.append(self.display({self.label(left): t for left, t in tables.items()}))
         return "\n".join(blocks)
+
+
+def _width(chunk: str) -> float:
+    """A chunk's rough width in digits. A fraction is as wide as its longer side."""
+    plain = re.sub(r"\\([bB]ig[lr]?|math\w+|overline)|\s", "", chunk).replace(r"\,", "'")
+    plain = re.sub(r"\\(?!frac)[a-zA-Z]+", "m", plain)
+    script = r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}"
+    plain = re.sub(script, lambda m: "'" * round(_THIN_SPACES_PER_SCRIPT * len(m[1])), plain)
+
+    def size(text: str) -> float:
+        text = text.replace("{", "").replace("}", "")
+        signs = text.count("+") + text.count("-")
+        return len(text) - (1 - _THIN_SPACE) * text.count("'") + _SIGN_MARGINS * signs
+
+    before, fraction, after = plain.partition(r"\frac")
+    if not fraction:
+        return size(plain)
+    top, _, rest = after.partition("}{")
+    bottom, _, tail = rest.partition("}")
+    return size(before) + max(size(top), size(bottom)) + size(tail.replace(r"\frac", ""))

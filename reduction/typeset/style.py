@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
-from functools import cache
-from math import gcd, lcm
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, reduce
+from itertools import accumulate, chain
 from typing import NamedTuple
 
+from flint import fmpq
+
 from multinom import Table
+from multinom.table import Monomial
 from reduction.jets import Atom, FunctionJet, Jet, Mean, conjugate_of
 from reduction.problem.problem import Problem
-from reduction.typeset.coefficients import Chunks, Coefficients, leading, signed
-from reduction.typeset.grouping import OrderBlock, PrintedTerm, TermGroup, blocks
+from reduction.typeset.coefficients import BREAK, ONE, Coefficients, leading, unbroken
+from reduction.typeset.grouping import OrderBlock, TermGroup, blocks
 
 _SHORT_SHARE = 0.7
 """What takes less than this share of a line leaves room beside it, so it need not break."""
@@ -26,18 +28,18 @@ class Display(NamedTuple):
     tables: Mapping[str, Table]
 
 
-class Line(NamedTuple):
-    """A line of a right-hand side, with its order if it is the first of that order."""
+class Lines(NamedTuple):
+    """The lines of a right-hand side. `orders` has, by its number, each line that starts one."""
 
-    order: int | None
-    text: str
+    texts: list[str]
+    orders: dict[int, int]
 
 
 class _Summand(NamedTuple):
     """What starts a new line, led by a sign."""
 
     order: int
-    chunks: Chunks
+    formula: str
 
 
 class Style(Coefficients):
@@ -45,6 +47,8 @@ class Style(Coefficients):
 
     width: int
     bars: tuple[str, str]
+    indent: str
+    """What starts a line that goes on from the line before."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -52,6 +56,7 @@ class Style(Coefficients):
         names = {*problem.definition.declared, *problem.definition.slow}
         self.rho = "ℛ" if {"ρ", "rho"} & names else "ρ"
         """The remainder's symbol, which gives way to a density."""
+        self._has_functions = problem.varies_slowly
         self._factor = cache(self._set_factor)
 
     @abstractmethod
@@ -82,28 +87,29 @@ class Style(Coefficients):
         """The width of a chunk on the page."""
         return len(chunk)
 
-    def is_short(self, *chunks: str) -> bool:
-        """Whether some chunks are narrow enough to be kept on one line."""
-        return sum(map(self.length, chunks)) < _SHORT_SHARE * self.width
+    def is_short(self, formula: str) -> bool:
+        """Whether a formula is narrow enough to be kept on one line."""
+        return sum(map(self.length, formula.split(BREAK))) < _SHORT_SHARE * self.width
 
-    def _set_factor(self, atom: Atom, exponent: int) -> str:
+    def _set_factor(self, factor: tuple[Atom, int]) -> str:
+        atom, exponent = factor
         if not isinstance(atom, Mean):
             return self.raised(self.atom(atom), exponent)
         weight = [self.scalar(self.section.basis(atom.power))] if any(atom.power) else []
-        inner = self.times.join(weight + self.term(PrintedTerm(atom.inner)))
+        inner = self.times.join(weight + self.term(atom.inner))
         return self.raised(self.mean(inner), exponent)
 
-    def term(self, term: PrintedTerm) -> list[str]:
+    def term(self, monomial: Monomial, laplacians: int = 0) -> list[str]:
         """The factors of a monomial: moduli, then functions, then the rest."""
-        monomial = term.monomial[:-1] if term.laplacians else term.monomial
-        if self.problem.varies_slowly:
+        if laplacians:
+            last = self.laplacian(laplacians) + self._factor(monomial[-1])
+            return [*self.term(monomial[:-1]), last]
+        if self._has_functions:
             monomial = tuple(sorted(monomial, key=lambda f: not isinstance(f[0], FunctionJet)))
-        factors = [self._factor(*factor) for factor in monomial]
-        if "conj(" in "".join([atom.name for atom, _ in monomial]):
-            factors = self._with_moduli(dict(monomial))
-        if term.laplacians:
-            factors.append(self.laplacian(term.laplacians) + self._factor(*term.monomial[-1]))
-        return factors
+        for atom, _ in monomial:
+            if "conj(" in atom.name:
+                return self._with_moduli(dict(monomial))
+        return list(map(self._factor, monomial))
 
     def _with_moduli(self, powers: dict[Atom, int]) -> list[str]:
         moduli = []
@@ -116,91 +122,111 @@ class Style(Coefficients):
             if count:
                 moduli.append(self.power(self.atom(own).join(self.bars), 2 * count))
                 powers |= {atom: powers[atom] - count, own: powers[own] - count}
-        return moduli + [self._factor(atom, k) for atom, k in powers.items() if k]
+        return moduli + [self._factor((atom, k)) for atom, k in powers.items() if k]
 
-    def _group(self, group: TermGroup, sign: int = 1) -> Chunks:
+    def _sum(self, group: TermGroup, scale: fmpq) -> str:
+        """A group's monomials with their weights over `scale`, led by a sign."""
+        addends = [
+            self.addend(str(weight / scale), self.term(term.monomial, term.laplacians))
+            for weight, term in group.terms
+        ]
+        return BREAK.join(addends)
+
+    def _group(self, group: TermGroup, sign: fmpq = ONE) -> str:
         """A coefficient times its terms, led by a sign."""
-        if group.shape == 1:
-            return signed(self.sum((sign * c, self.term(term)) for c, term in group.terms))
-        scale = _common_factor([number for number, _ in group.terms])
-        terms = self.sum((weight / scale, self.term(term)) for weight, term in group.terms)
-        if len(terms) > 1:
-            terms = self.bracketed(terms)
-        rest = [] if terms == ["1"] else [terms]
+        if group.shape.is_number:
+            return self._sum(group, sign)
+        scale, first = group.terms[0]
+        if len(group.terms) == 1:
+            rest = self.term(first.monomial, first.laplacians)
+        else:
+            # This leaves coprime integers, the first of them positive.
+            size = reduce(fmpq.gcd, [weight for weight, _ in group.terms])
+            scale = size if scale > 0 else -size
+            rest = [self.bracketed(leading(self._sum(group, scale)))]
         return self.multiple(sign * scale, group.shape, rest)
 
-    def _block(self, block: OrderBlock, sign: int) -> Iterator[Chunks]:
+    def _block(self, block: OrderBlock, sign: fmpq) -> Iterator[str]:
         small, first = block.small, block.groups[0]
         if small == 1:
-            yield from (self._group(group, sign) for group in block.groups)
+            for group in block.groups:
+                yield self._group(group, sign)
         elif len(block.groups) == 1:
             yield self._group(first._replace(shape=first.shape * small), sign)
         else:
-            own = -1 if self._group(first)[0][0] == "-" else 1
-            inner = []
-            for chunks in (self._group(group, own) for group in block.groups):
-                inner += [" ".join(chunks)] if self.is_short(*chunks) else chunks
-            yield self.multiple(Fraction(sign * own), small, [self.bracketed(leading(inner))])
+            own = -ONE if self._group(first)[0] == "-" else ONE
+            groups = (self._group(group, own) for group in block.groups)
+            inner = BREAK.join(unbroken(g) if self.is_short(g) else g for g in groups)
+            yield self.multiple(sign * own, small, [self.bracketed(leading(inner))])
 
     def _summands(self, table: Table) -> Iterator[_Summand]:
         for block in blocks(table, self.problem):
-            yield from (_Summand(block.order, chunks) for chunks in self._block(block, 1))
+            for formula in self._block(block, ONE):
+                yield _Summand(block.order, formula)
 
-    def _broken(self, summands: Iterable[_Summand], margin: float = 0) -> Iterator[Line]:
-        order, line, used = None, "", 0.0
-        label: int | None = None
-        for summand in summands:
-            for i, chunk in enumerate(summand.chunks):
-                size = self.length(chunk) + 1
-                if line and (not i or used + size > self.width - margin):
-                    yield Line(label, line)
-                    label, line, used = None, "", 0.0
-                if summand.order != order:
-                    label = order = summand.order
-                line = f"{line} {chunk}" if line else self.continued(chunk, i)
-                used += size
-        if line:
-            yield Line(label, line)
+    def wrapped(self, formula: str, room: float) -> list[str]:
+        """A formula in lines, each of as many chunks as have `room`, with a space after each."""
+        lines: list[list[str]] = []
+        used = 0.0
+        for chunk in formula.split(BREAK):
+            size = self.length(chunk) + 1
+            if not lines or used + size > room:
+                lines.append([])
+                used = 0.0
+            lines[-1].append(chunk)
+            used += size
+        return list(map(" ".join, lines))
 
-    def _divergence(self, direction: str, flux: Table, is_alone: bool) -> list[Line]:
+    def _broken(self, summands: Iterable[_Summand], margin: float = 0) -> Lines:
+        found, previous = Lines([], {}), None
+        for order, formula in summands:
+            if order != previous:
+                found.orders[len(found.texts)] = previous = order
+            first, *rest = self.wrapped(formula, self.width - margin)
+            found.texts.append(first)
+            found.texts.extend(map(self.indent.__add__, rest))
+        return found
+
+    def _fits(self, formulas: Iterable[str]) -> bool:
+        """Whether some formulas have room on one line."""
+        chunks = chain.from_iterable(formula.split(BREAK) for formula in formulas)
+        ends = accumulate(self.length(chunk) + 1 for chunk in chunks)
+        return all(end < self.width for end in ends)
+
+    def _divergence(self, direction: str, flux: Table, is_alone: bool) -> Lines:
         """Minus the derivative of a flux, with the sign of its first term outside."""
         found = blocks(flux, self.problem)
-        is_negative = next(self._block(found[0], 1))[0][0] == "-"
-        sign = -1 if is_negative else 1
-        summands = [_Summand(b.order + 1, chunks) for b in found for chunks in self._block(b, sign)]
-        summands[0] = _Summand(summands[0].order, leading(summands[0].chunks))
+        is_negative = next(self._block(found[0], ONE))[0] == "-"
+        sign = -ONE if is_negative else ONE
+        summands = [_Summand(b.order + 1, own) for b in found for own in self._block(b, sign)]
+        summands[0] = _Summand(summands[0].order, leading(summands[0].formula))
         before, after = self.derivative(direction)
         before = ("+ " if is_negative else "- ") + before
-        chunks = [chunk for summand in summands for chunk in summand.chunks]
-        fits = sum(self.length(chunk) + 1 for chunk in (before, *chunks)) < self.width
-        if fits and (is_alone or summands[0].order == summands[-1].order):
-            return [Line(summands[0].order, before + " ".join(chunks) + after)]
-        first, *rest = self._broken(summands, self.length(before))
-        lines = [Line(first.order, before + first.text)]
-        lines += [Line(order, self.continued(text, 1)) for order, text in rest]
-        return [*lines[:-1], Line(lines[-1].order, lines[-1].text + after)]
+        formulas = [summand.formula for summand in summands]
+        is_one_order = summands[0].order == summands[-1].order
+        if (is_alone or is_one_order) and self._fits([before, *formulas]):
+            return Lines([before + unbroken(" ".join(formulas)) + after], {0: summands[0].order})
+        (first, *rest), orders = self._broken(summands, self.length(before))
+        texts = [before + first, *map(self.indent.__add__, rest)]
+        texts[-1] += after
+        return Lines(texts, orders)
 
-    def lines(self, table: Table, flux: Mapping[str, Table] | None = None) -> list[Line]:
+    def lines(self, table: Table, flux: Mapping[str, Table] | None = None) -> Lines:
         """A right-hand side: minus the divergence of any `flux`, plus a table."""
         parts = {x: own for x, own in (flux or {}).items() if own}
         is_alone = len(parts) == 1 and not table
-        found = [line for x, own in parts.items() for line in self._divergence(x, own, is_alone)]
-        found += self._broken(self._summands(table))
-        if not found:
-            return [Line(None, "0")]
-        return [Line(found[0].order, *leading([found[0].text])), *found[1:]]
-
-    def continued(self, chunk: str, depth: int) -> str:
-        """The start of a line, indented if it goes on from the line before."""
-        return "    " + chunk if depth else chunk
+        pieces = [self._divergence(x, own, is_alone) for x, own in parts.items()]
+        texts: list[str] = []
+        orders: dict[int, int] = {}
+        for piece in [*pieces, self._broken(self._summands(table))]:
+            orders |= {len(texts) + number: order for number, order in piece.orders.items()}
+            texts += piece.texts
+        if not texts:
+            return Lines(["0"], {})
+        texts[0] = leading(texts[0])
+        return Lines(texts, orders)
 
     def inline(self, table: Table) -> str:
         """A short table on one line."""
-        chunks = [chunk for summand in self._summands(table) for chunk in summand.chunks]
-        return " ".join(leading(chunks)) if chunks else "0"
-
-
-def _common_factor(numbers: Sequence[Fraction]) -> Fraction:
-    """The number that leaves coprime integers, the first of them positive."""
-    size = Fraction(gcd(*(n.numerator for n in numbers)), lcm(*(n.denominator for n in numbers)))
-    return size if numbers[0] > 0 else -size
+        formula = " ".join(summand.formula for summand in self._summands(table))
+        return unbroken(leading(formula)) if formula else "0"

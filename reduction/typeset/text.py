@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
+from functools import cache
 
-from multinom import Rational, Table
+from multinom import Table
 from reduction.jets import Atom
-from reduction.typeset.coefficients import Chunks, leading, positive_first, signed
+from reduction.typeset.coefficients import BREAK, unbroken
 from reduction.typeset.style import Display, Style
 
 _TO_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -24,6 +25,7 @@ class Text(Style):
     brackets = ("(", ")")
     bars = ("|", "|")
     width = 84
+    indent = "    "
 
     def name(self, name: str) -> str:
         return name
@@ -46,36 +48,35 @@ class Text(Style):
     def derivative(self, direction: str) -> tuple[str, str]:
         return "diff(", f", {direction})"
 
-    def polynomial(self, value: Rational) -> Chunks:
-        """A polynomial, from FLINT's own text where it can be, which is much faster."""
-        if not self.is_plain(value):
-            return super().polynomial(value)
-        chunks = signed(re.split(r" (?=[-+] )", value.expanded_text().replace("**", "^")))
-        return leading(positive_first(chunks, lambda chunk: chunk[0] == "+"))
+    def plain_terms(self, template: str) -> str:
+        text = template.format(*self.field.names)
+        return text.replace(" +", BREAK + "+").replace(" -", BREAK + "-")
 
-    def quotient(self, above: list[Chunks], below: list[Chunks]) -> Chunks:
+    def quotient(self, above: list[str], below: list[str]) -> str:
         top = self.product(above)
         if not below:
             return top
-        first, *rest = self.bracketed(self.product(below)) if len(below) > 1 else below[0]
-        return [*top[:-1], f"{top[-1]}/{first}", *rest]
+        return f"{top}/{self.bracketed(self.product(below)) if len(below) > 1 else below[0]}"
+
+    def wrapped(self, formula: str, room: float) -> list[str]:
+        """A chunk is as wide as it is long, so one search finds every line."""
+        if len(formula) < room:
+            return [unbroken(formula)]
+        return [line.replace(BREAK, " ") for line in _line(int(room) - 1).findall(formula)]
 
     def equation(
         self, left: str, table: Table, last: str = "", flux: Mapping[str, Table] | None = None
     ) -> list[str]:
         """An equation's lines, with a comment where each order begins."""
-        found = self.lines(table, flux)
-        labelled = len({order for order, _ in found} - {None}) > 1
-        lines = [
-            f"{' ' * len(left)} {line}" if i else f"{left} = {line}"
-            for i, (_, line) in enumerate(found)
-        ]
-        column = min(max(map(len, lines)), self.width + len(left) + 2)
-        for i, (order, _) in enumerate(found):
-            if labelled and order is not None:
-                lines[i] = f"{lines[i]:{column}}  # order {order}"
+        (first, *rest), orders = self.lines(table, flux)
+        margin = " " * (len(left) + 1)
+        lines = [f"{left} = {first}", *map(margin.__add__, rest)]
+        if len(set(orders.values())) > 1:
+            column = min(max(map(len, lines)), self.width + len(left) + 2)
+            for number, order in orders.items():
+                lines[number] = f"{lines[number]:{column}}  # order {order}"
         if last:
-            lines.append(f"{' ' * len(left)} {last}")
+            lines.append(margin + last)
         return lines
 
     def equations(self, tables: Mapping[str, Table]) -> list[str]:
@@ -85,6 +86,12 @@ class Text(Style):
     def passage(self, displays: Iterable[Display]) -> str:
         steps = ([_paragraph(sentence), *self.equations(tables)] for sentence, tables in displays)
         return "\n\n".join(map("\n".join, steps))
+
+
+@cache
+def _line(columns: int) -> re.Pattern[str]:
+    """The most chunks that fit into some columns, or else one chunk."""
+    return re.compile(rf"(.{{1,{columns}}}|[^{BREAK}]+)(?:{BREAK}|\Z)", re.DOTALL)
 
 
 def _paragraph(sentence: str) -> str:
