@@ -10,9 +10,7 @@ is no such power, x^p can be written as x before the search, which lowers the de
 
 from __future__ import annotations
 
-from math import lcm
-
-from flint import fmpq, fmpq_mpoly, fmpz
+from flint import fmpq_mpoly
 
 from multinom.polynomials import WIDE, irreducible_factors
 
@@ -25,19 +23,14 @@ def factors(poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
     if 1 in degrees and poly.derivative(degrees.index(1)).gcd(poly).is_one():
         return [(poly, 1)]
     deflated, strides = poly.deflation()
-    stride = lcm(*filter(None, strides))
-    if stride > 1 and not _is_power(_ratio_of_ends(poly), stride):
+    if max(strides) > 1 and not _ends_in_powers(poly):
         found = irreducible_factors(deflated)
         if len(found) == 1 and found[0][1] == 1:
             return [(poly, 1)]
     return irreducible_factors(poly)
 
 
-def _ratio_of_ends(poly: fmpq_mpoly) -> fmpq:
-    return abs(poly.leading_coefficient() / poly.coefficient(len(poly) - 1))
-
-
-def _is_power(number: fmpq, stride: int) -> bool:
-    """Whether a positive number is a p-th power, for some prime p that divides `stride`."""
-    primes = (int(prime) for prime, _ in fmpz(stride).factor())
-    return any(all(n.root(p) ** p == n for n in (number.p, number.q)) for p in primes)
+def _ends_in_powers(poly: fmpq_mpoly) -> bool:
+    """Whether the ratio of the first and last coefficients could be a perfect power."""
+    ratio = abs(poly.leading_coefficient() / poly.coefficient(len(poly) - 1))
+    return ratio.p.is_perfect_power() and ratio.q.is_perfect_power()

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, ValuesView
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from multinom.rational import Field, Rational, Scalar
@@ -50,7 +51,10 @@ class Table(Mapping[Monomial, Rational]):
     (-b) + (b - 1)*x + x**2
     """
 
-    __slots__ = ("_terms", "field")
+    __slots__ = ("_terms", "field", "origin")
+
+    origin: tuple[Any, ...]
+    """The multinomials whose sum this is, if it was unpacked from them. Packing again is slow."""
 
     def __init__(self, field: Field, terms: Iterable[tuple[Monomial, Scalar]] = ()) -> None:
         """The sum of `terms`."""
@@ -67,14 +71,19 @@ class Table(Mapping[Monomial, Rational]):
             found[monomial] = field.sum([first, *others]) if len(others) > 1 else first + others[0]
             if not found[monomial]:
                 del found[monomial]
-        self.field, self._terms = field, found
+        self.field, self._terms, self.origin = field, found, ()
 
     @classmethod
-    def trusting(cls, field: Field, terms: dict[Monomial, Rational]) -> Table:
+    def trusting(
+        cls, field: Field, terms: dict[Monomial, Rational], origin: tuple[Any, ...] = ()
+    ) -> Table:
         """A table of coefficients that are known to be nonzero elements of `field`."""
         table = cls.__new__(cls)
-        table.field, table._terms = field, terms
+        table.field, table._terms, table.origin = field, terms, origin
         return table
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table.trusting, (self.field, self._terms)
 
     @classmethod
     def variable(cls, field: Field, variable: Variable) -> Table:
@@ -90,8 +99,9 @@ class Table(Mapping[Monomial, Rational]):
     def sum(cls, field: Field, tables: Iterable[Table]) -> Table:
         """A sum, in time proportional to the number of terms."""
         total: dict[Monomial, Rational] = {}
-        repeats = []
+        repeats, origins = [], []
         for table in tables:
+            origins.append(table.origin)
             if table.field is not field:
                 raise ValueError(f"a table over {table.field} cannot be added over {field}")
             repeats += [(m, total[m]) for m in total.keys() & table._terms.keys()]
@@ -99,7 +109,7 @@ class Table(Mapping[Monomial, Rational]):
         if repeats:
             last = [(m, total.pop(m)) for m in dict(repeats)]
             total |= cls(field, repeats + last)._terms
-        return cls.trusting(field, total)
+        return cls.trusting(field, total, tuple(chain(*origins)) if all(origins) else ())
 
     def __getitem__(self, monomial: Monomial) -> Rational:
         return self._terms[monomial]

@@ -20,8 +20,10 @@ _FEW_VARIABLES = 8
 _LONG_RUN = 12
 """A coefficient with more terms than this is best left to FLINT whole."""
 
-_RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
-"""In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
+_RUN = re.compile(
+    r"[-+] [\d/*]*(v[\d^]+(?:\*v[\d^]+)*)\S*(?: [-+] [\d/*]*\1(?![\d^]|\*v)\S*)*|[-+].+"
+)
+"""In FLINT's text, the terms that share their variables. Those that have none come last."""
 
 
 def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
@@ -30,9 +32,11 @@ def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     if _has_long_runs(poly, variables):
         if variables <= _FEW_VARIABLES and width <= WIDE // 2:
             return _by_division(poly, variables, base)
-        return _by_runs(poly, variables, base)
+        return _by_runs(poly, base)
     if width <= NARROW:
         return _by_vectors(poly, variables, base)
+    if base.nvars() <= WIDE // 2:
+        return _by_runs(poly, base)
     return _by_text(poly, base)
 
 
@@ -59,13 +63,19 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unp
     return pieces((), poly, 0)
 
 
-def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
+def _by_runs(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms, with each coefficient read back by FLINT from its text less the variables."""
-    last = base.nvars() - 1
-    text = (poly * poly.context().gen(variables + last)).str()
+    text = poly.str()
+    read: dict[str, fmpq_mpoly] = {}
     for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
-        monomial = tuple(map(_generator_power, run[1][1:-1].split("*v"))) if run[1] else ()
-        yield monomial, fmpq_mpoly(run[0].replace(run[1], ""), base) / base.gen(last)
+        own, head = run.group(0, 1)
+        monomial: Sparse = ()
+        if head:
+            monomial = tuple(map(_generator_power, head[1:].split("*v")))
+            own = own.replace(head + "*", "").replace(head, "1")
+        if own not in read:
+            read[own] = fmpq_mpoly(own, base)
+        yield monomial, read[own]
 
 
 def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
@@ -77,18 +87,14 @@ def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpa
 
 def _by_text(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms from FLINT's text, whose length does not grow with the unused generators."""
-    width, coefficients = base.nvars(), iter(poly.coeffs())
+    coefficients = iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
     for term in poly.str().split(" ")[::2]:
         head, _, tail = term.partition("{")
         runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
     for head, tails in runs.items():
         monomial = tuple(map(_generator_power, head.split("*v"))) if head else ()
-        if width <= WIDE // 2:
-            vectors = [_vector(tail, width) for tail in tails]
-            yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
-        else:
-            yield monomial, from_terms([(_sparse(t), next(coefficients)) for t in tails], base)
+        yield monomial, from_terms([(_sparse(t), next(coefficients)) for t in tails], base)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -99,9 +105,3 @@ def _generator_power(text: str) -> tuple[int, int]:
 
 def _sparse(tail: str) -> Sparse:
     return tuple(map(_generator_power, tail.replace("}", "").split("*{"))) if tail else ()
-
-
-@lru_cache(maxsize=1 << 14)
-def _vector(tail: str, width: int) -> tuple[int, ...]:
-    found = dict(_sparse(tail))
-    return tuple(found.get(i, 0) for i in range(width))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from multinom import Rational, Table
+from multinom import Multinomial, Rational, Ring, Table
 from reduction.derived import Derived
 from reduction.flux.parts import divergence
 from reduction.flux.search import FluxSearch
@@ -59,10 +59,17 @@ def conservation_form(model: Derived) -> ConservationForm:
         return ConservationForm(flux, source, model)
     search = FluxSearch(model.modes, model)
     for name, table in search.equations.items():
-        whole = search.jets.ring(table)
+        whole = _packed(table, search.jets.ring)
         found = search.balance(name, whole)
         if whole + divergence(search.jets, found.flux) != found.source:
             raise AssertionError(f"the flux form of {name}_t does not expand to its equation")
         source[name], *tables = (without(PACE, v.table()) for v in (found.source, *found.flux))
         flux[name] = dict(zip(names, tables, strict=True))
     return ConservationForm(flux, source, model)
+
+
+def _packed(table: Table, ring: Ring) -> Multinomial:
+    """A table in a ring. One that came from that ring need not be packed again."""
+    if table.origin and all(part.ring is ring for part in table.origin):
+        return ring.sum(table.origin)
+    return ring(table)

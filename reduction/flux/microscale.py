@@ -7,7 +7,7 @@ q, the flux is F/q(∂_t). What is found here is only a candidate, which the cal
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 from multinom import Elimination, Multinomial, Rational, Ring, Table
 from reduction.accuracy.differentiation import graded_ring
@@ -17,7 +17,7 @@ from reduction.closures.fields import UnreadFields
 from reduction.flux.operators import ConstantOperator, OperatorSplitter
 from reduction.flux.parts import divergence
 from reduction.graded.jetring import JetRing
-from reduction.jets import SMALL, Jet, TimeOperator, degree_of, jets_in, order_of, renamed
+from reduction.jets import SMALL, Index, Jet, TimeOperator, degree_of, jets_in, order_of, renamed
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Node, Place, number, product, total
 
@@ -89,28 +89,38 @@ class MicroscaleFlux:
             terms.append(product(spot, number(spot, weight), tree))
         return total(spot, *terms)
 
-    def _combination(self, form: Table) -> tuple[Node, list[Rational]] | None:
-        """A sum of rows whose linear part without ∂_x is q(∂_t) ∂_t U, and the series q."""
-        problem, space, field = self.problem, self.problem.space, self.problem.field
-        system, times = Elimination(field), set()
+    @cached_property
+    def _uniform_rows(self) -> tuple[Elimination, list[int]]:
+        """The rows' linear parts without ∂_x, eliminated; and their counts of time."""
+        problem = self.problem
+        system, times = Elimination(problem.field), set()
         for row, linear in zip(problem.rows, problem.expansion(1, 0).linear, strict=True):
             uniform = linear.select(lambda monomial: not order_of(monomial))
             times |= {jet.time for monomial in uniform for jet in jets_in(monomial)}
             if not row.rate_of:
                 system.add(row, uniform)
-        for k in sorted({1, *times} - {0}, key=abs):
+        return system, sorted({1, *times} - {0}, key=abs)
+
+    def _combination(self, form: Table) -> tuple[Node, list[Rational]] | None:
+        """A sum of rows whose linear part without ∂_x is q(∂_t) ∂_t U, and the series q."""
+        problem, space, field = self.problem, self.problem.space, self.problem.field
+        rows, times = self._uniform_rows
+        # Each change of U in time is a sum of rows and a leftover. The leftovers must cancel.
+        sums, leftovers = {}, Elimination(field)
+        for k in times:
             later = renamed(form, partial(space.later, time=k))
-            system.add(k, form * space.in_time(k).coefficient(field, 0) - later)
-        for vector in system.kernel:
-            weights = {k: weight for k, weight in vector.items() if isinstance(k, int)}
+            sums[k], leftover = rows.solve(later - form * space.in_time(k).coefficient(field, 0))
+            leftovers.add(k, leftover)
+        for weights in leftovers.kernel:
             series = [
                 field.dot((w, space.in_time(k).coefficient(field, n)) for k, w in weights.items())
                 for n in range(1, self.order + 1)
             ]
             if series[0]:
-                spot = problem.rows[0].tree.spot
-                rows = (row for row in problem.rows if row in vector)
-                terms = (product(spot, number(spot, vector[row]), row.tree) for row in rows)
+                spot, terms = problem.rows[0].tree.spot, []
+                for row in problem.rows:
+                    if share := field.dot((w, sums[k].get(row, 0)) for k, w in weights.items()):
+                        terms.append(product(spot, number(spot, share), row.tree))
                 return total(spot, *terms), series
         return None
 
@@ -139,10 +149,9 @@ class MicroscaleFlux:
         flux = [ring.zero for _ in self.jets.space.names]
         for n in reversed(range(self.order)):
             for i, before in enumerate(flux):
-                now = ring.dot(
-                    (own[i], w[n]) for own, w in zip(spatial.values(), weights, strict=True)
-                )
-                flux[i] = (self.value.in_time(before) + now).truncated(self.order - 1 - n)
+                pairs = ((own[i], w[n]) for own, w in zip(spatial.values(), weights, strict=True))
+                later = self.value.in_time(before).truncated(self.order - 1 - n)
+                flux[i] = later + ring.dot(pairs, (self.order - 1 - n,))
         return flux
 
     def _in_time(self, operator: ConstantOperator, series: Sequence[Rational]) -> list[Rational]:
@@ -159,17 +168,21 @@ class MicroscaleFlux:
 
         exp(s·∇) is 1 + Σ ∂_i s_i φ(s·∇), with φ(z) = (exp(z) − 1)/z.
         """
-        ring, space, value = self._ring, self.jets.space, self.value
-        term = value.evaluate(operand)
+        ring, space = self._ring, self.jets.space
+        term = self.value.evaluate(operand)
         flux = [ring.zero for _ in space.names]
         if any(operator.counts):
             lower, unit = space.step_down(operator.counts)
-            flux[unit.index(1)] = term = value.along(term, lower)
-            term = value.along(term, unit) if any(operator.shift) else ring.zero
+            flux[unit.index(1)] = term = self._along(term, lower)
+            term = self._along(term, unit) if any(operator.shift) else ring.zero
         moves = list(zip(operator.shift, space.units, strict=True))
         terms = [term]
         while terms[-1]:
-            slope = ring.dot((value.along(terms[-1], unit), s) for s, unit in moves if s)
+            slope = ring.dot((self._along(terms[-1], unit), s) for s, unit in moves if s)
             terms.append(slope / (len(terms) + 1))
         mean = ring.sum(terms)
         return [own + mean * s for own, s in zip(flux, operator.shift, strict=True)]
+
+    def _along(self, value: Multinomial, counts: Index) -> Multinomial:
+        """A derivative. The terms that it would take past the flux's order are left out first."""
+        return self.value.along(value.truncated(self.order - 1 - sum(counts)), counts)

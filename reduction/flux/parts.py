@@ -8,10 +8,10 @@ terms in first derivatives alone, such as c(h) h_x or a Jacobian, need an antide
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import combinations, permutations
 from math import prod
-from typing import NamedTuple
 
 from multinom import Elimination, Multinomial, Rational, Table
 from multinom.table import Monomial, lowered, times
@@ -24,11 +24,17 @@ SMALL_SUM = 80
 """In a sum of more terms, the search ends at the first terms that are not a divergence."""
 
 
-class Balance(NamedTuple):
+@dataclass(frozen=True)
+class Balance:
     """−Σ ∂_i flux[i] + source."""
 
     flux: tuple[Multinomial, ...]
     source: Multinomial
+
+    @cached_property
+    def table(self) -> Table:
+        """The source's terms."""
+        return self.source.table()
 
 
 def divergence(jets: JetRing, flux: Sequence[Multinomial]) -> Multinomial:
@@ -38,6 +44,8 @@ def divergence(jets: JetRing, flux: Sequence[Multinomial]) -> Multinomial:
 
 def with_flux(jets: JetRing, balance: Balance, more: Sequence[Multinomial]) -> Balance:
     """An equal balance, with `more` added to its flux and the source put right."""
+    if not any(more):
+        return balance
     flux = tuple(old + new for old, new in zip(balance.flux, more, strict=True))
     return Balance(flux, balance.source + divergence(jets, more))
 
@@ -55,7 +63,7 @@ class Parts:
 
     def reduced(self, balance: Balance) -> Balance:
         """An equal balance, with no source if that is a divergence."""
-        table = balance.source.table()
+        table = balance.table
         is_small = len(table) <= SMALL_SUM
         counts = set(map(_factor_count, table)) - {0}
         while counts:
@@ -69,7 +77,7 @@ class Parts:
             balance = with_flux(self.jets, balance, flux)
             if is_first and not is_whole:
                 balance = self._first_derivatives(balance, count)
-            table = balance.source.table()
+            table = balance.table
             counts = {n for n in map(_factor_count, table) if n > count}
         return balance
 
@@ -153,7 +161,7 @@ class Parts:
         for names in combinations(slopes, count):
             for directions in combinations(axes, count):
                 leading = term(names, directions)
-                value = balance.source.table().get(leading) if leading else None
+                value = balance.table.get(leading) if leading else None
                 whole = antiderivative(self.problem, value, names[0]) if value else None
                 if not whole:
                     continue

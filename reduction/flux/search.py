@@ -72,7 +72,7 @@ class FluxSearch:
                     found.append(_Candidate(self._parts.reduced(start), _OTHER))
             if is_settled and not found[-1].balance.source:
                 return found[-1].balance
-        counts = [len(candidate.balance.source.table()) for candidate in found]
+        counts = [len(candidate.balance.table) for candidate in found]
         best = [c for c, count in zip(found, counts, strict=True) if count == min(counts)]
         if len(best) == 1:
             return best[0].balance
@@ -98,7 +98,7 @@ class FluxSearch:
                 own = [whole.part(order - 1, degree, 0) for whole in flux]
                 yield _Candidate(with_flux(self.jets, plain, own), _MICROSCALE)
         if not is_line and is_short:
-            flux = self._isotropic(plain.source.table())
+            flux = self._isotropic(plain.table)
             if any(flux):
                 yield _Candidate(with_flux(self.jets, plain, flux), _OTHER)
         if not is_first:

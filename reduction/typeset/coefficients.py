@@ -199,7 +199,11 @@ class Coefficients(ABC):
 def _number_sides(number: str) -> tuple[str, list[str], list[str]]:
     """A number's sign, and its size as factors above and below a line, leaving out any 1."""
     top, _, bottom = number.lstrip("-").partition("/")
-    return "- " if number[0] == "-" else "+ ", [] if top == "1" else [top], [bottom] if bottom else []
+    return (
+        "- " if number[0] == "-" else "+ ",
+        [] if top == "1" else [top],
+        [bottom] if bottom else [],
+    )
 
 
 def _positive_first(terms: list[str]) -> list[str]:
