@@ -10,7 +10,9 @@ from operator import itemgetter
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from multinom.packed import Packed
 from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
+from multinom.rational import Field, Rational
 
 _Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
 
@@ -24,6 +26,18 @@ _RUN = re.compile(
     r"[-+] [\d/*]*(v[\d^]+(?:\*v[\d^]+)*)\S*(?: [-+] [\d/*]*\1(?![\d^]|\*v)\S*)*|[-+].+"
 )
 """In FLINT's text, the terms that share their variables. Those that have none come last."""
+
+
+def lowest_terms(value: Packed, variables: int, field: Field) -> Iterator[tuple[Sparse, Rational]]:
+    """Each monomial of a packed fraction, with its coefficient in lowest terms."""
+    numerator, denominator = value
+    # Equal coefficients may come as one object. The list keeps each alive, so no id is used twice.
+    terms = list(unpack(numerator, variables, field.layout.context))
+    reduced: dict[int, Rational] = {}
+    for monomial, poly in terms:
+        if id(poly) not in reduced:
+            reduced[id(poly)] = field.reduced((poly, denominator))
+        yield monomial, reduced[id(poly)]
 
 
 def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
