@@ -7,10 +7,11 @@ from math import comb
 from typing import NamedTuple
 
 from multinom import Field, Rational, Table
-from multinom.table import Monomial
+from multinom.table import Monomial, times
 from reduction import limits
 from reduction.errors import LimitError
 from reduction.jets import degree_of
+from reduction.problem.truncation import Truncation
 
 _MONOMIAL_WORK = 10
 """A step on one monomial in Python costs about this many term multiplications in FLINT."""
@@ -45,6 +46,10 @@ class Budget:
 
     def __init__(self, allowance: int) -> None:
         self._allowance, self._left = allowance, allowance
+
+    def renew(self) -> None:
+        """Start again with the whole allowance."""
+        self._left = self._allowance
 
     def earn(self) -> None:
         """Allow for one more operation of the input, so that length alone is never refused."""
@@ -85,30 +90,41 @@ class Budget:
             limits.enforce(size.degree, limits.DIVISOR_DEGREE, "the degree of a divisor")
         self.charge(size.below)
 
-    def product(self, a: Table, b: Table, keep: Callable[[Monomial], bool] | None) -> Table:
-        """The terms of a product that `keep` accepts."""
+    def product(self, a: Table, b: Table, truncation: Truncation) -> Table:
+        """The terms of a product that are within a truncation."""
         for number, other in ((a, b), (b, a)):
             if len(number) == 1 and _is_short(number.coefficient()):
-                self.charge(sum(c.length for c in other.values()))
-                return (other.select(keep) if keep else other) * number.coefficient()
+                self.charge(sum([c.length for c in other.values()]))
+                return truncation.kept(other) * number.coefficient()
         first, second = _extent(a), _extent(b)
         slowness = 1 + (first.bits + second.bits) // _BITS_PER_STEP
-        self.charge((_MONOMIAL_WORK * len(a) * len(b) + first.terms * second.terms) * slowness)
-        return self.check(a.product(b, keep))
+        partners = truncation.partners(a, b)
+        pairs = sum(map(len, partners))
+        # The pairs that are formed are taken to have coefficients of the average length.
+        multiplications = first.terms * second.terms * pairs // max(len(a) * len(b), 1)
+        self.charge((_MONOMIAL_WORK * pairs + multiplications) * slowness)
+        terms = (
+            (monomial, x * y)
+            for (own, x), others in zip(a.items(), partners, strict=True)
+            for other, y in others.items()
+            if truncation.keeps(monomial := times(own, other))
+        )
+        return self.check(Table(a.field, terms))
 
-    def power(self, base: Table, exponent: int, keep: Callable[[Monomial], bool] | None) -> Table:
+    def power(self, base: Table, exponent: int, truncation: Truncation) -> Table:
         """A power: of a single term at once, and otherwise by squaring."""
+        if not exponent:
+            return Table.constant(base.field.one)
         extent = _extent(base)
-        if extent.terms == 1 and exponent:
+        if extent.terms == 1:
             limits.enforce(extent.bits * exponent, 2 * limits.NUMBER_BITS, "the length of a number")
             terms = ((tuple((v, e * exponent) for v, e in m), c**exponent) for m, c in base.items())
-            result = self.check(Table(base.field, terms))
-            return result.select(keep) if keep else result
-        result = Table.constant(base.field.one)
-        for bit in f"{exponent:b}":
-            result = self.product(result, result, keep)
+            return truncation.kept(self.check(Table(base.field, terms)))
+        result = truncation.kept(base)
+        for bit in f"{exponent:b}"[1:]:
+            result = self.product(result, result, truncation)
             if bit == "1":
-                result = self.product(result, base, keep)
+                result = self.product(result, base, truncation)
         return result
 
     def derivative(self, table: Table, derivative: Callable[[Table], Table]) -> Table:
@@ -117,19 +133,26 @@ class Budget:
         return self.check(derivative(table))
 
     def sum(self, field: Field, tables: Iterable[Table]) -> Table:
-        """A sum. Like terms are added in pairs, since each new denominator multiplies the size."""
+        """A sum."""
         groups: dict[Monomial, list[Rational]] = {}
         for table in tables:
             self.charge(len(table))
             for monomial, coefficient in table.items():
                 groups.setdefault(monomial, []).append(coefficient)
-        for group in groups.values():
-            while len(group) > 1:
-                odd = group[-1:] if len(group) % 2 else []
-                group[:] = [*map(self._add, group[::2], group[1::2]), *odd]
-        return self.check(Table(field, ((m, group[0]) for m, group in groups.items())))
+        terms = {m: total for m, group in groups.items() if (total := self._total(group))}
+        return self.check(Table.trusting(field, terms))
+
+    def _total(self, group: list[Rational]) -> Rational:
+        """Like terms are added in pairs, since each new denominator multiplies the size."""
+        while len(group) > 1:
+            odd = group[-1:] if len(group) % 2 else []
+            group = [*map(self._add, group[::2], group[1::2]), *odd]
+        return group[0]
 
     def _add(self, a: Rational, b: Rational) -> Rational:
+        if not a.denominator and not b.denominator:
+            self.charge(a.length + b.length)
+            return a + b
         first, second = a.size, b.size
         slowness = 1 + (first.bits + second.bits) // _BITS_PER_STEP
         self.charge((first.above * second.below + second.above * first.below) * slowness)

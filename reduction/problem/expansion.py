@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
 from multinom import Rational, Table
-from multinom.table import Monomial
 from reduction import limits
 from reduction.clocks.base import Clock
 from reduction.coefficients import exact
@@ -17,17 +16,17 @@ from reduction.coefficients.symbols import Symbols, shown
 from reduction.coefficients.taylor import NoSeries, arbitrary_series, function_series, power_series
 from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, SlowPDEError, UnsupportedError
-from reduction.jets import SMALL, Jet, Marker, degree_of, derived, jets_in, order_of, renamed
+from reduction.jets import SMALL, Jet, Marker, derived, renamed
 from reduction.problem.ansatz import holds_unknown
 from reduction.problem.budget import Budget
 from reduction.problem.singular import no_series
+from reduction.problem.truncation import PHASE, Truncation
 from reduction.reading.arguments import moves_fields
 from reduction.reading.tree import Interpreter, Node, Place
 from reduction.sections.calculus import Calculus
 
-_PHASE = -2
-"""The order of the markers for periodic variables, which sort first."""
-_TIME = Marker(_PHASE, "t")
+_TIME = Marker(PHASE, "t")
+_ARITHMETIC = frozenset({"number", "sum", "product", "power"})
 _NEED_POSITIVE = ("sqrt", "log")
 _BARE_PHASE = (
     "a periodic variable y can appear only in cos(k*y), sin(k*y) or exp(I*k*y), k an integer"
@@ -73,6 +72,8 @@ class Cut(NamedTuple):
 
 
 _WHOLE = Cut()
+AT_BASE = Cut(0, 0)
+"""Keeps only the value at the base state, with no small parameter."""
 
 
 def _is_integer(value: Rational) -> bool:
@@ -102,14 +103,14 @@ class Expander(Interpreter[Table]):
         super().__init__()
         self.context, self.section, self.symbols = context, context.section, context.symbols
         self.field, self.space = self.section.field, self.section.space
-        self.degree, self.order, self.total = cut
+        self.degree, self.order = cut.degree, cut.order
+        self.truncation = Truncation(*cut)
         is_series = cut.order or (cut.degree or 0) > 1
         self.budget = Budget(limits.SERIES_WORK if is_series else limits.WORK)
-        self.truncated = False
-        self._filter = None if cut.degree is None and cut.order is None else self._keep
-        self._phases = {Marker(_PHASE, y): symbol for symbol, y in self.section.phases.items()}
+        self._phases = {Marker(PHASE, y): symbol for symbol, y in self.section.phases.items()}
         self._met_phase = False
         self._weights = cache(self._find_weights)
+        self._repeats: dict[Hashable, Table] = {}
 
     def expand(self, root: Node, place: Place = Place.INSIDE) -> Table:
         """The polynomial that a whole expression stands for. At an end, it moves with that end."""
@@ -139,7 +140,7 @@ class Expander(Interpreter[Table]):
         """The complaint if a table holds t or a phase itself."""
         if not self._met_phase:
             return None
-        found = [v for v in table.variables() if v.order == _PHASE]
+        found = [v for v in table.variables() if v.order == PHASE]
         if not found:
             return None
         return _BARE_TIME if _TIME in found else _BARE_PHASE
@@ -148,25 +149,23 @@ class Expander(Interpreter[Table]):
         if complaint := self._bare_phase(table):
             raise UnsupportedError(complaint)
 
-    def _keep(self, monomial: Monomial) -> bool:
-        if monomial and monomial[0][0].order == _PHASE:
-            return True
-        if self.degree is not None and degree_of(monomial) > self.degree:
-            self.truncated = True
-            return False
-        if self.order is None or order_of(monomial) <= self.order:
-            return True
-        return not self.total and all(jet.order <= self.order for jet in jets_in(monomial))
-
     def apply(self, node: Node, arguments: list[Table]) -> Table:
         self.budget.earn()
         if self._met_phase and not (node.fixed and node.operation in ("sum", "product", "call")):
             for argument in arguments:
                 self._refuse_bare_phase(argument)
-        return super().apply(node, arguments)
+        if node.operation not in _ARITHMETIC:
+            return super().apply(node, arguments)
+        # What is typed many times is expanded once. `values` keeps each argument, and so its id.
+        data = node.data if node.operation in ("number", "power") else tuple(node.data)
+        key = (node.operation, data, *map(id, arguments))
+        table = self._repeats.get(key)
+        if table is None:
+            table = self._repeats[key] = super().apply(node, arguments)
+        return table
 
     def _times(self, a: Table, b: Table) -> Table:
-        return self.budget.product(a, b, self._filter)
+        return self.budget.product(a, b, self.truncation)
 
     def _constant(self, node: Node, value: Table, what: str) -> Rational:
         if not node.fixed or self.section.varies(value.coefficient()):
@@ -186,7 +185,7 @@ class Expander(Interpreter[Table]):
         symbol = self.section.symbols[node.data]
         if symbol in self.section.phases:
             self._met_phase = True
-            return Table.variable(self.field, Marker(_PHASE, self.section.phases[symbol]))
+            return Table.variable(self.field, Marker(PHASE, self.section.phases[symbol]))
         return Table.constant(self.field(symbol))
 
     def on_field(self, node: Node) -> Table:
@@ -210,14 +209,14 @@ class Expander(Interpreter[Table]):
             raise NeedsDegree
         for operand, argument in zip(node.arguments, arguments, strict=True):
             self._check_level(argument.coefficient(), operand)
-            self.truncated = True
+            self.truncation.has_dropped = True
         terms = []
         if not functions.order(functions.checked(node.data)):
             for powers, call, weight in arbitrary_series(functions, node.data, self.degree or 0):
                 term = Table.constant(self.field(functions.spell(call)) * weight)
                 for argument, k in zip(arguments, powers, strict=True):
                     departure = argument.select(bool)
-                    term = self._times(term, self.budget.power(departure, k, self._filter))
+                    term = self._times(term, self.budget.power(departure, k, self.truncation))
                 terms.append(term)
         return self.budget.sum(self.field, terms)
 
@@ -312,7 +311,7 @@ class Expander(Interpreter[Table]):
         limits.enforce(abs(count), limits.EXPONENT, "the exponent")
         if count < 0:
             base = self._fractional_power(node, node.arguments[0], base, self.field(-1))
-        return self.budget.power(base, abs(count), self._filter)
+        return self.budget.power(base, abs(count), self.truncation)
 
     def on_call(self, node: Node, argument: Table) -> Table:
         if complaint := self._bare_phase(argument):
@@ -360,7 +359,7 @@ class Expander(Interpreter[Table]):
             return self.budget.check(Table.constant(series(point, 0)[0]))
         if self.degree is None:
             raise NeedsDegree
-        self.truncated = True
+        self.truncation.has_dropped = True
         result, departure = Table(self.field), argument - point
         if self.order is None:
             self.budget.foresee_series(departure, self.degree)
@@ -377,7 +376,7 @@ class Expander(Interpreter[Table]):
     def _along(self, table: Table, axis: int) -> Table:
         step = partial(self.space.derivative, counts=self.space.units[axis])
         result = self.budget.derivative(table, step)
-        return result if self.order is None else result.select(self._keep)
+        return result if self.order is None else self.truncation.kept(result)
 
     def on_diff(self, node: Node, table: Table) -> Table:
         large, across = node.data
@@ -459,4 +458,4 @@ class Expander(Interpreter[Table]):
 
 def at_base(context: Context, tree: Node) -> Rational:
     """The value of a tree at the base state, with no small parameter."""
-    return Expander(context, Cut(0, 0)).expand(tree).coefficient()
+    return Expander(context, AT_BASE).expand(tree).coefficient()

@@ -212,7 +212,7 @@ class Problem:
             expander = Expander(self.context, cut)
             rows = tuple(expander.expand(row.tree, row.place) for row in self.rows)
             self.constants |= {n: v.coefficient() for n, v in expander.values.items() if n.fixed}
-            self._expansions[cut] = Expansion(rows, expander.truncated)
+            self._expansions[cut] = Expansion(rows, expander.truncation.has_dropped)
         return self._expansions[cut]
 
     def operator(self, order: int) -> Operator:

@@ -3,12 +3,16 @@
 Each field that [equilibrium] does not give is an unknown, or a polynomial with unknown
 coefficients across an interval. The steady equations are solved by elimination: an irreducible
 factor that is linear in some unknown gives that unknown, and each other factor is another branch.
+
+The amplitudes' definitions are solved before any equation is multiplied out. A sub-expression that
+depends on the amplitudes alone, such as a density or a velocity, is then short from the start.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -17,7 +21,7 @@ from reduction.coefficients.exact import composed, is_plainly_positive
 from reduction.coefficients.symbols import Symbols, shown, typed
 from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.base_state import Family
-from reduction.problem.expansion import at_base
+from reduction.problem.expansion import AT_BASE, Expander, at_base
 from reduction.problem.problem import Problem, plain_context
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Row
@@ -45,6 +49,14 @@ class _Equation(NamedTuple):
 
     value: Rational
     row: Row | None
+
+
+class _Factor(NamedTuple):
+    """A factor, with the `names` in it, and those in its slope by each unknown it is linear in."""
+
+    value: Rational
+    names: frozenset[str]
+    slopes: dict[str, frozenset[str]]
 
 
 class _Rank(NamedTuple):
@@ -89,20 +101,16 @@ class SteadyStateSearch:
         self._unknowns, self._symbols, self._is_given = unknowns, symbols, bool(given)
         ansatz = Family(self._ansatz(parsed, given), list(parsed.definition.slow))
         self.problem = problem = Problem(parsed, symbols, ansatz)
+        self._factors = cache(self._find_factors)  # Most equations outlast many steps.
         self._dead_ends: list[tuple[_Equation, State]] = []
-        equations = [
+        definitions = [
             _Equation(problem.at_base(problem.amplitude_tree(form)) - problem.field(name), None)
             for name, form in problem.slow.items()
         ]
-        for row in problem.rows:
-            value = problem.section.at(problem.at_base(row.tree), row.place)
-            if problem.harmonics.oscillates(value):
-                raise UnsupportedError(
-                    f"{row.label}: periodic forcing needs the normal closure, and a [small] factor"
-                )
-            equations += [_Equation(v, row) for v in problem.section.coordinates(value).values()]
+        definitions, start = self._with_amplitudes(definitions, dict(ansatz.values))
+        equations = definitions + self._steady_equations(start)
         branches: list[State] = []
-        for state in self._solutions(equations, dict(ansatz.values)):
+        for state in self._solutions(equations, start):
             if state not in branches and (problem.slow or self._free(state)):
                 branches.append(state)
             if len(branches) > _MOST_BRANCHES:
@@ -127,38 +135,79 @@ class SteadyStateSearch:
             state[name] = at_base(plain_context(parsed, self._symbols, state), given[name])
         return state
 
-    def _held(self, value: Rational, state: State) -> set[str]:
-        """The unknowns inside the symbols of a value, where they cannot be solved for."""
-        names, functions = value.parameters, self.problem.functions
+    def _with_amplitudes(
+        self, definitions: list[_Equation], state: State
+    ) -> tuple[list[_Equation], State]:
+        """Solve each definition that is a mere change of variables. Gives the rest, and the state."""
+        while definitions := [equation for equation in definitions if equation.value]:
+            option = self._best_option(definitions, state)
+            if option.cost.branches != 1 or option.cost.divides:
+                break
+            factor, unknown = option.pivots[0]
+            if unknown is None:
+                break
+            try:
+                definitions, state = self._eliminated(factor, unknown, definitions, state)
+            except (ZeroDivisionError, ModelError):
+                break
+        return definitions, state
+
+    def _steady_equations(self, state: State) -> list[_Equation]:
+        """The coefficient of each basis function in each row, at a state."""
+        problem = Problem(self.problem.parsed, self._symbols, Family(state, list(self.problem.slow)))
+        expander = Expander(problem.context, AT_BASE)
+        equations = []
+        for row in problem.rows:
+            expander.budget.renew()
+            value = problem.section.at(expander.expand(row.tree).coefficient(), row.place)
+            if problem.harmonics.oscillates(value):
+                raise UnsupportedError(
+                    f"{row.label}: periodic forcing needs the normal closure, and a [small] factor"
+                )
+            equations += [_Equation(v, row) for v in problem.section.coordinates(value).values()]
+        return equations
+
+    def _held(self, names: frozenset[str], state: State) -> set[str]:
+        """The unknowns inside the symbols among some names, where they cannot be solved for."""
+        functions = self.problem.functions
         inner = set().union(
             *(self._symbols.beneath(frozenset([n])) for n in names & self._symbols.defined.keys())
         )
         for name in (names | inner) & functions.calls.keys():
             for base in (state[u] for u in functions.fields(functions.calls[name].name)):
-                inner |= base.parameters | self._held(base, state)
+                inner |= base.parameters | self._held(base.parameters, state)
         return inner & self._unknowns.keys()
 
-    def _rank(self, unknown: str, slope: Rational, own: str | None, state: State) -> _Rank:
+    def _rank(self, unknown: str, slope: frozenset[str], own: str | None, state: State) -> _Rank:
         name = self._unknowns[unknown][0]
-        divides = bool(slope.parameters & self._unknowns.keys() or self._held(slope, state))
+        divides = not slope.isdisjoint(self._unknowns) or bool(self._held(slope, state))
         is_free = name in self.problem.definition.uniform and not self.problem.slow
         return _Rank(is_free, name != own, divides)
+
+    def _find_factors(self, value: Rational) -> list[_Factor]:
+        """The factors of a value that can be zero."""
+        factors = []
+        for factor, exponent in value.factored()[1]:
+            if exponent < 0 or not self._symbols.may_vanish(factor):
+                continue
+            if factor.length > 1 and is_plainly_positive(self._symbols, factor):
+                continue
+            names = factor.parameters
+            plain = [name for name in reversed(list(self._unknowns)) if name in names]
+            slopes = {x: factor.derivative(x).parameters for x in plain}
+            linear = {x: inner for x, inner in slopes.items() if x not in inner}
+            factors.append(_Factor(factor, names, linear))
+        return factors
 
     def _option(self, equation: _Equation, state: State) -> _Option:
         pivots: list[tuple[Rational, str | None]] = []
         worst = _Rank(False, False, False)
         own = equation.row.rate_of if equation.row else None
-        for factor, exponent in equation.value.factored()[1]:
-            held = self._held(factor, state)
-            plain = [name for name in self._unknowns if name in factor.parameters]
-            if exponent < 0 or not (plain or held) or not self._symbols.may_vanish(factor):
+        for factor, names, slopes in self._factors(equation.value):
+            held = self._held(names, state)
+            if not held and names.isdisjoint(self._unknowns):
                 continue
-            if factor.length > 1 and is_plainly_positive(self._symbols, factor):
-                continue
-            slopes = {x: factor.derivative(x) for x in reversed(plain) if x not in held}
-            ranks = {
-                x: self._rank(x, s, own, state) for x, s in slopes.items() if x not in s.parameters
-            }
+            ranks = {x: self._rank(x, s, own, state) for x, s in slopes.items() if x not in held}
             best = min(ranks, key=ranks.__getitem__, default=None)
             pivots.append((factor, best))
             if best:
@@ -174,12 +223,27 @@ class SteadyStateSearch:
         )
         return _Option(cost, equation, pivots)
 
+    def _best_option(self, equations: list[_Equation], state: State) -> _Option:
+        return min((self._option(e, state) for e in equations), key=lambda found: found.cost)
+
+    def _eliminated(
+        self, factor: Rational, unknown: str, equations: list[_Equation], state: State
+    ) -> tuple[list[_Equation], State]:
+        """The equations and the state where a factor, which is linear in `unknown`, vanishes."""
+        image = {unknown: factor.field(unknown) - factor / factor.derivative(unknown)}
+
+        def put(value: Rational) -> Rational:
+            return composed(value, self._symbols, image, self._symbols)
+
+        rest = [equation._replace(value=put(equation.value)) for equation in equations]
+        return rest, {name: put(value) for name, value in state.items()}
+
     def _solutions(self, equations: list[_Equation], state: State) -> Iterator[State]:
         equations = [equation for equation in equations if equation.value]
         if not equations:
             yield state
             return
-        option = min((self._option(e, state) for e in equations), key=lambda found: found.cost)
+        option = self._best_option(equations, state)
         if not option.pivots:
             self._dead_ends.append((option.equation, state))
         for factor, unknown in option.pivots:
@@ -192,14 +256,8 @@ class SteadyStateSearch:
                     "them as rational functions of the amplitudes; give them in [equilibrium], or "
                     "choose other amplitudes"
                 )
-            image = {unknown: factor.field(unknown) - factor / factor.derivative(unknown)}
-
-            def put(value: Rational, image: State = image) -> Rational:
-                return composed(value, self._symbols, image, self._symbols)
-
             try:
-                rest = [e._replace(value=put(e.value)) for e in equations]
-                solved = {name: put(value) for name, value in state.items()}
+                rest, solved = self._eliminated(factor, unknown, equations, state)
             except (ZeroDivisionError, ModelError):  # The equations have a pole on this branch.
                 continue
             yield from self._solutions(rest, solved)
