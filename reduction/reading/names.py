@@ -106,14 +106,15 @@ class Scope:
             return Node("function", node.spot, *node.arguments, data=Call(name, by))
         limits.enforce(sum(by), limits.FORMULA_DERIVATIVES, "the order of a formula's derivative")
         markers = []
-        for argument in (a for a, count in zip(arguments, by, strict=True) for _ in range(count)):
+        for argument, count in zip(arguments, by, strict=True):
+            if not count:
+                continue
             variable = self.formula_variables.get(argument) or self.bound[argument]
             if argument in self.coordinates:
                 self._refuse_inner_function(name, argument)
-            node = partial(node, variable)
-            if argument in self.coordinates:
                 # The derivative of x by x is 1, but it counts towards the order.
-                markers.append(self._derived(variable, {argument: 1}))
+                markers += [self._derived(variable, {argument: 1})] * count
+            node = partial(node, variable, count)
         return product(node.spot, node, *markers) if markers else node
 
     def _refuse_inner_function(self, name: str, coordinate: str) -> None:
