@@ -6,12 +6,26 @@ in the roots and I are a basis over the other parameters, so this form is unique
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq_mpoly
 
 from multinom.packed import Layout
 from multinom.polynomials import Plain, from_plain
+
+_FEW_ROOTS, _NORM_WORK = 4, 10_000_000
+"""Each root at least doubles a norm's degree. With more roots than so few, a norm is given up
+before a step of so many term multiplications, since the next step could not be done at all."""
+
+
+class NormTooLarge(OverflowError):
+    """A divisor holds so many roots that its denominator cannot be freed of them."""
+
+    def __init__(self, roots: int) -> None:
+        super().__init__(
+            f"a divisor with {roots} different roots is too large once they are cleared from the "
+            "denominator"
+        )
 
 
 class Relation(NamedTuple):
@@ -38,6 +52,11 @@ def layout(variables: int, parameters: int, relations: Relations = ()) -> Layout
     return _LAYOUTS.setdefault(key, Layout(variables, parameters, base))
 
 
+def radicand_of(algebraic: Layout, position: int) -> fmpq_mpoly:
+    """The radicand of the root that is the parameter at `position`."""
+    return cast(AlgebraicLayout, algebraic).radicands[position]
+
+
 class _Rule(NamedTuple):
     generator: int
     degree: int
@@ -52,14 +71,18 @@ class AlgebraicLayout(Layout):
         self, variables: int, parameters: int, base: Layout | None, relations: Relations
     ) -> None:
         super().__init__(variables, parameters, base)
+        self.radicands = {
+            position: self.lift(from_plain(terms, self.base.context))
+            for position, _, terms in relations
+        }
         self._rules = [
             _Rule(
                 variables + position,
                 degree,
                 self.context.gen(variables + position) ** degree,
-                self.lift(from_plain(radicand, self.base.context)),
+                self.radicands[position],
             )
-            for position, degree, radicand in reversed(relations)
+            for position, degree, _ in reversed(relations)
         ]
 
     def fold(self, poly: fmpq_mpoly) -> fmpq_mpoly:
@@ -94,8 +117,11 @@ class AlgebraicLayout(Layout):
         of Faddeev and LeVerrier. A trace is the degree times the part free of the root.
         """
         cofactor, poly = super().norm(poly)
+        roots = sum(bool(poly.derivative(rule.generator)) for rule in self._rules)
         for rule in self._rules:
             if poly.derivative(rule.generator):
+                if roots > _FEW_ROOTS and len(poly) * max(len(poly), len(cofactor)) > _NORM_WORK:
+                    raise NormTooLarge(roots)
                 product = poly
                 for k in range(1, rule.degree):
                     adjugate = product - product.subs({rule.generator: 0}) * rule.degree / k

@@ -8,10 +8,10 @@ from functools import cache
 from flint import fmpq_mpoly
 
 from multinom import spelling
-from multinom.algebraic import Relations, layout
+from multinom.algebraic import Relations, layout, radicand_of
 from multinom.maps import Evaluation
 from multinom.packed import Packed
-from multinom.polynomials import from_plain, generators
+from multinom.polynomials import generators
 
 
 class Generators:
@@ -29,9 +29,8 @@ class Generators:
         self.beneath: dict[str, frozenset[str]] = {}
         for position, degree, terms in relations:
             name = parameters[position]
-            radicand = from_plain(terms, self.layout.context)
-            inner = frozenset(parameters[i] for i in generators(radicand))
-            self.radicands[name] = (radicand, ()), degree
+            inner = frozenset(parameters[i] for monomial, _, _ in terms for i, _ in monomial)
+            self.radicands[name] = (radicand_of(self.layout, position), ()), degree
             self.beneath[name] = inner.union(*(self.beneath.get(own, ()) for own in inner))
 
     def position(self, name: str) -> int:

@@ -12,13 +12,16 @@ from typing import Any
 from flint import fmpz
 
 from multinom import Rational
+from multinom.algebraic import NormTooLarge
 from reduction import limits
 from reduction.coefficients.approximation import with_symbols
 from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, leading_positive, shown
 from reduction.coefficients.vanishing import is_hidden_zero, refuse_divisor
 from reduction.elementary import ELEMENTARY
-from reduction.errors import ModelError, UnsupportedError
+from reduction.errors import LimitError, ModelError, UnsupportedError
 
+ONE_PARAMETER = "declare a parameter to stand for that sum"
+"""The remedy for a divisor with too many roots."""
 _COSINES = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4: Fraction(1, 4), 6: Fraction(0)}
 """The square of the cosine of some twelfths of π."""
 
@@ -70,7 +73,7 @@ def _exp(symbols: Symbols, argument: Rational) -> Rational:
         symbol = Symbol(Kind.EXP, base, symbols.field.one, key)
         raise symbols.needing(symbols.with_symbol(f"exp({base})", symbol))
     pairs = zip(logarithms.values(), found[1], strict=True)
-    powers = (power(symbols, log.argument, symbols.field(c)) for log, c in pairs)
+    powers = (power(symbols, log.argument, symbols.field(c)) for log, c in pairs if c)
     return prod(powers, start=symbols.monomial(found[0]) * _turn(symbols, angle))
 
 
@@ -135,7 +138,10 @@ def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
             raise ModelError("division by zero")
         refuse_divisor(symbols, base)
     if number is not None and number.denominator == 1:
-        return base**number.numerator
+        try:
+            return base**number.numerator
+        except NormTooLarge as error:
+            raise LimitError(f"{error}; {ONE_PARAMETER}") from None
     if base in (0, 1):
         return base
     sign, factors = _positive_factors(symbols, base)
@@ -264,8 +270,9 @@ def _sign(symbols: Symbols, factor: Rational) -> int:
         if factor * sign in symbols.positive:
             return sign
     known = {**symbols.values}
-    with suppress(ModelError):  # At these values, some symbol has none.
-        known = with_symbols(symbols, known)
+    if not factor.parameters.isdisjoint(symbols.defined):
+        with suppress(ModelError):  # At these values, some symbol has none.
+            known = with_symbols(symbols, known)
     if factor.parameters <= known.keys():
         sample = factor.substitute({name: known[name] for name in factor.parameters})
         if sample:

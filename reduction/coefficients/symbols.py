@@ -9,7 +9,8 @@ work again in a wider field. Outside `resolve` a field is frozen, and such a val
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from dataclasses import field as default
@@ -24,10 +25,12 @@ from multinom.rational import Meaning
 from reduction import limits
 from reduction.coefficients.abridging import abridged
 from reduction.elementary import ELEMENTARY, Elementary
-from reduction.errors import LimitError, ModelError
+from reduction.errors import LimitError, ModelError, SlowPDEError
 
 Built = TypeVar("Built")
+Step = Callable[["Symbols"], object]
 
+TOO_MANY = f"the number of roots and functions is past the limit of {limits.SYMBOLS}"
 _SHOWN_CHARACTERS = 200
 """How much of a value an error quotes."""
 
@@ -76,15 +79,45 @@ _RESOLVING: ContextVar[Symbols | None] = ContextVar("resolving", default=None)
 
 def resolve(build: Callable[[Symbols], Built], symbols: Symbols) -> Built:
     """What `build` gives, once the field is wide enough for it. That field is then frozen."""
-    for _ in range(limits.SYMBOLS):
-        token = _RESOLVING.set(symbols)
+    while True:
         try:
-            return build(symbols)
+            return _attempt(build, symbols)
         except _Grow as wider:
             symbols = wider.symbols
-        finally:
-            _RESOLVING.reset(token)
-    raise LimitError(f"the number of roots and functions is past the limit of {limits.SYMBOLS}")
+
+
+def _attempt(build: Callable[[Symbols], Built], symbols: Symbols) -> Built:
+    token = _RESOLVING.set(symbols)
+    try:
+        return build(symbols)
+    finally:
+        _RESOLVING.reset(token)
+
+
+@contextmanager
+def looking_ahead(symbols: Symbols, steps: Iterable[Step]) -> Iterator[None]:
+    """If the block needs a wider field, let it start again only once, with all that `steps` need.
+
+    They are small parts of the block's work, in its order, so the symbols come in that order too.
+    """
+    try:
+        yield
+    except _Grow as wider:
+        raise _Grow(_widened(wider.symbols, steps, symbols.finer)) from None
+
+
+def _widened(symbols: Symbols, steps: Iterable[Step], finer: Mapping[str, int]) -> Symbols:
+    """Stops at a fresh start, which drops the symbols so far, and at any fault of a step."""
+    for step in steps:
+        while symbols.finer == finer:
+            try:
+                _attempt(step, symbols)
+                break
+            except _Grow as wider:
+                symbols = wider.symbols
+            except SlowPDEError:
+                return symbols  # The work itself reports it, in its place.
+    return symbols
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +126,8 @@ class Symbols:
 
     `positive` lists the factors that a root, power or logarithm has taken to be positive, with
     the help of the sample `values`. `finer` says by how much to divide the argument of a key.
+    `inside` has the names in each symbol's argument and exponent.
+    `made` counts the symbols, with those that a fresh start has dropped.
     """
 
     seed: Field
@@ -101,6 +136,8 @@ class Symbols:
     defined: Mapping[str, Symbol] = default(default_factory=dict)
     positive: tuple[Rational, ...] = ()
     finer: Mapping[str, int] = default(default_factory=dict)
+    inside: Mapping[str, frozenset[str]] = default(default_factory=dict)
+    made: int = 0
 
     @staticmethod
     def of(seed: Field, values: Mapping[str, Fraction]) -> Symbols:
@@ -111,6 +148,8 @@ class Symbols:
         self, name: str, symbol: Symbol, root: tuple[Rational, int] | None = None
     ) -> Symbols:
         """The symbols with one more, which may be a root, given as its radicand and its degree."""
+        if self.made >= limits.SYMBOLS:
+            raise LimitError(TOO_MANY)
         wider = self.field.with_root(name, *root) if root else self.field.extended(name)
         wider = wider.with_meaning(_meaning(name, symbol))
         defined = {
@@ -120,7 +159,10 @@ class Symbols:
             for key, old in {**self.defined, name: symbol}.items()
         }
         positive = tuple(map(wider.embed, self.positive))
-        return replace(self, field=wider, defined=defined, positive=positive)
+        inside = {**self.inside, name: symbol.argument.parameters | symbol.exponent.parameters}
+        return replace(
+            self, field=wider, defined=defined, positive=positive, inside=inside, made=self.made + 1
+        )
 
     def needing(self, wider: Symbols) -> Exception:
         """What to raise when a value can be written only in `wider` symbols."""
@@ -131,7 +173,7 @@ class Symbols:
     def refined(self, divisors: Mapping[str, int]) -> Exception:
         """Start afresh, with the arguments of these keys divided further."""
         finer = {**self.finer, **{key: self.finer.get(key, 1) * n for key, n in divisors.items()}}
-        return self.needing(Symbols(self.seed, self.values, self.seed, finer=finer))
+        return self.needing(Symbols(self.seed, self.values, self.seed, finer=finer, made=self.made))
 
     def of_kind(self, kind: Kind) -> dict[str, Symbol]:
         """The symbols of one kind."""
@@ -144,10 +186,14 @@ class Symbols:
 
         None if it is independent of them. If a multiple is not whole, that symbol is refined.
         """
-        found = rational_multiples(value, [*family.values(), *others])
+        held = [*(self.inside[name] for name in family), *(other.parameters for other in others)]
+        if value.parameters.difference(*held):
+            return None
+        basis = [*family.values(), *others]
+        found = _single_multiple(value, basis) or rational_multiples(value, basis)
         if found is None:
             return None
-        multiples = dict(zip(family, found, strict=False))
+        multiples = {name: m for name, m in zip(family, found, strict=False) if m}
         if fractions := {n: m.denominator for n, m in multiples.items() if m.denominator > 1}:
             raise self.refined({self.defined[name].key: n for name, n in fractions.items()})
         limits.enforce(int(max(map(abs, found), default=0)), limits.EXPONENT, "the exponent")
@@ -186,10 +232,7 @@ class Symbols:
 
     def beneath(self, names: frozenset[str]) -> frozenset[str]:
         """These parameters and symbols, with all that they are made of."""
-        inner = (self.defined[name] for name in names if name in self.defined)
-        return names.union(
-            *(self.beneath(s.argument.parameters | s.exponent.parameters) for s in inner)
-        )
+        return names.union(*(self.beneath(self.inside[n]) for n in names if n in self.inside))
 
 
 def _meaning(name: str, symbol: Symbol) -> Meaning:
@@ -202,6 +245,21 @@ def _meaning(name: str, symbol: Symbol) -> Meaning:
         timed = field if "t" in field.parameters else field.extended("t")
         return Meaning(name, "exp", (timed.I * timed.embed(argument) * timed("t"),))
     return Meaning(name, symbol.function.name, (argument,))
+
+
+def _single_multiple(value: Rational, basis: Sequence[Rational]) -> list[Fraction] | None:
+    """`rational_multiples` in the usual case, where at most one of them is not zero."""
+    multiples = [Fraction(0)] * len(basis)
+    if not value:
+        return multiples
+    number, shape = value.monic()
+    for i, element in enumerate(basis):
+        if element.length == value.length and element.denominator == value.denominator:
+            own, own_shape = element.monic()
+            if own_shape == shape:
+                multiples[i] = number / own
+                return multiples
+    return None
 
 
 def rational_multiples(value: Rational, basis: Sequence[Rational]) -> list[Fraction] | None:

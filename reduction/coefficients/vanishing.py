@@ -47,12 +47,17 @@ def is_hidden_zero(symbols: Symbols, value: Rational) -> bool:
     return True
 
 
-def _is_zero_divisor(value: Rational) -> bool:
+def _is_zero_divisor(symbols: Symbols, value: Rational) -> bool:
     """Whether a nonzero value is zero for one choice of its roots' signs, and so has no inverse.
 
     That can be so only where roots depend on each other, as cos(a) and sqrt(1 - sin(a)^2) do.
     """
-    if value.length < 2 or len(value.parameters & value.field.roots.keys()) < 2:
+    roots = value.parameters & value.field.roots.keys()
+    if value.length < 2 or len(roots) < 2:
+        return False
+    # The other roots are of distinct irreducible factors, and so are independent.
+    radicands = (symbols.inside[n] for n in roots if symbols.defined[n].kind == Kind.POWER)
+    if all(names.isdisjoint(symbols.of_kind(Kind.SIN)) for names in radicands):
         return False
     return not value.field.layout.norm(value.packed[0])[1]
 
@@ -64,7 +69,7 @@ def no_inverse(value: Rational) -> str:
 
 def complaint(symbols: Symbols, value: Rational) -> str | None:
     """Why nothing may be divided by a value whose form is not zero, if there is a reason."""
-    if _is_zero_divisor(value):
+    if _is_zero_divisor(symbols, value):
         return no_inverse(value)
     if is_hidden_zero(symbols, value):
         return f"{shown(value)} is identically zero"

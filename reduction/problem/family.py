@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 
 from reduction.coefficients.exact import composed
-from reduction.coefficients.symbols import Symbols, resolve
+from reduction.coefficients.symbols import Symbols, looking_ahead, resolve
 from reduction.errors import SlowPDEError, UnsupportedError
 from reduction.problem.ansatz import in_users_names, unknown_name
 from reduction.problem.base_state import Family
@@ -32,7 +32,10 @@ def about_family(definition: Definition) -> Problem:
     source, parsed = found.problem.symbols, found.problem.parsed
 
     def build(symbols: Symbols) -> Problem:
-        family = {name: composed(v, source, {}, symbols) for name, v in found.state.items()}
+        names = (name for value in found.state.values() for name in sorted(value.parameters))
+        steps = (partial(composed, source.field(name), source, {}) for name in names)
+        with looking_ahead(symbols, steps):
+            family = {name: composed(v, source, {}, symbols) for name, v in found.state.items()}
         return verified_problem(parsed, symbols, Family(family, list(definition.slow)))
 
     return resolve(build, seed(parsed, *definition.slow))

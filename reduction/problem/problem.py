@@ -10,13 +10,14 @@ from typing import Any
 from multinom import Field, Rational, Table
 from reduction.clocks.harmonics import TimeHarmonics
 from reduction.coefficients.functions import Chain, Functions
-from reduction.coefficients.symbols import OutsideField, Symbols, resolve, shown
+from reduction.coefficients.symbols import OutsideField, Symbols, looking_ahead, resolve, shown
 from reduction.coefficients.vanishing import complaint
 from reduction.errors import ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_of, order_of, without_small
 from reduction.problem import time_terms
 from reduction.problem.base_state import BaseState, Equilibrium
 from reduction.problem.expansion import Context, Cut, Expander, NeedsDegree, at_base
+from reduction.problem.lookahead import function_steps
 from reduction.problem.samples import sample_values
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import Spot
@@ -210,7 +211,8 @@ class Problem:
         cut = Cut(degree, order, total) if self.has_shift else Cut(degree)
         if cut not in self._expansions:
             expander = Expander(self.context, cut)
-            rows = tuple(expander.expand(row.tree, row.place) for row in self.rows)
+            with looking_ahead(self.symbols, function_steps(self.context, self.rows)):
+                rows = tuple(expander.expand(row.tree, row.place) for row in self.rows)
             self.constants |= {n: v.coefficient() for n, v in expander.values.items() if n.fixed}
             self._expansions[cut] = Expansion(rows, expander.truncation.has_dropped)
         return self._expansions[cut]

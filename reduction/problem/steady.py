@@ -18,10 +18,11 @@ from typing import NamedTuple
 
 from multinom import Rational
 from reduction.coefficients.exact import composed, is_plainly_positive
-from reduction.coefficients.symbols import Symbols, shown, typed
+from reduction.coefficients.symbols import Symbols, looking_ahead, shown, typed
 from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.base_state import Family
 from reduction.problem.expansion import AT_BASE, Expander, at_base
+from reduction.problem.lookahead import function_steps
 from reduction.problem.problem import Problem, plain_context
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Row
@@ -159,7 +160,9 @@ class SteadyStateSearch:
         equations = []
         for row in problem.rows:
             expander.budget.renew()
-            value = problem.section.at(expander.expand(row.tree).coefficient(), row.place)
+            with looking_ahead(self._symbols, function_steps(problem.context, problem.rows)):
+                table = expander.expand(row.tree)
+            value = problem.section.at(table.coefficient(), row.place)
             if problem.harmonics.oscillates(value):
                 raise UnsupportedError(
                     f"{row.label}: periodic forcing needs the normal closure, and a [small] factor"
