@@ -37,8 +37,12 @@ def _extent(table: Table) -> _Extent:
     return _Extent(terms, degree, bits)
 
 
-def _is_short(value: Rational) -> bool:
-    return bool(value) and value.is_number and value.size.bits <= _SHORT_BITS
+def _short_number(table: Table) -> Rational | None:
+    """The value of a table that is a short number other than zero."""
+    if len(table) != 1 or not (value := table.coefficient()):
+        return None
+    size = value.size
+    return value if not size.degree and size.bits <= _SHORT_BITS else None
 
 
 class Budget:
@@ -62,7 +66,7 @@ class Budget:
 
     def foresee(self, work: int) -> None:
         """Refuse work that cannot be afforded, before any of it is done."""
-        if work > min(self._left, self._allowance):
+        if work > self._left or work > self._allowance:
             raise LimitError("the expanded size of this expression is past the limit")
 
     def charge(self, work: int) -> None:
@@ -91,11 +95,11 @@ class Budget:
         self.charge(size.below)
 
     def product(self, a: Table, b: Table, truncation: Truncation) -> Table:
-        """The terms of a product that are within a truncation."""
+        """The terms of a product that are within a truncation, as its factors are."""
         for number, other in ((a, b), (b, a)):
-            if len(number) == 1 and _is_short(number.coefficient()):
+            if (value := _short_number(number)) is not None:
                 self.charge(sum([c.length for c in other.values()]))
-                return truncation.kept(other) * number.coefficient()
+                return other * value
         first, second = _extent(a), _extent(b)
         slowness = 1 + (first.bits + second.bits) // _BITS_PER_STEP
         partners = truncation.partners(a, b)
@@ -120,7 +124,7 @@ class Budget:
             limits.enforce(extent.bits * exponent, 2 * limits.NUMBER_BITS, "the length of a number")
             terms = ((tuple((v, e * exponent) for v, e in m), c**exponent) for m, c in base.items())
             return truncation.kept(self.check(Table(base.field, terms)))
-        result = truncation.kept(base)
+        result = base
         for bit in f"{exponent:b}"[1:]:
             result = self.product(result, result, truncation)
             if bit == "1":
@@ -133,14 +137,30 @@ class Budget:
         return self.check(derivative(table))
 
     def sum(self, field: Field, tables: Iterable[Table]) -> Table:
-        """A sum."""
-        groups: dict[Monomial, list[Rational]] = {}
+        """A sum. Only the coefficients of like terms are new, so only they are measured."""
+        terms: dict[Monomial, Rational] = {}
+        like: dict[Monomial, list[Rational]] = {}
+        length = 0
         for table in tables:
-            self.charge(len(table))
             for monomial, coefficient in table.items():
-                groups.setdefault(monomial, []).append(coefficient)
-        terms = {m: total for m, group in groups.items() if (total := self._total(group))}
-        return self.check(Table.trusting(field, terms))
+                length += coefficient.length
+                if monomial in terms:
+                    like.setdefault(monomial, [terms[monomial]]).append(coefficient)
+                else:
+                    terms[monomial] = coefficient
+        self.charge(length)
+        totals = {monomial: self._total(group) for monomial, group in like.items()}
+        for monomial, total in totals.items():
+            if total:
+                terms[monomial] = total
+            else:
+                del terms[monomial]
+        result = Table.trusting(field, terms)
+        if length > limits.TERMS:
+            return self.check(result)
+        if totals:
+            self.check(Table(field, totals.items()))
+        return result
 
     def _total(self, group: list[Rational]) -> Rational:
         """Like terms are added in pairs, since each new denominator multiplies the size."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -78,6 +77,17 @@ AT_BASE = Cut(0, 0)
 
 def _is_integer(value: Rational) -> bool:
     return value.is_number and value.as_fraction().denominator == 1
+
+
+def _lone_jet(table: Table) -> Jet | None:
+    """The jet that a table is, if it is no more. Most operands of derivatives and shifts are."""
+    if len(table) != 1:
+        return None
+    ((monomial, coefficient),) = table.items()
+    if len(monomial) != 1 or coefficient != table.field.one:
+        return None
+    ((atom, exponent),) = monomial
+    return atom if exponent == 1 and isinstance(atom, Jet) else None
 
 
 class _Harmonics(exact.Exact):
@@ -167,6 +177,9 @@ class Expander(Interpreter[Table]):
     def _times(self, a: Table, b: Table) -> Table:
         return self.budget.product(a, b, self.truncation)
 
+    def _variable(self, jet: Jet) -> Table:
+        return Table.trusting(self.field, {((jet, 1),): self.field.one})
+
     def _constant(self, node: Node, value: Table, what: str) -> Rational:
         if not node.fixed or self.section.varies(value.coefficient()):
             raise ModelError(f"{what} must be a constant")
@@ -191,7 +204,7 @@ class Expander(Interpreter[Table]):
     def on_field(self, node: Node) -> Table:
         departure = Table(self.field)
         if self.degree != 0:
-            departure = Table.variable(self.field, self.space.jet(node.data))
+            departure = self._variable(self.space.jet(node.data))
         return departure + self.context.base[node.data] if self.context.base else departure
 
     def on_pi(self, node: Node) -> Table:
@@ -235,7 +248,8 @@ class Expander(Interpreter[Table]):
         return f"an expression in {' and '.join(fields)} that varies across the section"
 
     def on_small(self, node: Node, value: Table) -> Table:
-        return self._times(value, Table(self.field, [(((SMALL, node.data),), 1)]))
+        marker = Table(self.field, [(((SMALL, node.data),), 1)])
+        return self.truncation.kept(self._times(value, marker))
 
     def on_sum(self, node: Node, *terms: Table) -> Table:
         signed = (-term if minus else term for term, minus in zip(terms, node.data, strict=True))
@@ -374,8 +388,11 @@ class Expander(Interpreter[Table]):
         return self.budget.check(result)
 
     def _along(self, table: Table, axis: int) -> Table:
-        step = partial(self.space.derivative, counts=self.space.units[axis])
-        result = self.budget.derivative(table, step)
+        unit = self.space.units[axis]
+        if jet := _lone_jet(table):
+            result = self._variable(self.space.differentiated(jet, unit))
+        else:
+            result = self.budget.derivative(table, partial(self.space.derivative, counts=unit))
         return result if self.order is None else self.truncation.kept(result)
 
     def on_diff(self, node: Node, table: Table) -> Table:
@@ -391,17 +408,15 @@ class Expander(Interpreter[Table]):
         return table
 
     def on_shift(self, node: Node, table: Table, distance: Table) -> Table:
-        step = Table.constant(self._constant(node.arguments[1], distance, "the step of a shift"))
+        step = self._constant(node.arguments[1], distance, "the step of a shift")
         if self.order is None:
             raise ModelError("shift cannot be used here")
-        if len(table) == 1:
-            for jet in table.variables():
-                if isinstance(jet, Jet) and table.coefficient(((jet, 1),)) == 1:
-                    return self._shifted(jet, node.data, self._weights(step.coefficient()))
+        if jet := _lone_jet(table):
+            return self._shifted(jet, node.data, self._weights(step))
         terms = [table]
         while terms[-1]:
             slope = self._along(terms[-1], node.data)
-            terms.append(self._times(slope, step * Fraction(1, len(terms))))
+            terms.append(self._times(slope, Table.constant(step / len(terms))))
         return self.budget.sum(self.field, terms)
 
     def _shifted(self, jet: Jet, axis: int, weights: Sequence[Rational]) -> Table:

@@ -139,7 +139,7 @@ class SteadyStateSearch:
     def _with_amplitudes(
         self, definitions: list[_Equation], state: State
     ) -> tuple[list[_Equation], State]:
-        """Solve each definition that is a mere change of variables. Gives the rest, and the state."""
+        """The definitions that are left, and the state, once each change of variables is made."""
         while definitions := [equation for equation in definitions if equation.value]:
             option = self._best_option(definitions, state)
             if option.cost.branches != 1 or option.cost.divides:
@@ -155,7 +155,9 @@ class SteadyStateSearch:
 
     def _steady_equations(self, state: State) -> list[_Equation]:
         """The coefficient of each basis function in each row, at a state."""
-        problem = Problem(self.problem.parsed, self._symbols, Family(state, list(self.problem.slow)))
+        problem = Problem(
+            self.problem.parsed, self._symbols, Family(state, list(self.problem.slow))
+        )
         expander = Expander(problem.context, AT_BASE)
         equations = []
         for row in problem.rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from reduction.reading.placement import unused_choices
 from reduction.reading.tokens import Token, tokenise
 
 _INDICES = frozenset("ijklmn")
+_TOUCHING = re.compile(r"\S[^\w\s][0-9]")
+"""Matches wherever an offset could touch a name, as in u_x+1."""
 
 
 def doubts(keys: Mapping[str, Any], definition: Definition) -> Iterator[str]:
@@ -55,8 +58,9 @@ def index_doubts(definition: Definition) -> Iterator[str]:
     else:
         texts = {f"[equations] {name}": text for name, text in equations.items()}
     texts |= {f"[let] {name}": text for name, text in definition.let.items()}
+    has_index = not _INDICES.isdisjoint(scope.coordinates)
     for where, text in texts.items():
-        if "_" not in text and text.isascii():
+        if ("_" not in text and text.isascii()) or not (has_index or _TOUCHING.search(text)):
             continue
         try:
             found = list(_first_derivatives(tokenise(text, where), scope))
@@ -88,6 +92,6 @@ def _first_derivatives(tokens: list[Token], scope: Scope) -> Iterator[_Indexed]:
         is_factor = after.kind in ("*", "/", "^") and step.text != "1"
         is_bracketed = tokens[at - 1].kind == "(" and after.kind == ")" and x not in _INDICES
         if is_offset and not is_factor and not is_bracketed:
-            yield _Indexed(base, x, sign.kind + step.text, token.end + 1 == step.spot.position)
+            yield _Indexed(base, x, sign.kind + step.text, token.end + 1 == step.start)
         else:
             yield _Indexed(base, x, "", False)

@@ -21,11 +21,10 @@ _SPECIAL = re.compile(r"a(rc)?(sin|cos|tan|cot)2?|erf[ci]?|bessel\w*|airy\w*|lam
 
 def lost_backslash(token: Token, scope: Scope) -> SlowPDEError | None:
     """The error for a LaTeX name read as an escape: that of ν is a line break and a u."""
-    at = token.spot.position
-    escape = ESCAPES.get(token.spot.text[at - 1 : at])
-    base = scope.base(token.text)
+    escape = ESCAPES.get(token.source[token.start - 1 : token.start])
     if not escape:
         return None
+    base = scope.base(token.text)
     words = {spelt_out(name): name for name in (*FUNCTIONS, *scope.declared)}
     if word := words.get(escape + base):
         return token.spot.error(f"write {word} without a backslash, or put a space before {base}")

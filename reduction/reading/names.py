@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 
 from reduction import limits
@@ -31,6 +31,7 @@ class Scope:
         self.coordinates = self.directions if TIME in self.declared else [*self.directions, TIME]
         """The directions and time, which is not available if t is declared as something else."""
         self.formula_variables: dict[str, Node] = {}
+        self._readings: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
 
     def shadowed(self, names: Mapping[str, Node]) -> Scope:
         """A copy of the scope with more names, which win over the declared ones."""
@@ -74,6 +75,8 @@ class Scope:
         if name in self.declared:
             return name
         found = [(b, s) for b, s in splits(name) if b in self.subscripted]
+        if len(found) == 1:
+            return found[0][0]
         readable = [b for b, s in found if self.readings(s, words=self._words(b))]
         if readable:
             return readable[-1]
@@ -157,15 +160,10 @@ class Scope:
         limits.enforce(len(text), 10 * limits.EXPONENT, "the length of a name")
         if words is None:
             words = self.directions
-        found: dict[int, set[tuple[str, ...]]] = {0: {()}}
-        for at in range(len(text)):
-            for reading in sorted(found.pop(at, ()))[:2]:
-                for word in words:
-                    for spelling in (word, "_" + word):
-                        if text.startswith(spelling, at):
-                            longer = tuple(sorted((*reading, word)))
-                            found.setdefault(at + len(spelling), set()).add(longer)
-        return {reading for reading in found.get(len(text), ()) if len(reading) >= least}
+        key = (text, *words)
+        if key not in self._readings:
+            self._readings[key] = _readings(text, words)
+        return {reading for reading in self._readings[key] if len(reading) >= least}
 
     def derivative(self, operand: Node, counts: Mapping[str, int], token: Token) -> Node:
         """The node for a derivative."""
@@ -183,6 +181,20 @@ class Scope:
         return Node("diff", spot, node, data=Counts(large, across)) if any(large + across) else node
 
 
-def splits(name: str) -> Iterator[tuple[str, str]]:
+def _readings(text: str, words: Sequence[str]) -> set[tuple[str, ...]]:
+    found: dict[int, set[tuple[str, ...]]] = {0: {()}}
+    for at in range(len(text)):
+        for reading in sorted(found.pop(at, ()))[:2]:
+            for word in words:
+                for spelling in (word, "_" + word):
+                    if text.startswith(spelling, at):
+                        longer = tuple(sorted((*reading, word)))
+                        found.setdefault(at + len(spelling), set()).add(longer)
+    return found.get(len(text), set())
+
+
+def splits(name: str) -> list[tuple[str, str]]:
     """Each way to cut a name at an underscore."""
-    return ((name[:i], name[i + 1 :]) for i, c in enumerate(name[:_LONGEST_BASE]) if c == "_")
+    if "_" not in name:
+        return []
+    return [(name[:i], name[i + 1 :]) for i, c in enumerate(name[:_LONGEST_BASE]) if c == "_"]

@@ -40,21 +40,23 @@ class _Parser:
     def __init__(self, tokens: list[Token], scope: Scope) -> None:
         self.tokens, self.scope = tokens, scope
         self.at = self.depth = 0
+        self.next = tokens[0]
 
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.at]
+    def advance(self) -> Token:
+        """Pass over the next token, and give it. The end is never passed."""
+        token = self.next
+        if token.kind != "end":
+            self.at += 1
+            self.next = self.tokens[self.at]
+        return token
 
-    def take(self, *kinds: str) -> Token | None:
-        if self.next.kind not in kinds:
-            return None
-        self.at += 1
-        return self.tokens[self.at - 1]
+    def take(self, kind: str) -> Token | None:
+        return self.advance() if self.next.kind == kind else None
 
     def expect(self, kind: str, wanted: str) -> Token:
-        if token := self.take(kind):
-            return token
-        raise self.surprise(wanted)
+        if self.next.kind != kind:
+            raise self.surprise(wanted)
+        return self.advance()
 
     def surprise(self, wanted: str) -> SlowPDEError:
         token, before = self.next, self.tokens[self.at - 1]
@@ -68,34 +70,40 @@ class _Parser:
         found = "the end" if token.kind == "end" else repr(excerpt(token.text))
         return token.spot.error(f"expected {wanted}, but found {found}")
 
-    def nested(self, rule: Callable[[], Node]) -> Node:
+    def nested(self, rule: Callable[..., Node], *arguments: object) -> Node:
         self.depth += 1
         if self.depth > limits.NESTING:
             message = f"the nesting is past the limit of {limits.NESTING}"
             raise self.next.spot.error(message, LimitError)
-        node = rule()
+        node = rule(*arguments)
         self.depth -= 1
         return node
 
     def chain(self, operation: str, rule: Callable[[], Node], plain: str, inverse: str) -> Node:
-        spot = self.next.spot
-        operands, inverted = [rule()], [False]
-        while token := self.take(plain, inverse):
+        first = self.next
+        node = rule()
+        if self.next.kind not in (plain, inverse):
+            return node
+        operands, inverted = [node], [False]
+        while self.next.kind in (plain, inverse):
+            inverted.append(self.advance().kind == inverse)
             operands.append(rule())
-            inverted.append(token.kind == inverse)
-        return Node(operation, spot, *operands, data=inverted) if len(operands) > 1 else operands[0]
+        return Node(operation, first.spot, *operands, data=inverted)
 
     def sum(self) -> Node:
-        return self.chain("sum", lambda: self.chain("product", self.signed, "*", "/"), "+", "-")
+        return self.chain("sum", self.product, "+", "-")
+
+    def product(self) -> Node:
+        return self.chain("product", self.signed, "*", "/")
 
     def signed(self) -> Node:
-        spot, negative = self.next.spot, False
-        while token := self.take("+", "-"):
-            negative ^= token.kind == "-"
+        first, negative = self.next, False
+        while self.next.kind in ("+", "-"):
+            negative ^= self.advance().kind == "-"
         node = self.atom()
-        if token := self.take("^"):
-            node = Node("power", token.spot, node, self.exponent())
-        return Node("sum", spot, node, data=[True]) if negative else node
+        if self.next.kind == "^":
+            node = Node("power", self.advance().spot, node, self.exponent())
+        return Node("sum", first.spot, node, data=[True]) if negative else node
 
     def exponent(self) -> Node:
         node = self.nested(self.signed)
@@ -109,26 +117,29 @@ class _Parser:
         return node
 
     def atom(self) -> Node:
-        if token := self.take("number"):
+        kind = self.next.kind
+        if kind == "number":
+            token = self.advance()
             return number(token.spot, _exact_value(token))
-        if self.next.kind == "∇":
+        if kind == "∇":
             return self.nested(self.nabla)
-        if token := self.take(*_CLOSING):
+        if kind in _CLOSING:
+            self.advance()
             node = self.nested(self.sum)
-            self.expect(_CLOSING[token.kind], f"{_CLOSING[token.kind]!r} to close the bracket")
+            self.expect(_CLOSING[kind], f"{_CLOSING[kind]!r} to close the bracket")
         else:
             name = self.expect("name", "a number, a name or a bracket")
             if error := hints.lost_backslash(name, self.scope):
                 raise error
             if self.next.kind == "(" and not self.scope.declares(name.text):
-                node = self.nested(lambda: self.call(name))
+                node = self.nested(self.call, name)
             else:
                 found = self.scope.resolve(name)
                 if found is None:
                     raise hints.undeclared(self.tokens, self.at - 1, self.scope)
                 if not self.has_arguments(name):
                     return found
-                node = self.nested(lambda: self.arguments(name, found))
+                node = self.nested(self.arguments, name, found)
         if self.next.kind == "name" and self.next.text.startswith("_"):
             token = self.expect("name", "a subscript")
             node = self.scope.derivative(node, self.scope.subscript(token.text[1:], token), token)
@@ -156,8 +167,10 @@ class _Parser:
 
     def has_arguments(self, name: Token) -> bool:
         """Whether the bracket after a name lists its arguments, as in f(u) or u(x + 1, t)."""
+        if self.next.kind != "(":
+            return False
         base = self.scope.base(name.text)
-        if self.next.kind != "(" or base not in self.scope.subscripted:
+        if base not in self.scope.subscripted:
             return False
         first = self.tokens[self.at + 1].text
         return base in self.scope.definition.signatures or first in self.scope.coordinates
@@ -173,7 +186,7 @@ class _Parser:
             is_known = word.text in (own or self.scope.coordinates) and word.text not in given
             if not is_known or (own and word.text != own[len(given)]):
                 raise word.spot.error(f"expected the arguments of {usage}")
-            self.at += 1
+            self.advance()
             given.append(word.text)
             if self.next.kind in ("+", "-") and word.text in self.scope.coordinates:
                 node = self.shifted(node, word, self.sum())
@@ -213,8 +226,7 @@ class _Parser:
         elif name.text == "lap":
             node = self.laplacian(operand, name)
         elif name.text == "shift":
-            self.direction("shift(expr, x, step)")
-            direction = self.tokens[self.at - 1]._replace(spot=name.spot)
+            direction = name._replace(text=self.direction("shift(expr, x, step)"))
             self.expect(",", "a step, as in shift(expr, x, step)")
             node = self.shifted(operand, direction, self.sum())
         elif name.text == "mean":
@@ -236,7 +248,7 @@ class _Parser:
             direction = self.direction("diff(expr, x)")
             count = Fraction(1)
             if self.next.kind == "," and self.tokens[self.at + 1].kind == "number":
-                self.at += 1
+                self.advance()
                 token = self.expect("number", "a count")
                 count = _exact_value(token)
                 if count.denominator != 1:
@@ -251,6 +263,8 @@ def _calls(tree: Node) -> list[Call]:
 
 
 def _exact_value(token: Token) -> Fraction:
+    if token.text.isdigit():
+        return Fraction(int(fmpz(token.text)))
     mantissa, _, exponent = token.text.lower().partition("e")
     whole, _, decimals = mantissa.lstrip("+").partition(".")
     if len(re.sub(r"^[-+]?0*", "", exponent)) > 4:

@@ -32,8 +32,8 @@ def zeroed(tree: Node, operation: str) -> Node:
 class _Partials:
     """The derivatives of formulas by one `variable`, each of which is built once.
 
-    Products follow Leibniz's rule, (ab)⁽ⁿ⁾ = Σ C(n, k) a⁽ⁿ⁻ᵏ⁾ b⁽ᵏ⁾, and so does the chain rule, since
-    f(a)' is the product f'(a) a'. The nodes then grow as a power of n, and not as n!.
+    Products follow Leibniz's rule, (ab)⁽ⁿ⁾ = Σ C(n, k) a⁽ⁿ⁻ᵏ⁾ b⁽ᵏ⁾, and so does the chain rule,
+    since f(a)' is the product f'(a) a'. The nodes then grow as a power of n, and not as n!.
     """
 
     def __init__(self, variable: Node) -> None:

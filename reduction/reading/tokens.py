@@ -12,12 +12,16 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SUBSCRIPTS = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵧ"
 _LETTER = rf"(?:[^\W{_SUPERSCRIPTS}ⁿⁱ¼-¾⅐-⅞]|[\u0300-\u036f])"
 NAME = rf"(?!\d){_LETTER}+(?:(?<=_)\{{(?:{_LETTER}| )+\}})?"
+_NAME = re.compile(NAME)
+_SPACE = r"[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]"
 _TOKEN = re.compile(
-    rf"(?P<space>[\s\ufeff\u200b-\u200f\u2060\u2061\u00ad]+)"
+    rf"{_SPACE}*+"
+    rf"(?:(?P<operator>[-+/^,()]|\*(?!\*))"
     rf"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?)"
     rf"|(?P<superscript>[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>{NAME})"
-    rf"|(?P<symbol>\*\*|==|.)",
+    rf"|(?P<symbol>\*\*|==|.)"
+    rf"|\Z)",
     re.DOTALL,
 )
 _ASCII_OPERATORS = {
@@ -74,12 +78,22 @@ class Spot(NamedTuple):
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "end", or an operator or bracket in its ASCII spelling."""
+    """`kind` is "number", "name", "end", or an operator or bracket in its ASCII spelling.
+
+    It runs from `start` to `end` in the expression `source`, which stands `where` in the model.
+    """
 
     kind: str
     text: str
-    spot: Spot
+    where: str
+    source: str
+    start: int
     end: int
+
+    @property
+    def spot(self) -> Spot:
+        """Where the token starts."""
+        return Spot(self.where, self.source, self.start)
 
     def mistake(self, message: str, fix: str, last: Token | None = None) -> SlowPDEError:
         """An error that shows the expression with `fix` in place of the tokens up to `last`."""
@@ -87,14 +101,15 @@ class Token(NamedTuple):
 
     def mended(self, error: SlowPDEError, fix: str, last: Token | None = None) -> SlowPDEError:
         """`error`, followed by the expression with `fix` in place of the tokens up to `last`."""
-        text = self.spot.text
-        mended = text[: self.spot.position] + fix + text[(last or self).end :]
+        mended = self.source[: self.start] + fix + self.source[(last or self).end :]
         is_short = len(mended) <= _QUOTED_EXPRESSION and mended.isprintable()
         return type(error)(f"{error}\n    try: {mended}") if is_short else error
 
 
 def normal(name: str) -> str:
     """A name's one spelling, without a check that it is a name."""
+    if name.isascii() and name.isidentifier():
+        return name
     if not name.isascii():
         name = re.sub(f"[{_SUBSCRIPTS}]+", r"_\g<0>", name).replace("ᵧ", "y")
         name = unicodedata.normalize("NFKC", name)
@@ -104,7 +119,7 @@ def normal(name: str) -> str:
 def clean_name(text: str) -> str | None:
     """A name in its one spelling (µ and μ are the same), or None if `text` is not a name."""
     name = normal(text)
-    if not re.fullmatch(NAME, text) or not name.isidentifier():
+    if not _NAME.fullmatch(text) or not name.isidentifier():
         return None
     return None if name.startswith("_") or name.endswith("_") else name
 
@@ -113,21 +128,27 @@ def tokenise(text: str, where: str) -> list[Token]:
     """The tokens of an expression, closed by an "end" token."""
     tokens = []
     for match in _TOKEN.finditer(text):
-        kind, word = match.lastgroup, match[0]
-        spot = Spot(where, text, match.start())
-        if kind == "number":
-            tokens.append(Token("number", word.replace("−", "-"), spot, match.end()))
-        elif kind == "name":
-            tokens.append(Token("name", normal(word), spot, match.end()))
-        elif kind == "superscript":
-            exponent = unicodedata.normalize("NFKC", word).replace("−", "-")
-            if not re.fullmatch(r"[-+]?[0-9]+", exponent):
-                raise spot.error("this superscript is not an integer")
-            tokens.append(Token("^", "^", spot, match.end()))
-            tokens.append(Token("number", exponent, spot, match.end()))
-        elif kind == "symbol":
-            if word not in _ASCII_OPERATORS:
-                advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""
-                raise spot.error(f"unexpected character {word!r}{advice}")
-            tokens.append(Token(_ASCII_OPERATORS[word], word, spot, match.end()))
-    return [*tokens, Token("end", "", Spot(where, text, len(text)), len(text))]
+        group = match.lastgroup
+        if group is None:
+            break
+        word = match[group]
+        start, end = match.span(group)
+        if group == "operator":
+            kind = word
+        elif group == "name":
+            kind, word = "name", normal(word)
+        elif group == "number":
+            kind, word = "number", word.replace("−", "-")
+        elif group == "superscript":
+            kind, word = "number", unicodedata.normalize("NFKC", word).replace("−", "-")
+            if not re.fullmatch(r"[-+]?[0-9]+", word):
+                raise Spot(where, text, start).error("this superscript is not an integer")
+            tokens.append(Token("^", "^", where, text, start, end))
+        elif word in _ASCII_OPERATORS:
+            kind = _ASCII_OPERATORS[word]
+        else:
+            advice = f"; {_ADVICE[word]}" if word in _ADVICE else ""
+            raise Spot(where, text, start).error(f"unexpected character {word!r}{advice}")
+        tokens.append(Token(kind, word, where, text, start, end))
+    tokens.append(Token("end", "", where, text, len(text), len(text)))
+    return tokens

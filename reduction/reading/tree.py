@@ -68,15 +68,21 @@ class Node:
         self, operation: str, spot: Spot, *arguments: Node, data: Any = None, varies: bool = False
     ) -> None:
         self.operation, self.spot, self.arguments, self.data = operation, spot, arguments, data
-        self.uses: frozenset[str] = _uses(operation, varies, frozenset(a.uses for a in arguments))
-        self.fixed: bool = self.uses.isdisjoint(_VARYING)
-        varying = [not a.fixed for a in arguments]
-        self.nonlinear: bool = (
-            any(a.nonlinear for a in arguments)
-            or operation == "small"
-            or (operation in ("power", "call", "function") and any(varying))
-            or (operation == "product" and (sum(varying) > 1 or any(compress(varying, data))))
-        )
+        uses, nonlinear, varying = _own_uses(operation, varies), operation == "small", 0
+        for argument in arguments:
+            uses = _joined(uses, argument.uses)
+            nonlinear = nonlinear or argument.nonlinear
+            varying += not argument.fixed
+        if operation == "mean":
+            uses -= {"across"}
+        elif varying and operation in ("power", "call", "function"):
+            nonlinear = True
+        elif varying and operation == "product":
+            divisors = compress(arguments, data)
+            nonlinear = nonlinear or varying > 1 or not all(a.fixed for a in divisors)
+        self.uses: frozenset[str] = uses
+        self.fixed: bool = uses.isdisjoint(_VARYING)
+        self.nonlinear: bool = nonlinear
 
     @property
     def has_field(self) -> bool:
@@ -100,11 +106,14 @@ class Node:
 
 
 @cache
-def _uses(operation: str, varies: bool, beneath: frozenset[frozenset[str]]) -> frozenset[str]:
-    found = frozenset({operation}).union(*beneath)
-    if varies:
-        found |= {"across"}
-    return found - {"across"} if operation == "mean" else found
+def _own_uses(operation: str, varies: bool) -> frozenset[str]:
+    return frozenset({operation, "across"} if varies else {operation})
+
+
+@cache
+def _joined(first: frozenset[str], second: frozenset[str]) -> frozenset[str]:
+    """A union. Few are distinct, so many nodes share each."""
+    return first | second
 
 
 def number(spot: Spot, value: Any) -> Node:
@@ -179,5 +188,8 @@ class Interpreter(Generic[Value]):
             elif (value := self.known(node)) is not None:
                 values[node] = value
             else:
-                pending += [(node, True), *((a, False) for a in reversed(node.arguments))]
+                pending.append((node, True))
+                for argument in reversed(node.arguments):
+                    if argument not in values:
+                        pending.append((argument, False))
         return values[root]

@@ -69,7 +69,7 @@ def explanation(text: str, where: str, scope: Scope, end: str = "") -> SlowPDEEr
     error = Spot(where, text, start).error(
         fix.message or f"{typed} is not read; did you mean {ours}?"
     )
-    whole = Token("name", text, Spot(where, text, 0), len(text))
+    whole = Token("name", text, where, text, 0, len(text))
     return whole.mended(error, speller.with_products(mended).strip())
 
 
