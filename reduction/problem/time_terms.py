@@ -8,7 +8,6 @@ from functools import partial
 from math import gcd, lcm
 
 from multinom import Field, Rational, Table
-from multinom.table import Monomial
 from reduction.clocks.base import Clock
 from reduction.clocks.continuous import Continuous
 from reduction.clocks.discrete import Discrete
@@ -50,11 +49,12 @@ def first_order(
         components += [Component(name, k, name in uniform) for k in span if k]
         links += [space.jet(name, time=k) for k in span[:-1]]
 
-    def is_newest(monomial: Monomial) -> bool:
-        return any(jet.time > max(times[jet.name]) for jet in jets_in(monomial))
-
-    left = [table.select(lambda m: not is_newest(m)) for table in whole]
-    mass = [-renamed(table.select(is_newest), partial(space.later, time=-1)) for table in whole]
+    latest = {name: max(used) for name, used in times.items()}
+    monomials = {monomial for table in whole for monomial in table}
+    newest = {m for m in monomials if any(jet.time > latest[jet.name] for jet in jets_in(m))}
+    earlier = partial(space.later, time=-1)
+    left = [table.select(lambda m: m not in newest) for table in whole]
+    mass = [-renamed(table.select(lambda m: m in newest), earlier) for table in whole]
     left += [Table.variable(field, space.later(jet, 1)) for jet in links]
     mass += [Table.variable(field, jet) for jet in links]
     linked = [
