@@ -40,6 +40,11 @@ class LinearSystem:
     def _dense(self) -> numeric.Dense:
         return numeric.Dense(self._field, self._columns, self._height)
 
+    @property
+    def fills_in(self) -> bool:
+        """Whether the system is left to FLINT's dense methods."""
+        return self._sparse is None
+
     def kernel(self) -> SparseRows:
         """One null vector for each column that depends on earlier ones."""
         return self._sparse.kernel if self._sparse else self._dense.kernel()

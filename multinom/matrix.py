@@ -215,6 +215,11 @@ class Matrix(Generic[Entry]):
     def _system(self) -> LinearSystem:
         return LinearSystem(self.parent, self._columns(), self.shape[0], self.is_numeric)
 
+    @property
+    def fills_in(self: Matrix[Rational]) -> bool:
+        """Whether this is a matrix of numbers that dense methods solve quicker than sparse ones."""
+        return self._system.fills_in
+
     def null_space(self: Matrix[Rational]) -> Matrix[Rational]:
         """Columns that span the null space; each ends in a 1, in a row where the others are 0."""
         return Matrix.scattered(self.parent, self._system.kernel(), self.shape[1]).T

@@ -25,7 +25,7 @@ _WORTHWHILE_SHARE = Fraction(3, 4)
 """Q is used if it leaves less than this share of their terms."""
 _TERMS_PER_ORDER = 50
 """One order of the recurrence at a point costs about as much as this many terms of A(κ)."""
-_AHEAD = 2
+AHEAD = 2
 """Shifts are expanded this much further than asked, as the error statement looks there next."""
 
 
@@ -179,7 +179,7 @@ class Recurrence:
 
     def _symbols_to(self, order: int) -> _Symbols:
         if order > self._known[0]:
-            self._known = order + _AHEAD, self._symbols(self._operator(order + _AHEAD))
+            self._known = order + AHEAD, self._symbols(self._operator(order + AHEAD))
         return self._known[1]
 
     def _symbols(self, linear: Linear) -> _Symbols:

@@ -17,7 +17,11 @@ from reduction.modes.sampled import Sampled
 from reduction.modes.series import Series
 from reduction.modes.solver import Solver
 from reduction.modes.split import Split, Subspace, find_split
+from reduction.modes.two_sided import TwoSided
 from reduction.problem.problem import Problem, verified_problem
+
+_CENTRE = "centre modes"
+"""The stage under which progress is reported."""
 
 
 def _as_given(problem: Problem) -> Split:
@@ -54,6 +58,7 @@ class Modes:
         self.split, self.problem, self.names = split, split.problem, list(split.amplitudes)
         self._solvers: dict[tuple[Matrix[Rational], tuple[int, ...]], Solver] = {}
         self._projections: dict[int, Series] = {}
+        self._two_sided = TwoSided(split)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return find_modes, (self.problem,)
@@ -77,7 +82,7 @@ class Modes:
 
     @cached_property
     def _centre(self) -> Recurrence:
-        return Recurrence(self.problem, self.split.centre, "centre modes")
+        return Recurrence(self.problem, self.split.centre, _CENTRE)
 
     @cached_property
     def _stable(self) -> Recurrence:
@@ -91,10 +96,14 @@ class Modes:
 
     def centre(self, order: int) -> ModeSeries:
         """V(κ) and A(κ)."""
+        if self._two_sided.serves(order):
+            return self._two_sided.modes(order, _CENTRE, lambda n: self._centre.modes(n))
         return self._centre.modes(order)
 
     def poles(self, order: int) -> list[Rational]:
         """The factors that V(κ) and A(κ), or the solves for them, divide by."""
+        if self._two_sided.serves(order):
+            return []
         self.centre(order)
         return self._centre.poles(order)
 
@@ -104,6 +113,8 @@ class Modes:
 
     def has_rates(self, order: int) -> bool:
         """Whether some A_n of this order is not zero, found for less than A_n costs."""
+        if self._two_sided.serves(order):
+            return self._two_sided.has_rates(order)
         is_long = self.problem.field.parameters and self._centre.is_long
         if is_long and self._sampled.shows_rate(order):
             return True
