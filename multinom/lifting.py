@@ -10,15 +10,20 @@ fraction would need, and leaves nothing to reconstruct.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import lcm
 
 from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
+from multinom.matrix import Matrix
+from multinom.rational import Rational
 from multinom.vectors import SparseMap, Vector
 
 _PRIME = 2**61 - 1
 """Its digits are as long as FLINT's integers can be without leaving a machine word."""
 _SPARE_DIGITS = 2
 """A solution in integers is seldom longer than its right-hand side by more digits than this."""
+_SMALL_FACTORS = lcm(*range(1, 41))
+"""One solution often lacks a small factor that the next has. These cost one more digit."""
 
 
 class Lifting:
@@ -27,13 +32,15 @@ class Lifting:
     Raises ZeroDivisionError if the matrix is singular modulo the prime.
     """
 
-    def __init__(self, matrix: SparseMap, size: int) -> None:
-        integers = fmpz_mat(size, size)
-        for i, j, entry in matrix.entries:
-            integers[i, j] += entry
+    def __init__(self, matrix: Matrix[Rational]) -> None:
+        rows = enumerate(matrix.sparse)
+        cleared = SparseMap.of([(i, j, value) for i, row in rows for j, value in row.items()])
+        integers = fmpz_mat(*matrix.shape)
+        for i, j, entry in cleared.entries:
+            integers[i, j] = entry
         inverse = nmod_mat(integers, _PRIME).inv()
         self._sides = (integers, inverse), (integers.transpose(), inverse.transpose())
-        self._scale = matrix.denominator
+        self._scale = cleared.denominator
         self._denominator = fmpz(1)
 
     def solve(self, right: Vector, transposed: bool = False) -> Vector:
@@ -52,7 +59,8 @@ class Lifting:
             # The denominator lacks a factor. What is left is short, so FLINT soon solves for it.
             tail, factor = fmpq_mat(matrix).solve(fmpq_mat(rest)).numer_denom()
             found = found * factor + tail * weight
-            self._denominator = denominator = denominator * factor
+            denominator *= factor
+            self._denominator = denominator * _SMALL_FACTORS
         return Vector(found * self._scale, denominator * right.denominator).reduced()
 
 

@@ -170,11 +170,12 @@ class Matrix(Generic[Entry]):
         if self.shape != other.shape:
             raise ValueError(f"cannot add shapes {self.shape} and {other.shape}")
         parent = self._wider(other.parent)
-        rows = (
-            {j: parent.sum([row[j] for row in pair if j in row]) for j in pair[0] | pair[1]}
-            for pair in zip(self.sparse, other.sparse, strict=True)
-        )
-        return Matrix.scattered(parent, rows, self.shape[1])
+
+        def added(first: dict[int, Any], second: dict[int, Any]) -> dict[int, Any]:
+            row = {j: parent(entry) for j, entry in (first | second).items()}
+            return row | {j: parent.sum([first[j], second[j]]) for j in first.keys() & second}
+
+        return Matrix.scattered(parent, map(added, self.sparse, other.sparse), self.shape[1])
 
     def __sub__(self, other: Matrix[Any]) -> Matrix[Any]:
         return self + -other
@@ -182,6 +183,8 @@ class Matrix(Generic[Entry]):
     def __mul__(self, scalar: Operand) -> Matrix[Any]:
         parent = scalar.ring if isinstance(scalar, Multinomial) else self.parent
         factor = parent(scalar)
+        if not factor:
+            return Matrix.scattered(parent, [{}] * self.shape[0], self.shape[1])
         rows = ({j: factor * v for j, v in row.items()} for row in self.sparse)
         return Matrix.scattered(parent, rows, self.shape[1])
 
@@ -264,8 +267,11 @@ class Matrix(Generic[Entry]):
     def polynomial(self: Matrix[Rational], coefficients: Sequence[Rational]) -> Matrix[Rational]:
         """The polynomial with these coefficients, constant first, at this matrix."""
         identity = Matrix.identity(self.parent, self.shape[0])
-        result = identity * 0
-        for coefficient in reversed(coefficients):
+        if len(coefficients) < 2:
+            return identity * self.parent.sum(coefficients)
+        *lower, second, leading = coefficients
+        result = (self if leading == 1 else self * leading) + identity * second
+        for coefficient in reversed(lower):
             result = result @ self + identity * coefficient
         return result
 

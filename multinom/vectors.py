@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_mat
 
-from multinom.rational import Rational
+from multinom.numeric import elements
+from multinom.rational import Field, Rational
 
 
 def as_number(value: Rational) -> fmpq:
@@ -47,6 +48,11 @@ class Vector(NamedTuple):
         for vector in vectors:
             total += vector.integers * (denominator // vector.denominator)
         return Vector(total, denominator)
+
+    def entries(self, field: Field) -> dict[int, Rational]:
+        """Every entry, as an element of `field`."""
+        numbers = [fmpq(integer, self.denominator) for integer in self.integers.entries()]
+        return dict(enumerate(elements(field, numbers)))
 
     def times(self, number: fmpq) -> Vector:
         """A multiple."""

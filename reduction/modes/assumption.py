@@ -45,8 +45,9 @@ def spectral_gap(split: Split, values: Values, quickly: bool = False) -> Spectra
     problem = split.problem
     try:
         substitute = problem.field.substitution(with_symbols(problem.symbols, values))
-        split.centre.vectors.map(substitute)  # V_0 has a pole where the two spectra meet.
-        A, *blocks = (m.map(substitute) for m in (split.centre.rates, *split.fast))
+        # V_0 is among them because it has a pole where the two spectra meet.
+        matrices = split.centre.vectors, split.centre.rates, *split.fast
+        _, A, *blocks = (m if m.is_numeric else m.map(substitute) for m in matrices)
     except ModelError as error:
         raise ZeroDivisionError(str(error)) from None
     except ValueError:  # A root has values for only some of its parameters.

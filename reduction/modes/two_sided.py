@@ -17,8 +17,8 @@ from functools import cached_property, partial
 from flint import fmpq
 
 from multinom import Matrix, Multinomial, Rational
-from multinom.lifting import Lifting
 from multinom.rational import to_fraction
+from multinom.regular import RegularSolver, regular_solver
 from multinom.vectors import SparseMap, Vector, as_number
 from reduction.jets import Index, negated, plus
 from reduction.modes.recurrence import AHEAD, ModeSeries
@@ -60,7 +60,7 @@ class TwoSided:
             return False
         if not (split.is_projection and problem.section.is_finite and problem.is_linear):
             return False
-        if not problem.has_constant_coefficients or not order or self._lifting is None:
+        if not problem.has_constant_coefficients or not order or self._solver is None:
             return False
         if self._is_numeric and order > self._read_to:
             self._read(order + AHEAD)
@@ -120,19 +120,20 @@ class TwoSided:
         return min(V.sparse[0].keys() & Z.sparse[0].keys())
 
     @cached_property
-    def _lifting(self) -> Lifting | None:
-        """The solver for L_0 − A_0, less its pinned row and column, if that is dense work.
+    def _solver(self) -> RegularSolver | None:
+        """The solver for L_0 − A_0, with the identity in its pinned row and column.
 
-        That minor is regular exactly when no other mode shares the eigenvalue.
+        That matrix is regular exactly when no other mode shares the eigenvalue.
         """
         field, pinned, A = self._problem.field, self._pinned, self._split.centre.rates
-        shifted = self._problem.operator(0).matrix() - Matrix.identity(field, self._size) * A[0, 0]
-        if not all(m.is_numeric for m in (A, *self._first)) or not shifted.fills_in:
+        L = self._problem.operator(0).matrix()
+        if not all(matrix.is_numeric for matrix in (L, A, *self._first)):
             return None
-        entries = [(i, j, v) for i, row in enumerate(shifted.sparse) for j, v in row.items()]
-        minor = [(i, j, v) for i, j, v in entries if pinned not in (i, j)]
+        shifted = L - Matrix.identity(field, self._size) * A[0, 0]
+        rows = [{j: v for j, v in row.items() if j != pinned} for row in shifted.sparse]
+        rows[pinned] = {pinned: field.one}
         try:
-            return Lifting(SparseMap.of([*minor, (pinned, pinned, field.one)]), self._size)
+            return regular_solver(Matrix.scattered(field, rows, self._size))
         except ZeroDivisionError:
             return None
 
@@ -183,8 +184,8 @@ class TwoSided:
     def _vector(self, side: _Side, n: Index) -> Vector:
         """v_n, or u_n. The pinned row of its equation follows from the others."""
         if n not in side.vectors:
-            assert self._lifting is not None
+            assert self._solver is not None
             forcing = self._residual(side, n, sum(n) - 1).times(fmpq(-1))
             forcing.integers[self._pinned, 0] = 0
-            side.vectors[n] = self._lifting.solve(forcing, side.is_left)
+            side.vectors[n] = self._solver.solve(forcing, side.is_left)
         return side.vectors[n]

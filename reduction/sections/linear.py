@@ -149,7 +149,9 @@ class Linear:
 
     def matrix(self) -> Matrix[Rational]:
         """`at_rest` as a matrix, for a finite system."""
-        return self.on(self.units([self.section.constant]))
+        terms = map(self.terms_at_rest, range(len(self.rows)))
+        rows = ({probe.field: c for probe, c in row} for row in terms)
+        return Matrix.scattered(self.section.field, rows, len(self.components))
 
 
 class Operator(Linear):
