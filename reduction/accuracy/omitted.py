@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 from multinom import Table
 from multinom.table import Monomial
 from reduction.closures import subspace
+from reduction.closures.linear import linear_part
 from reduction.errors import SlowPDEError
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
-from reduction.jets import Index, conjugate_of, degree_of, jets_in, jets_of, order_of
+from reduction.jets import Index, conjugate_of, degree_of, is_linear, jets_in, jets_of, order_of
 from reduction.modes.theory import Modes
 
 LOOK_AHEAD = 4
@@ -23,6 +25,8 @@ _NONLINEAR_LOOK_AHEAD, _DEGREE_LOOK_AHEAD = 3, 2
 """How many orders, and at least how many degrees, past the model's are searched for them."""
 _SEARCH_ORDER_ON_A_LINE, _SEARCH_ORDER = 20, 6
 """Higher orders cost too much for an error statement, and far sooner in several directions."""
+_FIRST_REACH = 4
+"""The first omitted nonlinear terms are most often of this order or less."""
 
 
 class Omitted(NamedTuple):
@@ -65,6 +69,23 @@ class _Rates(Mapping[str, Table]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+
+_Kept = Callable[[int], dict[str, Table]]
+"""Gives a model's terms with at most so many derivatives in all, and perhaps others."""
+
+
+def _kept_by_subspace(modes: Modes, order: int, degree: int | None) -> _Kept:
+    """The nonlinear terms of the subspace closure. The search seldom reads the high orders."""
+    part = cache(partial(subspace.nonlinear_part, modes, degree=degree))
+
+    def up_to(wanted: int) -> dict[str, Table]:
+        reach = _FIRST_REACH
+        while reach < wanted:
+            reach *= 2
+        return part(min(reach, order))
+
+    return up_to
 
 
 def search_order(modes: Modes) -> int:
@@ -117,15 +138,22 @@ def _is_closed(modes: Modes, order: int, degree: int | None) -> bool:
     if any(jet.order > order for jet in jets_of(*exact.values())):
         return False
     low = min(order, max((order_of(m) for table in exact.values() for m in table), default=0))
-    model = subspace.equations(modes, low, degree)
 
     def in_fields(name: str, n: Index) -> Table:
         return problem.space.derivative(modes.split.amplitudes[name], n)
 
-    return all(
-        len(table) <= len(exact[name]) and exact[name] == problem.section.compose(table, in_fields)
-        for name, table in model.items()
-    )
+    def agree(model: dict[str, Table], wanted: dict[str, Table]) -> bool:
+        compose = problem.section.compose
+        return all(
+            len(table) <= len(wanted[name]) and wanted[name] == compose(table, in_fields)
+            for name, table in model.items()
+        )
+
+    # The linear terms nearly always differ, and products of amplitudes are long in many fields.
+    linear = {name: table.select(is_linear) for name, table in exact.items()}
+    if not agree(linear_part(modes, low), linear):
+        return False
+    return agree(subspace.equations(modes, low, degree), exact)
 
 
 def _graded(table: Table, order: int, degree: int) -> Table:
@@ -151,7 +179,7 @@ def _is_product(monomial: Monomial) -> bool:
 
 def nonlinear_gaps(
     modes: Modes,
-    kept: dict[str, Table],
+    kept: dict[str, Table] | _Kept,
     degrees: list[int],
     matters: Callable[[Gap], bool],
     last_order: int,
@@ -161,6 +189,7 @@ def nonlinear_gaps(
     Order n is searched up to degrees[n], and none past `last_order` once there is a first gap. The
     list ends with a gap of no terms if a grade could not be solved.
     """
+    terms_to = kept if callable(kept) else lambda _: kept
     found: list[Gap] = []
     ceiling, n, p = max(degrees), 0, 0
     try:
@@ -169,7 +198,7 @@ def nonlinear_gaps(
             if found and (n > last_order or ceiling < 2):
                 break
             for p in range(1, min(top, ceiling) + 1):
-                gap = _gap(manifold, kept, n, p)
+                gap = _gap(manifold, terms_to(n), n, p)
                 if gap.terms and (matters(gap) or not found):
                     found.append(gap)
                 if gap.terms and matters(gap):
@@ -180,7 +209,7 @@ def nonlinear_gaps(
     return found
 
 
-def _first_gaps(modes: Modes, kept: dict[str, Table], degrees: list[int], order: int) -> list[Gap]:
+def _first_gaps(modes: Modes, kept: _Kept, degrees: list[int], order: int) -> list[Gap]:
     """The first omitted terms, and then the first products, none of them smaller than another."""
     problem = modes.problem
     rows = problem.expansion(None, order).rows if problem.is_polynomial else None
@@ -232,9 +261,10 @@ def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
     bounds = degree_bounds(modes, top)
     least = (degree or expansion.degree) + _DEGREE_LOOK_AHEAD
     cap = max(min(expansion.degree**2, SEARCH_DEGREE), least)
-    kept = subspace.nonlinear_part(modes, min(order, top), degree)
+    kept = _kept_by_subspace(modes, min(order, top), degree)
     gaps = _first_gaps(modes, kept, bounds or [cap] * (top + 1), order)
-    sizes = {(order_of(m), degree_of(m)) for t in kept.values() for m in t if _is_product(m)}
+    tables = kept(max((gap.order for gap in gaps if gap.terms), default=0)).values()
+    sizes = {(order_of(m), degree_of(m)) for table in tables for m in table if _is_product(m)}
     leading = [
         gap
         for gap in gaps

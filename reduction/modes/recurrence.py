@@ -38,10 +38,14 @@ class _Term(NamedTuple):
 
 
 class _Order(NamedTuple):
-    """The parts of one degree in κ of V(κ) and of A(κ), and values with the poles of R."""
+    """The parts of one degree in κ of V(κ) and of A(κ), and values with the poles of R.
+
+    `drift` is −A, packed, so that each entry of R is one sum of products.
+    """
 
     V: ShorthandPart
     A: ShorthandPart
+    drift: Matrix[Multinomial]
     divisors: frozenset[Rational] = frozenset()
     forcing: Sequence[Rational] = ()
 
@@ -143,7 +147,7 @@ class Recurrence:
     def _order(self, n: int, solution: Solution[Multinomial]) -> _Order:
         V, A, divisors = solution
         part = partial(ShorthandPart, shorthand=self._shorthand, degree=n)
-        return _Order(part(V), part(lambda: A), divisors)
+        return _Order(part(V), part(lambda: A), -A, divisors)
 
     def modes(self, order: int) -> ModeSeries:
         """The modes to `order`."""
@@ -152,7 +156,7 @@ class Recurrence:
             todo = steps(self._stage, missing) if self._stage else missing
             for n in todo:
                 self._orders[n] = self._next(n, symbols)
-        vectors, rates, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
+        vectors, rates, _, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
         series = Series(self._space, vectors), Series(self._space, rates)
         return ModeSeries(self._space, *series, frozenset().union(*divisors))
 
@@ -259,17 +263,19 @@ class Recurrence:
         orders = [self._orders[k] for k in range(n)]
         if is_short:
             orders[: _PLAIN_ORDERS + 1] = self._shortened
-        V, A = [o.V.packed.sparse for o in orders], [o.A.packed.sparse for o in orders]
-        drifts = [
-            [(V[n - k], a, row[c]) for k in range(1, n) for a, row in enumerate(A[k]) if c in row]
-            for c in range(size)
-        ]
+        V = [order.V.packed.sparse for order in orders]
+        drifts: list[list[tuple[int, int, Multinomial]]] = [[] for _ in range(size)]
+        for k in range(1, n):
+            for a, row in enumerate(orders[k].drift.sparse):
+                for c, rate in row.items():
+                    drifts[c].append((n - k, a, rate))
         fields = len(self._problem.fields)
 
         def known(i: int, c: int) -> Multinomial:
-            driven = ring.dot(self._driven(n, symbols[i], c))
-            pairs = [(v[i][a], rate) for v, a, rate in drifts[c] if i < fields and a in v[i]]
-            return driven - ring.dot(pairs) if pairs else driven
+            pairs = self._driven(n, symbols[i], c)
+            if i < fields:
+                pairs += [(V[j][i][a], rate) for j, a, rate in drifts[c] if a in V[j][i]]
+            return ring.dot(pairs)
 
         try:
             columns = [[known(i, c) for i in range(len(symbols))] for c in range(size)]
