@@ -268,7 +268,8 @@ class Matrix(Generic[Entry]):
         """The polynomial with these coefficients, constant first, at this matrix."""
         identity = Matrix.identity(self.parent, self.shape[0])
         if len(coefficients) < 2:
-            return identity * self.parent.sum(coefficients)
+            constant: Matrix[Rational] = identity * self.parent.sum(coefficients)
+            return constant
         *lower, second, leading = coefficients
         result = (self if leading == 1 else self * leading) + identity * second
         for coefficient in reversed(lower):

@@ -28,6 +28,8 @@ from reduction.progress import steps
 
 _MANY_FIELDS = 24
 """With fewer fields than this, the solves are a small part of the recurrence."""
+_INDICES_PER_FIELD = 6
+"""With more multi-indices than this, FLINT's products of whole orders are the quicker way."""
 
 
 class _Side:
@@ -56,7 +58,9 @@ class TwoSided:
         Nonlinear terms need every order of V(κ) anyway.
         """
         problem, split = self._problem, self._split
-        if self._size < max(_MANY_FIELDS, self._space.count(order)) or len(split.amplitudes) > 1:
+        if self._size < _MANY_FIELDS or len(split.amplitudes) > 1:
+            return False
+        if self._space.count(order) > _INDICES_PER_FIELD * self._size:
             return False
         if not (split.is_projection and problem.section.is_finite and problem.is_linear):
             return False
