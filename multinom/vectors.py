@@ -86,6 +86,11 @@ class SparseMap(NamedTuple):
         """The transpose."""
         return SparseMap([(j, i, entry) for i, j, entry in self.entries], self.denominator)
 
+    def has_symmetry(self, sign: int) -> bool:
+        """Whether the transpose is this matrix times a sign."""
+        found = {(i, j): entry for i, j, entry in self.entries}
+        return all(found.get((j, i)) == sign * entry for i, j, entry in self.entries)
+
     def __call__(self, vector: Vector) -> Vector:
         given = vector.integers.entries()
         image = [fmpz()] * len(given)

@@ -5,6 +5,7 @@ u (L − A) v = O(κ^(a+b+2)), since each of them is an eigenvector but for its 
 u_0 v_0 = 1, the coefficient of κ^n in that gives A_n for |n| = a + b + 1. Each order of a vector
 has more coefficients than the last, with longer numbers, so the orders that this spares are most of
 the work. A does not depend on how v and u are scaled, so one fixed entry of each is left constant.
+Where L(κ) is the transpose of L(−κ), as for diffusion, u(κ) is a multiple of v(−κ).
 
 Each coefficient is found when it is first needed, so one A_n that is not zero is soon shown.
 """
@@ -48,7 +49,7 @@ class TwoSided:
         self._split, self._problem = split, split.problem
         self._space, self._size = split.problem.space, len(split.problem.fields)
         self._matrices: dict[Index, SparseMap] = {}
-        self._read_to, self._is_numeric = 0, True
+        self._read_to, self._is_numeric, self._is_self_adjoint = 0, True, False
         self._rates: dict[Index, fmpq] = {}
         self._found_to = 0
 
@@ -108,8 +109,9 @@ class TwoSided:
                         self._is_numeric = False
                         return
                     found.setdefault(k, []).append((i, probe.field, value))
-        self._matrices = {k: SparseMap.of(entries) for k, entries in found.items()}
-        self._read_to = order
+        matrices = {k: SparseMap.of(entries) for k, entries in found.items()}
+        self._is_self_adjoint = all(L.has_symmetry((-1) ** sum(k)) for k, L in matrices.items())
+        self._matrices, self._read_to = matrices, order
 
     @cached_property
     def _first(self) -> tuple[Matrix[Rational], Matrix[Rational]]:
@@ -187,6 +189,9 @@ class TwoSided:
 
     def _vector(self, side: _Side, n: Index) -> Vector:
         """v_n, or u_n. The pinned row of its equation follows from the others."""
+        if side.is_left and self._is_self_adjoint:
+            V, Z = (as_number(row[0, self._pinned]) for row in self._first)
+            return self._vector(self._sides[0], n).times((-1) ** sum(n) * Z / V)
         if n not in side.vectors:
             assert self._solver is not None
             forcing = self._residual(side, n, sum(n) - 1).times(fmpq(-1))

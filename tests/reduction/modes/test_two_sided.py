@@ -86,17 +86,18 @@ def test_an_order_that_vanishes_is_passed_over_with_few_solves(monkeypatch):
     assert "linear terms, from derivative order 6" in model.to_text()
     resistance = sum(Fraction(1, 1 + i % 5) for i in range(SIZE))
     assert model.coefficient("s", "s_xx") == SIZE / resistance
-    assert (len(solves), len(orders)) == (5, 0)
+    assert (len(solves), len(orders)) == (3, 0)
     assert pickle.loads(pickle.dumps(model)) == model
 
 
 @pytest.mark.parametrize(
-    ("extra", "parameters"), [("", []), (" + I*u2_xxxxx", []), (" + u2_xx/k", ["k"])]
+    ("extra", "parameters"),
+    [("", []), (" + u2_x", []), (" + u2_xxxx", []), (" + I*u2_xxxxx", []), (" + u2_xx/k", ["k"])],
 )
 def test_both_recurrences_give_one_result(monkeypatch, extra, parameters):
     def results():
         system = ring_of_sites(extra, parameters=parameters)
-        return [derive(system, order).to_json() for order in (1, 3, 0, 2)]
+        return [derive(system, order).to_json() for order in (1, 3, 0, 6)]
 
     found = results()
     monkeypatch.setattr(two_sided, "_MANY_FIELDS", SIZE + 1)
