@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import report
-from bench.peers import form, lattice_boltzmann
+from bench.peers import chapman_enskog, form, lattice_boltzmann
 from bench.plan import AXES, COMMANDS, SWEEPS, TIME_CAP
 from bench.worker import OURS
 
@@ -59,6 +59,7 @@ def _absent() -> dict[str, str]:
         ("Singular", shutil.which("Singular"), "Debian's package singular"),
         ("FORM", form.executable(), "form-bin on PyPI"),
         ("pylbm", lattice_boltzmann.python(), "set PYLBM_PYTHON to a Python that has it"),
+        ("lbmpy", chapman_enskog.python(), "set LBMPY_PYTHON to a Python that has it"),
     ]
     return {name: advice for name, found, advice in tools if not found}
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from bench.problems import FAMILIES, at_sample, fingerprint
+from bench.problems import FAMILIES, LAST_UNSTEADY, at_sample, fingerprint
+from bench.steady import steady_answer, table_terms
 from multinom import Table
 from reduction import Model, System, derive
 
@@ -61,6 +62,17 @@ def family(name: str, fields: int) -> Task:
 def gradient(system: System, order: int) -> Task:
     """The gradient closure."""
     return _model(lambda: derive(system, order, "gradient"))
+
+
+def scheme(system: System, order: int) -> Task:
+    """The gradient closure of a lattice Boltzmann scheme, with the answer that its peers have."""
+
+    def steady(model: Model) -> int:
+        equations = model.equations
+        return steady_answer(table_terms(equations), list(equations), len(model.space), order)
+
+    task = gradient(system, order)
+    return task._replace(answer=steady) if order > LAST_UNSTEADY else task
 
 
 def normal(system: System, degree: int) -> Task:

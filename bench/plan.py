@@ -8,6 +8,7 @@ from bench.worker import OURS
 
 FILM, NUMERIC, VISCOUS, SKEW = "film", "film, numeric", "film with ν, We", "anisotropic 3-D"
 CELL, LAYER, FALLING = "lattice cell", "rotating layer", "falling film"
+INCOMPRESSIBLE = "d3q19, incompressible"
 BASELINE, PLAIN = "FLINT fractions", "plain FLINT"
 TIME_CAP = 150
 """Seconds allowed to each process."""
@@ -58,10 +59,18 @@ SWEEPS = [
     Sweep("gradient", OURS, LAYER, (6, 8, 9, 12)),
     Sweep("gradient", OURS, FALLING, (6, 8, 10)),
     Sweep("gradient", OURS, "d2q9", (2, 3, 4)),
+    Sweep("gradient", OURS, INCOMPRESSIBLE, (2, 3, 4)),
+    Sweep("gradient", OURS, "d3q19", (2, 3, 4)),
+    Sweep("gradient", OURS, "d2q9, central moments", (2,)),
+    Sweep("gradient", OURS, "d3q27", (2,)),
+    Sweep("gradient", OURS, "200 parameters", (2,)),
     Sweep("gradient", "SymPy", "jin_xin", (8, 12, 16)),
     Sweep("gradient", "SymPy", LAYER, (6, 8, 9)),
     Sweep("gradient", PLAIN, FALLING, (6, 8, 10)),
     Sweep("gradient", "pylbm", "d2q9", (2,)),
+    Sweep("gradient", "lbmpy", "d2q9", (2, 4)),
+    Sweep("gradient", "lbmpy", INCOMPRESSIBLE, (2, 4)),
+    Sweep("gradient", "lbmpy", "d3q19", (2, 4)),
     Sweep("normal", OURS, "van der Pol", (21, 41, 51, 61)),
     Sweep("normal", "SymPy", "van der Pol", (21, 41, 51)),
     Sweep("JSON", OURS, FILM, (32, 64, 100)),

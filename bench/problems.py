@@ -9,6 +9,7 @@ from itertools import permutations, product
 from math import isqrt, prod
 from typing import Any, NamedTuple
 
+from bench.schemes import SCHEMES, central_moments
 from multinom import Rational, Table
 from reduction import System
 
@@ -16,6 +17,8 @@ PRIME = 2**61 - 1
 IMAGINARY = 1009
 """The weight of an imaginary part, where answers are compared."""
 CELL_ORDER = 4
+LAST_UNSTEADY = 2
+"""Past this order no peer has a scheme's equations in time, so steady flows are compared."""
 
 
 def _anisotropic() -> System:
@@ -43,6 +46,19 @@ def _layer() -> System:
             "v": "-b*v/h - f*u - u*v_x - v*v_y - g*h_y",
         },
         slow={"h": "h"},
+        derive={"closure": "gradient"},
+    )
+
+
+def _many_parameters() -> System:
+    """A relaxation towards a flux of degree 4, in which each coefficient is a sum of 50 symbols."""
+    names = [f"a{i}" for i in range(200)]
+    flux = " + ".join(f"{name}*u^{1 + i % 4}" for i, name in enumerate(names))
+    return System(
+        space=["x"],
+        parameters=names,
+        equations={"u": "-v_x", "v": f"-v - u_x + {flux}"},
+        slow={"u": "u"},
         derive={"closure": "gradient"},
     )
 
@@ -128,6 +144,11 @@ SYSTEMS: dict[str, Callable[[], System]] = {
     "rotating layer": _layer,
     "falling film": lambda: System.load("falling_film"),
     "d2q9": lambda: System.load("d2q9"),
+    "d2q9, central moments": central_moments,
+    "d3q19": SCHEMES["d3q19"].single_relaxation,
+    "d3q19, incompressible": SCHEMES["d3q19, incompressible"].single_relaxation,
+    "d3q27": SCHEMES["d3q27"].single_relaxation,
+    "200 parameters": _many_parameters,
     "van der Pol": lambda: System.load("van_der_pol"),
 }
 

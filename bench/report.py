@@ -16,7 +16,7 @@ from bench.worker import OURS
 
 Results = Mapping[tuple[str, str, str, int], Mapping[str, Any]]
 _UNPLOTTED = ("JSON", "remainder")
-_STYLES = ("s--", "^:", "x-.", "d--", "v:", "+-.")
+_STYLES = ("s--", "^:", "x-.", "d--", "v:", "+-.", "*--")
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

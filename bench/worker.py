@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from bench.ours import Task
+from bench.peers import chapman_enskog
 from bench.problems import FAMILIES, SYSTEMS
+from bench.schemes import SCHEMES
 
 OURS = "slowpde"
 TASKS = {
@@ -26,6 +28,7 @@ TASKS = {
     ("parameters", OURS): "ours.family",
     ("gradient", OURS): "ours.gradient",
     ("normal", OURS): "ours.normal",
+    **{(name, OURS): "ours.scheme" for name in SCHEMES},
     ("slow PDE", "FLINT fractions"): "peers.linear.flint_fractions",
     ("slow PDE", "SymPy"): "peers.linear.sympy_polys",
     ("matching", "SymPy"): "peers.nonlinear.matching",
@@ -58,6 +61,8 @@ def measure(stage: str, tool: str, problem: str, size: int, compare: bool) -> di
 
     `seconds` includes printing, and `unprinted` does not.
     """
+    if tool == "lbmpy":  # It builds its own schemes, so it takes a name.
+        return dict(chapman_enskog.measure(problem, size))
     if tool in OUTSIDE:
         return dict(import_module(f"bench.peers.{OUTSIDE[tool]}").measure(SYSTEMS[problem](), size))
     module, _, name = (TASKS.get((problem, tool)) or TASKS[stage, tool]).rpartition(".")
