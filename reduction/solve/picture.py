@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from reduction.errors import require
 _ROWS = 4
 """The most amplitudes, and the most compared fields, that are drawn."""
 _MOMENTS = (0, 0.25, 0.5, 1)
+_COLUMNS = 256
+"""The most columns in a space-time picture. It is about 400 pixels wide, so none is lost."""
 
 
 class Compared(NamedTuple):
@@ -68,21 +71,40 @@ def _history(row: Any, t: Array, space: Mapping[str, Array], name: str, values: 
     axes.set(xlabel="t", ylabel=name)
 
 
+def _columns(name: str, x: Array, values: Array) -> tuple[Array, Array]:
+    """The edges and the values of the columns that show an amplitude.
+
+    Too many points are taken in runs of neighbours. Each run gives two columns, with its least and
+    its greatest value in the order in which they come. So every peak is drawn at its full height,
+    and waves too fine to draw are stripes, never a longer wave.
+    """
+    if x.size <= _COLUMNS:
+        return (np.arange(x.size + 1) - 0.5) * x[1], drawn(name, values)[1]
+    edges = np.linspace(0, x.size, _COLUMNS + 1)
+    columns = []
+    for first, last in pairwise(edges[::2].round().astype(int)):
+        run = drawn(name, values[:, first:last])[1]
+        places = np.sort([run.argmin(axis=1), run.argmax(axis=1)], axis=0)
+        columns.append(np.take_along_axis(run, places.T, axis=1))
+    return (edges - 0.5) * x[1], np.hstack(columns)
+
+
 def _space_time(row: Any, t: Array, space: Mapping[str, Array], name: str, values: Array) -> None:
-    ((direction, x),), (label, values) = space.items(), drawn(name, values)
+    ((direction, x),), (label, _) = space.items(), drawn(name, values[0])
     whole, profiles = row.subplots(1, 2)
     edges = np.concatenate([t[:1], (t[1:] + t[:-1]) / 2, t[-1:] if t[-1] else [1]])
-    cells = (np.arange(x.size + 1) - 0.5) * x[1]
+    cells, shown = _columns(name, x, values)
     # The last state of a blow-up would take the whole range of colours.
-    is_wild = len(t) > 2 and abs(values[-1]).max() > 2 * abs(values[:-1]).max()
-    tame = values[:-1] if is_wild else values
-    mesh = whole.pcolormesh(cells, edges, values, vmin=tame.min(), vmax=tame.max(), rasterized=True)
+    is_wild = len(t) > 2 and abs(shown[-1]).max() > 2 * abs(shown[:-1]).max()
+    tame = shown[:-1] if is_wild else shown
+    mesh = whole.pcolormesh(cells, edges, shown, vmin=tame.min(), vmax=tame.max(), rasterized=True)
     row.colorbar(mesh, label=label, extend="both" if is_wild else "neither")
     whole.set(xlabel=direction, ylabel="t")
+    whole.spines[:].set_zorder(0)  # The frame would hide the first and the last column.
     for i in _moments(t):
         is_last = i == len(t) - 1
         style = {"color": "black", "linewidth": 1.8} if is_last else {"linewidth": 1}
-        profiles.plot(x, values[i], label=f"t = {t[i]:.4g}", **style)
+        profiles.plot(x, drawn(name, values[i])[1], label=f"t = {t[i]:.4g}", **style)
     profiles.set(xlabel=direction, ylabel=label, xmargin=0)
     profiles.legend(fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
 
