@@ -18,8 +18,10 @@ class Evolution(Protocol):
     def rates(self, time: Any, state: State) -> State:
         """The time derivatives."""
 
-    def linearised(self, time: float, state: State, uniform: bool) -> Callable[[State], State]:
-        """The Jacobian's action; if `uniform`, that of one like it with constant coefficients."""
+    def linearised(
+        self, time: float, state: State, weights: Array | None
+    ) -> Callable[[State], State]:
+        """The Jacobian's action. Given `weights` of mean 1, its coefficients are such averages."""
 
     def complex_names(self, state: State) -> Collection[str]:
         """The unknowns that do not stay real, from this start."""
@@ -55,7 +57,9 @@ class RealForm:
         """The time derivative of a stack."""
         return self.stack(self._evolution.rates(time, self.named(stack)), stack.shape)
 
-    def jacobian(self, time: float, stack: Array, uniform: bool) -> Callable[[Array], Array]:
+    def jacobian(
+        self, time: float, stack: Array, weights: Array | None
+    ) -> Callable[[Array], Array]:
         """The Jacobian's action on a batch of stacks."""
-        apply = self._evolution.linearised(time, self.named(stack), uniform)
+        apply = self._evolution.linearised(time, self.named(stack), weights)
         return lambda change: self.stack(apply(self.named(change)), change.shape)

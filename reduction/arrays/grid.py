@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache, partial, reduce
 from math import prod
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ Derivatives = Callable[[Index], Array]
 
 _DENSE = 24
 """Up to this many points a side, a matrix is faster than two transforms. It needs an odd number."""
+_FEW_VALUES = 4096
+"""Arrays up to this size are transformed together, as a call costs more than its arithmetic."""
 
 
 def wave(wavevector: Iterable[Any], counts: Index) -> Any:
@@ -38,25 +41,46 @@ def resampled(values: Array, shape: Sequence[int]) -> Array:
     if np.iscomplexobj(values):
         return np.asarray(resampled(values.real, shape) + 1j * resampled(values.imag, shape))
     for axis, count in enumerate(shape, -len(shape)):
-        old = values.shape[axis]
-        modes = np.moveaxis(np.fft.fft(values, axis=axis, norm="forward"), axis, 0)
-        folded = np.zeros((count, *modes.shape[1:]), complex)
-        np.add.at(folded, np.fft.fftfreq(old, 1 / old).round().astype(int) % count, modes)
-        values = np.fft.ifft(np.moveaxis(folded, 0, axis), axis=axis, norm="forward").real
+        values = np.moveaxis(_resampled_rows(np.moveaxis(values, axis, -1), count), -1, axis)
     return values
 
 
-def jets_of(state: State, differentiate: Callable[[Array], Derivatives]) -> Jets:
-    """The derivatives of some arrays, each computed once. Those of conj(A) follow from A."""
-    derivatives = cache(lambda name: differentiate(state[name]))
+def _resampled_rows(values: Array, count: int) -> Array:
+    """A real array at `count` points along its last axis, where waves k and k + count are one."""
+    modes = np.fft.rfft(values, norm="forward")
+    # The interpolant is the sum of these waves and their conjugates, but two are their own.
+    modes[..., 0] /= 2
+    if values.shape[-1] % 2 == 0:
+        modes[..., -1] /= 2
+    folded = np.zeros((*modes.shape[:-1], count), complex)
+    for first in range(0, modes.shape[-1], count):
+        lap = modes[..., first : first + count]
+        folded[..., : lap.shape[-1]] += lap
+    half = folded[..., : count // 2 + 1]
+    half += folded[..., -np.arange(count // 2 + 1)].conj()
+    return np.fft.irfft(half, count, norm="forward")
 
-    @cache
-    def find(name: str, counts: Index) -> Array:
-        if own := conjugate_of(name):
-            return find(own, counts).conjugate()
-        return derivatives(name)(counts) if any(counts) else state[name]
 
-    return lambda jet: find(jet.name, jet.counts)
+def _batch(name: str, values: Any) -> Hashable:
+    """What the arrays have in common that are transformed together with this one."""
+    values = np.asarray(values)
+    return (values.shape, values.dtype.char) if values.size <= _FEW_VALUES else name
+
+
+def _stacked(arrays: Sequence[Array]) -> Array:
+    return np.array(arrays) if len(arrays) > 1 else np.asarray(arrays[0])[np.newaxis]
+
+
+def jets_of(state: State, derivative: Callable[[str, Index], Array]) -> Jets:
+    """The jets of a state, given each `derivative` by name. Those of conj(A) follow from A."""
+
+    def find(jet: Jet) -> Array:
+        own = conjugate_of(jet.name)
+        name = own or jet.name
+        found = derivative(name, jet.counts) if any(jet.counts) else state[name]
+        return found.conjugate() if own else found
+
+    return find
 
 
 class Grid:
@@ -124,7 +148,21 @@ class Grid:
         if any(np.iscomplexobj(values) for _, values in terms):
             real = self.filtered(*((factor, values.real) for factor, values in terms))
             return real + 1j * self.filtered(*((factor, values.imag) for factor, values in terms))
-        return self.values(np.asarray(sum(factor * self.modes(values) for factor, values in terms)))
+        return self.values(reduce(add, (factor * self.modes(values) for factor, values in terms)))
+
+    def each_filtered(self, sums: Mapping[str, Sequence[tuple[Any, Array]]]) -> dict[str, Array]:
+        """`filtered` for the terms of each name. Those that share their factors go together."""
+        batches: dict[Hashable, list[str]] = {}
+        found = dict.fromkeys(sums, np.asarray(0))
+        for name, terms in sums.items():
+            if terms:
+                batch = tuple((id(factor), _batch(name, values)) for factor, values in terms)
+                batches.setdefault(batch, []).append(name)
+        for names in batches.values():
+            columns = zip(*(sums[name] for name in names), strict=True)
+            stacks = [(own[0][0], _stacked([values for _, values in own])) for own in columns]
+            found.update(zip(names, self.filtered(*stacks), strict=True))
+        return found
 
     def derivatives(self, values: Array) -> Derivatives:
         """The derivative of an array for any counts in the directions and then the phases."""
@@ -137,8 +175,26 @@ class Grid:
         return lambda counts: self.values(modes * self._wave(counts))
 
     def jets(self, state: State) -> Jets:
-        """The derivatives of a state in the large directions."""
-        return jets_of(state, self.derivatives)
+        """The derivatives of a state in the large directions, each computed once."""
+        batches: dict[Hashable, list[Array]] = {}
+        places = {}
+        for name, values in state.items():
+            batch = _batch(name, values)
+            places[name] = batch, len(batches.setdefault(batch, []))
+            batches[batch].append(values)
+
+        transformed: dict[Hashable, Derivatives] = {}
+        known: dict[tuple[Hashable, Index], Array] = {}
+
+        def derivative(name: str, counts: Index) -> Any:
+            batch, row = places[name]
+            if (batch, counts) not in known:
+                if batch not in transformed:
+                    transformed[batch] = self.derivatives(_stacked(batches[batch]))
+                known[batch, counts] = transformed[batch](counts)
+            return known[batch, counts][row]
+
+        return jets_of(state, derivative)
 
     def _by_matrices(self, values: Array, counts: Index) -> Array:
         if counts[-1]:

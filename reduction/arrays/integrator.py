@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import DOP853, OdeSolver
@@ -74,7 +74,33 @@ class Monitor:
 
 def size_of(state: State) -> float:
     """The largest absolute value in a state."""
-    return float(np.max([np.abs(values).max() for values in state.values()]))
+    return float(np.max([_size(values) for values in state.values()]))
+
+
+def _size(values: Array) -> Any:
+    """A real array is not copied, since it may hold a whole run."""
+    if np.iscomplexobj(values) or not np.ndim(values):
+        return np.abs(values).max()
+    return max(abs(values.max()), abs(values.min()))
+
+
+class _Kept:
+    """The stacks at some rising `times`, in one array that has `room` for them all."""
+
+    def __init__(self, shape: tuple[int, ...], room: int) -> None:
+        self.times: list[float] = []
+        self._stacks = np.empty((shape[0], room, *shape[1:]))
+
+    def add(self, time: float, stack: Array) -> None:
+        """Keep a stack, unless that time has one."""
+        if time not in self.times[-1:]:
+            self._stacks[:, len(self.times)] = stack
+            self.times.append(float(time))
+
+    @property
+    def stacks(self) -> Array:
+        """Those kept so far, along a second axis."""
+        return self._stacks[:, : len(self.times)]
 
 
 def explicit(longest_step: float, tolerance: float) -> Method:
@@ -105,15 +131,16 @@ def integrate(
     """The solution at `times`, as far as the monitors allow. Progress is reported as `stage`."""
     form, grid = RealForm(evolution, start), evolution.grid
     first = form.stack(start, form.shape)
-    kept, stop = {float(times[0]): first}, None
+    kept, stop = _Kept(form.shape, len(times) + 1), None
+    kept.add(times[0], first)
     if len(times) > 1:
         with np.errstate(all="ignore"):
             solver = method(form, grid.filtered((grid.kept, first)), times)
             while not stop and solver.status == "running":
                 stop = _step(solver, form, monitors, times, kept)
                 if stage:
-                    report(stage, len(kept) - 1, len(times) - 1)
-    return Trajectory(np.array(list(kept)), form.named(np.stack(list(kept.values()), axis=1)), stop)
+                    report(stage, len(kept.times) - 1, len(times) - 1)
+    return Trajectory(np.array(kept.times), form.named(kept.stacks), stop)
 
 
 def _step(
@@ -121,7 +148,7 @@ def _step(
     form: RealForm,
     monitors: Sequence[Monitor],
     times: Array,
-    kept: dict[float, Array],
+    kept: _Kept,
 ) -> Stop | None:
     """Take one step, and keep the states at the times that it passes."""
     before = solver.t
@@ -140,7 +167,7 @@ def _step(
         return first(lambda monitor, *at: monitor.invalid(*at), time)
 
     def passed(end: float) -> Array:
-        return times[len(kept) : np.searchsorted(times, end, "right")]
+        return times[len(kept.times) : np.searchsorted(times, end, "right")]
 
     stop = None
     if solver.status == "failed":
@@ -157,9 +184,9 @@ def _step(
                 break
             before = reached
     for time in passed(reached):
-        kept[float(time)] = stack_at(time)
+        kept.add(time, stack_at(time))
     if stop:
-        kept.setdefault(float(reached), stack_at(reached))
+        kept.add(reached, stack_at(reached))
     return stop
 
 

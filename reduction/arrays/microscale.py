@@ -135,9 +135,13 @@ class Microscale:
         is_real = self._problem.is_real and not any(map(np.iscomplexobj, state.values()))
         return () if is_real else self.names
 
-    def linearised(self, time: float, state: State, uniform: bool) -> Callable[[State], State]:
+    def linearised(
+        self, time: float, state: State, weights: Array | None
+    ) -> Callable[[State], State]:
         """By central differences, which move no field by more than a share of its own size."""
-        about = {name: self.grid.mean(u) if uniform else u for name, u in state.items()}
+        about = state
+        if weights is not None:
+            about = {name: self.grid.mean(weights * u) for name, u in state.items()}
         sizes = {name: np.abs(u).max() for name, u in state.items()}
         largest = max(sizes.values()) or 1.0
 

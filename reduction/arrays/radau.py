@@ -20,7 +20,8 @@ from scipy.special import roots_jacobi
 from reduction.arrays.evolution import RealForm
 from reduction.arrays.grid import Array, State
 from reduction.arrays.integrator import Method
-from reduction.arrays.resolvent import Resolvent, Solve, Unconverged
+from reduction.arrays.krylov import Unconverged
+from reduction.arrays.resolvent import Resolvent, Solve
 
 _STAGES = 5
 _NODES = np.append((roots_jacobi(_STAGES - 1, 1, 0)[0] + 1) / 2, 1.0)
@@ -94,6 +95,7 @@ class Radau(OdeSolver):  # type: ignore[misc]
         self._form, self._tolerance, self._pace = form, tolerance, pace
         self._span = float(times[-1] - times[0])
         self._step = self._span / _FEWEST_STEPS**2
+        self._lost = 0.0
         self._shaken, self._random = shaken, np.random.default_rng(0)
         self._jitter, self._share = self._near_one(), _SHORTER if shaken else 1
         self._resolvent: Resolvent | None = None
@@ -193,13 +195,26 @@ class Radau(OdeSolver):  # type: ignore[misc]
                 factor = min(factor, max(0.8 / excess, 0.1))
             if error <= 1 and excess <= 1:
                 self._accept(step, stack, Z)
-                # A step of the same length reuses its factors.
-                self._step = step if 0.9 < factor < 1.3 else step * factor
                 if count > 3:
                     self._resolvent = None
+                self._step = self._next_step(step, factor)
                 return True, None
             step *= factor if np.isfinite(factor) else 0.1
         return False, self.TOO_SMALL_STEP
+
+    def _next_step(self, step: float, factor: float) -> float:
+        """The next length, given that `factor` times this one is allowed.
+
+        A step of the same length reuses its solves. So it grows only once the steps that were lost
+        by keeping it short would have paid for new ones.
+        """
+        if 0.9 < factor < 1.3:
+            return step
+        self._lost += 1 - 1 / factor
+        if factor > 1 and self._resolvent and self._lost < self._resolvent.price:
+            return step
+        self._lost = 0.0
+        return step * factor
 
     def _accept(self, step: float, stack: Array, Z: Array) -> None:
         end = self.t_bound if self.t_bound - self.t <= step * (1 + 1e-9) else self.t + step

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -104,7 +104,7 @@ class RightHandSide:
         state = dict(zip(self._names, stacked * 1.0, strict=True))
         points = self._grid(stacked.shape[1:]).points if fits else {}
         if derivative:
-            jets = jets_of(state, lambda values: partial(derivative, values))
+            jets = jets_of(state, cache(lambda name, counts: derivative(state[name], counts)))
         else:
             jets = self._grid(stacked.shape[1:]).jets(state)
         coordinates = {TIME: time, **points}

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from multinom import Table
-from reduction.arrays.grid import Grid, State
+from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.linearisation import partials
 from reduction.arrays.tables import TableEvaluator
 from reduction.closures.base import Tables
@@ -91,14 +91,15 @@ class SlowPDE:
 
     def __init__(self, sides: RightSides, grid: Grid) -> None:
         self.sides, self.model, self.grid = sides, sides.model, grid
-        self._factors: dict[Share, Any] = {}
-        for share in sides.shares:
-            factor = grid.kept
-            if share.is_smoothed:
-                factor = factor / (1 + sides.length_squared * sum(k**2 for k in grid.wavenumbers))
-            if share.axis is not None:
-                factor = factor * -1j * grid.wavenumbers[share.axis]
-            self._factors[share] = factor
+
+        @cache
+        def factor(axis: int | None, is_smoothed: bool) -> Any:
+            found = grid.kept
+            if is_smoothed:
+                found = found / (1 + sides.length_squared * sum(k**2 for k in grid.wavenumbers))
+            return found if axis is None else found * -1j * grid.wavenumbers[axis]
+
+        self._factors = {share: factor(share.axis, share.is_smoothed) for share in sides.shares}
 
     def evaluated(self, tables: TableEvaluator, time: Any, state: State) -> dict[Any, Any]:
         """The values of any tables at a state."""
@@ -110,19 +111,23 @@ class SlowPDE:
             if np.shape(value) != like[share.name].shape:
                 value = value + np.zeros(like[share.name].shape)
             terms[share.name].append((self._factors[share], value))
-        return {name: self.grid.filtered(*own) for name, own in terms.items()}
+        return self.grid.each_filtered(terms)
 
     def rates(self, time: Any, state: State) -> State:
         return self._assembled(self.evaluated(self.sides.rates, time, state), state)
 
-    def linearised(self, time: float, state: State, uniform: bool) -> Callable[[State], State]:
-        found = self.evaluated(self.sides.partials, time, state)
-        coefficients = {key: np.mean(c) if uniform else c for key, c in found.items()}
+    def linearised(
+        self, time: float, state: State, weights: Array | None
+    ) -> Callable[[State], State]:
+        coefficients = self.evaluated(self.sides.partials, time, state)
+        if weights is not None:
+            coefficients = {key: np.mean(weights * c) for key, c in coefficients.items()}
 
         def apply(change: State) -> State:
-            jets, shares = self.grid.jets(change), dict.fromkeys(self._factors, 0.0)
+            jets, shares = self.grid.jets(change), dict[Share, Array]()
             for (share, jet), coefficient in coefficients.items():
-                shares[share] = shares[share] + coefficient * jets(jet)
+                term = coefficient * jets(jet)
+                shares[share] = shares[share] + term if share in shares else term
             return self._assembled(shares, change)
 
         return apply

@@ -16,6 +16,8 @@ _ROUNDING = 1e-14
 """No error is stated as less than this share of the amplitude's size."""
 _NOISE = 1e-11
 """An amplitude this far below the largest, with no digit in both runs, is zero but for rounding."""
+_AT_ONCE = 50_000
+"""The values that are compared together: enough to spare calls, and few enough to spare memory."""
 
 
 class Accuracy:
@@ -31,11 +33,15 @@ class Accuracy:
         }
 
     def _distances(self, values: Array, finer: Array) -> Array:
-        found = []
-        for i in range(len(self.times)):
-            gap = np.abs(values[i] - resampled(finer[i], values.shape[1:])).max()
-            found.append(max(gap if i else 0.0, _ROUNDING * np.abs(values[i]).max()))
-        return np.array(found)
+        count, axes = len(self.times), tuple(range(1, values.ndim))
+        gaps, sizes = np.empty(count), np.empty(count)
+        step = max(1, _AT_ONCE // values[0].size)
+        for first in range(0, count, step):
+            times = slice(first, min(first + step, count))
+            gap = values[times] - resampled(finer[times], values.shape[1:])
+            gaps[times], sizes[times] = np.abs(gap).max(axes), np.abs(values[times]).max(axes)
+        gaps[0] = 0
+        return np.maximum(gaps, _ROUNDING * sizes)
 
     @cached_property
     def errors(self) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from fractions import Fraction
 from typing import Any
 
@@ -48,6 +49,12 @@ class Frozen:
             {n: t.select(lambda m: order_of(m) <= model.order - 2) for n, t in equations.items()}
         )
 
+    def on(self, grid: Grid) -> Frozen:
+        """The same on other points of the box, with nothing compiled again."""
+        moved = copy(self)
+        moved.grid, moved._screen = grid, Screen(self._names, grid)
+        return moved
+
     def _carried_terms(self, equations: Tables) -> TableEvaluator:
         """The top two coefficients of each amplitude that leads its equation with an odd order."""
         problem = self.model.problem
@@ -77,10 +84,12 @@ class Frozen:
     def _coefficients(self, tables: TableEvaluator, time: float, state: State) -> dict[Any, Array]:
         with np.errstate(all="ignore"):
             found = tables(self.grid.jets(state), {TIME: time, **self.grid.points})
-        zero = np.zeros(self.grid.shape, complex)
-        return {
-            key: np.nan_to_num(c + zero, posinf=0, neginf=0).ravel() for key, c in found.items()
-        }
+        rows = np.empty((len(found), *self.grid.shape), complex)
+        for i, c in enumerate(found.values()):
+            rows[i] = c
+        if not np.isfinite(rows).all():
+            np.nan_to_num(rows, copy=False, posinf=0, neginf=0)
+        return {key: row.ravel() for key, row in zip(found, rows, strict=True)}
 
     def _averaged(self, time: float, state: State) -> Iterator[tuple[Partial, Array]]:
         """The coefficients below an odd top order, as a wave feels them over its whole way."""
@@ -115,12 +124,15 @@ class Frozen:
         terms: dict[Partial, Array] = {}
         sizes: dict[Partial, float] = {}
         for key, c in self._parts(time, state, length_squared):
-            terms[key] = terms.get(key, 0) + c
+            terms[key] = terms[key] + c if key in terms else c
             sizes[key] = max(sizes.get(key, 0), abs(c).max())
-        for key, c in terms.items():
-            for part in (c.real, c.imag):
-                part[abs(part) < negligible * sizes[key]] = 0
-        return terms
+        if not terms:
+            return terms
+        rows = np.array(list(terms.values()))
+        least = negligible * np.array(list(sizes.values()))[:, np.newaxis]
+        for part in (rows.real, rows.imag):
+            part[abs(part) < least] = 0
+        return dict(zip(terms, rows, strict=True))
 
     def fault(self, time: float, state: State, length_squared: float = 0) -> int | None:
         """The flat index of a point at which short waves grow without bound, if one is found."""

@@ -42,20 +42,23 @@ class Resolution(Monitor):
     def __init__(self, grid: Grid, start: State, limits: Sequence[float]) -> None:
         self._grid, self._limits = grid, np.array(limits)
         self._is_fine = [3 * abs(k) >= n for k, n in zip(grid.counts, grid.shape, strict=True)]
-        self._steepest = dict.fromkeys(start, 0.0)
+        self._wavenumber = np.asarray(sum(map(abs, grid.wavenumbers)))
+        self._steepest = np.zeros(len(start))
         self._times, self._sizes = [0.0], [size_of(start)]
         self.tails = self._tails(start)
         """For each unknown and each axis, the least share that the finest modes have had."""
 
     def _tails(self, state: State) -> Array:
-        wavenumber, largest, tails = sum(map(abs, self._grid.wavenumbers)), size_of(state), []
-        for name, values in state.items():
-            slopes = self._grid.spectrum(values) * wavenumber
-            self._steepest[name] = max(self._steepest[name], slopes.max())
-            rounding = (1e-10 * np.abs(values).max() + 1e-14 * largest) * np.max(wavenumber)
-            scale = max(slopes.max(), 1e-4 * self._steepest[name], rounding, 1e-300)
-            tails.append([(slopes * is_fine).max() / scale for is_fine in self._is_fine])
-        return np.array(tails)
+        grid, count = self._grid, len(state)
+        stack = np.array(list(state.values()))
+        parts = np.array([stack.real, stack.imag]) if np.iscomplexobj(stack) else stack[np.newaxis]
+        slopes = np.abs(grid.modes(parts)).max(axis=0) * (self._wavenumber / stack[0].size)
+        steepest, sizes = slopes.max(grid.axes), np.abs(stack).max(grid.axes)
+        self._steepest = np.maximum(self._steepest, steepest)
+        rounding = (1e-10 * sizes + 1e-14 * sizes.max()) * self._wavenumber.max()
+        scales = np.max([steepest, 1e-4 * self._steepest, rounding, np.full(count, 1e-300)], axis=0)
+        tails = [(slopes * is_fine).max(grid.axes) / scales for is_fine in self._is_fine]
+        return np.transpose(tails)
 
     def stepped(self, time: float, state: State) -> Stop | None:
         tails, size, first = self._tails(state), size_of(state), self._sizes[0]

@@ -71,10 +71,12 @@ def solve(
         if doubt := past_the_radius(model, values, grid, start, last_terms):
             warnings.warn(doubt, AssumptionWarning, stacklevel=3)
     Conditions(SlowPDE(sides, grid), start)
-    sides = _well_posed(_in_flux_form(sides, grid, start), grid, start, regularised)
+    sides = _in_flux_form(sides, grid, start)
+    frozen = Frozen(model, values, grid)
+    sides = _well_posed(sides, frozen, start, regularised)
     if compare:
         _pair(SlowPDE(sides, grid), state)
-    runs = Runs(sides, state, times, is_free=not shape)
+    runs = Runs(sides, frozen, state, times, is_free=not shape)
     if stop:
         at_first = {name: u[np.newaxis] for name, u in start.items()}
         outcome = Outcome(grid, Trajectory(times[:1], at_first, stop))
@@ -120,14 +122,13 @@ def _in_flux_form(expanded: RightSides, grid: Grid, start: State) -> RightSides:
     raise ModelError("the model has no finite value at the initial state")
 
 
-def _well_posed(sides: RightSides, grid: Grid, start: State, regularised: Any) -> RightSides:
+def _well_posed(sides: RightSides, frozen: Frozen, start: State, regularised: Any) -> RightSides:
     """The form that was asked for, once it is seen to be well-posed at the start."""
-    frozen = Frozen(sides.model, sides.values, grid)
     if regularised is False or regularised is None:
         if (point := frozen.fault(0.0, start)) is not None:
             raise ill_posed(frozen, start, point)
         return sides
-    if not grid.shape:
+    if not frozen.grid.shape:
         raise UnsupportedError("the regularised form needs amplitudes that vary in space")
     if regularised is True:
         if (found := frozen.length_squared(start)) is None:

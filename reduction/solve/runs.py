@@ -37,7 +37,10 @@ class Outcome(NamedTuple):
 class Runs:
     """One initial-value problem. If its grid `is_free`, that is refined as the runs need."""
 
-    def __init__(self, sides: RightSides, state: Initial, times: Array, is_free: bool) -> None:
+    def __init__(
+        self, sides: RightSides, frozen: Frozen, state: Initial, times: Array, is_free: bool
+    ) -> None:
+        self._frozen = frozen
         self._sides, self._state, self._times, self._is_free = sides, state, times, is_free
         self._is_diagonal = sides.is_linear and not sides.rates.coordinates.keys() - {TIME}
 
@@ -104,7 +107,7 @@ class Runs:
         is_second: bool,
     ) -> Trajectory:
         equation, sides = SlowPDE(self._sides, grid), self._sides
-        posedness = Posedness(Frozen(sides.model, sides.values, grid), sides.length_squared)
+        posedness = Posedness(self._frozen.on(grid), sides.length_squared)
         monitors = [BlowUp(start), Conditions(equation, start), posedness, *more]
         method = Radau.to(tolerance, Pacing(equation, times[-1]), shaken=is_second)
         stage = "confirm" if is_second else "solve"
