@@ -46,14 +46,9 @@ def at_random_jets(example, remainder, seed):
 def test_slow_pde_plus_remainder_is_the_exact_rate(example, order):
     model = derive(example.system, order)
     remainder = model.remainder()
-    rho, pieces, value = (
-        remainder.expand(),
-        remainder.pieces(),
-        at_random_jets(example, remainder, 1),
-    )
+    rho, value = remainder.expand(), at_random_jets(example, remainder, 1)
     for name, form in example.amplitudes.items():
         assert value(example.in_time(form) - model.equations[name] - rho[name]) == 0
-        assert Table.sum(FIELD, (piece[name] for piece in pieces.values())) == rho[name]
     exact = remainder.evaluate(lambda f, n: int(value(example.jet(f, n)).as_fraction()), {"a": 3})
     assert set(exact) == set(example.names)
     for name, found in exact.items():
@@ -63,6 +58,23 @@ def test_slow_pde_plus_remainder_is_the_exact_rate(example, order):
             if isinstance(found, Fraction)
             else pytest.approx(complex(expected))
         )
+
+
+def assert_pieces_add_up(system, order):
+    remainder = derive(system, order).remainder()
+    pieces = remainder.pieces().values()
+    for name, rho in remainder.expand().items():
+        assert Table.sum(rho.field, (piece[name] for piece in pieces)) == rho
+
+
+@given(nonlinear, orders)
+def test_the_five_pieces_add_up_to_the_remainder(example, order):
+    """In two directions a random system's pieces are very long at order 3, so the film has that."""
+    assert_pieces_add_up(example.system, min(order, 4 - len(example.space.names)))
+
+
+def test_the_pieces_add_up_in_two_directions_at_order_3():
+    assert_pieces_add_up(System.load("film"), 3)
 
 
 @given(one_dimensional, st.integers(0, 2))
