@@ -87,3 +87,21 @@ def from_float(field: Field, number: acb) -> Rational:
     """The midpoint of a float, as a coefficient."""
     real = field(as_fraction(number.real))
     return real + field.I * as_fraction(number.imag) if number.imag.mid() else real
+
+
+def rough(number: acb) -> str:
+    """A float as a message quotes it, in the syntax of a model file."""
+    real, imaginary = (part.mid() for part in (number.real, number.imag))
+    first, second = (decimal_text(as_fraction(part), _ROUGH_DIGITS) for part in (real, abs(imaginary)))
+    if not imaginary:
+        return first
+    second = "I" if second == "1" else f"{second}*I"
+    if not real:
+        return second if imaginary > 0 else f"-{second}"
+    return f"{first} {'+' if imaginary > 0 else '-'} {second}"
+
+
+def exact_text(number: acb, unit: str = "I") -> str:
+    """A float with all its bits, in the syntax of a model file."""
+    real, imaginary = as_fraction(number.real), as_fraction(number.imag)
+    return f"{real} + ({imaginary})*{unit}" if imaginary else str(real)

@@ -1,0 +1,82 @@
+"""Symbols for a derivation in decimals, in which a function of a number is a number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, arb, fmpz_mat
+
+from multinom import Rational
+from multinom.decimals import decimal_text
+from reduction.coefficients.symbols import Symbols
+from reduction.errors import LimitError
+from reduction.precision import Precision, as_fraction, from_float, modulus, to_float
+
+_LARGEST_EXPONENT = 20_000
+"""Past this power of two, or its reciprocal, a number would be too long as a fraction."""
+
+_MOST_MULTIPLES = 200
+"""Frequencies resonate only through whole numbers this small. No degree reaches larger ones."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RoundedSymbols(Symbols):
+    """Only what holds a parameter, or t, becomes a symbol."""
+
+    precision: Precision
+
+    is_exact = False
+
+    def number(self, function: Callable[..., acb], *arguments: Rational) -> Rational | None:
+        if any(argument.parameters for argument in arguments):
+            return None
+        with self.precision.working():
+            value = function(*map(to_float, arguments))
+            size, most = modulus(value), arb((1, _LARGEST_EXPONENT))
+            if not value.is_finite() or size > most or 0 < size < 1 / most:
+                raise LimitError(f"the size of this value is past the limit of 2^±{_LARGEST_EXPONENT}")
+            return from_float(self.field, self.precision.chopped(value, size))
+
+    def difference(self, first: Rational, second: Rational) -> Rational:
+        if first.parameters or second.parameters:
+            return first - second
+        with self.precision.working():
+            size = max(modulus(to_float(first)), modulus(to_float(second)))
+            return from_float(self.field, self.precision.chopped(to_float(first - second), size))
+
+    def wave_multiples(self, frequency: Rational) -> dict[str, int] | None:
+        """Any two fractions are multiples of a third, so numbers get a test of their own."""
+        numbers = {name: own for name, own in self.waves.items() if own.is_number}
+        if not frequency.is_number:
+            others = {name: own for name, own in self.waves.items() if name not in numbers}
+            found = self.whole_multiples(frequency, others)
+            return found[0] if found else None
+        if not frequency:
+            return {}
+        known = [own.as_fraction() for own in numbers.values()]
+        multiples = self._relation(frequency.as_fraction(), known)
+        if multiples is None:
+            return None
+        return self.made_whole(dict(zip(numbers, multiples, strict=True)))
+
+    def _relation(self, value: Fraction, known: list[Fraction]) -> list[Fraction] | None:
+        """Simple fractions c with value = Σ c × known, up to rounding, by lattice reduction."""
+        every = [*known, value]
+        unit = as_fraction(self.precision.negligible) * max(map(abs, every))
+        rows = [
+            [*(int(i == j) for j in range(len(every))), round(own / unit)]
+            for i, own in enumerate(every)
+        ]
+        *counts, own, left = map(int, fmpz_mat(rows).lll().tolist()[0])
+        # Past a few frequencies, chance alone gives relations with whole numbers of this size.
+        by_chance = int(1 / as_fraction(self.precision.negligible)) ** (0.5 / len(every))
+        if not own or max(map(abs, [*counts, own, left])) > min(_MOST_MULTIPLES, by_chance):
+            return None
+        return [Fraction(-count, own) for count in counts]
+
+    def spelt(self, frequency: Rational) -> str:
+        if not frequency.is_number:
+            return super().spelt(frequency)
+        return decimal_text(frequency.as_fraction(), self.precision.digits)

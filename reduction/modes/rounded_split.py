@@ -1,0 +1,163 @@
+"""The split of L_0 in long floats. It decides as the exact one does, up to rounding."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from flint import acb, acb_mat
+
+from multinom import Matrix, Rational, Table
+from reduction.errors import SpectrumError
+from reduction.jets import Power, negated
+from reduction.modes.amplitudes import named
+from reduction.modes.rounded_eigen import centre_clusters, pencil_of, settled
+from reduction.modes.split import (
+    OVERLAP,
+    UNPARAMETRISED,
+    Split,
+    Subspace,
+    check_count,
+    no_centre_mode,
+)
+from reduction.precision import from_float, modulus
+from reduction.problem.problem import Problem
+from reduction.rounded import dense
+from reduction.rounded.eigenvalues import Cluster
+from reduction.rounded.linearised import steady_eigenvalue
+from reduction.rounded.nearest import listed
+from reduction.rounded.pencil import Pencil
+from reduction.rounded.sparse import Factored, Sparse
+
+_SHIFT = acb(0.6180339887, 0.2718281828)
+"""A share of the spectrum's size that is unlikely to be an eigenvalue. It has no other meaning."""
+
+
+def find_rounded_split(
+    problem: Problem, amplitudes: dict[str, Table], chosen: bool = False
+) -> Split:
+    """Split a system, by its amplitudes if they allow it and by its spectrum otherwise."""
+    operator = problem.operator(0)
+    weights = operator.forms(map(problem.linearised, amplitudes.values())).weights
+    powers = sorted(map(negated, weights))
+    precision = pencil_of(problem, powers or [problem.section.constant]).precision
+    with precision.working():
+        if not chosen:
+            powers = sorted({*powers, *_neutral_harmonics(problem)}) or [problem.section.constant]
+        pencil = pencil_of(problem, powers)
+        if not amplitudes:
+            amplitudes = named(problem, _automatic(problem, pencil))
+        slow = operator.forms(map(problem.linearised, amplitudes.values()))
+        rows = pencil.reader(slow).dense
+        selected = _selected(pencil, rows, list(amplitudes))
+        if selected is None and chosen:
+            raise SpectrumError(
+                "[slow]: these rows are not left eigenvectors of L_0, as they must be here to pick "
+                f"the modes; pick them by their rates, which are {listed(pencil.spectrum.clusters)}"
+            )
+        clusters = selected or _centre(problem, pencil)
+        V, T = _coordinated(problem, pencil, clusters, rows)
+        centre = Subspace(pencil.functions(V), problem.clock.rates(T), slow)
+    has_fast_modes = len(clusters) < len(pencil.spectrum.clusters) or not problem.section.is_finite
+    return Split(
+        problem,
+        amplitudes,
+        centre,
+        partial(_fast_blocks, problem, pencil, clusters, chosen),
+        has_fast_modes,
+        is_projection=operator.is_explicit and selected is not None,
+        is_selected=selected is not None,
+    )
+
+
+def _neutral_harmonics(problem: Problem) -> list[Power]:
+    found = []
+    for harmonic in problem.section.harmonics():
+        if centre_clusters(problem, pencil_of(problem, [harmonic])):
+            problem.section.check_centre_harmonic(harmonic)
+            found.append(harmonic)
+    return found
+
+
+def _centre(problem: Problem, pencil: Pencil) -> list[Cluster]:
+    if clusters := centre_clusters(problem, pencil):
+        return clusters
+    raise no_centre_mode(problem)
+
+
+def _automatic(problem: Problem, pencil: Pencil) -> list[Table]:
+    """Left eigenvectors in echelon form for the form (6), and otherwise the first fields."""
+    spaces = list(map(pencil.eigenspace, _centre(problem, pencil)))
+    least = pencil.precision.negligible
+    if pencil.operator.is_explicit:
+        Z = dense.stacked([space.coordinates for space in spaces])
+        pivots = dense.independent_rows(Z.transpose(), least * dense.largest(Z.entries()))
+        square = dense.take(Z.transpose(), pivots).transpose()
+        return pencil.forms((dense.inverse(square) * Z).mid())
+    pivots = dense.independent_rows(dense.beside([space.vectors for space in spaces]), least)
+    units = Sparse(len(pivots), pencil.size, ((a, i, acb(1)) for a, i in enumerate(pivots)))
+    return pencil.forms(units.dense)
+
+
+def _selected(pencil: Pencil, rows: acb_mat, names: Sequence[str]) -> list[Cluster] | None:
+    """The clusters whose left eigenvectors some rows span, if there are any such.
+
+    They do if R S = B R, where S = (L − σM)⁻¹ M. That matrix has the modes' own eigenvectors, with
+    the eigenvalues 1/(z − σ). Two products with it first remove what a constraint has no part in.
+    """
+    least, size = pencil.precision.negligible, pencil.size
+    scaled = dense.from_rows([[v / dense.largest(r) for v in r] for r in rows.tolist()], size)
+    if len(dense.independent_rows(scaled.mid(), least)) < len(names):
+        raise SpectrumError(f"[slow]: the amplitudes are linearly dependent: {', '.join(names)}")
+    shift = _SHIFT * pencil.spectrum.size
+    solver = Factored(Sparse(size, size, pencil.L.T.entries() + pencil.M.T.entries(-shift)))
+    R = scaled.transpose().mid()
+    for _ in range(0 if pencil.operator.is_explicit else 2):
+        R = pencil.M.T @ solver.solve(R)
+    image = pencil.M.T @ solver.solve(R)
+    try:
+        pivots = dense.pivot_rows(R)
+        B = dense.inverse(dense.take(R, pivots)) * dense.take(image, pivots)
+    except ZeroDivisionError:
+        return None
+    if not dense.largest((image - R * B).entries()) <= least * dense.largest(image.entries()):
+        return None
+    reciprocals = B.mid().eig(algorithm="approx")
+    picked = [pencil.by_distance(shift + 1 / value)[0] for value in reciprocals]
+    clusters = list({id(cluster): cluster for cluster in picked}.values())
+    if sum(cluster.multiplicity for cluster in clusters) != len(names):
+        raise SpectrumError(OVERLAP)
+    return clusters
+
+
+def _coordinated(
+    problem: Problem, pencil: Pencil, clusters: Sequence[Cluster], rows: acb_mat
+) -> tuple[acb_mat, Matrix[Rational]]:
+    """The modes V and the matrix T of some clusters, in the coordinates that `rows` read."""
+    spaces = list(map(pencil.eigenspace, clusters))
+    V = dense.beside([space.vectors for space in spaces])
+    check_count(problem, rows.nrows(), V.ncols())
+    readings, precision = (rows * V).mid(), pencil.precision
+    pairs = zip(readings.tolist(), rows.tolist(), strict=True)
+    scaled = dense.from_rows([[v / dense.largest(r) for v in own] for own, r in pairs], V.ncols())
+    if len(dense.independent_rows(scaled.mid(), precision.negligible)) < V.ncols():
+        raise SpectrumError(UNPARAMETRISED)
+    inverse = dense.inverse(readings)
+    steady = dense.identity(V.ncols()) * steady_eigenvalue(problem)
+    change = readings * dense.block_diagonal([space.advance for space in spaces]) * inverse - steady
+    entries = [precision.chopped(entry, pencil.spectrum.size) for entry in change.entries()]
+    T = steady + acb_mat(V.ncols(), V.ncols(), entries)
+    return (V * inverse).mid(), dense.from_floats(problem.field, T.mid())
+
+
+def _fast_blocks(
+    problem: Problem, pencil: Pencil, slow: Iterable[Cluster], chosen: bool
+) -> list[Matrix[Rational]]:
+    """Each fast eigenvalue as a block of its own, in these harmonics and in any that were searched."""
+    taken = set(map(id, slow))
+    with pencil.precision.working():
+        others = [] if chosen else problem.section.harmonics()
+        pencils = [pencil, *(pencil_of(problem, [k]) for k in others if k not in pencil.powers)]
+        values = [c.value for own in pencils for c in own.spectrum.clusters if id(c) not in taken]
+        # Sixty-four bits serve a warning, and keep the exact tests of these blocks quick.
+        return [Matrix(problem.field, [[from_float(problem.field, value)]]) for value in values]

@@ -1,0 +1,55 @@
+"""The mode that a rough eigenvalue means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import acb
+
+from reduction.errors import SpectrumError
+from reduction.precision import modulus, rough
+from reduction.rounded.eigenvalues import Cluster
+from reduction.rounded.pencil import Pencil
+
+_ABOUT_AS_NEAR = 1.25
+"""A second mode within this many times the distance of the first may be the one that is meant."""
+
+_LISTED = 8
+"""How many eigenvalues a message lists."""
+
+
+def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
+    """The cluster nearest to a number, unless another is about as near."""
+    clusters = pencil.by_distance(value)
+    if not clusters:
+        raise SpectrumError(f"{where}: L_0 has no mode that changes in time")
+    reach = _ABOUT_AS_NEAR * modulus(clusters[0].value - value)
+    rivals = [cluster for cluster in clusters if modulus(cluster.value - value) <= reach]
+    if len(rivals) > 1:
+        refuse_close(pencil, clusters[0], where)
+        raise SpectrumError(
+            f"{where}: the rate {rough(value)} is about as near to each of the eigenvalues "
+            f"{listed(rivals)}; give a rate that is nearer to one of them"
+        )
+    return clusters[0]
+
+
+def refuse_close(pencil: Pencil, cluster: Cluster, where: str) -> None:
+    """Refuse a mode whose eigenvalue the digits would not tell from another's."""
+    digits = pencil.precision.digits
+    for other in pencil.by_distance(cluster.value)[1:2]:
+        distance = modulus(other.value - cluster.value)
+        if distance * 10**digits < modulus(cluster.value):
+            raise SpectrumError(
+                f"{where}: two eigenvalues near {rough(cluster.value)} differ by only "
+                f"{float(distance):.1e}, which is too close for {digits} digits; ask for more "
+                "digits, or make the difference a [small] parameter and keep both modes"
+            )
+
+
+def listed(clusters: Sequence[Cluster]) -> str:
+    """The first of some eigenvalues, in words."""
+    words = [rough(cluster.value) for cluster in clusters[:_LISTED]]
+    if len(clusters) > _LISTED:
+        words.append(f"{len(clusters) - _LISTED} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

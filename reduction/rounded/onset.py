@@ -1,0 +1,221 @@
+"""The onset of an instability: where the slow mode's growth σ is zero, and ∂σ/∂k is too.
+
+Newton's method moves the parameter and the wavenumber, with slopes from finite differences. The
+steady state is solved for again at each point, and the mode is followed as the nearest one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import acb, acb_mat, arb
+
+from reduction.errors import SlowPDEError, SpectrumError
+from reduction.jets import Power
+from reduction.precision import modulus, rough
+from reduction.rounded.eigenvalues import Cluster
+from reduction.rounded.linearised import Equations, Point
+from reduction.rounded.pencil import Pencil
+from reduction.rounded.steady import Exchange, Steady, described, slope_step, steady_state
+
+_STEPS, _HALVINGS = 40, 10
+"""How many steps are taken, and how often one that brings the onset no nearer is halved."""
+
+_OCTAVES, _PER_OCTAVE = 4, 4
+"""Other wavenumbers are tried this far to either side of the critical one, and this closely."""
+
+
+class Mode(NamedTuple):
+    """A steady state, and the eigenvalue that is being followed there."""
+
+    steady: Steady
+    eigenvalue: acb
+
+
+class _Lost(SpectrumError):
+    """The search has failed. The message says how."""
+
+
+class Onset:
+    """The search for the onset of a mode in one `harmonic`, by the names in [onset]."""
+
+    def __init__(self, equations: Equations, harmonic: Power) -> None:
+        self._equations, self._harmonic = equations, harmonic
+        keys = equations.parsed.definition.onset
+        self._parameter, self._wavenumber = keys["parameter"], keys.get("wavenumber")
+        self._growth = equations.problem.clock.growth
+        self._exchange: Exchange | None = None
+        self._sizes: list[arb] = []
+
+    def first_to_grow(self, start: Steady) -> Mode:
+        """The mode that grows most, of those that the parameter does not leave neutral."""
+        pencil = self._pencil(start)
+        spread = pencil.spectrum.spread
+        moved = self._pencil(steady_state(self._equations, self._nudged(start.point)))
+        clusters = sorted(pencil.spectrum.clusters, key=self._rank, reverse=True)
+        for cluster in clusters:
+            later = moved.by_distance(cluster.value)[0]
+            if max(abs(self._growth(cluster.value)), abs(self._growth(later.value))) > spread:
+                return Mode(start, cluster.value)
+        raise SpectrumError(f"[onset]: no mode's growth depends on {self._parameter}")
+
+    def _rank(self, cluster: Cluster) -> tuple[arb, arb]:
+        return self._growth(cluster.value).mid(), cluster.value.imag.mid()
+
+    def _nudged(self, point: Point) -> Point:
+        """The point with its parameter moved by enough to show in double precision."""
+        value = point.moving[self._parameter]
+        moved = (value + (modulus(value) or arb(1)) / 1024).mid()
+        return point._replace(moving={**point.moving, self._parameter: moved})
+
+    def _pencil(self, steady: Steady) -> Pencil:
+        return steady.linearised.pencil(self._harmonic)
+
+    def find(self, start: Mode) -> Mode:
+        """The onset that a mode leads to."""
+        failure = ""
+        for self._exchange in self._ways(start):
+            try:
+                found = self._newton(self._followed(start.steady, start.eigenvalue))
+            except _Lost as lost:
+                failure = str(lost)
+            else:
+                return found
+        raise SpectrumError(f"[onset]: no onset was found from {self._moved(start)}: {failure}")
+
+    def _ways(self, start: Mode) -> Iterator[Exchange | None]:
+        """A real uniform mode turns neutral at a fold, which only a field can pass through."""
+        point = start.steady.point
+        if not any(self._harmonic) and not start.eigenvalue.imag:
+            name, value = self._parameter, point.moving[self._parameter]
+            beyond = (value + slope_step(self._equations, modulus(value))).mid()
+            with suppress(SlowPDEError):
+                there = Point(point.state, {**point.moving, name: beyond})
+                state = steady_state(self._equations, there).point.state
+                changes = {n: modulus(state[n] - v) / (modulus(v) or 1) for n, v in point.state.items()}
+                if any(changes.values()):
+                    yield Exchange(max(changes, key=lambda n: changes[n].mid()), name)
+        yield None
+
+    def _unknowns(self, mode: Mode) -> list[arb]:
+        state, moving = mode.steady.point
+        first = state[self._exchange.field] if self._exchange else moving[self._parameter]
+        return [first.real, *([moving[self._wavenumber].real] if self._wavenumber else [])]
+
+    def _at(self, near: Mode, unknowns: Sequence[arb]) -> Mode:
+        """The mode at other values of the unknowns."""
+        state, moving = map(dict, near.steady.point)
+        if self._exchange:
+            state[self._exchange.field] = acb(unknowns[0].mid())
+        else:
+            moving[self._parameter] = acb(unknowns[0].mid())
+        if self._wavenumber:
+            moving[self._wavenumber] = acb(unknowns[1].mid())
+        steady = steady_state(self._equations, Point(state, moving), self._exchange)
+        return self._followed(steady, near.eigenvalue)
+
+    def _followed(self, steady: Steady, eigenvalue: acb) -> Mode:
+        pencil = self._pencil(steady)
+        return Mode(steady, pencil.eigenvalue(pencil.by_distance(eigenvalue)[0]))
+
+    def _conditions(self, mode: Mode) -> list[arb]:
+        """What must vanish: σ, and ∂σ/∂k. With a wavenumber, ∂²σ/∂k² follows them."""
+        growth = self._growth(mode.eigenvalue)
+        if not self._wavenumber:
+            return [growth]
+        first, k = self._unknowns(mode)
+        h = slope_step(self._equations, self._sizes[1])
+        below, above = (self._growth(self._at(mode, [first, k + d]).eigenvalue) for d in (-h, h))
+        return [growth, (above - below) / (2 * h), (above - 2 * growth + below) / h**2]
+
+    def _jacobian(self, mode: Mode, conditions: list[arb]) -> acb_mat:
+        first, *others = self._unknowns(mode)
+        h = slope_step(self._equations, self._sizes[0])
+        beyond = self._conditions(self._at(mode, [first + h, *others]))
+        by_first = [(new - old) / h for new, old in zip(beyond, conditions, strict=True)]
+        if not self._wavenumber:
+            return acb_mat([by_first]).mid()
+        return acb_mat([[by_first[0], conditions[1]], [by_first[1], conditions[2]]]).mid()
+
+    def _step(self, jacobian: acb_mat, conditions: list[arb]) -> list[arb]:
+        count = jacobian.nrows()
+        right = acb_mat(count, 1, [-value for value in conditions[:count]])
+        return [entry.real.mid() for entry in jacobian.solve(right, algorithm="approx").entries()]
+
+    def _length(self, step: list[arb]) -> arb:
+        return max((abs(change) / size).mid() for change, size in zip(step, self._sizes, strict=True))
+
+    def _newton(self, mode: Mode) -> Mode:
+        self._sizes = [abs(value).mid() or arb(1) for value in self._unknowns(mode)]
+        try:
+            conditions = self._conditions(mode)
+            for _ in range(_STEPS):
+                jacobian = self._jacobian(mode, conditions)
+                step = self._step(jacobian, conditions)
+                if self._length(step) < self._equations.precision.negligible:
+                    return self._finished(mode, step, conditions)
+                mode, conditions = self._damped(mode, jacobian, step)
+        except ZeroDivisionError:
+            names = " and ".join(filter(None, [self._parameter, self._wavenumber]))
+            raise self._lost(mode, f"the growth does not respond to {names}") from None
+        except _Lost:
+            raise
+        except SlowPDEError:
+            raise self._lost(mode, "the steady state could not be followed") from None
+        raise self._lost(mode, "Newton's method does not converge")
+
+    def _damped(self, mode: Mode, jacobian: acb_mat, step: list[arb]) -> tuple[Mode, list[arb]]:
+        """The first of a step's halves that stays on the mode, and brings its onset nearer."""
+        others = self._pencil(mode.steady).by_distance(mode.eigenvalue)[1:2]
+        reach = modulus(others[0].value - mode.eigenvalue) / 3 if others else arb("inf")
+        for halvings in range(_HALVINGS):
+            pairs = zip(self._unknowns(mode), step, strict=True)
+            with suppress(SlowPDEError):
+                trial = self._at(mode, [x + change / 2**halvings for x, change in pairs])
+                if modulus(trial.eigenvalue - mode.eigenvalue) < reach:
+                    conditions = self._conditions(trial)
+                    if self._length(self._step(jacobian, conditions)) < self._length(step):
+                        return trial, conditions
+        raise self._lost(mode, "no step brings the growth nearer to zero")
+
+    def _finished(self, mode: Mode, step: list[arb], conditions: list[arb]) -> Mode:
+        if self._wavenumber and not conditions[2] < 0:
+            raise self._lost(mode, f"that {self._wavenumber} is the last to grow, not the first")
+        chopped = self._equations.precision.chopped
+        triples = zip(self._unknowns(mode), step, self._sizes, strict=True)
+        return self._at(mode, [chopped(acb(x + change), size).real for x, change, size in triples])
+
+    def _moved(self, mode: Mode) -> str:
+        return described(Point({}, mode.steady.point.moving))
+
+    def _lost(self, mode: Mode, reason: str) -> _Lost:
+        return _Lost(
+            f"{reason}. The search ended at {self._moved(mode)}, where the mode's eigenvalue is "
+            f"{rough(mode.eigenvalue)}"
+        )
+
+    def refuse_growth(self, onset: Mode) -> None:
+        """Refuse an onset at which another mode grows: in any harmonic, or at another wavenumber."""
+        section = self._equations.problem.section
+        for harmonic in section.harmonics():
+            pencil = onset.steady.linearised.pencil(harmonic)
+            self._refuse_in(pencil, onset, section.harmonic_phrase(harmonic))
+        if not self._wavenumber:
+            return
+        state, moving = onset.steady.point
+        for i in range(-_OCTAVES * _PER_OCTAVE, _OCTAVES * _PER_OCTAVE + 1):
+            k = (moving[self._wavenumber] * 2 ** (i / _PER_OCTAVE)).mid()
+            there = self._equations.at(Point(state, {**moving, self._wavenumber: k}))
+            where = f" at {self._wavenumber} = {rough(k)}"
+            self._refuse_in(there.pencil(self._harmonic), onset, where)
+
+    def _refuse_in(self, pencil: Pencil, onset: Mode, where: str) -> None:
+        fastest = max(pencil.spectrum.clusters, key=self._rank, default=None)
+        if fastest and self._growth(fastest.value) > pencil.spectrum.spread:
+            raise SpectrumError(
+                f"[onset]: the slow mode is neutral at {self._moved(onset)}, but another mode "
+                f"already grows there, with the eigenvalue {rough(fastest.value)}{where}; pick that "
+                "one in [slow]"
+            )

@@ -1,0 +1,204 @@
+"""A steady state from a guess, by Newton's method.
+
+A step solves  J δ + B μ = −F  with  K δ = 0.  The rows K keep the guess's amplitudes where steady
+states form a family, and B is then arbitrary, with μ zero in the end. To follow a branch round a
+fold, K holds one field instead, and B is the slope by a parameter that μ moves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flint import acb, acb_mat, arb
+
+from reduction.errors import ModelError, SlowPDEError
+from reduction.precision import modulus, rough
+from reduction.rounded import dense
+from reduction.rounded.linearised import Equations, Linearised, Point, steady_eigenvalue
+from reduction.rounded.sparse import Factored, Sparse
+
+_FREE_STEPS = 60
+"""The steps allowed, beyond the one for each bit that a double root needs."""
+
+_HALVINGS = 12
+"""How often a step that does not bring the state nearer is halved."""
+
+_LISTED_FIELDS = 6
+"""A message quotes the values of this many fields."""
+
+
+class Exchange(NamedTuple):
+    """A `field` that is held while a `parameter` is solved for in its place."""
+
+    field: str
+    parameter: str
+
+
+class Steady(NamedTuple):
+    """A steady point, with the equations there."""
+
+    point: Point
+    linearised: Linearised
+
+
+class NotFound(ModelError):
+    """Newton's method gave no steady state."""
+
+
+def slope_step(equations: Equations, size: arb) -> arb:
+    """The step of a finite difference in a number of some size, which leaves a third of the bits."""
+    return (size or arb(1)) * arb((1, -equations.precision.bits // 3))
+
+
+def steady_state(equations: Equations, start: Point, exchange: Exchange | None = None) -> Steady:
+    """The steady state near a point."""
+    first = equations.at(start)
+    if not any(first.values):
+        return Steady(start, first)
+    failures = []
+    for kept in _kept_rows(first):
+        try:
+            return _Newton(equations, kept, exchange).solve(Steady(start, first))
+        except NotFound as failure:
+            failures.append(failure)
+    raise failures[-1]
+
+
+def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
+    """What to hold, in turn: the amplitudes, whatever is conserved, and nothing."""
+    problem, pencil = first.problem, first.pencil()
+    if problem.slow:
+        rows = pencil.read(first.operator.forms(map(problem.linearised, problem.slow.values())))
+        if all(dense.largest(row) for row in rows.tolist()):
+            yield rows
+    if conserved := pencil.cluster_at(steady_eigenvalue(problem)):
+        yield pencil.eigenspace(conserved).coordinates
+    yield acb_mat(0, pencil.size)
+
+
+class _Newton:
+    def __init__(self, equations: Equations, kept: acb_mat, exchange: Exchange | None) -> None:
+        self._equations, self._kept, self._exchange = equations, kept, exchange
+        self._fields = equations.problem.fields
+        self._negligible = equations.precision.negligible
+        self._sizes = dict.fromkeys(self._fields, arb(0))
+        """The largest value that each field has had, which says when it is zero."""
+
+    def solve(self, current: Steady) -> Steady:
+        """Step until the steps are rounding."""
+        for _ in range(_FREE_STEPS + self._equations.precision.bits // 2):
+            try:
+                solver = self._solver(current)
+                step = self._step(solver, current.linearised)
+            except ZeroDivisionError:
+                if self._is_balanced(current):
+                    return current
+                raise self._failure(current, "the Jacobian is singular") from None
+            self._record(current.point, step)
+            if self._length(step) < self._negligible**1.2:
+                return self._finished(self._moved(current.point, step, arb(1)))
+            current = self._damped(current, solver, step)
+        raise self._failure(current, "it does not converge")
+
+    def _solver(self, current: Steady) -> Factored:
+        pencil, problem = current.linearised.pencil(), current.linearised.problem
+        size, count = pencil.size, self._kept.nrows()
+        entries = pencil.L.entries() + pencil.M.entries(-steady_eigenvalue(problem))
+        entries += Sparse.of(self._kept).entries(1, size, 0)
+        entries += Sparse.of(dense.arbitrary(size, count)).entries(1, 0, size)
+        if self._exchange:
+            entries += Sparse.of(self._slope(current)).entries(1, 0, size + count)
+            entries.append((size + count, self._fields.index(self._exchange.field), acb(1)))
+            count += 1
+        return Factored(Sparse(size + count, size + count, entries))
+
+    def _slope(self, current: Steady) -> acb_mat:
+        """The derivative of the equations by the parameter that is solved for."""
+        assert self._exchange is not None
+        (state, moving), name = current.point, self._exchange.parameter
+        step = slope_step(self._equations, modulus(moving[name]))
+        beyond = self._equations.at(Point(state, {**moving, name: (moving[name] + step).mid()}))
+        return ((beyond.residual() - current.linearised.residual()) / step).mid()
+
+    def _step(self, solver: Factored, linearised: Linearised) -> list[acb]:
+        borders = acb_mat(self._kept.nrows() + bool(self._exchange), 1)
+        found: list[acb] = solver.solve(dense.stacked([-linearised.residual(), borders])).entries()
+        return found
+
+    def _record(self, point: Point, step: list[acb]) -> None:
+        for name, change in zip(self._fields, step, strict=False):
+            value = point.state[name]
+            self._sizes[name] = max(self._sizes[name], modulus(value), modulus(value + change))
+
+    @property
+    def _floor(self) -> arb:
+        """The least size of a field, since the largest one puts its rounding into the others."""
+        return (max(self._sizes.values()) or arb(1)) * self._negligible
+
+    def _length(self, step: list[acb]) -> arb:
+        """The largest change of a field, as a share of that field's size."""
+        floor = self._floor
+        pairs = zip(self._sizes.values(), step, strict=False)
+        return max((modulus(change) / max(size, floor)).mid() for size, change in pairs)
+
+    def _moved(self, point: Point, step: list[acb], share: arb) -> Point:
+        pairs = zip(self._fields, step, strict=False)
+        state = {name: (point.state[name] + change * share).mid() for name, change in pairs}
+        moving = dict(point.moving)
+        if self._exchange:
+            name = self._exchange.parameter
+            moving[name] = acb((moving[name] + step[-1] * share).real.mid())
+        return Point(state, moving)
+
+    def _damped(self, current: Steady, solver: Factored, step: list[acb]) -> Steady:
+        """The first of a step's halves after which the same matrix would give a shorter step."""
+        was_real = all(value.is_real for value in current.linearised.values)
+        for halvings in range(_HALVINGS):
+            point = self._moved(current.point, step, arb((1, -halvings)))
+            try:
+                trial = self._equations.at(point)
+                if was_real and not all(value.is_real for value in trial.values):
+                    continue
+                if self._length(self._step(solver, trial)) < self._length(step):
+                    return Steady(point, trial)
+            except SlowPDEError:  # The step has left the domain of a function, or its range.
+                continue
+        raise self._failure(current, "no step brings it nearer")
+
+    def _finished(self, point: Point) -> Steady:
+        floor, chopped = self._floor, self._equations.precision.chopped
+        state = {n: chopped(v, max(self._sizes[n], floor)) for n, v in point.state.items()}
+        point = point._replace(state=state)
+        found = Steady(point, self._equations.at(point))
+        if not self._is_balanced(found):
+            raise self._failure(found, "no steady state has the amplitudes of the guess")
+        return found
+
+    def _is_balanced(self, found: Steady) -> bool:
+        """Whether what is left of each equation is negligible beside its linear terms."""
+        pencil = found.linearised.pencil()
+        sizes = [arb(0)] * pencil.size
+        largest = max(self._sizes.values())
+        for matrix in (pencil.L, pencil.M):
+            for (i, _), value in matrix.sums.items():
+                sizes[i] = max(sizes[i], modulus(value * largest))
+        pairs = zip(found.linearised.residual().entries(), sizes, strict=True)
+        return all(modulus(left) <= self._negligible * size for left, size in pairs)
+
+    def _failure(self, last: Steady, reason: str) -> NotFound:
+        linearised = last.linearised
+        sizes = list(map(modulus, linearised.residual().entries()))
+        worst = list(linearised.pencil().rows)[sizes.index(max(sizes))]
+        label = linearised.operator.equations[worst.row].label
+        return NotFound(
+            f"[equilibrium]: Newton's method found no steady state from this guess, since {reason}. "
+            f"The last residual was {rough(acb(max(sizes)))}, in {label}, at {described(last.point)}"
+        )
+
+
+def described(point: Point) -> str:
+    """A point, for a message."""
+    values = [*point.moving.items(), *list(point.state.items())[:_LISTED_FIELDS]]
+    more = ", ..." if len(point.state) > _LISTED_FIELDS else ""
+    return ", ".join(f"{name} = {rough(value)}" for name, value in values) + more
