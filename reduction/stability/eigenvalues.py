@@ -17,7 +17,7 @@ def eigenvalues(L: Array) -> Array:
     if not np.isfinite(L).all():
         raise OverflowError
     A, B = L[..., 0, :, :], -L[..., 1, :, :]
-    if np.array_equal(B, np.broadcast_to(np.eye(B.shape[-1]), B.shape)):
+    if (np.eye(B.shape[-1]) == B).all():
         return np.linalg.eigvals(A)
     if B.any(axis=-1).all() and np.linalg.cond(B).max() < _WELL_CONDITIONED:
         return np.linalg.eigvals(np.linalg.solve(B, A))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -158,6 +158,7 @@ def _refined(
 ) -> tuple[Array, Branches]:
     """The branches along a ray, with more points near each peak and each change of sign."""
     known: dict[float, Rates] = {}
+    closeness = cache(lambda x: meeting(known[x].values, pencil.clock))
     for _ in range(_REFINEMENTS + 1):
         known |= {x: pencil.rates(list(x * u)) for x in points if x not in known}
         k = np.array(sorted(known))
@@ -169,7 +170,7 @@ def _refined(
         grows = np.maximum(branches.slow_growth, branches.fast_growth) > 0
         gaps.update(np.nonzero(grows[1:] != grows[:-1])[0][:6])
         if pencil.problem.section.is_finite and len(pencil.problem.fields) < _MANY_FIELDS:
-            gaps.update(_about_peaks(np.array([meeting(known[x].values, pencil.clock) for x in k])))
+            gaps.update(_about_peaks(np.array([closeness(x) for x in k])))
         points = [x for i in gaps if i for x in np.linspace(k[i], k[i + 1], 5)[1:-1]]
         if not points:
             break

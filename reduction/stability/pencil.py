@@ -48,7 +48,7 @@ def meeting(rates: Array, clock: FloatingClock) -> Array:
     Two neutral waves start to grow where their rates meet. This passes smoothly through zero there,
     so it shows the way to a narrow band, when the growth rate is flat on both sides.
     """
-    first, second = np.triu_indices(rates.shape[-1], 1)
+    first, second = np.nonzero(~np.tri(rates.shape[-1], dtype=bool))
     with np.errstate(all="ignore"):
         gaps = clock.difference(rates[..., first], rates[..., second])
         is_apart = np.abs(gaps) > 1e-7 * np.abs(rates[..., first])
@@ -62,7 +62,9 @@ def meeting(rates: Array, clock: FloatingClock) -> Array:
 def nearest(values: Array, targets: Iterable[complex]) -> Array:
     """For each target, while they last, the place of a different one of the values."""
     gaps = np.abs(np.subtract.outer(list(targets), values))
-    return np.asarray(linear_sum_assignment(np.sqrt(np.nan_to_num(gaps)))[1])
+    if not np.isfinite(gaps).all():
+        gaps = np.nan_to_num(gaps)
+    return np.asarray(linear_sum_assignment(np.sqrt(gaps))[1])
 
 
 class Pencil:
