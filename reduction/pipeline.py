@@ -8,12 +8,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from multinom.algebraic import NormTooLarge
 from multinom.rational import ZeroDivisor
 from reduction import limits
 from reduction.closures.base import Closure, Result
 from reduction.closures.choices import Choices, resolved
 from reduction.closures.kinds import CLOSURES
 from reduction.coefficients.abridging import abridged
+from reduction.coefficients.exact import ONE_PARAMETER
 from reduction.coefficients.vanishing import no_inverse
 from reduction.errors import LimitError, ModelError, SlowPDEError, UnsupportedError
 from reduction.jets import Space
@@ -45,6 +47,8 @@ def _without_zero_divisors() -> Iterator[None]:
         yield
     except ZeroDivisor as error:
         raise ModelError(f"the reduction divides by zero: {no_inverse(error.value)}") from None
+    except NormTooLarge as error:
+        raise LimitError(f"{error}; {ONE_PARAMETER}") from None
 
 
 class Pipeline:
