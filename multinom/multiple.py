@@ -7,10 +7,10 @@ from typing import Any
 
 from flint import fmpq
 
-from multinom.packed import Denominator
-from multinom.rational import Rational, Scalar, to_fmpq, to_fraction
+from multinom.packed import Denominator, Packed
+from multinom.rational import Field, Rational, Scalar, to_fmpq, to_fraction
 
-_LONG = 24
+_LONG = 4
 """With fewer terms, a copy costs less than the bookkeeping."""
 
 
@@ -25,7 +25,20 @@ def scale_and_shape(value: Rational) -> tuple[fmpq, Rational]:
         return value.scale, value.shape
     numerator, denominator = value.packed
     leading = numerator.leading_coefficient()
-    return leading, Rational(value.field, (numerator / leading, denominator))
+    return leading, _Shape(value.field, (numerator / leading, denominator))
+
+
+class _Shape(Rational):
+    """A monic value. Its multiples are gathered by it, so it keeps its hash."""
+
+    __slots__ = ("_hash",)
+
+    def __init__(self, field: Field, packed: Packed) -> None:
+        self.field, self.packed = field, packed
+        self._hash = Rational.__hash__(self)
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 class Multiple(Rational):

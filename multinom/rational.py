@@ -240,11 +240,11 @@ class Rational:
         return NotImplemented
 
     def __hash__(self) -> int:
-        if self.is_number:
-            number = self.packed[0].leading_coefficient()
-            return hash(int(number.p) if number.q == 1 else to_fraction(number))
         numerator, denominator = self.packed
         last = len(numerator) - 1
+        if last < 1 and self.is_number:
+            number = numerator.leading_coefficient()
+            return hash(int(number.p) if number.q == 1 else to_fraction(number))
         end = numerator.coefficient(last)
         first = numerator.str() if len(self.field.names) > WIDE > last else numerator.monomial(0)
         return hash((denominator, last, first, end.p, end.q))

@@ -51,10 +51,9 @@ class Table(Mapping[Monomial, Rational]):
     (-b) + (b - 1)*x + x**2
     """
 
-    __slots__ = ("_terms", "field", "origin")
+    __slots__ = ("_origin", "_terms", "field")
 
-    origin: tuple[Any, ...]
-    """The multinomials whose sum this is, if it was unpacked from them. Packing again is slow."""
+    _origin: tuple[Any, ...]
 
     def __init__(self, field: Field, terms: Iterable[tuple[Monomial, Scalar]] = ()) -> None:
         """The sum of `terms`."""
@@ -71,7 +70,7 @@ class Table(Mapping[Monomial, Rational]):
             found[monomial] = field.sum([first, *others]) if len(others) > 1 else first + others[0]
             if not found[monomial]:
                 del found[monomial]
-        self.field, self._terms, self.origin = field, found, ()
+        self.field, self._terms, self._origin = field, found, ()
 
     @classmethod
     def trusting(
@@ -79,7 +78,7 @@ class Table(Mapping[Monomial, Rational]):
     ) -> Table:
         """A table of coefficients that are known to be nonzero elements of `field`."""
         table = cls.__new__(cls)
-        table.field, table._terms, table.origin = field, terms, origin
+        table.field, table._terms, table._origin = field, terms, origin
         return table
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -101,7 +100,7 @@ class Table(Mapping[Monomial, Rational]):
         total: dict[Monomial, Rational] = {}
         repeats, origins = [], []
         for table in tables:
-            origins.append(table.origin)
+            origins.append(table._origin)
             if table.field is not field:
                 raise ValueError(f"a table over {table.field} cannot be added over {field}")
             repeats += [(m, total[m]) for m in total.keys() & table._terms.keys()]
@@ -231,3 +230,8 @@ class Table(Mapping[Monomial, Rational]):
                 term = term * values[variable] ** exponent
             result = result + term
         return result
+
+
+def origin_of(table: Table) -> tuple[Any, ...]:
+    """The multinomials whose sum a table is, if it was unpacked from them. Packing is slow."""
+    return table._origin

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
-from operator import itemgetter
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
-from multinom.packed import Packed
-from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
+from multinom.packed import Denominator, Layout, Packed
+from multinom.polynomials import WIDE, Sparse, from_terms, project, split
 from multinom.rational import Field, Rational
 
 _Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
@@ -34,24 +33,40 @@ def lowest_terms(value: Packed, variables: int, field: Field) -> Iterator[tuple[
     # Equal coefficients may come as one object. The list keeps each alive, so no id is used twice.
     terms = list(unpack(numerator, variables, field.layout.context))
     reduced: dict[int, Rational] = {}
+    left = denominator
     for monomial, poly in terms:
         if id(poly) not in reduced:
-            reduced[id(poly)] = field.reduced((poly, denominator))
+            packed = field.layout.cancel(_lowered((poly, denominator), left, field.layout))
+            reduced[id(poly)], left = Rational(field, packed), packed[1]
         yield monomial, reduced[id(poly)]
+
+
+def _lowered(value: Packed, guess: Denominator, layout: Layout) -> Packed:
+    """A fraction over `guess`, which divides its denominator, if it can be; or else as it is.
+
+    Neighbouring coefficients mostly lose the same factors, and one division then finds them all.
+    """
+    numerator, denominator = value
+    if guess == denominator:
+        return value
+    kept = dict(guess)
+    try:
+        for factor, exponent in denominator:
+            if lost := exponent - kept.get(factor, 0):
+                numerator = numerator / layout.power(factor, lost)
+    except DomainError:
+        return value
+    return numerator, guess
 
 
 def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
-    width = variables + base.nvars()
     if _has_long_runs(poly, variables):
-        if variables <= _FEW_VARIABLES and width <= WIDE // 2:
+        if variables <= _FEW_VARIABLES and variables + base.nvars() <= WIDE // 2:
             return _by_division(poly, variables, base)
-        return _by_runs(poly, base)
-    if width <= NARROW:
-        return _by_vectors(poly, variables, base)
-    if base.nvars() <= WIDE // 2:
-        return _by_runs(poly, base)
-    return _by_text(poly, base)
+    elif base.nvars() > WIDE // 2:
+        return _by_terms(poly, base)
+    return _by_runs(poly, base)
 
 
 def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
@@ -92,15 +107,8 @@ def _by_runs(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
         yield monomial, read[own]
 
 
-def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
-    coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
-    for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
-        monomial = tuple([(i, int(e)) for i, e in enumerate(head) if e])
-        yield monomial, base.from_dict(dict(zip(map(tail, run), coefficients, strict=False)))
-
-
-def _by_text(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
-    """The terms from FLINT's text, whose length does not grow with the unused generators."""
+def _by_terms(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
+    """The terms one by one, where the parameters are so many that FLINT's parser starts slowly."""
     coefficients = iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
     for term in poly.str().split(" ")[::2]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from multinom import Multinomial, Rational, Ring, Table
+from multinom.table import origin_of
 from reduction.derived import Derived
 from reduction.flux.parts import divergence
 from reduction.flux.search import FluxSearch
@@ -70,6 +71,7 @@ def conservation_form(model: Derived) -> ConservationForm:
 
 def _packed(table: Table, ring: Ring) -> Multinomial:
     """A table in a ring. One that came from that ring need not be packed again."""
-    if table.origin and all(part.ring is ring for part in table.origin):
-        return ring.sum(table.origin)
+    origin = origin_of(table)
+    if origin and all(part.ring is ring for part in origin):
+        return ring.sum(origin)
     return ring(table)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from multinom import Matrix, Multinomial, Rational, Ring, Table
+from multinom.table import Monomial
 from reduction.jets import Index, Space, plus
 from reduction.modes.shorthand import Shorthand
 
@@ -93,13 +94,13 @@ class Series:
     def form(self, row: int, names: Sequence[str], n: Index | None = None, start: int = 0) -> Table:
         """One row of Σ M_k ∂^(n+k) over |k| ≥ start and |n+k| ≤ order, applied to `names`."""
         jet, shift = self._space.jet, n or self._space.origin
-        terms = (
-            (((jet(name, plus(k, shift)), 1),), coefficient)
+        terms: dict[Monomial, Rational] = {
+            ((jet(name, plus(k, shift)), 1),): coefficient
             for part in self.parts[start : max(self.order + 1 - sum(shift), 0)]
             for name, entry in zip(names, part.coefficients[row], strict=True)
             for k, coefficient in entry.items()
-        )
-        return Table(self.ring.field, terms)
+        }
+        return Table.trusting(self.ring.field, terms)
 
     def __repr__(self) -> str:
         return f"<Series of shape {self.shape} to order {self.order}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -49,7 +49,7 @@ class Coefficients(ABC):
         self._factors = Factoriser(problem)
         self._power = cache(self._set_power)
         self._number = cache(self._set_number)
-        self._sides = cache(lambda shape: self._set(self._factors.of(shape)))
+        self._known: dict[Rational, _Sides] = {}
 
     @abstractmethod
     def name(self, name: str) -> str:
@@ -115,6 +115,16 @@ class Coefficients(ABC):
         if value.length > 1 and not value.denominator:
             return unbroken(self.polynomial(self._factors.pool(value)))
         return unbroken(leading(self.multiple(ONE, value, [])))
+
+    def prepare(self, shapes: Iterable[Rational]) -> None:
+        """Set the factors of many coefficients together, which is quicker than one at a time."""
+        new = [shape for shape in dict.fromkeys(shapes) if shape not in self._known]
+        self._known.update(zip(new, map(self._set, self._factors.of(new)), strict=True))
+
+    def _sides(self, shape: Rational) -> _Sides:
+        if shape not in self._known:
+            self.prepare([shape])
+        return self._known[shape]
 
     def multiple(self, number: fmpq, shape: Rational, rest: list[str]) -> str:
         """A coefficient times the `rest`, led by a sign."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from itertools import combinations
@@ -102,12 +102,28 @@ class Factoriser:
                 return self._squared(kept)
         return powers
 
-    def of(self, value: Rational) -> FactoredCoefficient:
-        """A nonzero coefficient in factors."""
-        numerator, denominator = value.packed
-        top, symbols, above = spelling.factor_above(numerator, len(numerator) <= _FACTORED_TERMS)
-        bottom, below = self._below(denominator)
-        number, powers = top * bottom, self.pool.powers(above) + below
+    def of(self, values: Sequence[Rational]) -> list[FactoredCoefficient]:
+        """Nonzero coefficients in factors.
+
+        Each step is taken for them all in turn. That is quicker, since its code stays in the
+        processor's cache.
+        """
+        found = [spelling.factor_above(v.packed[0], v.length <= _FACTORED_TERMS) for v in values]
+        sums = [self.pool.powers(powers) for _, _, powers in found]
+        return [
+            self._arranged(number, symbols, above, value.denominator)
+            for (number, symbols, _), above, value in zip(found, sums, values, strict=True)
+        ]
+
+    def _arranged(
+        self,
+        number: fmpq,
+        symbols: list[tuple[int, int]],
+        above: list[tuple[Factor, int]],
+        denominator: Denominator,
+    ) -> FactoredCoefficient:
+        scale, below = self._below(denominator)
+        number, powers = number * scale, above + below
         if self._state:
             powers = self._squared(powers)
         bases: list[tuple[Base, int]] = [(self.field.names[i], e) for i, e in symbols]

@@ -146,18 +146,17 @@ class Style(Coefficients):
             rest = [self.bracketed(leading(self._sum(group, scale)))]
         return self.multiple(sign * scale, group.shape, rest)
 
-    def _block(self, block: OrderBlock, sign: fmpq) -> Iterator[str]:
+    def _block(self, block: OrderBlock, sign: fmpq) -> list[str]:
         small, first = block.small, block.groups[0]
+        if small != 1 and len(block.groups) == 1:
+            return [self._group(first._replace(shape=first.shape * small), sign)]
+        self.prepare(group.shape for group in block.groups if group.shape.is_real)
         if small == 1:
-            for group in block.groups:
-                yield self._group(group, sign)
-        elif len(block.groups) == 1:
-            yield self._group(first._replace(shape=first.shape * small), sign)
-        else:
-            own = -ONE if self._group(first)[0] == "-" else ONE
-            groups = (self._group(group, own) for group in block.groups)
-            inner = BREAK.join(unbroken(g) if self.is_short(g) else g for g in groups)
-            yield self.multiple(sign * own, small, [self.bracketed(leading(inner))])
+            return [self._group(group, sign) for group in block.groups]
+        own = -ONE if self._group(first)[0] == "-" else ONE
+        groups = (self._group(group, own) for group in block.groups)
+        inner = BREAK.join(unbroken(g) if self.is_short(g) else g for g in groups)
+        return [self.multiple(sign * own, small, [self.bracketed(leading(inner))])]
 
     def _summands(self, table: Table) -> Iterator[_Summand]:
         for block in blocks(table, self.problem):
@@ -196,7 +195,7 @@ class Style(Coefficients):
     def _divergence(self, direction: str, flux: Table, is_alone: bool) -> Lines:
         """Minus the derivative of a flux, with the sign of its first term outside."""
         found = blocks(flux, self.problem)
-        is_negative = next(self._block(found[0], ONE))[0] == "-"
+        is_negative = self._block(found[0], ONE)[0][0] == "-"
         sign = -ONE if is_negative else ONE
         summands = [_Summand(b.order + 1, own) for b in found for own in self._block(b, sign)]
         summands[0] = _Summand(summands[0].order, leading(summands[0].formula))
