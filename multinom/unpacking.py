@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
-from operator import itemgetter
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
-from multinom.polynomials import NARROW, WIDE, Sparse, from_terms, project, split
+from multinom.packed import Denominator, Layout, Packed
+from multinom.polynomials import WIDE, Sparse, from_terms, project, split
+from multinom.rational import Field, Rational
 
 _Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
 
@@ -20,20 +21,52 @@ _FEW_VARIABLES = 8
 _LONG_RUN = 12
 """A coefficient with more terms than this is best left to FLINT whole."""
 
-_RUN = re.compile(r"[-+] [\d/*]*(v[^{]*|)\{\S*(?: [-+] [\d/*]*\1\{\S*)*")
-"""In FLINT's text, the terms that share their variables. Each term must hold a parameter."""
+_RUN = re.compile(
+    r"[-+] [\d/*]*(v[\d^]+(?:\*v[\d^]+)*)\S*(?: [-+] [\d/*]*\1(?![\d^]|\*v)\S*)*|[-+].+"
+)
+"""In FLINT's text, the terms that share their variables. Those that have none come last."""
+
+
+def lowest_terms(value: Packed, variables: int, field: Field) -> Iterator[tuple[Sparse, Rational]]:
+    """Each monomial of a packed fraction, with its coefficient in lowest terms."""
+    numerator, denominator = value
+    # Equal coefficients may come as one object. The list keeps each alive, so no id is used twice.
+    terms = list(unpack(numerator, variables, field.layout.context))
+    reduced: dict[int, Rational] = {}
+    left = denominator
+    for monomial, poly in terms:
+        if id(poly) not in reduced:
+            packed = field.layout.cancel(_lowered((poly, denominator), left, field.layout))
+            reduced[id(poly)], left = Rational(field, packed), packed[1]
+        yield monomial, reduced[id(poly)]
+
+
+def _lowered(value: Packed, guess: Denominator, layout: Layout) -> Packed:
+    """A fraction over `guess`, which divides its denominator, if it can be; or else as it is.
+
+    Neighbouring coefficients mostly lose the same factors, and one division then finds them all.
+    """
+    numerator, denominator = value
+    if guess == denominator:
+        return value
+    kept = dict(guess)
+    try:
+        for factor, exponent in denominator:
+            if lost := exponent - kept.get(factor, 0):
+                numerator = numerator / layout.power(factor, lost)
+    except DomainError:
+        return value
+    return numerator, guess
 
 
 def unpack(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
     """Each monomial in the first `variables` generators, highest first, with its coefficient."""
-    width = variables + base.nvars()
     if _has_long_runs(poly, variables):
-        if variables <= _FEW_VARIABLES and width <= WIDE // 2:
+        if variables <= _FEW_VARIABLES and variables + base.nvars() <= WIDE // 2:
             return _by_division(poly, variables, base)
-        return _by_runs(poly, variables, base)
-    if width <= NARROW:
-        return _by_vectors(poly, variables, base)
-    return _by_text(poly, base)
+    elif base.nvars() > WIDE // 2:
+        return _by_terms(poly, base)
+    return _by_runs(poly, base)
 
 
 def _has_long_runs(poly: fmpq_mpoly, variables: int) -> bool:
@@ -59,36 +92,31 @@ def _by_division(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unp
     return pieces((), poly, 0)
 
 
-def _by_runs(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
+def _by_runs(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
     """The terms, with each coefficient read back by FLINT from its text less the variables."""
-    last = base.nvars() - 1
-    text = (poly * poly.context().gen(variables + last)).str()
+    text = poly.str()
+    read: dict[str, fmpq_mpoly] = {}
     for run in _RUN.finditer(f"- {text[1:]}" if text[0] == "-" else f"+ {text}"):
-        monomial = tuple(map(_generator_power, run[1][1:-1].split("*v"))) if run[1] else ()
-        yield monomial, fmpq_mpoly(run[0].replace(run[1], ""), base) / base.gen(last)
+        own, head = run.group(0, 1)
+        monomial: Sparse = ()
+        if head:
+            monomial = tuple(map(_generator_power, head[1:].split("*v")))
+            own = own.replace(head + "*", "").replace(head, "1")
+        if own not in read:
+            read[own] = fmpq_mpoly(own, base)
+        yield monomial, read[own]
 
 
-def _by_vectors(poly: fmpq_mpoly, variables: int, base: fmpq_mpoly_ctx) -> _Unpacked:
-    coefficients, tail = iter(poly.coeffs()), itemgetter(slice(variables, None))
-    for head, run in groupby(poly.monoms(), key=itemgetter(slice(variables))):
-        monomial = tuple([(i, int(e)) for i, e in enumerate(head) if e])
-        yield monomial, base.from_dict(dict(zip(map(tail, run), coefficients, strict=False)))
-
-
-def _by_text(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
-    """The terms from FLINT's text, whose length does not grow with the unused generators."""
-    width, coefficients = base.nvars(), iter(poly.coeffs())
+def _by_terms(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
+    """The terms one by one, where the parameters are so many that FLINT's parser starts slowly."""
+    coefficients = iter(poly.coeffs())
     runs: dict[str, list[str]] = {}
     for term in poly.str().split(" ")[::2]:
         head, _, tail = term.partition("{")
         runs.setdefault(head.partition("v")[2].rstrip("*"), []).append(tail)
     for head, tails in runs.items():
         monomial = tuple(map(_generator_power, head.split("*v"))) if head else ()
-        if width <= WIDE // 2:
-            vectors = [_vector(tail, width) for tail in tails]
-            yield monomial, base.from_dict(dict(zip(vectors, coefficients, strict=False)))
-        else:
-            yield monomial, from_terms([(_sparse(t), next(coefficients)) for t in tails], base)
+        yield monomial, from_terms([(_sparse(t), next(coefficients)) for t in tails], base)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -99,9 +127,3 @@ def _generator_power(text: str) -> tuple[int, int]:
 
 def _sparse(tail: str) -> Sparse:
     return tuple(map(_generator_power, tail.replace("}", "").split("*{"))) if tail else ()
-
-
-@lru_cache(maxsize=1 << 14)
-def _vector(tail: str, width: int) -> tuple[int, ...]:
-    found = dict(_sparse(tail))
-    return tuple(found.get(i, 0) for i in range(width))
