@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import lcm
 from operator import le, sub
 from typing import Any
@@ -16,7 +17,7 @@ from multinom.polynomials import Sparse, generators, project
 from multinom.products import claim_for
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
-from multinom.unpacking import unpack
+from multinom.unpacking import lowest_terms
 
 _RINGS: dict[tuple[Any, ...], Ring] = {}
 
@@ -63,6 +64,8 @@ class Ring:
         self.field, self.variables, self.weights = field, variables, weights
         self.layout = layout(len(variables), len(field.parameters), field.relations)
         self._positions = {variable: i for i, variable in enumerate(variables)}
+        # The monomials of all tables share their factors, which saves memory and time.
+        self._named = cache(lambda power: (variables[power[0]], power[1]))
         self._origin = (0,) * (len(weights[0]) if weights else 1)
         self.gens = tuple(
             Multinomial(self, {weight: (self.layout.context.gen(i), ())})
@@ -263,11 +266,9 @@ class Multinomial:
 
     def _terms(self) -> Iterator[tuple[Sparse, Rational]]:
         field, variables = self.ring.field, len(self.ring.variables)
-        cancel = field.layout.cancel
-        for numerator, denominator in self.grades.values():
-            claim_for([numerator], _UNPACKED_COPIES)
-            for monomial, poly in unpack(numerator, variables, field.layout.context):
-                yield monomial, Rational(field, cancel((poly, denominator)))
+        for part in self.grades.values():
+            claim_for([part[0]], _UNPACKED_COPIES)
+            yield from lowest_terms(part, variables, field)
 
     def coefficients(self) -> dict[tuple[int, ...], Rational]:
         """The nonzero coefficients in lowest terms, keyed by exponent tuples."""
@@ -297,9 +298,9 @@ class Multinomial:
 
     def table(self) -> Table:
         """The same polynomial with each coefficient in lowest terms."""
-        names = self.ring.variables
-        terms = {tuple(sorted([(names[i], e) for i, e in m])): c for m, c in self._terms()}
-        return Table.trusting(self.ring.field, terms)
+        named = self.ring._named
+        terms = {tuple(sorted(map(named, m))): c for m, c in self._terms()}
+        return Table.trusting(self.ring.field, terms, (self,))
 
     @property
     def size(self) -> int:

@@ -66,6 +66,10 @@ class Meaning(NamedTuple):
     function: str
     arguments: tuple[Rational, ...]
 
+    def __hash__(self) -> int:
+        """The arguments are slow to hash, and each new field hashes all of its meanings."""
+        return hash(self.name)
+
 
 class Field(Generators):
     """Q(i)(parameters). Fields with the same names and relations are the same object.
