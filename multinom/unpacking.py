@@ -11,6 +11,7 @@ from flint.utils.flint_exceptions import DomainError
 
 from multinom.packed import Denominator, Layout, Packed
 from multinom.polynomials import WIDE, Sparse, from_terms, project, split
+from multinom.products import total
 from multinom.rational import Field, Rational
 
 _Unpacked = Iterator[tuple[Sparse, fmpq_mpoly]]
@@ -25,6 +26,10 @@ _RUN = re.compile(
     r"[-+] [\d/*]*(v[\d^]+(?:\*v[\d^]+)*)\S*(?: [-+] [\d/*]*\1(?![\d^]|\*v)\S*)*|[-+].+"
 )
 """In FLINT's text, the terms that share their variables. Those that have none come last."""
+
+_PIECE_CHARACTERS = 2000
+_PIECE = re.compile(rf"[-+].{{1,{_PIECE_CHARACTERS}}}[^-+]*")
+"""Whole terms, of about the length at which starting the parser costs as much as its additions."""
 
 
 def lowest_terms(value: Packed, variables: int, field: Field) -> Iterator[tuple[Sparse, Rational]]:
@@ -103,8 +108,15 @@ def _by_runs(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:
             monomial = tuple(map(_generator_power, head[1:].split("*v")))
             own = own.replace(head + "*", "").replace(head, "1")
         if own not in read:
-            read[own] = fmpq_mpoly(own, base)
+            read[own] = _parsed(own, base)
         yield monomial, read[own]
+
+
+def _parsed(text: str, base: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """A sum, read a few terms at a time, since FLINT's parser takes quadratic time."""
+    if len(text) < 2 * _PIECE_CHARACTERS:
+        return fmpq_mpoly(text, base)
+    return total(fmpq_mpoly(piece, base) for piece in _PIECE.findall(text))
 
 
 def _by_terms(poly: fmpq_mpoly, base: fmpq_mpoly_ctx) -> _Unpacked:

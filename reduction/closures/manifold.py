@@ -37,6 +37,7 @@ class GradedClosure(Closure):
             ]
         manifold = Manifold(self.modes, order, self._solved, self.modes.solver)
         manifold.solve(degrees, needs_fields="coordinate" in self.problem.parsed.uses)
+        manifold.finish()
         found = manifold.fields()
         reciprocals = manifold.reciprocals
         lacking = [grade.order for grade, part in manifold.solved.items() if not part.H]
@@ -56,6 +57,7 @@ class GradedClosure(Closure):
         """H in every grade, with those that the slow equations did not need."""
         manifold = Manifold(self.modes, order, self._solved, self.modes.solver)
         manifold.solve(degrees)
+        manifold.finish()
         return manifold.fields()
 
     def counted(self, choices: Choices) -> Choices:

@@ -44,7 +44,9 @@ class Manifold:
 
     def __init__(self, modes: Modes, order: int, store: Solved, solver: LinearSolve) -> None:
         self.problem, self.names, self._store = modes.problem, modes.names, store
-        self._start(modes, JetRing(self.problem, self.names, order, counts_small=False), solver)
+        # Without small parameters the count is idle, and other stages can share the ring that has it.
+        jets = JetRing(self.problem, self.names, order, counts_small=not self.problem.small)
+        self._start(modes, jets, solver)
         if self.problem.varies_slowly and self.problem.base.amplitude_degree:
             self._check_unforced()
         if self.problem.small and self.problem.base.amplitude_degree:
@@ -196,6 +198,12 @@ class Manifold:
     def _refresh(self, grade: Grade) -> None:
         for stream in self._graph.stages:
             _ = stream[grade]
+
+    def finish(self) -> None:
+        """Free the streams, which refer to one another and so would wait for the collector."""
+        for stream in self._agenda.streams:
+            stream.discard()
+        self._motion.rate.cache_clear()
 
     def equations(self) -> dict[str, Table]:
         """G for each amplitude that is not the conjugate of another."""

@@ -26,6 +26,7 @@ class Agenda:
         self.ring = ring
         self.pending: Grade | None = None
         self.provisional: list[Stream] = []
+        self.streams: list[Stream] = []
 
     def settle(self) -> None:
         """Forget the provisional parts, now that the fields' parts are known."""
@@ -43,6 +44,12 @@ class Stream(dict[Grade, Multinomial]):
         self.agenda, self.ring = agenda, agenda.ring
         self.depth: int = 1 + max((operand.depth for operand in operands), default=0)
         self._inner: dict[Grade, Multinomial] = {}
+        agenda.streams.append(self)
+
+    def discard(self) -> None:
+        """Free all that the stream holds. It cannot be used again."""
+        self.clear()
+        vars(self).clear()
 
     def __missing__(self, grade: Grade) -> Multinomial:
         inner = self._inner.pop(grade) if grade in self._inner else self.inner(grade)

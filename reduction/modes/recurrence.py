@@ -11,6 +11,7 @@ from typing import NamedTuple
 from multinom import Matrix, Multinomial, Rational
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Index, Space, index_factorial
+from reduction.memory import reached, within_memory
 from reduction.modes.series import Series, ShorthandPart
 from reduction.modes.shorthand import Shorthand
 from reduction.modes.solver import NOT_UNIQUE, Solution, Solver, Unsolvable
@@ -155,7 +156,8 @@ class Recurrence:
             symbols = self._symbols_to(order)
             todo = steps(self._stage, missing) if self._stage else missing
             for n in todo:
-                self._orders[n] = self._next(n, symbols)
+                with within_memory(reached("order", n)):
+                    self._orders[n] = self._next(n, symbols)
         vectors, rates, _, divisors, _ = zip(*map(self._orders.get, range(order + 1)), strict=True)
         series = Series(self._space, vectors), Series(self._space, rates)
         return ModeSeries(self._space, *series, frozenset().union(*divisors))

@@ -16,6 +16,7 @@ class HomogeneousPart:
 
     def __init__(self, ring: Ring, find: Callable[[], Matrix[Multinomial]]) -> None:
         self.ring, self._find = ring, find
+        self._rows: dict[int, list[dict[Index, Rational]]] = {}
 
     @cached_property
     def packed(self) -> Matrix[Multinomial]:
@@ -33,10 +34,16 @@ class HomogeneousPart:
         """One entry's coefficients."""
         return entry.coefficients()
 
-    @cached_property
+    def row(self, i: int) -> list[dict[Index, Rational]]:
+        """For each entry of one row, its coefficients by multi-index."""
+        if i not in self._rows:
+            self._rows[i] = list(map(self.unpack, self.packed.rows[i]))
+        return self._rows[i]
+
+    @property
     def coefficients(self) -> list[list[dict[Index, Rational]]]:
-        """For each entry, its coefficients by multi-index."""
-        return [list(map(self.unpack, row)) for row in self.packed]
+        """Every `row`."""
+        return list(map(self.row, range(self.packed.shape[0])))
 
     @property
     def matrix(self) -> Matrix[Multinomial]:
@@ -97,7 +104,7 @@ class Series:
         terms: dict[Monomial, Rational] = {
             ((jet(name, plus(k, shift)), 1),): coefficient
             for part in self.parts[start : max(self.order + 1 - sum(shift), 0)]
-            for name, entry in zip(names, part.coefficients[row], strict=True)
+            for name, entry in zip(names, part.row(row), strict=True)
             for k, coefficient in entry.items()
         }
         return Table.trusting(self.ring.field, terms)

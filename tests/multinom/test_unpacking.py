@@ -29,3 +29,15 @@ def test_coefficients_come_back(variables, parameters, length):
     table = Table(field, ((monomial, coefficient()) for monomial in monomials))
     assert Ring(field, range(variables), [(0,)] * variables)(table).table() == table
     assert Ring(field, range(variables))(-table).table() == -table
+
+
+def test_a_long_coefficient_is_read_in_pieces_without_loss():
+    """Its text runs to many pieces, with signs and fractions at their joins."""
+    field = Field(["a", "b", "c"])
+    a, b, c = field.gens
+    long = (a / 3 - 2 * b + c / 7 - 1) ** 12
+    ring = Ring(field, [f"x{i}" for i in range(9)])
+    assert list((ring.gens[0] * long - ring.gens[8] * long * a).table().values()) == [
+        long,
+        -long * a,
+    ]
