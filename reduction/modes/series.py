@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from multinom import Matrix, Multinomial, Rational, Ring, Table
+from multinom.table import Monomial
 from reduction.jets import Index, Space, plus
 from reduction.modes.shorthand import Shorthand
 
@@ -15,6 +16,7 @@ class HomogeneousPart:
 
     def __init__(self, ring: Ring, find: Callable[[], Matrix[Multinomial]]) -> None:
         self.ring, self._find = ring, find
+        self._rows: dict[int, list[dict[Index, Rational]]] = {}
 
     @cached_property
     def packed(self) -> Matrix[Multinomial]:
@@ -32,10 +34,16 @@ class HomogeneousPart:
         """One entry's coefficients."""
         return entry.coefficients()
 
-    @cached_property
+    def row(self, i: int) -> list[dict[Index, Rational]]:
+        """For each entry of one row, its coefficients by multi-index."""
+        if i not in self._rows:
+            self._rows[i] = list(map(self.unpack, self.packed.rows[i]))
+        return self._rows[i]
+
+    @property
     def coefficients(self) -> list[list[dict[Index, Rational]]]:
-        """For each entry, its coefficients by multi-index."""
-        return [list(map(self.unpack, row)) for row in self.packed]
+        """Every `row`."""
+        return list(map(self.row, range(self.packed.shape[0])))
 
     @property
     def matrix(self) -> Matrix[Multinomial]:
@@ -93,13 +101,13 @@ class Series:
     def form(self, row: int, names: Sequence[str], n: Index | None = None, start: int = 0) -> Table:
         """One row of Σ M_k ∂^(n+k) over |k| ≥ start and |n+k| ≤ order, applied to `names`."""
         jet, shift = self._space.jet, n or self._space.origin
-        terms = (
-            (((jet(name, plus(k, shift)), 1),), coefficient)
+        terms: dict[Monomial, Rational] = {
+            ((jet(name, plus(k, shift)), 1),): coefficient
             for part in self.parts[start : max(self.order + 1 - sum(shift), 0)]
-            for name, entry in zip(names, part.coefficients[row], strict=True)
+            for name, entry in zip(names, part.row(row), strict=True)
             for k, coefficient in entry.items()
-        )
-        return Table(self.ring.field, terms)
+        }
+        return Table.trusting(self.ring.field, terms)
 
     def __repr__(self) -> str:
         return f"<Series of shape {self.shape} to order {self.order}>"
