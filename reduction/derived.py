@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from multinom import Rational, Table
 from reduction.accuracy import caveats
@@ -32,6 +32,8 @@ from reduction.problem.problem import Problem
 from reduction.problem.values import Values, known_values
 from reduction.reading.adapters import as_name
 
+Name = TypeVar("Name", bound=Hashable)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Derived(Result):
@@ -42,7 +44,7 @@ class Derived(Result):
     @staticmethod
     def of(pipeline: Pipeline, result: Result) -> Derived:
         """Join a result to its stages."""
-        return Derived(**_parts(result), pipeline=pipeline)
+        return Derived(**parts_of(result), pipeline=pipeline)
 
     @staticmethod
     def by(pipeline: Pipeline, choices: Choices) -> Derived:
@@ -51,8 +53,32 @@ class Derived(Result):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The fields travel as tables, since the work that finds them cannot.
-        result = replace(Result(**_parts(self)), find_fields=self.fields.copy)
+        result = replace(Result(**parts_of(self)), find_fields=self.fields.copy)
         return Derived.of, (self.pipeline, result)
+
+    @property
+    def source(self) -> Pipeline:
+        """The stages of the system as its user gave it."""
+        return self.pipeline
+
+    @property
+    def digits(self) -> int | None:
+        """The significant digits of each number, or None if they are exact."""
+        return None
+
+    @property
+    def values(self) -> dict[str, str]:
+        """The number that each parameter took, so that the result could be in decimals."""
+        return {}
+
+    @property
+    def unrounded(self) -> Derived:
+        """The result before its numbers were rounded to their digits."""
+        return self
+
+    def settled(self, find: Callable[[Derived], Mapping[Name, Table]]) -> Mapping[Name, Table]:
+        """Tables that follow from the result, with numbers as good as its own."""
+        return find(self)
 
     @property
     def method(self) -> Closure:
@@ -145,6 +171,15 @@ class Derived(Result):
         if self.has_remainder:
             return self.omissions.orders
         return Omitted(self.linear_order + 1, 0 if self.counts_degree else self.order + 1)
+
+    def statements(self) -> list[str]:
+        """What this kind of result says of its numbers."""
+        return []
+
+    def warnings(self) -> list[str]:
+        """What is in doubt about this result, at its [values]."""
+        objection = self.modes.objection(self.order)
+        return [*filter(None, [objection]), *self.small_divisors()]
 
     def notes(self) -> list[str]:
         """What must be said beside this result, for it not to mislead."""
@@ -279,7 +314,8 @@ class Derived(Result):
         )
 
 
-def _parts(result: Result) -> dict[str, Any]:
+def parts_of(result: Result) -> dict[str, Any]:
+    """What a result is made of, by name."""
     return {part.name: getattr(result, part.name) for part in fields(Result)}
 
 

@@ -37,6 +37,22 @@ class UnsupportedError(SlowPDEError):
     """The request is well formed, but has no exact answer of the kind this library gives."""
 
 
+class NoClosedForm(SlowPDEError):
+    """Marks a refusal that a derivation in decimals would not make."""
+
+
+class NotSteady(NoClosedForm, ModelError):
+    """The [equilibrium] is not exactly steady."""
+
+
+class IrrationalSpectrum(NoClosedForm, SpectrumError):
+    """The slow modes cannot be written, or picked, exactly."""
+
+
+class IrrationalValue(NoClosedForm, UnsupportedError):
+    """A number cannot be written in the roots and functions that a coefficient may hold."""
+
+
 class MissingExtraError(SlowPDEError, ImportError):
     """An optional dependency is not installed."""
 

@@ -33,6 +33,7 @@ FUNCTION_SYMBOLS = 120
 """The derivatives of one arbitrary function by its fields: their order, and their number."""
 ORDER = 1000
 DEGREE = 100
+LEAST_DIGITS, DIGITS = 3, 50
 DERIVATIVES = 1_000_000
 """The multi-indices up to the order, C(N + M, M)."""
 PACKED_JETS = 5000

@@ -17,22 +17,40 @@ from reduction.closures.kinds import CLOSURES
 from reduction.coefficients.abridging import abridged
 from reduction.coefficients.exact import ONE_PARAMETER
 from reduction.coefficients.vanishing import no_inverse
-from reduction.errors import LimitError, ModelError, SlowPDEError, UnsupportedError
+from reduction.errors import (
+    IrrationalValue,
+    LimitError,
+    ModelError,
+    NoClosedForm,
+    NotSteady,
+    SlowPDEError,
+    UnsupportedError,
+)
 from reduction.jets import Space
 from reduction.memory import within_memory
-from reduction.modes.refusal import WrongClosure
+from reduction.modes.refusal import NestedFrequency, WrongClosure
 from reduction.modes.theory import Modes
+from reduction.precision import Precision
 from reduction.problem.family import about_family
+from reduction.problem.phases import with_phases
 from reduction.problem.problem import Problem, pose
 from reduction.problem.steady import NoFamily, UnclearFamily
 from reduction.reading.definition import Definition, check_members, texts
 from reduction.reading.parsed import Parsed
+from reduction.rounded.found import find
+from reduction.rounded.values import with_enough_values
+from reduction.sections.kinds import kind_of
 
 _SHOWN_CHARACTERS = 40
 """How much of each substituted value an error quotes."""
 
 _TRIAL_ORDER = 1
 """A closure is tried this far before it is recommended. Higher orders would delay the message."""
+
+_DIGITS_ADVICE = (
+    "For decimals, from rough guesses at the equilibrium and the rates, give digits = 8 in [derive] "
+    "or --digits 8"
+)
 
 _PURPOSES = {
     "manifold": "small amplitudes",
@@ -66,14 +84,23 @@ class Pipeline:
 
     def _check(self) -> None:
         """Refuse a system that no closure can take. One with a family needs no equilibrium."""
-        if not CLOSURES[self.choices().closure].amplitude_degree:
+        choices = self.choices()
+        if not CLOSURES[choices.closure].amplitude_degree:
             Parsed(self.definition, about_family=True)
-            return
+        elif choices.digits or self.definition.onset:
+            Parsed(self.posed)
+        else:
+            with self._advising(choices.closure):
+                self._check_equilibrium()
+
+    def _check_equilibrium(self) -> None:
         try:
             _ = self.problem
         except LimitError:
             raise
         except SlowPDEError as error:
+            if self._takes_digits(error):
+                return
             try:
                 about_family(self.definition)
             except UnclearFamily:
@@ -85,10 +112,49 @@ class Pipeline:
             except SlowPDEError:
                 raise error from None
 
+    def _takes_digits(self, error: SlowPDEError) -> bool:
+        """Whether a refusal of the exact system must wait, since digits may yet be asked for."""
+        is_guess = not isinstance(error, NotSteady) or bool(self.definition.equilibrium)
+        if (
+            not isinstance(error, NoClosedForm)
+            or not is_guess
+            or not kind_of(self.posed).takes_digits
+        ):
+            return False
+        precision = Precision.first(limits.LEAST_DIGITS)
+        try:
+            with_enough_values(self.definition, lambda own: find(with_phases(own), precision))
+        except SlowPDEError:
+            return False
+        return True
+
+    def digits_advice(self, closure: str) -> str:
+        """How to ask for decimals, if this system could have them in a closure."""
+        has_floats = kind_of(self.definition).takes_digits
+        return _DIGITS_ADVICE if has_floats and CLOSURES[closure].amplitude_degree else ""
+
+    @contextmanager
+    def _advising(self, closure: str) -> Iterator[None]:
+        """Name digits in any refusal that they would lift."""
+        try:
+            yield
+        except NoClosedForm as error:
+            advice = self.digits_advice(closure)
+            if not advice or advice in str(error):
+                raise
+            raise type(error)(f"{error}\n{advice}") from None
+
+    @cached_property
+    def posed(self) -> Definition:
+        """The definition, with a phase for each wavenumber."""
+        return with_phases(self.definition)
+
     @cached_property
     def problem(self) -> Problem:
         """The equations about their [equilibrium]."""
-        return pose(Parsed(self.definition))
+        if self.definition.onset:
+            raise UnsupportedError(f"[onset] is found only in decimals. {_DIGITS_ADVICE}")
+        return pose(Parsed(self.posed))
 
     @property
     def modes(self) -> Modes:
@@ -99,7 +165,7 @@ class Pipeline:
         """One closure. Those that find their modes in the same way share them."""
         if name not in self._closures:
             find = CLOSURES[name].find_modes
-            with self.blamed():
+            with self.blamed(), self._advising(name):
                 if find not in self._modes:
                     self._modes.setdefault(find, find(self.definition, lambda: self.problem))
             self._closures.setdefault(name, CLOSURES[name](self._modes[find]))
@@ -116,7 +182,7 @@ class Pipeline:
 
     def derive(self, choices: Choices) -> Result:
         """A result of this system."""
-        with self.blamed():
+        with self.blamed(), self._advising(choices.closure):
             try:
                 closure = self.closure(choices.closure)
                 with within_memory(f"in collecting the terms of order {choices.order}"):
@@ -124,7 +190,8 @@ class Pipeline:
             except WrongClosure as error:
                 remedies = filter(None, [error.remedy, self._other_closures(choices)])
                 advice = ", or ".join(remedies)
-                raise UnsupportedError(f"{error}; {advice}" if advice else str(error)) from None
+                kind = IrrationalValue if isinstance(error, NestedFrequency) else UnsupportedError
+                raise kind(f"{error}; {advice}" if advice else str(error)) from None
             if closure.problem.symbols.defined:
                 # This refuses a divisor that is zero in disguise.
                 tables = (*result.amplitudes.values(), *result.equations.values())
@@ -163,6 +230,15 @@ class Pipeline:
         samples = {name: text for name, text in old.values.items() if name not in settings}
         return self.changed(settings=old.settings | settings, values=samples)
 
+    @property
+    def label(self) -> str:
+        """The file's name and the substituted values."""
+        listed = ", ".join(
+            f"{name} = {abridged(text, _SHOWN_CHARACTERS)}"
+            for name, text in self.definition.settings.items()
+        )
+        return " ".join(filter(None, [self.origin, listed and f"with {listed}"]))
+
     @contextmanager
     def blamed(self) -> Iterator[None]:
         """Add the file's name and the substituted values to any error in the block."""
@@ -170,13 +246,7 @@ class Pipeline:
             with _without_zero_divisors():
                 yield
         except SlowPDEError as error:
-            label, settings = self.origin, self.definition.settings
-            if settings:
-                listed = ", ".join(
-                    f"{name} = {abridged(text, _SHOWN_CHARACTERS)}"
-                    for name, text in settings.items()
-                )
-                label = f"{label} with {listed}" if label else f"with {listed}"
+            label = self.label
             if not label or str(error).startswith(f"{label}: "):
                 raise
             raise type(error)(f"{label}: {error}") from None

@@ -15,6 +15,7 @@ from math import ceil, log2
 from flint import acb, arb
 
 from multinom import Field, Rational
+from multinom.decimals import decimal_text
 from multinom.rational import to_fmpq, to_fraction
 from multinom.univariate import precision
 
@@ -26,6 +27,9 @@ _SPARE_BITS = 30
 
 _LEAST_BITS = 192
 """Python's own work costs more than the arithmetic of numbers this short."""
+
+_ROUGH_DIGITS, _LONG_NUMBER = 6, 40
+"""The digits that a message gives a float, and the characters past which a fraction is one."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,15 @@ class Precision:
         """A block in which FLINT's floats have these bits."""
         return precision(self.bits)
 
+    @property
+    def trusted_bits(self) -> int:
+        """The bits that rounding is taken never to reach."""
+        return int(self.bits * _TRUSTED_SHARE)
+
     @cached_property
     def negligible(self) -> arb:
         """The share of a number's natural size below which it is taken to be rounding."""
-        return arb((1, -int(self.bits * _TRUSTED_SHARE)))
+        return arb((1, -self.trusted_bits))
 
     def chopped(self, number: acb, size: arb) -> acb:
         """A number without a real or an imaginary part that is negligible beside `size`."""
@@ -92,13 +101,21 @@ def from_float(field: Field, number: acb) -> Rational:
 def rough(number: acb) -> str:
     """A float as a message quotes it, in the syntax of a model file."""
     real, imaginary = (part.mid() for part in (number.real, number.imag))
-    first, second = (decimal_text(as_fraction(part), _ROUGH_DIGITS) for part in (real, abs(imaginary)))
+    first, second = (
+        decimal_text(as_fraction(part), _ROUGH_DIGITS) for part in (real, abs(imaginary))
+    )
     if not imaginary:
         return first
     second = "I" if second == "1" else f"{second}*I"
     if not real:
         return second if imaginary > 0 else f"-{second}"
     return f"{first} {'+' if imaginary > 0 else '-'} {second}"
+
+
+def quoted(value: Rational) -> str:
+    """A coefficient for a message. A number that is too long to read is rounded."""
+    text = str(value)
+    return rough(to_float(value)) if not value.parameters and len(text) > _LONG_NUMBER else text
 
 
 def exact_text(number: acb, unit: str = "I") -> str:

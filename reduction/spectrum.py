@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from multinom import Matrix, Rational
 from multinom.univariate import precision, real_factors, roots
-from reduction.errors import SpectrumError, UnsupportedError
+from reduction.errors import IrrationalSpectrum, SpectrumError, UnsupportedError
 
 Values = Mapping[str, Fraction]
 
@@ -128,7 +128,7 @@ def _is_neutral(factor: Sequence[Rational], values: Values) -> bool:
     if len(verdicts) == 1:
         return verdicts.pop()
     if all(c.is_number for c in factor):
-        raise SpectrumError(
+        raise IrrationalSpectrum(
             "the centre subspace of L_0 is irrational: an irreducible factor of its characteristic "
             "polynomial has roots both on and off the imaginary axis"
         )

@@ -71,19 +71,22 @@ class _Rates(Mapping[str, Table]):
         return len(self._names)
 
 
-_Kept = Callable[[int], dict[str, Table]]
+Settled = Callable[[Callable[[Modes], Mapping[str, Table]]], Mapping[str, Table]]
+"""Takes a way to find some tables from the modes, and gives those terms that are not rounding."""
+
+_Kept = Callable[[Modes, int], dict[str, Table]]
 """Gives a model's terms with at most so many derivatives in all, and perhaps others."""
 
 
-def _kept_by_subspace(modes: Modes, order: int, degree: int | None) -> _Kept:
+def _kept_by_subspace(order: int, degree: int | None) -> _Kept:
     """The nonlinear terms of the subspace closure. The search seldom reads the high orders."""
-    part = cache(partial(subspace.nonlinear_part, modes, degree=degree))
+    part = cache(partial(subspace.nonlinear_part, degree=degree))
 
-    def up_to(wanted: int) -> dict[str, Table]:
+    def up_to(modes: Modes, wanted: int) -> dict[str, Table]:
         reach = _FIRST_REACH
         while reach < wanted:
             reach *= 2
-        return part(min(reach, order))
+        return part(modes, min(reach, order))
 
     return up_to
 
@@ -96,13 +99,19 @@ def search_order(modes: Modes) -> int:
     return _SEARCH_ORDER_ON_A_LINE if directions == 1 else _SEARCH_ORDER
 
 
-def linear_gap(modes: Modes, order: int) -> Gap | None:
+def _has_rates(modes: Modes, order: int, settled: Settled | None) -> bool:
+    if settled is None:
+        return modes.has_rates(order)
+    return any(settled(lambda own: dict(_Rates(own, order))).values())
+
+
+def linear_gap(modes: Modes, order: int, settled: Settled | None = None) -> Gap | None:
     """The first A_n ≠ 0 past `order`, or None if the series is known to have ended."""
     if not modes.problem.space.names:
         return None
     for n in range(order + 1, order + LOOK_AHEAD + 1):
         try:
-            if modes.has_rates(n):
+            if _has_rates(modes, n, settled):
                 return Gap(n, 1, _Rates(modes, n))
         except SlowPDEError:
             return Gap(n, 1, {})
@@ -160,16 +169,17 @@ def _graded(table: Table, order: int, degree: int) -> Table:
     return table.select(lambda m: order_of(m) == order and degree_of(m) == degree)
 
 
-def _gap(manifold: Manifold, kept: dict[str, Table], order: int, degree: int) -> Gap:
+def _missed(
+    manifold: Manifold, kept: dict[str, Table], order: int, degree: int
+) -> dict[str, Table]:
     """The nonlinear terms of G in one grade that `kept` gets wrong. Solves that grade."""
     solved = [(grade, manifold.solve_grade(grade).G) for grade in manifold.grades(order, degree)]
     parts = [G for grade, G in solved if grade.degree > 1 or grade.small]
-    terms = {
+    return {
         name: manifold.ring.sum(G[a] for G in parts).table() - _graded(kept[name], order, degree)
         for a, name in enumerate(manifold.names)
         if not conjugate_of(name)
     }
-    return Gap(order, degree, terms if any(terms.values()) else {})
 
 
 def _is_product(monomial: Monomial) -> bool:
@@ -183,22 +193,31 @@ def nonlinear_gaps(
     degrees: list[int],
     matters: Callable[[Gap], bool],
     last_order: int,
+    settled: Settled | None = None,
 ) -> list[Gap]:
     """The first terms of G that `kept` gets wrong, then each gap that `matters` of a lower degree.
 
     Order n is searched up to degrees[n], and none past `last_order` once there is a first gap. The
     list ends with a gap of no terms if a grade could not be solved.
     """
-    terms_to = kept if callable(kept) else lambda _: kept
+    terms_to = kept if callable(kept) else lambda *_: kept
+    manifold = cache(lambda own: Manifold(own, len(degrees) - 1, {}, own.solver))
+
+    def gap_at(n: int, p: int) -> Gap:
+        def find(own: Modes) -> dict[str, Table]:
+            return _missed(manifold(own), terms_to(own, n), n, p)
+
+        terms = settled(find) if settled else find(modes)
+        return Gap(n, p, terms if any(terms.values()) else {})
+
     found: list[Gap] = []
     ceiling, n, p = max(degrees), 0, 0
     try:
-        manifold = Manifold(modes, len(degrees) - 1, {}, modes.solver)
         for n, top in enumerate(degrees):
             if found and (n > last_order or ceiling < 2):
                 break
             for p in range(1, min(top, ceiling) + 1):
-                gap = _gap(manifold, terms_to(n), n, p)
+                gap = gap_at(n, p)
                 if gap.terms and (matters(gap) or not found):
                     found.append(gap)
                 if gap.terms and matters(gap):
@@ -209,14 +228,16 @@ def nonlinear_gaps(
     return found
 
 
-def _first_gaps(modes: Modes, kept: _Kept, degrees: list[int], order: int) -> list[Gap]:
+def _first_gaps(
+    modes: Modes, kept: _Kept, degrees: list[int], order: int, settled: Settled | None
+) -> list[Gap]:
     """The first omitted terms, and then the first products, none of them smaller than another."""
     problem = modes.problem
     rows = problem.expansion(None, order).rows if problem.is_polynomial else None
     if rows is None or any(_is_product(monomial) for row in rows for monomial in row):
-        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: gap.has_products, order)
+        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: gap.has_products, order, settled)
     else:
-        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: True, last_order=-1)
+        gaps = nonlinear_gaps(modes, kept, degrees, lambda gap: True, -1, settled)
     if not gaps:
         return [Gap(len(degrees) if problem.space.names else 0, 2, {})]
     shown = [gap for gap in gaps if gap.terms]
@@ -244,9 +265,11 @@ class Omissions:
         return Omitted(linear, nonlinear, self.cap if nonlinear else None)
 
 
-def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
+def omissions(
+    modes: Modes, order: int, degree: int | None, settled: Settled | None = None
+) -> Omissions:
     """What ρ holds, for the subspace closure."""
-    problem, linear = modes.problem, linear_gap(modes, order)
+    problem, linear = modes.problem, linear_gap(modes, order, settled)
     if problem.is_linear:
         return Omissions(linear)
     top = min(order + _NONLINEAR_LOOK_AHEAD, search_order(modes))
@@ -261,9 +284,10 @@ def omissions(modes: Modes, order: int, degree: int | None) -> Omissions:
     bounds = degree_bounds(modes, top)
     least = (degree or expansion.degree) + _DEGREE_LOOK_AHEAD
     cap = max(min(expansion.degree**2, SEARCH_DEGREE), least)
-    kept = _kept_by_subspace(modes, min(order, top), degree)
-    gaps = _first_gaps(modes, kept, bounds or [cap] * (top + 1), order)
-    tables = kept(max((gap.order for gap in gaps if gap.terms), default=0)).values()
+    kept = _kept_by_subspace(min(order, top), degree)
+    gaps = _first_gaps(modes, kept, bounds or [cap] * (top + 1), order, settled)
+    reach = max((gap.order for gap in gaps if gap.terms), default=0)
+    tables = (settled(lambda own: kept(own, reach)) if settled else kept(modes, reach)).values()
     sizes = {(order_of(m), degree_of(m)) for table in tables for m in table if _is_product(m)}
     leading = [
         gap

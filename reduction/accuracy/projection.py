@@ -30,9 +30,11 @@ from reduction.typeset.text import Text
 class InitialCondition(dict[str, Table]):
     """For each amplitude, its initial value in the fields' initial jets, found as `how` says."""
 
-    def __init__(self, problem: Problem, forms: Mapping[str, Table], how: str) -> None:
+    def __init__(
+        self, problem: Problem, forms: Mapping[str, Table], how: str, digits: int | None = None
+    ) -> None:
         super().__init__(forms)
-        self.problem, self.how = problem, how
+        self.problem, self.how, self.digits = problem, how, digits
 
     def __str__(self) -> str:
         forms = {f"{name}(0)": form for name, form in self.items()}

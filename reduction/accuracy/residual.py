@@ -6,8 +6,9 @@ shares only those trees, and the algebra of polynomials and of their coefficient
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from multinom import Multinomial, Rational, Table
 from reduction.accuracy.differentiation import graded_ring
@@ -28,6 +29,14 @@ from reduction.typeset.text import Text
 _LOOK_AHEAD = 2
 """How many orders and degrees past the model's are searched. Symmetry can empty the first."""
 
+_AS_TYPED = "as typed: "
+
+Leftovers = Callable[[Result], dict[str, Multinomial]]
+"""Gives what a result leaves of each equation and definition."""
+
+Sieve = Callable[[Leftovers], dict[str, Multinomial]]
+"""Gives what one result leaves that counts. It may try other results to tell."""
+
 
 @dataclass(frozen=True)
 class Residual:
@@ -37,12 +46,17 @@ class Residual:
     condition and each amplitude's definition. `grades` lists their (order, degree); it is empty
     if nothing is left up to two orders and degrees past the model's. `vanishes` is the verdict
     that nothing is left within the model's own order and degree.
+
+    A model with `digits` leaves a little there, and `size` is the largest share of a term that is
+    left. The residual then `vanishes` if rounding to those digits explains it.
     """
 
     problem: Problem = field(repr=False)
     terms: Mapping[str, Table]
     grades: tuple[tuple[int, int], ...]
     vanishes: bool
+    size: float | None = None
+    digits: int | None = None
 
     def _display(self) -> Display:
         verdict = "vanishes" if self.vanishes else "DOES NOT vanish"
@@ -51,7 +65,11 @@ class Residual:
             f"Its leading terms are of {grades}:" if grades else "None was found just beyond them."
         )
         tables = {f"residual[{name}]": table for name, table in self.terms.items() if table}
-        return Display(f"The residual {verdict} to the model's order and degree. {leading}", tables)
+        within = f", within its {self.digits} digits" if self.digits else ""
+        if self.size is not None:
+            within += f": at most {self.size:.1e} of any term is left"
+        sentence = f"The residual {verdict} to the model's order and degree{within}."
+        return Display(f"{sentence} {leading}", tables)
 
     @property
     def divisors(self) -> list[Rational]:
@@ -119,18 +137,31 @@ def _is_left(result: Result, values: Iterable[Multinomial]) -> bool:
     return any(result.holds(*grade) for grade in _grades(values))
 
 
-def _left(value: Substituted, modes: Modes, result: Result) -> dict[str, Multinomial]:
-    """What is left of the equations and of the definitions.
+def _left(modes: Modes, limit: tuple[int, ...], result: Result) -> dict[str, Multinomial]:
+    """What is left of the equations and of the definitions, with some that say the same again.
 
-    A conjugate's definition is listed only if it fails, as it otherwise mirrors its amplitude's.
+    A conjugate's definition mirrors its amplitude's, and a row as typed the one that was solved for
+    its time derivative.
     """
-    problem, forms = modes.problem, result.amplitudes
-    left = _left_by_rows(value, problem.rows) | _left_by_amplitudes(value, modes, forms)
+    problem, forms, value = modes.problem, result.amplitudes, _substituted(modes, result, limit)
     mirrored = {conjugate_name(n): conjugate_form(problem, forms[n]) for n in result.conjugates}
-    for name, found in _left_by_amplitudes(value, modes, mirrored).items():
-        if _is_left(result, [found]):
-            left[name] = found
+    left = _left_by_rows(value, problem.rows) | _left_by_amplitudes(
+        value, modes, {**forms, **mirrored}
+    )
+    if problem.rows is not problem.parsed.rows:
+        typed = _left_by_rows(value, problem.parsed.rows)
+        left |= {f"{_AS_TYPED}{label}": found for label, found in typed.items()}
     return left
+
+
+def _listed(result: Result, left: Mapping[str, Multinomial]) -> dict[str, Multinomial]:
+    """The rows that are printed. A conjugate's definition is among them only if it fails."""
+    mirrored = {f"amplitude {conjugate_name(name)}" for name in result.conjugates}
+    return {
+        name: value
+        for name, value in left.items()
+        if not name.startswith(_AS_TYPED) and (name not in mirrored or _is_left(result, [value]))
+    }
 
 
 def _leading(grades: set[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -156,41 +187,37 @@ def _early_limits(problem: Problem, result: Result) -> Iterator[tuple[int, int]]
         yield min(order, result.order), min(degree, result.degree or degree)
 
 
-def _evaluated(modes: Modes, result: Result) -> tuple[Substituted, dict[str, Multinomial]]:
-    """The substitution at the first limit that shows the leading terms, and what it leaves."""
+def _evaluated(modes: Modes, result: Result, sieve: Sieve) -> dict[str, Multinomial]:
+    """What is left at the first limit that shows the leading terms."""
     problem, order, degree = modes.problem, result.order, result.degree
     for early in _early_limits(problem, result):
-        value = _substituted(modes, result, early)
-        left = _left(value, modes, result)
-        if _is_left(result, left.values()):
-            return value, left
+        left = sieve(partial(_left, modes, early))
+        if _is_left(result, _listed(result, left).values()):
+            return left
     for ahead in range(1, _LOOK_AHEAD + 1):
         limit = (order + ahead,) if degree is None else (order + ahead, degree + _LOOK_AHEAD)
-        value = _substituted(modes, result, limit)
-        left = _left(value, modes, result)
-        leading, least = _leading(_grades(left.values())), problem.base.amplitude_degree
+        left = sieve(partial(_left, modes, limit))
+        leading = _leading(_grades(_listed(result, left).values()))
+        least = problem.base.amplitude_degree
         if not problem.has_order or any(n > order or p == least for n, p in leading):
             break
-    return value, left
+    return left
 
 
-def residual(modes: Modes, result: Result) -> Residual:
+def residual(modes: Modes, result: Result, sieve: Sieve | None = None) -> Residual:
     """What a result leaves of a problem's equations."""
-    problem = modes.problem
     try:
-        value, left = _evaluated(modes, result)
+        left = _evaluated(modes, result, sieve or (lambda leftovers: leftovers(result)))
     except (OutsideField, ZeroDivisionError) as error:
         raise ModelError(
             f"the result's fields do not start from a steady state of its system: {error}"
         ) from None
-    leading, every = _leading(_grades(left.values())), list(left.values())
-    # The rows may have been solved for their time derivatives, so those as typed count too.
-    if problem.rows is not problem.parsed.rows:
-        every += _left_by_rows(value, problem.parsed.rows).values()
+    listed = _listed(result, left)
+    leading = _leading(_grades(listed.values()))
 
     def front(value: Multinomial) -> Table:
         parts = (part for grade, part in value.parts().items() if grade[:2] in leading)
         return without(PACE, without_small(value.ring.sum(parts).table()))
 
-    terms = {name: front(value) for name, value in left.items()}
-    return Residual(problem, terms, tuple(leading), not _is_left(result, every))
+    terms = {name: front(value) for name, value in listed.items()}
+    return Residual(modes.problem, terms, tuple(leading), not _is_left(result, left.values()))

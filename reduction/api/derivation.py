@@ -6,7 +6,7 @@ import warnings
 
 from reduction.api.model import Model
 from reduction.api.system import System
-from reduction.derived import Derived
+from reduction.decimals.result import derived
 from reduction.errors import AssumptionWarning, ModelError
 from reduction.progress import Progress, reporting
 
@@ -18,6 +18,7 @@ def derive(
     degree: int | None = None,
     *,
     total: int | None = None,
+    digits: int | None = None,
     progress: Progress | None = None,
 ) -> Model:
     """The slow PDE of `system`, with every coefficient computed.
@@ -26,6 +27,7 @@ def derive(
     and the closure is "subspace": the paper's (44), where `order` caps the derivatives of each
     factor. The "manifold", "gradient" and "normal" closures resolve every term with at most `order`
     derivatives in total. `degree` caps a term's degree, and `total` its order plus its degree.
+    With `digits`, coefficients are decimals, and the equilibrium and rates may be guesses.
     `progress(stage, done, total)` is called as the work advances.
 
     >>> print(derive(System.load("walker"), order=2).coefficient("s", "s_xx"))
@@ -34,11 +36,11 @@ def derive(
     if not isinstance(system, System):
         raise ModelError(f"derive needs a System, not {type(system).__name__}; see System.load")
     pipeline = system.pipeline
-    choices = pipeline.choices(closure=closure, order=order, degree=degree, total=total)
+    choices = pipeline.choices(
+        closure=closure, order=order, degree=degree, total=total, digits=digits
+    )
     with reporting(progress), pipeline.blamed():
-        derived = Derived.by(pipeline, choices)
-        if objection := derived.modes.objection(choices.order):
-            warnings.warn(objection, AssumptionWarning, stacklevel=2)
-        for warning in derived.small_divisors():
+        result = derived(pipeline, choices)
+        for warning in result.warnings():
             warnings.warn(warning, AssumptionWarning, stacklevel=2)
-    return Model(derived)
+    return Model(result)

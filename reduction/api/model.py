@@ -46,9 +46,9 @@ class Model:
     """
 
     def __init__(self, derived: Derived) -> None:
-        self.derived, self.system = derived, System.around(derived.pipeline)
+        self.derived, self.system = derived, System.around(derived.source)
         self.closure, self.order, self.degree = derived.closure, derived.order, derived.degree
-        self.total = derived.total
+        self.total, self.digits, self.values = derived.total, derived.digits, derived.values
         self.amplitudes, self.equations = dict(derived.amplitudes), derived.equations
 
     @property
@@ -59,7 +59,7 @@ class Model:
     @property
     def parameters(self) -> tuple[str, ...]:
         """The symbolic parameters."""
-        return self.system.parameters
+        return self.derived.problem.parameters
 
     @property
     def fields(self) -> dict[str, Table]:
@@ -125,6 +125,8 @@ class Model:
 
     @property
     def _modes(self) -> Modes:
+        if self.digits:
+            raise UnsupportedError("the series in κ are given only exactly, so not with digits")
         if "time" in self.derived.problem.parsed.uses:
             raise UnsupportedError("the series in κ need coefficients that are constant in time")
         return self.derived.modes
@@ -177,11 +179,9 @@ class Model:
 
         Refuses values at which it divides by zero.
         """
-        check_objects(self.derived.pipeline.definition, [values, named])
+        check_objects(self.derived.source.definition, [values, named])
         derived = self.derived.substitute({**(values or {}), **named})
-        if objection := derived.modes.objection(self.order):
-            warnings.warn(objection, AssumptionWarning, stacklevel=2)
-        for warning in derived.small_divisors():
+        for warning in derived.warnings():
             warnings.warn(warning, AssumptionWarning, stacklevel=2)
         return Model(derived)
 

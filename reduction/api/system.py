@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from reduction.errors import AssumptionWarning, SlowPDEError
@@ -43,14 +44,7 @@ class System:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> System:
         """Read a model file, or the bundled example of that name."""
-        keys = source.read(path)
-        try:
-            definition = define(keys)
-        except SlowPDEError as error:
-            raise type(error)(f"{os.fspath(path)}: {error}") from None
-        for doubt in (*index_doubts(definition), *doubts(keys, definition)):
-            warnings.warn(f"{os.fspath(path)}: {doubt}", AssumptionWarning, stacklevel=2)
-        return cls.around(Pipeline(definition, os.fspath(path)))
+        return cls.around(load(path).pipeline)
 
     @classmethod
     def from_matrices(
@@ -107,3 +101,17 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System of {', '.join(self.fields)} in ({', '.join(self.space)})>"
+
+
+def load(path: str | os.PathLike[str], digits: int | None = None) -> System:
+    """Read a model. `digits` stand in its [derive] table, so that its guesses are not refused."""
+    keys = source.read(path)
+    try:
+        definition = define(keys)
+    except SlowPDEError as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from None
+    for doubt in (*index_doubts(definition), *doubts(keys, definition)):
+        warnings.warn(f"{os.fspath(path)}: {doubt}", AssumptionWarning, stacklevel=3)
+    if digits is not None:
+        definition = replace(definition, derive=definition.derive | {"digits": digits})
+    return System.around(Pipeline(definition, os.fspath(path)))

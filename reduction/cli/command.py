@@ -14,7 +14,7 @@ from typing import Any
 from reduction.api.checking import check
 from reduction.api.derivation import derive
 from reduction.api.model import Model
-from reduction.api.system import System
+from reduction.api.system import System, load
 from reduction.cli import solve
 from reduction.cli.assignments import assignments
 from reduction.cli.images import format_of, write_image
@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     option("--closure", choices=CLOSURES, help="default subspace")
     option("--degree", type=int, metavar="P", help="highest degree to keep")
     option("--total", type=int, metavar="K", help="highest order plus degree to keep")
+    option("--digits", type=int, metavar="D", help="give decimals, with so many digits")
     option(
         "--set",
         action="extend",
@@ -111,7 +112,8 @@ def _settings(options: argparse.Namespace) -> dict[str, str]:
 
 def _model(options: argparse.Namespace, system: System, settings: dict[str, str]) -> Model:
     system = system.substitute(settings)
-    return derive(system, options.order, options.closure, options.degree, total=options.total)
+    caps = {"total": options.total, "digits": options.digits}
+    return derive(system, options.order, options.closure, options.degree, **caps)
 
 
 def _cautioned(options: argparse.Namespace, system: System) -> Derived:
@@ -122,7 +124,7 @@ def _cautioned(options: argparse.Namespace, system: System) -> Derived:
 
 
 def _derive(options: argparse.Namespace) -> tuple[str, int]:
-    model = _cautioned(options, System.load(options.model))
+    model = _cautioned(options, load(options.model, options.digits))
     if options.format == "json":
         return json_result.write(model, options.remainder, options.form), 0
     errors = []
@@ -142,7 +144,7 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
     if options.plot:
         check_writable(options.plot)
         format_of(options.plot)
-    system, settings = System.load(options.model), _settings(options)
+    system, settings = load(options.model, options.digits), _settings(options)
     # A value for an amplitude or a coordinate states the base state; it is no substitution.
     states = {*system.fields, *system.to_dict().get("slow", ()), *system.space}
     states |= {"t"} - {*system.parameters}
@@ -156,7 +158,7 @@ def _check(options: argparse.Namespace) -> tuple[str, int]:
 
 def _solve(options: argparse.Namespace) -> tuple[str, int]:
     solve.check_files(options)
-    system = System.load(options.model)
+    system = load(options.model, options.digits)
     solve.check_numbers(system, options)
     solution = solve.run(_cautioned(options, system), options)
     return solution.summary(), FAILED if solution.complaint else 0

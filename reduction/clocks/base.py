@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from flint import arb
+from flint import acb, arb
 
 from multinom import Field, Matrix, Rational
 from reduction.jets import TimeOperator
@@ -61,6 +61,10 @@ class Clock(ABC):
     @abstractmethod
     def decay_rates(self, advance: Matrix[Rational]) -> list[arb]:
         """Balls around the decay rates that are numbers, per unit of time or per step."""
+
+    @abstractmethod
+    def growth(self, eigenvalue: acb) -> arb:
+        """A smooth measure of how a mode with this eigenvalue grows, which is zero if it is neutral."""
 
     @abstractmethod
     def never_decays(self, advance: Matrix[Rational]) -> bool:

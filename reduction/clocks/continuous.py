@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from flint import arb
+from flint import acb, arb
 
 from multinom import Matrix, Rational
 from reduction import spectrum
@@ -43,6 +43,9 @@ class Continuous(Clock):
 
     def decay_rates(self, advance: Matrix[Rational]) -> list[arb]:
         return [-part for part in spectrum.real_parts(advance)]
+
+    def growth(self, eigenvalue: acb) -> arb:
+        return eigenvalue.real.mid()
 
     def never_decays(self, advance: Matrix[Rational]) -> bool:
         return spectrum.never_decays(advance)

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from itertools import count
 from typing import TYPE_CHECKING
 
-from flint import arb
+from flint import acb, arb
 
 from multinom import Matrix, Rational
 from reduction import spectrum
 from reduction.clocks.base import Clock
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import TimeOperator
+from reduction.precision import quoted
 
 if TYPE_CHECKING:
     from reduction.clocks.floating import FloatingClock
@@ -57,7 +58,7 @@ class Discrete(Clock):
             total += power * ((-1) ** (k + 1) / (self.step * k))
             power = power @ change
         if power:
-            which = f", {advance[0, 0]}," if size == 1 else ""
+            which = f", {quoted(advance[0, 0])}," if size == 1 else ""
             raise SpectrumError(
                 f"[slow]: a slow multiplier{which} is other than 1; if it is near 1, make the "
                 "difference a [small] parameter, in the manifold closure"
@@ -82,6 +83,9 @@ class Discrete(Clock):
 
     def decay_rates(self, advance: Matrix[Rational]) -> list[arb]:
         return [-size.log() for size in spectrum.moduli(advance) if not size.is_zero()]
+
+    def growth(self, eigenvalue: acb) -> arb:
+        return (abs(eigenvalue) - 1).mid()
 
     def never_decays(self, advance: Matrix[Rational]) -> bool:
         return False

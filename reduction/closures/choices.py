@@ -20,6 +20,7 @@ class Choices(NamedTuple):
     order: int
     degree: int | None = None
     total: int | None = None
+    digits: int | None = None
 
 
 def resolved(
@@ -31,6 +32,8 @@ def resolved(
     default closure, which takes no total.
     """
     given = {key: value for key, value in given.items() if value is not None}
+    digits = given.pop("digits", defaults.get("digits"))
+    digits = _whole(digits, "number of digits", limits.LEAST_DIGITS, limits.DIGITS)
     first = next(iter(amplitude_degrees))
     own = _closure(defaults.get("closure", first), amplitude_degrees, "[derive]: ")
     closure = _closure(given.get("closure", own), amplitude_degrees, "")
@@ -47,7 +50,7 @@ def resolved(
     degree = _whole(keys.get("degree"), "degree", least, limits.DEGREE)
     total = _whole(keys.get("total"), "total", least, limits.DEGREE)
     if total is None:
-        return Choices(closure, _DEFAULT_ORDER if order is None else order, degree)
+        return Choices(closure, _DEFAULT_ORDER if order is None else order, degree, digits=digits)
     if closure == first:
         raise ModelError(f"total needs a closure other than {first}, such as manifold")
     if order is None:
@@ -58,7 +61,7 @@ def resolved(
     asked = max(given.get("order", 0) + least, given.get("degree", 0))
     if asked > total and "total" not in given:
         total = None
-    return Choices(closure, order, degree, total)
+    return Choices(closure, order, degree, total, digits)
 
 
 def _closure(name: Any, known: Mapping[str, int], where: str) -> str:

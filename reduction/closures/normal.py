@@ -17,7 +17,8 @@ from reduction.errors import UnsupportedError
 from reduction.graded.flow import links
 from reduction.jets import degree_of, jets_in
 from reduction.modes import chosen
-from reduction.modes.split import Split, find_split, not_eigenvectors
+from reduction.modes.algebra import algebra_of
+from reduction.modes.split import Split, not_eigenvectors
 from reduction.modes.theory import Modes, find_modes
 from reduction.problem.problem import Problem
 from reduction.reading.definition import Definition
@@ -80,7 +81,8 @@ def _has_nonlinear_terms(result: Result, names: list[str]) -> bool:
 def _envelopes(problem: Problem) -> Split:
     problem.clock.require_derivatives("the normal closure does not take discrete time")
     choose = chosen.by_rate if problem.definition.slow else chosen.centre_modes
-    split = find_split(problem, chosen.with_conjugates(problem, choose(problem)), chosen=True)
+    amplitudes = chosen.with_conjugates(problem, choose(problem))
+    split = algebra_of(problem).split(problem, amplitudes, chosen=True)
     A = split.centre.rates
     frequencies: dict[int, Rational] = {}
     for block in links(A).blocks():
@@ -88,7 +90,7 @@ def _envelopes(problem: Problem) -> Split:
         mean_rate = problem.field.sum(A[a, a] for a in block) / len(block)
         frequency = mean_rate.real_imag()[1]
         # Amplitudes that drive one another share a carrier, so they must share a frequency.
-        rest = own - Matrix.identity(problem.field, len(block)) * mean_rate
+        rest = _less(problem, own, mean_rate)
         if stable_power(rest) and not _is_triangular_and_real(rest):
             raise not_eigenvectors(problem, split.centre.coordinates)
         frequencies |= dict.fromkeys(block, frequency)
@@ -98,6 +100,14 @@ def _envelopes(problem: Problem) -> Split:
             raise UnsupportedError(f"the frequency {frequency} varies; make its variation [small]")
     carriers = [problem.symbols.wave(frequencies[a]) for a in sorted(frequencies)]
     return replace(split, carriers=carriers)
+
+
+def _less(problem: Problem, block: Matrix[Rational], rate: Rational) -> Matrix[Rational]:
+    """A block with a rate taken from its diagonal."""
+    difference = problem.symbols.difference
+    return Matrix.build(
+        problem.field, *block.shape, lambda i, j: difference(block[i, j], rate * int(i == j))
+    )
 
 
 def _is_triangular_and_real(matrix: Matrix[Rational]) -> bool:

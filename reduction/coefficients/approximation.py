@@ -19,7 +19,10 @@ _LARGEST_EXPONENT, _SMALLEST_EXPONENT = 10_000, -20_000
 
 
 def with_symbols(
-    symbols: Symbols, values: Mapping[str, Fraction], wanted: frozenset[str] | None = None
+    symbols: Symbols,
+    values: Mapping[str, Fraction],
+    wanted: frozenset[str] | None = None,
+    bits: int = _BITS,
 ) -> dict[str, Fraction]:
     """`values`, and a close fraction for each symbol that they decide, or each `wanted` one."""
     known = dict(values)
@@ -34,7 +37,7 @@ def with_symbols(
             a, e = (p.substitute({n: known[n] for n in p.parameters}).as_fraction() for p in parts)
         except ZeroDivisionError:
             raise ModelError(f"at these values {name} divides by zero") from None
-        with precision(_BITS):
+        with precision(bits):
             x = arb(to_fmpq(a))
             if symbol.kind == Kind.POWER:
                 ball = x ** arb(to_fmpq(e)) if a or e <= 0 else x

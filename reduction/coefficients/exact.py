@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from flint import fmpz
+from flint import acb, fmpz
 
 from multinom import Rational
 from multinom.algebraic import NormTooLarge
@@ -18,7 +18,7 @@ from reduction.coefficients.approximation import with_symbols
 from reduction.coefficients.symbols import Kind, Symbol, Symbols, bracketed, leading_positive, shown
 from reduction.coefficients.vanishing import is_hidden_zero, refuse_divisor
 from reduction.elementary import ELEMENTARY
-from reduction.errors import LimitError, ModelError, UnsupportedError
+from reduction.errors import IrrationalValue, LimitError, ModelError, UnsupportedError
 
 ONE_PARAMETER = "declare a parameter to stand for that sum"
 """The remedy for a divisor with too many roots."""
@@ -28,6 +28,8 @@ _COSINES = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4: Fraction(1,
 
 def pi(symbols: Symbols) -> Rational:
     """π."""
+    if number := symbols.number(acb.pi):
+        return number
     if known := symbols.of_kind(Kind.PI):
         return symbols.field(next(iter(known)))
     name = "acos(-1)" if "pi" in symbols.seed.parameters else "pi"
@@ -63,6 +65,8 @@ def call(symbols: Symbols, name: str, argument: Rational) -> Rational:
 def _exp(symbols: Symbols, argument: Rational) -> Rational:
     if not argument:
         return symbols.field.one
+    if number := symbols.number(acb.exp, argument):
+        return number
     real, angle = argument.real_imag()
     family = {name: symbol.argument for name, symbol in symbols.of_kind(Kind.EXP).items()}
     logarithms = symbols.of_kind(Kind.LOG)
@@ -100,7 +104,7 @@ def _turn(symbols: Symbols, angle: Rational) -> Rational:
 def _turn_of_pi(symbols: Symbols, share: Fraction) -> Rational:
     quarters, twelfths = divmod(share * 12, 6)
     if twelfths not in _COSINES:
-        raise UnsupportedError(
+        raise IrrationalValue(
             f"the sine and cosine of {share}*pi are not supported; only multiples of pi/4 and pi/6"
         )
     cosine = call(symbols, "sqrt", symbols.field(_COSINES[int(twelfths)]))
@@ -110,6 +114,10 @@ def _turn_of_pi(symbols: Symbols, share: Fraction) -> Rational:
 
 def _log(symbols: Symbols, argument: Rational) -> Rational:
     field = symbols.field
+    if argument.is_number and argument.as_fraction() > 0:
+        number = symbols.number(acb.log, argument)
+        if number is not None:
+            return number
     sign, factors = _positive_factors(symbols, argument) if argument else (0, {})
     if sign <= 0:
         raise UnsupportedError(f"log needs a positive argument, and here it is {shown(argument)}")
@@ -144,6 +152,10 @@ def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
             raise LimitError(f"{error}; {ONE_PARAMETER}") from None
     if base in (0, 1):
         return base
+    is_negative = base.is_number and base.as_fraction() < 0
+    is_square_root = number is not None and number.denominator == 2
+    if (is_square_root or not is_negative) and (value := symbols.number(pow, base, exponent)):
+        return value
     sign, factors = _positive_factors(symbols, base)
     if not exponent.is_real or (sign < 0 and (number is None or number.denominator != 2)):
         raise UnsupportedError(
@@ -182,7 +194,8 @@ def _raised(symbols: Symbols, factor: Rational, exponent: Rational) -> Rational:
                 return result * field(name) ** count.numerator
             raise symbols.refined({key: count.denominator})
     if not factor.parameters.isdisjoint(field.roots):
-        raise UnsupportedError(
+        has_parameters = not symbols.beneath(factor.parameters) <= symbols.defined.keys()
+        raise (UnsupportedError if has_parameters else IrrationalValue)(
             f"a root inside a root, as of {shown(factor)}, is not supported; rescale a direction "
             "or a field so that only its square appears"
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -36,7 +36,9 @@ class RoundedSymbols(Symbols):
             value = function(*map(to_float, arguments))
             size, most = modulus(value), arb((1, _LARGEST_EXPONENT))
             if not value.is_finite() or size > most or 0 < size < 1 / most:
-                raise LimitError(f"the size of this value is past the limit of 2^±{_LARGEST_EXPONENT}")
+                raise LimitError(
+                    f"the size of this value is past the limit of 2^±{_LARGEST_EXPONENT}"
+                )
             return from_float(self.field, self.precision.chopped(value, size))
 
     def difference(self, first: Rational, second: Rational) -> Rational:
@@ -45,6 +47,13 @@ class RoundedSymbols(Symbols):
         with self.precision.working():
             size = max(modulus(to_float(first)), modulus(to_float(second)))
             return from_float(self.field, self.precision.chopped(to_float(first - second), size))
+
+    def is_rounding(self, values: Iterable[Rational], beside: Iterable[Rational]) -> bool:
+        with self.precision.working():
+            small, large = (
+                max(map(modulus, map(to_float, own)), default=0) for own in (values, beside)
+            )
+            return bool(small <= self.precision.negligible * large)
 
     def wave_multiples(self, frequency: Rational) -> dict[str, int] | None:
         """Any two fractions are multiples of a third, so numbers get a test of their own."""

@@ -18,7 +18,9 @@ from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
+
+from flint import acb
 
 from multinom import Elimination, Field, Rational
 from multinom.rational import Meaning
@@ -139,6 +141,8 @@ class Symbols:
     inside: Mapping[str, frozenset[str]] = default(default_factory=dict)
     made: int = 0
 
+    is_exact: ClassVar[bool] = True
+
     @staticmethod
     def of(seed: Field, values: Mapping[str, Fraction]) -> Symbols:
         """No symbols yet."""
@@ -173,7 +177,8 @@ class Symbols:
     def refined(self, divisors: Mapping[str, int]) -> Exception:
         """Start afresh, with the arguments of these keys divided further."""
         finer = {**self.finer, **{key: self.finer.get(key, 1) * n for key, n in divisors.items()}}
-        return self.needing(Symbols(self.seed, self.values, self.seed, finer=finer, made=self.made))
+        fresh = replace(self, field=self.seed, defined={}, positive=(), finer=finer, inside={})
+        return self.needing(fresh)
 
     def of_kind(self, kind: Kind) -> dict[str, Symbol]:
         """The symbols of one kind."""
@@ -193,11 +198,27 @@ class Symbols:
         found = _single_multiple(value, basis) or rational_multiples(value, basis)
         if found is None:
             return None
-        multiples = {name: m for name, m in zip(family, found, strict=False) if m}
+        whole = self.made_whole(dict(zip(family, found, strict=False)))
+        limits.enforce(int(max(map(abs, found), default=0)), limits.EXPONENT, "the exponent")
+        return whole, found[len(family) :]
+
+    def made_whole(self, multiples: Mapping[str, Fraction]) -> dict[str, int]:
+        """The nonzero multiples of some symbols' arguments. Refines a symbol if one is not whole."""
         if fractions := {n: m.denominator for n, m in multiples.items() if m.denominator > 1}:
             raise self.refined({self.defined[name].key: n for name, n in fractions.items()})
-        limits.enforce(int(max(map(abs, found), default=0)), limits.EXPONENT, "the exponent")
-        return {name: int(m) for name, m in multiples.items()}, found[len(family) :]
+        return {name: int(m) for name, m in multiples.items() if m}
+
+    def number(self, function: Callable[..., acb], *arguments: Rational) -> Rational | None:
+        """A function's value as a plain number, if these symbols round it."""
+        return None
+
+    def difference(self, first: Rational, second: Rational) -> Rational:
+        """One value less another, which is zero where they differ only by rounding."""
+        return first - second
+
+    def is_rounding(self, values: Iterable[Rational], beside: Iterable[Rational]) -> bool:
+        """Whether some values are zero, or no more than the rounding of those `beside` them."""
+        return not any(values)
 
     def monomial(self, exponents: Mapping[str, int]) -> Rational:
         """A product of powers of symbols."""
@@ -210,13 +231,23 @@ class Symbols:
 
     def wave(self, frequency: Rational) -> Rational:
         """exp(I*frequency*t), for a real frequency."""
-        if found := self.whole_multiples(frequency, self.waves):
-            return self.monomial(found[0])
+        found = self.wave_multiples(frequency)
+        if found is not None:
+            return self.monomial(found)
         key = f"wave {frequency}"
         base = leading_positive(frequency) / self.finer.get(key, 1)
-        factor = "" if base == 1 else f"{bracketed(base)}*"
+        factor = "" if self.spelt(base) == "1" else f"{self.spelt(base)}*"
         symbol = Symbol(Kind.WAVE, base, self.field.one, key)
         raise self.needing(self.with_symbol(f"exp({self.field.unit}*{factor}t)", symbol))
+
+    def wave_multiples(self, frequency: Rational) -> dict[str, int] | None:
+        """A frequency as whole multiples of those of the carriers, unless it is independent."""
+        found = self.whole_multiples(frequency, self.waves)
+        return found[0] if found else None
+
+    def spelt(self, frequency: Rational) -> str:
+        """A frequency as it stands in the name of its carrier."""
+        return bracketed(frequency)
 
     def is_positive(self, name: str) -> bool:
         """Whether a symbol is positive by its nature."""

@@ -54,19 +54,28 @@ def equation_lines(form: ConservationForm, style: Text) -> list[str]:
 
 def conservation_form(model: Derived) -> ConservationForm:
     """A flux form, which is seen to expand to the model's equations."""
-    names, source = model.problem.space.names, dict(model.equations)
-    flux: dict[str, dict[str, Table]] = {name: {} for name in source}
+    names = model.problem.space.names
     if not names:
-        return ConservationForm(flux, source, model)
-    search = FluxSearch(model.modes, model)
+        return ConservationForm(
+            {name: {} for name in model.equations}, dict(model.equations), model
+        )
+    tables = model.settled(_balances)
+    flux = {name: {x: tables[name, x] for x in names} for name in model.equations}
+    return ConservationForm(flux, {name: tables[name, None] for name in model.equations}, model)
+
+
+def _balances(model: Derived) -> dict[tuple[str, str | None], Table]:
+    """For each amplitude, its source and its flux in each direction."""
+    search, tables = FluxSearch(model.modes, model), {}
     for name, table in search.equations.items():
         whole = _packed(table, search.jets.ring)
         found = search.balance(name, whole)
         if whole + divergence(search.jets, found.flux) != found.source:
             raise AssertionError(f"the flux form of {name}_t does not expand to its equation")
-        source[name], *tables = (without(PACE, v.table()) for v in (found.source, *found.flux))
-        flux[name] = dict(zip(names, tables, strict=True))
-    return ConservationForm(flux, source, model)
+        directions = (None, *model.problem.space.names)
+        for direction, value in zip(directions, (found.source, *found.flux), strict=True):
+            tables[name, direction] = without(PACE, value.table())
+    return tables
 
 
 def _packed(table: Table, ring: Ring) -> Multinomial:

@@ -15,7 +15,7 @@ from reduction.errors import ResonanceError, SlowPDEError, SpectrumError
 from reduction.graded.flow import Flow, described
 from reduction.graded.jetring import JetRing
 from reduction.jets import Power
-from reduction.modes.eigen import Harmonic
+from reduction.modes.algebra import algebra_of
 from reduction.modes.solver import NOT_UNIQUE, BorderedSolver, LinearSolve, Unsolvable
 from reduction.modes.theory import Modes
 
@@ -134,7 +134,8 @@ class Homological:
     def _blocked(self, term: str, C: Matrix[Rational], failure: Unsolvable) -> SlowPDEError:
         problem = self._modes.problem
         if self._modes.split.carriers and problem.section.shows_fast_modes:
-            modes, rate = Harmonic(problem, failure.power), C[failure.column, failure.column]
+            modes = algebra_of(problem).harmonic(problem, failure.power)
+            rate = C[failure.column, failure.column]
             if modes.multiplicity(rate):
                 return ResonanceError(
                     f"resonance at {term}: it forces a mode that was left out; add to [slow] an "

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
 from itertools import count
 from string import ascii_uppercase
 from typing import Any, NamedTuple
@@ -10,8 +11,10 @@ from typing import Any, NamedTuple
 from multinom import Elimination, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Mean, Power, conjugate_name, negated
+from reduction.modes.algebra import algebra_of
 from reduction.modes.amplitudes import named
 from reduction.modes.eigen import Harmonic
+from reduction.precision import quoted
 from reduction.problem.problem import Problem
 from reduction.reading.definition import check_members
 from reduction.sections.linear import Component
@@ -24,25 +27,21 @@ class _Mode(NamedTuple):
 
 def by_rate(problem: Problem) -> dict[str, Table]:
     """The amplitudes of [slow], with a left eigenvector for each that gives a rate."""
+    harmonics = cache(partial(algebra_of(problem).harmonic, problem))
     groups: dict[_Mode, dict[str, Component | None]] = {}
     for name, keys in problem.definition.slow.items():
         if not isinstance(keys, str):
-            mode, component = _read(problem, f"[slow] {name}", keys)
+            mode, component = _read(problem, f"[slow] {name}", keys, harmonics)
             groups.setdefault(mode, {})[name] = component
     forms = dict(problem.slow)
     for (rate, harmonic), wanted in groups.items():
-        modes = Harmonic(problem, harmonic)
+        modes = harmonics(harmonic)
         where = f"[slow] {', '.join(wanted)}"
         within = problem.section.harmonic_phrase(harmonic)
         multiplicity = modes.multiplicity(rate)
-        if not multiplicity:
-            raise SpectrumError(
-                f"{where}: {rate} is not an eigenvalue of L_0{within}{problem.section.searched}; "
-                f"the eigenvalues are {modes.spectrum}"
-            )
         if multiplicity != len(wanted):
             raise SpectrumError(
-                f"{where}: L_0 has {multiplicity} mode(s) of rate {rate}{within}; give each one "
+                f"{where}: L_0 has {multiplicity} mode(s) of rate {quoted(rate)}{within}; give each one "
                 "amplitude, with a field of its own"
             )
         components = modes.components(rate, list(wanted.values()))
@@ -50,7 +49,9 @@ def by_rate(problem: Problem) -> dict[str, Table]:
     return {name: forms[name] for name in problem.definition.slow}
 
 
-def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode, Component | None]:
+def _read(
+    problem: Problem, where: str, keys: Mapping[str, Any], harmonics: Callable[[Power], Harmonic]
+) -> tuple[_Mode, Component | None]:
     problem.clock.require_derivatives(
         f"{where}: in discrete time, a mode cannot be picked by its rate"
     )
@@ -58,8 +59,24 @@ def _read(problem: Problem, where: str, keys: Mapping[str, Any]) -> tuple[_Mode,
     harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
     components = {str(operator.variable(component)): component for component in operator.components}
     check_members([keys["field"]] if "field" in keys else [], components, where, "field")
-    rate = problem.constant(keys["rate"], f"{where} rate")
+    modes = harmonics(harmonic)
+    if "rate" in keys:
+        rate = modes.meant(problem.constant(keys["rate"], f"{where} rate"), where)
+    else:
+        rate = _neutral_rate(modes, where)
     return _Mode(rate, harmonic), components.get(keys.get("field", ""))
+
+
+def _neutral_rate(modes: Harmonic, where: str) -> Rational:
+    """The rate of the one neutral mode in a harmonic."""
+    rates = modes.centre_rates()
+    if len(rates) == 1:
+        return rates[0]
+    count = f"{len(rates)} modes are" if rates else "no mode is"
+    raise SpectrumError(
+        f"{where}: {count} neutral{modes.problem.section.harmonic_phrase(modes.harmonic)}, so give "
+        f"the rate of the one that is meant; the eigenvalues are {modes.spectrum}"
+    )
 
 
 def centre_modes(problem: Problem) -> dict[str, Table]:
@@ -67,10 +84,10 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
     section = problem.section
     found: dict[_Mode, list[Table]] = {}
     for harmonic in section.harmonics():
-        modes = Harmonic(problem, harmonic)
+        modes = algebra_of(problem).harmonic(problem, harmonic)
         for rate in modes.centre_rates():
             section.check_centre_harmonic(harmonic)
-            if not (problem.is_real and _Mode(rate.conjugate(), negated(harmonic)) in found):
+            if not (problem.is_real and _has_conjugate(problem, _Mode(rate, harmonic), found)):
                 found[_Mode(rate, harmonic)] = modes.forms(rate, modes.first_components(rate))
     if not found:
         raise SpectrumError(
@@ -89,6 +106,15 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
     return amplitudes | {next(fresh): form for form in others}
 
 
+def _has_conjugate(problem: Problem, mode: _Mode, among: Iterable[_Mode]) -> bool:
+    difference = problem.symbols.difference
+    return any(
+        other.harmonic == negated(mode.harmonic)
+        and not difference(other.rate, mode.rate.conjugate())
+        for other in among
+    )
+
+
 def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str, Table]:
     """For a real system, add the conjugate of each amplitude that the others do not span."""
     if _are_real(problem, amplitudes) or not _keeps_fields_real(problem):
@@ -99,7 +125,7 @@ def with_conjugates(problem: Problem, amplitudes: dict[str, Table]) -> dict[str,
     for name, form in amplitudes.items():
         mirrored = conjugate_form(problem, form)
         _, leftover = span.solve(mirrored)
-        if leftover:
+        if not problem.symbols.is_rounding(leftover.values(), mirrored.values()):
             span.add(conjugate_name(name), mirrored)
             added[conjugate_name(name)] = mirrored
     return amplitudes | added

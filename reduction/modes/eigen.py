@@ -9,9 +9,10 @@ from functools import cached_property, partial
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
 from reduction.coefficients.exact import call
-from reduction.errors import SpectrumError, UnsupportedError
+from reduction.errors import IrrationalSpectrum, SpectrumError, UnsupportedError
 from reduction.jets import Power, negated
-from reduction.modes.refusal import WrongClosure
+from reduction.modes.refusal import NestedFrequency
+from reduction.precision import quoted
 from reduction.problem.problem import Problem
 from reduction.sections.invariant import combined
 from reduction.sections.linear import Component
@@ -28,6 +29,16 @@ class Harmonic:
     def _shifted(self, rate: Rational) -> Matrix[Rational]:
         T = self.subspace.matrix
         return stable_power(T - Matrix.identity(T.parent, T.shape[0]) * rate)
+
+    def meant(self, rate: Rational, where: str) -> Rational:
+        """The eigenvalue that a rate in [slow] stands for."""
+        if not self.multiplicity(rate):
+            section = self.problem.section
+            raise IrrationalSpectrum(
+                f"{where}: {rate} is not an eigenvalue of L_0{section.harmonic_phrase(self.harmonic)}"
+                f"{section.searched}; the eigenvalues are {self.spectrum}"
+            )
+        return rate
 
     def multiplicity(self, rate: Rational) -> int:
         """How many modes have this eigenvalue."""
@@ -47,12 +58,16 @@ class Harmonic:
             if len(trial) <= len(wanted) and self._readings(trial, V).rank() == len(trial):
                 spare.append(component)
         if len(found) + len(spare) < len(wanted) or self._readings(found, V).rank() < len(found):
-            names = ", ".join(str(self._operator.variable(own)) for own in found) or "any mean"
-            raise SpectrumError(
-                f"[slow]: the modes of rate {rate} cannot be scaled by {names}, which is zero in "
-                "them or does not tell them apart; choose another field"
-            )
+            raise self.unscalable(rate, found)
         return [component or spare.pop(0) for component in wanted]
+
+    def unscalable(self, rate: Rational, components: Sequence[Component]) -> SpectrumError:
+        """The error when some components do not tell the modes of a rate apart."""
+        names = ", ".join(str(self._operator.variable(own)) for own in components) or "any mean"
+        return SpectrumError(
+            f"[slow]: the modes of rate {quoted(rate)} cannot be scaled by {names}, which is zero in "
+            "them or does not tell them apart; choose another field"
+        )
 
     def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:
         forms = (self._operator.reading(own, negated(self.harmonic)) for own in components)
@@ -71,7 +86,9 @@ class Harmonic:
         return " and ".join(self._entry(rate, own) for own in self.first_components(rate))
 
     def _entry(self, rate: Rational, component: Component) -> str:
-        keys = f'rate = "{rate}", field = "{self._operator.variable(component)}"'.replace("**", "^")
+        keys = f'rate = "{quoted(rate)}", field = "{self._operator.variable(component)}"'.replace(
+            "**", "^"
+        )
         keys += self.problem.section.harmonic_key(self.harmonic)
         return f"{{ {keys} }}"
 
@@ -91,7 +108,7 @@ class Harmonic:
         V = self.problem.clock.centre(T, self.problem.values).null_space()
         found = self.eigenvalues(V.solve(T @ V)) if V.shape[1] else []
         if sum(map(self.multiplicity, found)) < V.shape[1]:
-            raise WrongClosure(
+            raise NestedFrequency(
                 "the normal closure needs each frequency of L_0 in square roots that are not "
                 "nested, and for some of them no such form was found"
             )

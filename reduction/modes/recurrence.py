@@ -12,9 +12,10 @@ from multinom import Matrix, Multinomial, Rational
 from reduction.errors import SpectrumError, UnsupportedError
 from reduction.jets import Index, Space, index_factorial
 from reduction.memory import reached, within_memory
+from reduction.modes.algebra import algebra_of
 from reduction.modes.series import Series, ShorthandPart
 from reduction.modes.shorthand import Shorthand
-from reduction.modes.solver import NOT_UNIQUE, Solution, Solver, Unsolvable
+from reduction.modes.solver import NOT_UNIQUE, Solution, Unsolvable
 from reduction.modes.split import Subspace
 from reduction.problem.problem import Problem
 from reduction.progress import steps
@@ -139,7 +140,8 @@ class Recurrence:
         self._shorthand = Shorthand(problem.field, self._space)
         self._ring = self._shorthand.ring
         self._at_rest = self._operator(0)
-        self._solver = Solver(problem, subspace, subspace.rates, self._at_rest)
+        self._subspace = subspace
+        self._solver = algebra_of(problem).solver(problem, subspace, subspace.rates, self._at_rest)
         V, A = (m.map(self._ring, self._ring) for m in (subspace.vectors, subspace.rates))
         self._known: tuple[int, _Symbols] = 0, []
         # An order is stored in one assignment, so an interruption leaves nothing half done.
@@ -239,7 +241,7 @@ class Recurrence:
         This needs neither the solve of order n nor the long products in its forcing.
         """
         self.modes(n - 1)
-        Z, symbols = self._solver.subspace.coordinates.matrix(), self._symbols_to(n)
+        Z, symbols = self._subspace.coordinates.matrix(), self._symbols_to(n)
         read, columns = {i for row in Z.sparse for i in row}, range(Z.shape[0])
         rows = (
             {c: self._ring.dot(self._driven(n, terms, c)) for c in columns if i in read}
@@ -260,7 +262,7 @@ class Recurrence:
 
     def _next(self, n: int, symbols: _Symbols) -> _Order:
         """V_n and A_n, from R = Σ L_k V_(n−k) − Σ V_(n−k) A_k over the known terms."""
-        ring, size = self._ring, self._solver.rates.shape[0]
+        ring, size = self._ring, self._subspace.rates.shape[0]
         is_short = n > _PLAIN_ORDERS and self._is_isotropic
         orders = [self._orders[k] for k in range(n)]
         if is_short:

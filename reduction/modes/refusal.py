@@ -11,3 +11,7 @@ class WrongClosure(UnsupportedError):
     def __init__(self, reason: str, remedy: str = "") -> None:
         super().__init__(reason)
         self.remedy = remedy
+
+
+class NestedFrequency(WrongClosure):
+    """The normal closure cannot write a frequency exactly, though it can in decimals."""

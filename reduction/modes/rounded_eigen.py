@@ -9,10 +9,9 @@ from flint import acb, acb_mat
 
 from multinom import Matrix, Rational, Table
 from reduction.coefficients.rounded import RoundedSymbols
-from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
 from reduction.modes.eigen import Harmonic
-from reduction.precision import from_float, modulus, rough, to_float
+from reduction.precision import from_float, to_float
 from reduction.problem.problem import Problem
 from reduction.reading.parsed import Parsed
 from reduction.rounded import dense
@@ -55,7 +54,9 @@ def centre_clusters(problem: Problem, pencil: Pencil) -> list[Cluster]:
             value = from_float(problem.field, settled(problem, pencil, pencil.eigenvalue(cluster)))
             if not problem.clock.centre(Matrix(problem.field, [[value]]), {}):
                 found.append(cluster)
-    return sorted(found, key=lambda c: (float(abs(c.value.imag)).__round__(9), c.value.imag < 0))
+    # Conjugates differ by rounding in size, so a negative frequency is given a little more.
+    spread = pencil.spectrum.spread
+    return sorted(found, key=lambda c: max(c.value.imag, (2 * spread - c.value.imag).mid()))
 
 
 class RoundedHarmonic(Harmonic):
@@ -83,9 +84,6 @@ class RoundedHarmonic(Harmonic):
             refuse_close(self._pencil, cluster, where)
             return self._rate(cluster)
 
-    def shown(self, rate: Rational) -> str:
-        return rough(to_float(rate))
-
     def multiplicity(self, rate: Rational) -> int:
         with self._working():
             cluster = self._pencil.cluster_at(to_float(rate))
@@ -101,7 +99,9 @@ class RoundedHarmonic(Harmonic):
         found = [component for component in wanted if component]
         every = [*found, *self._operator.components]
         with self._working():
-            rows = dense.independent_rows(self._rows(every, rate), self._pencil.precision.negligible)
+            rows = dense.independent_rows(
+                self._rows(every, rate), self._pencil.precision.negligible
+            )
         if len(rows) < len(wanted) or rows[: len(found)] != list(range(len(found))):
             raise self.unscalable(rate, found)
         spare = [every[i] for i in rows[len(found) :]]

@@ -14,10 +14,11 @@ from flint import acb, acb_mat
 from multinom import Field, Matrix, Rational, Ring
 from multinom.columns import Columns
 from multinom.matrix import Entry
-from reduction.jets import Power
+from reduction.jets import Power, negated
 from reduction.modes.rounded_eigen import pencil_of
 from reduction.modes.solver import Solution, Unsolvable
 from reduction.modes.split import Subspace
+from reduction.precision import to_float
 from reduction.problem.problem import Problem
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
@@ -42,8 +43,10 @@ class RoundedSolver:
         self._problem, self._subspace, self._rates = problem, subspace, rates
         self._operator, section = problem.operator(0), problem.section
         vectors = subspace.vectors.T.sparse
-        own = {power for v in vectors for value in v.values() for power in section.coordinates(value)}
-        self._own = tuple(sorted(own | {tuple(-k for k in w) for w in subspace.coordinates.weights}))
+        own = {
+            power for v in vectors for value in v.values() for power in section.coordinates(value)
+        }
+        self._own = tuple(sorted(own | set(map(negated, subspace.coordinates.weights))))
         self._systems: dict[tuple[Power, ...], _System] = {}
 
     @property
@@ -111,12 +114,18 @@ class _System:
         spaces = list(map(pencil.eigenspace, self.resonant))
         self.size = pencil.size + self._slow + sum(c.multiplicity for c in self.resonant)
         coordinates = [pencil.reader(subspace.coordinates).dense] if subspace else []
-        rows = Sparse.of(dense.stacked([acb_mat(0, pencil.size), *coordinates, *(s.coordinates for s in spaces)]))
-        extra = Sparse.of(pencil.M @ dense.beside([acb_mat(pencil.size, 0), *(s.vectors for s in spaces)]))
+        rows = Sparse.of(
+            dense.stacked([acb_mat(0, pencil.size), *coordinates, *(s.coordinates for s in spaces)])
+        )
+        extra = Sparse.of(
+            pencil.M @ dense.beside([acb_mat(pencil.size, 0), *(s.vectors for s in spaces)])
+        )
         entries = []
         for c in range(self._width):
             start = self.place(0, c)
-            entries += pencil.L.entries(1, start, start) + rows.entries(1, start + pencil.size, start)
+            entries += pencil.L.entries(1, start, start) + rows.entries(
+                1, start + pencil.size, start
+            )
             entries += extra.entries(-1, start, start + pencil.size + self._slow)
             for other in range(self._width):
                 if not advance[c, other].is_zero():
@@ -136,7 +145,10 @@ class _System:
         least = pencil.precision.negligible
         for value in advance.eig(algorithm="approx"):
             cluster = pencil.cluster_at(value)
-            if cluster is None or abs(pencil.eigenvalue(cluster) - value) > least.sqrt() * pencil.spectrum.size:
+            if (
+                cluster is None
+                or abs(pencil.eigenvalue(cluster) - value) > least.sqrt() * pencil.spectrum.size
+            ):
                 continue
             Z = pencil.eigenspace(cluster).coordinates
             size = dense.largest(Z.entries()) * dense.largest(V.entries())
@@ -153,7 +165,7 @@ class _System:
             moved = problem.clock.divided_difference(subspace.rates, C, a, c)
             unknown = self.place(self.pencil.size + a, c)
             for (mode, column), weight in moved.items():
-                factor = -dense.to_float(weight)
+                factor = -to_float(weight)
                 rows = enumerate(masses[mode], self.place(0, column))
                 entries += [(i, unknown, factor * v) for i, v in rows if not v.is_zero()]
         return entries
@@ -180,7 +192,9 @@ class _System:
         """The solution for each monomial, without what is rounding beside its forcing or itself."""
         pencil, chopped = self.pencil, self.pencil.precision.chopped
         columns = []
-        for own, forcing in zip(found.transpose().tolist(), right.transpose().tolist(), strict=True):
+        for own, forcing in zip(
+            found.transpose().tolist(), right.transpose().tolist(), strict=True
+        ):
             size = max(dense.largest(own), (dense.largest(forcing) / pencil.largest_entry).mid())
             columns.append([chopped(entry, size) for entry in own])
         return columns

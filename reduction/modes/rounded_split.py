@@ -11,7 +11,7 @@ from multinom import Matrix, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
 from reduction.modes.amplitudes import named
-from reduction.modes.rounded_eigen import centre_clusters, pencil_of, settled
+from reduction.modes.rounded_eigen import centre_clusters, pencil_of
 from reduction.modes.split import (
     OVERLAP,
     UNPARAMETRISED,
@@ -20,7 +20,7 @@ from reduction.modes.split import (
     check_count,
     no_centre_mode,
 )
-from reduction.precision import from_float, modulus
+from reduction.precision import from_float
 from reduction.problem.problem import Problem
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
@@ -159,5 +159,4 @@ def _fast_blocks(
         others = [] if chosen else problem.section.harmonics()
         pencils = [pencil, *(pencil_of(problem, [k]) for k in others if k not in pencil.powers)]
         values = [c.value for own in pencils for c in own.spectrum.clusters if id(c) not in taken]
-        # Sixty-four bits serve a warning, and keep the exact tests of these blocks quick.
         return [Matrix(problem.field, [[from_float(problem.field, value)]]) for value in values]

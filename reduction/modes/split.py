@@ -24,6 +24,15 @@ from reduction.sections.linear import Column, Linear
 _MOST_SUGGESTIONS = 8
 """How many modes an error lists, so that it fits on a screen."""
 
+OVERLAP = (
+    "the centre and stable spectra overlap: L_0 has an eigenvalue that belongs both to the [slow] "
+    "modes and to the others; add the missing amplitudes to [slow]"
+)
+UNPARAMETRISED = (
+    "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on it, so they "
+    "cannot parametrise it"
+)
+
 
 class _Decomposition(NamedTuple):
     """The slow modes V with their rates A, and the fast modes W with their rates B."""
@@ -68,8 +77,11 @@ class Split:
         field, time, A = self.problem.field, self.problem.harmonics, self.centre.rates
         if not self.carriers:
             return A
-        rates = (field.I * time.frequency(time.of(carrier)) for carrier in self.carriers)
-        return A - Matrix.scattered(field, ({a: rate} for a, rate in enumerate(rates)), A.shape[0])
+        rows = [dict(row) for row in A.sparse]
+        for a, carrier in enumerate(self.carriers):
+            rate = field.I * time.frequency(time.of(carrier))
+            rows[a][a] = self.problem.symbols.difference(A[a, a], rate)
+        return Matrix.scattered(field, rows, A.shape[0])
 
     @cached_property
     def fast(self) -> list[Matrix[Rational]]:
@@ -181,17 +193,22 @@ def _centre_rows(problem: Problem, subspace: InvariantSubspace) -> Matrix[Ration
     centre = problem.clock.centre(subspace.matrix, problem.values)
     rows = centre.T.take(None, backwards).null_space().T
     if not rows.rows:
-        given = ""
-        if problem.slow:
-            given = "[slow] does not span a left-invariant subspace of L_0, and "
-        # Small terms count as nonlinear, and the subspace closure takes those only in the form (6).
-        closure = "" if problem.is_explicit else ", in the manifold closure"
-        raise SpectrumError(
-            f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
-            f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
-            f"[small]{closure}"
-        )
+        raise no_centre_mode(problem)
     return rows.take(range(rows.shape[0])[::-1], backwards)
+
+
+def no_centre_mode(problem: Problem) -> SpectrumError:
+    """The error when no mode is slow, and the amplitudes do not pick any."""
+    given = ""
+    if problem.slow:
+        given = "[slow] does not span a left-invariant subspace of L_0, and "
+    # Small terms count as nonlinear, and the subspace closure takes those only in the form (6).
+    closure = "" if problem.is_explicit else ", in the manifold closure"
+    return SpectrumError(
+        f"{given}there is no centre mode: L_0 has no {problem.clock.neutral}"
+        f"{problem.section.searched}; give left eigenvectors in [slow], or list a weak rate in "
+        f"[small]{closure}"
+    )
 
 
 def _decompose(L: Matrix[Rational], Z: Matrix[Rational], may_share: bool = False) -> _Decomposition:
@@ -212,27 +229,26 @@ def _decompose(L: Matrix[Rational], Z: Matrix[Rational], may_share: bool = False
     except ZeroDivisionError:
         correction = unforced_sylvester(B, A, R) if may_share else None
     if correction is None:
-        raise SpectrumError(
-            "the centre and stable spectra overlap: L_0 has an eigenvalue that belongs both to "
-            "the [slow] modes and to the others; add the missing amplitudes to [slow]"
-        )
+        raise SpectrumError(OVERLAP)
     return _Decomposition(V + W @ correction, A, W, B)
+
+
+def check_count(problem: Problem, amplitudes: int, modes: int) -> None:
+    """Refuse amplitudes that are too few or too many to parametrise the centre subspace."""
+    if amplitudes != modes:
+        hint = f"; check {problem.section.advice}" if problem.section.advice else ""
+        added = ", with their conjugates," if amplitudes > len(problem.slow) else ""
+        raise SpectrumError(
+            f"[slow] has {amplitudes} amplitude(s){added} that are not left eigenvectors of "
+            f"L_0, but the centre subspace has dimension {modes}{hint}"
+        )
 
 
 def _parametrisation(
     problem: Problem, rows: Matrix[Rational], V: Matrix[Rational]
 ) -> Matrix[Rational]:
-    if rows.shape[0] != V.shape[1]:
-        hint = f"; check {problem.section.advice}" if problem.section.advice else ""
-        added = ", with their conjugates," if rows.shape[0] > len(problem.slow) else ""
-        raise SpectrumError(
-            f"[slow] has {rows.shape[0]} amplitude(s){added} that are not left eigenvectors of "
-            f"L_0, but the centre subspace has dimension {V.shape[1]}{hint}"
-        )
+    check_count(problem, rows.shape[0], V.shape[1])
     try:
         return (rows @ V).inverse()
     except ZeroDivisionError:
-        raise SpectrumError(
-            "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on "
-            "it, so they cannot parametrise it"
-        ) from None
+        raise SpectrumError(UNPARAMETRISED) from None

@@ -10,13 +10,14 @@ from typing import Any
 from multinom import Matrix, Rational
 from reduction.coefficients.symbols import Symbols, resolve
 from reduction.errors import SpectrumError, UnsupportedError
+from reduction.modes.algebra import algebra_of
 from reduction.modes.assumption import SpectralGap, spectral_gap
 from reduction.modes.chosen import by_rate, with_conjugates
 from reduction.modes.recurrence import ModeSeries, Recurrence
 from reduction.modes.sampled import Sampled
 from reduction.modes.series import Series
-from reduction.modes.solver import Solver
-from reduction.modes.split import Split, Subspace, find_split
+from reduction.modes.solver import BorderedSolver
+from reduction.modes.split import Split, Subspace
 from reduction.modes.two_sided import TwoSided
 from reduction.problem.problem import Problem, verified_problem
 
@@ -26,6 +27,7 @@ _CENTRE = "centre modes"
 
 def _as_given(problem: Problem) -> Split:
     """The split for [slow]. A real system gets the conjugate of each mode that [slow] picks."""
+    find_split = algebra_of(problem).split
     if problem.picks_by_rate:
         return find_split(problem, with_conjugates(problem, by_rate(problem)), chosen=True)
     paired = with_conjugates(problem, problem.slow)
@@ -56,14 +58,14 @@ class Modes:
 
     def __init__(self, split: Split) -> None:
         self.split, self.problem, self.names = split, split.problem, list(split.amplitudes)
-        self._solvers: dict[tuple[Matrix[Rational], tuple[int, ...]], Solver] = {}
+        self._solvers: dict[tuple[Matrix[Rational], tuple[int, ...]], BorderedSolver] = {}
         self._projections: dict[int, Series] = {}
         self._two_sided = TwoSided(split)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return find_modes, (self.problem,)
 
-    def solver(self, rates: Matrix[Rational], members: tuple[int, ...]) -> Solver:
+    def solver(self, rates: Matrix[Rational], members: tuple[int, ...]) -> BorderedSolver:
         """The solver for forcings that evolve by `rates`, and may drive the modes in `members`."""
         if (rates, members) not in self._solvers:
             centre = self.split.centre
@@ -72,7 +74,8 @@ class Modes:
                 centre.rates.take(members, members),
                 centre.coordinates.take(members),
             )
-            self._solvers.setdefault((rates, members), Solver(self.problem, part, rates))
+            solver = algebra_of(self.problem).solver(self.problem, part, rates)
+            self._solvers.setdefault((rates, members), solver)
         return self._solvers[rates, members]
 
     @property
@@ -88,6 +91,11 @@ class Modes:
     def _stable(self) -> Recurrence:
         if not self.problem.section.is_finite:
             raise UnsupportedError("a cross-section has infinitely many stable modes")
+        if not self.problem.symbols.is_exact:
+            raise UnsupportedError(
+                "the stable modes, and the projection that needs them, are found only where the "
+                "modes have a closed form"
+            )
         if self.split.stable is None:
             raise UnsupportedError(
                 "the stable modes need the form u_t = Σ L_k ∂^k u + f[u], about one steady state"

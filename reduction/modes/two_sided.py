@@ -59,7 +59,7 @@ class TwoSided:
         Nonlinear terms need every order of V(κ) anyway.
         """
         problem, split = self._problem, self._split
-        if self._size < _MANY_FIELDS or len(split.amplitudes) > 1:
+        if self._size < _MANY_FIELDS or len(split.amplitudes) > 1 or not problem.symbols.is_exact:
             return False
         if self._space.count(order) > _INDICES_PER_FIELD * self._size:
             return False

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
-from multinom import Multinomial, Rational, Ring
+from multinom import Multinomial, Rational, Ring, Table
 from reduction.jets import Jet
 
 Leading = tuple[Sequence[Multinomial], Sequence[Multinomial]]
@@ -38,6 +38,10 @@ class BaseState(ABC):
     def is_variable(self, jet: Jet) -> bool:
         """Whether an amplitude's jet is a variable, rather than a symbol in coefficients."""
         return bool(jet.order) or jet.name not in self.amplitudes
+
+    def without_rounding(self, row: Table) -> Table:
+        """An expanded equation, less what is left of it because the state is not exact."""
+        return row
 
     @abstractmethod
     def small_shares(self, degree: int, has_small: bool) -> Sequence[int]:

@@ -12,7 +12,7 @@ from reduction.clocks.harmonics import TimeHarmonics
 from reduction.coefficients.functions import Chain, Functions
 from reduction.coefficients.symbols import OutsideField, Symbols, looking_ahead, resolve, shown
 from reduction.coefficients.vanishing import complaint
-from reduction.errors import ModelError, SlowPDEError, UnsupportedError
+from reduction.errors import ModelError, NotSteady, SlowPDEError, UnsupportedError
 from reduction.jets import Jet, Space, degree_of, is_linear, jets_of, order_of, without_small
 from reduction.problem import time_terms
 from reduction.problem.base_state import BaseState, Equilibrium
@@ -128,7 +128,7 @@ class Problem:
                 what = "the boundary condition" if row.place in self.section.ends else "this"
                 if row.rate_of:
                     what = "the right-hand side"
-                raise ModelError(
+                raise NotSteady(
                     f"{row.label}: {what} does not vanish at the equilibrium, where it is "
                     f"{shown(value)}; give a steady state in [equilibrium]"
                 )
@@ -213,6 +213,7 @@ class Problem:
             expander = Expander(self.context, cut)
             with looking_ahead(self.symbols, function_steps(self.context, self.rows)):
                 rows = tuple(expander.expand(row.tree, row.place) for row in self.rows)
+            rows = tuple(map(self.base.without_rounding, rows))
             self.constants |= {n: v.coefficient() for n, v in expander.values.items() if n.fixed}
             self._expansions[cut] = Expansion(rows, expander.truncation.has_dropped)
         return self._expansions[cut]

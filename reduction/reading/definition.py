@@ -37,7 +37,10 @@ class Definition:
     values: dict[str, str]
     cross_section: dict[str, Any]
     derive: dict[str, Any]
+    onset: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
+    phases: dict[str, list[str]] = field(default_factory=dict)
+    """The wavevector of each periodic variable, where a `wavenumber` brought it in."""
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
     """The assumptions of the model's SymPy symbols and functions, for `to_sympy`."""
     spellings: dict[str, str] = field(default_factory=dict, compare=False)

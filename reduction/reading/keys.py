@@ -29,7 +29,8 @@ from reduction.reading.placement import (
 from reduction.reading.tokens import clean_name, excerpt
 
 KEYS = (*LIST_KEYS, *TABLE_KEYS)
-_MODE_KEYS = ("rate", "field", "harmonic")
+_MODE_KEYS = ("rate", "field", "harmonic", "wavenumber")
+_ONSET_KEYS = ("parameter", "wavenumber")
 
 
 def restore(keys: Mapping[str, Any]) -> Definition:
@@ -57,8 +58,10 @@ def define(keys: Mapping[str, Any]) -> Definition:
         values=texts(_table(keys, "values"), "[values]"),
         cross_section=_cross_section(_table(keys, "cross_section")),
         derive=_choices(_table(keys, "derive")),
+        onset=_onset(_table(keys, "onset")),
     )
     _check_names(definition)
+    _check_modes(definition)
     return definition
 
 
@@ -129,15 +132,29 @@ def _slow(table: Mapping[Any, Any]) -> dict[str, Any]:
 
 def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
     _known(table, _MODE_KEYS, f"{where} key")
-    if "rate" not in table:
+    if "rate" not in table and "wavenumber" not in table:
         raise ModelError(f'{where} needs its eigenvalue, as in {{ rate = "I*w", field = "u" }}')
-    mode: dict[str, Any] = {"rate": as_text(table["rate"], f"{where} rate")}
+    mode: dict[str, Any] = {}
+    if "rate" in table:
+        mode["rate"] = as_text(table["rate"], f"{where} rate")
+    if "wavenumber" in table:
+        if "harmonic" in table:
+            raise ModelError(f"{where}: give a wavenumber or a harmonic, but not both")
+        place = f"{where} wavenumber"
+        mode["wavenumber"] = [as_text(k, place) for k in in_order(table["wavenumber"], place)]
     if "field" in table:
         mode["field"] = as_name(table["field"])
     if "harmonic" in table:
         where = f"{where} harmonic"
         mode["harmonic"] = [_whole_number(k, where) for k in in_order(table["harmonic"], where)]
     return mode
+
+
+def _onset(table: Mapping[str, Any]) -> dict[str, str]:
+    _known(table, _ONSET_KEYS, "[onset] key")
+    if table and "parameter" not in table:
+        raise ModelError('[onset] needs the parameter to move, such as parameter = "Ra"')
+    return {key: checked_name(value, f"[onset] {key}") for key, value in table.items()}
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -242,6 +259,30 @@ def _end(value: Any, where: str) -> str:
     if not infinite:
         return as_text(value, where)
     return "inf" if infinite[1] in ("", "+") else "-inf"
+
+
+def _check_modes(model: Definition) -> None:
+    """Each wavenumber has an entry for each direction, and an onset moves what it can."""
+    waves = {
+        n: k["wavenumber"]
+        for n, k in model.slow.items()
+        if isinstance(k, dict) and "wavenumber" in k
+    }
+    for name, vector in waves.items():
+        if len(vector) != len(model.space):
+            raise ModelError(
+                f"[slow] {name} wavenumber has {len(vector)} component(s), but space has "
+                f"{len(model.space)} direction(s)"
+            )
+    check_members(model.onset.values(), model.parameters, "[onset]", "parameter")
+    for key, name in model.onset.items():
+        if name in model.small:
+            raise ModelError(
+                f"[onset] {key}: {name} is small, so it has no part in L_0; move another parameter, "
+                f'and write their sum in the equations, as in "r + {name}"'
+            )
+    if len(set(model.onset.values())) < len(model.onset):
+        raise ModelError("[onset]: the parameter and the wavenumber must differ")
 
 
 def _check_names(model: Definition) -> None:

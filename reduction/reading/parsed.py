@@ -11,6 +11,7 @@ from reduction.reading.definition import Definition
 from reduction.reading.names import Scope
 from reduction.reading.notations.explain import explained
 from reduction.reading.parser import parse
+from reduction.reading.phased import Phased
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tokens import Spot, Token, tokenise
 from reduction.reading.tree import Call, Node, Place, Row, total
@@ -40,7 +41,7 @@ class Parsed:
             for name in definition.unknowns
         }
         self._bind_names()
-        self.rows = self._equations()
+        self.rows = self._phased(self._equations())
         for key, place in ENDS.items():
             label = f"[cross_section] {key}"
             conditions = definition.cross_section.get(key, ())
@@ -79,6 +80,14 @@ class Parsed:
         names = (name for name in self.definition.unknowns if name in equations)
         labels = {name: f"[equations] {name}" for name in names}
         return [Row(at, self.parse(equations[n], at), Place.INSIDE, n) for n, at in labels.items()]
+
+    def _phased(self, rows: list[Row]) -> list[Row]:
+        """The rows, with derivatives that act on any phases that a wavenumber brought in."""
+        texts = self.definition.phases.values()
+        if not texts:
+            return rows
+        phased = Phased([[self.parse(k, "[slow] wavenumber") for k in own] for own in texts])
+        return [row._replace(tree=phased.evaluate(row.tree)) for row in rows]
 
     def _bind_names(self) -> None:
         """Parse the named expressions, each after those that it mentions."""

@@ -11,10 +11,10 @@ from typing import Any
 from reduction.errors import ModelError
 
 LIST_KEYS = ("space", "parameters", "functions", "fields", "equations")
-TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "derive")
+TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "onset", "derive")
 INTERVAL_KEYS = ("interval", "left", "right", "weight")
 SECTION_KEYS = ("variable", "periodic", *INTERVAL_KEYS, "uniform")
-DERIVE_KEYS = ("closure", "order", "degree", "total")
+DERIVE_KEYS = ("closure", "order", "degree", "total", "digits")
 
 _TOP = ""
 _HOMES = {
@@ -22,7 +22,7 @@ _HOMES = {
     **dict.fromkeys(SECTION_KEYS, "cross_section"),
     **dict.fromkeys(DERIVE_KEYS, "derive"),
 }
-_WITHOUT_NAMES = (_TOP, "cross_section", "derive")
+_WITHOUT_NAMES = (_TOP, "cross_section", "onset", "derive")
 """The tables whose keys are fixed. Those of the others are the user's own names."""
 
 _DEPTH = 4
@@ -71,7 +71,7 @@ class _Keys:
     def is_stray(self, table: str, key: str, value: Any) -> bool:
         """Whether an entry among the user's names is a key, and not a name such as `total`."""
         if isinstance(value, Mapping):
-            return not (table == "slow" and "rate" in value)
+            return not (table == "slow" and ("rate" in value or "wavenumber" in value))
         if isinstance(value, list | tuple | bool):
             return True
         if self._mentions[key] > 1:

@@ -12,6 +12,7 @@ from flint import acb
 from multinom import Rational, Table
 from reduction.coefficients.symbols import resolve
 from reduction.errors import ModelError
+from reduction.jets import Power
 from reduction.precision import Precision, exact_text, from_float, to_float
 from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem, verified_problem
@@ -81,7 +82,7 @@ def _picked(definition: Definition) -> list[str]:
 
 
 def _first_mode(
-    equations: Equations, search: Onset, steady: Steady, picked: Sequence[str], harmonic: tuple[int, ...]
+    equations: Equations, search: Onset, steady: Steady, picked: Sequence[str], harmonic: Power
 ) -> Mode:
     """The mode that [slow] gives a rate for, or else the first to grow."""
     keys = equations.parsed.definition.slow[picked[0]] if picked else {}
@@ -93,11 +94,7 @@ def _first_mode(
 
 
 def _guess(equations: Equations) -> Point:
-    problem, moving = equations.problem, {}
-    for key, name in problem.definition.onset.items():
-        if name not in problem.values:
-            raise ModelError(f"[onset] {key}: {name} has no value to start from; give it in [values]")
-        moving[name] = to_float(problem.field(problem.values[name]))
+    moving = equations.start()
     state = equations.guess(moving)
     if varying := [name for name, value in state.items() if value.parameters]:
         raise ModelError(f"[equilibrium] {varying[0]}: with digits, a guess must be a number")

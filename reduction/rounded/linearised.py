@@ -10,6 +10,7 @@ from flint import acb, acb_mat
 from multinom import Matrix, Rational, Table
 from reduction.coefficients.rounded import RoundedSymbols
 from reduction.coefficients.symbols import Symbols, resolve
+from reduction.errors import ModelError
 from reduction.jets import Power, is_linear, order_of
 from reduction.precision import Precision, from_float, to_float
 from reduction.problem import time_terms
@@ -122,13 +123,13 @@ class Equations:
             return self.problem
         return Problem(self.parsed, symbols, Equilibrium([]))
 
-    def _expander(self, problem: Problem, context: Context, cut: Cut, point: Point) -> Expander:
-        numbers = {name: from_float(problem.field, v) for name, v in point.moving.items()}
+    def _expander(self, context: Context, cut: Cut, point: Point) -> Expander:
+        numbers = {name: from_float(context.symbols.field, v) for name, v in point.moving.items()}
         return _AtNumbers(context, cut, numbers)
 
     def _typed(self, problem: Problem, point: Point) -> dict[str, Rational]:
         """[equilibrium], without its small parameters."""
-        expander = self._expander(problem, problem.context, Cut(0, 0), point)
+        expander = self._expander(problem.context, Cut(0, 0), point)
         named = self.parsed.named
         return {name: expander.expand(named[name]).coefficient() for name in problem.fields}
 
@@ -144,6 +145,36 @@ class Equations:
 
         return resolve(build, self.problem.symbols)
 
+    def start(self) -> dict[str, acb]:
+        """The values from which an onset moves its parameters."""
+        problem, found = self.problem, {}
+        for key, name in problem.definition.onset.items():
+            if name not in problem.parameters:
+                raise ModelError(f"[onset] {key}: {name} was set, so it cannot be moved")
+            if name not in problem.values:
+                raise ModelError(f"[onset] {key}: {name} needs a value in [values] to start from")
+            found[name] = to_float(problem.field(problem.values[name]))
+        return found
+
+    def demand_values(self) -> None:
+        """Ask for the values that the guess, and L_0 at the guess, depend on."""
+        self.guess(self.start())
+        self.at(Point({}, self.start()))
+
+    def constant(self, text: str, where: str, point: Point) -> acb:
+        """The value of an expression in numbers and parameters."""
+
+        def build(symbols: Symbols) -> Rational:
+            problem = self._over(symbols)
+            problem.constant(text, where)
+            expander = self._expander(problem.context, Cut(0, 0), point)
+            value = expander.expand(self.parsed.parse(text, where)).coefficient()
+            if names := needed(problem, [value]):
+                raise NeedsValues(names)
+            return value
+
+        return to_float(resolve(build, self.problem.symbols))
+
     def at(self, point: Point) -> Linearised:
         """The equations at a point. A field that it leaves out has its [equilibrium]."""
         return resolve(lambda symbols: self._at(self._over(symbols), point), self.problem.symbols)
@@ -155,7 +186,7 @@ class Equations:
             typed = self._typed(problem, point)
             base |= {name: from_float(field, v) - typed[name] for name, v in point.state.items()}
         context = problem.context._replace(base=base if any(base.values()) else {})
-        expander = self._expander(problem, context, Cut(1, 0), point)
+        expander = self._expander(context, Cut(1, 0), point)
         tables = [expander.expand(row.tree, row.place) for row in rows]
         linear = [table.select(lambda m: is_linear(m) and not order_of(m)) for table in tables]
         operator = time_terms.first_order(

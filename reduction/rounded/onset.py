@@ -94,7 +94,9 @@ class Onset:
             with suppress(SlowPDEError):
                 there = Point(point.state, {**point.moving, name: beyond})
                 state = steady_state(self._equations, there).point.state
-                changes = {n: modulus(state[n] - v) / (modulus(v) or 1) for n, v in point.state.items()}
+                changes = {
+                    n: modulus(state[n] - v) / (modulus(v) or 1) for n, v in point.state.items()
+                }
                 if any(changes.values()):
                     yield Exchange(max(changes, key=lambda n: changes[n].mid()), name)
         yield None
@@ -145,7 +147,9 @@ class Onset:
         return [entry.real.mid() for entry in jacobian.solve(right, algorithm="approx").entries()]
 
     def _length(self, step: list[arb]) -> arb:
-        return max((abs(change) / size).mid() for change, size in zip(step, self._sizes, strict=True))
+        return max(
+            (abs(change) / size).mid() for change, size in zip(step, self._sizes, strict=True)
+        )
 
     def _newton(self, mode: Mode) -> Mode:
         self._sizes = [abs(value).mid() or arb(1) for value in self._unknowns(mode)]

@@ -7,6 +7,7 @@ eigenvectors Y, so they are zero on every other mode.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from flint import acb, acb_mat, arb
 from multinom import Matrix, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
-from reduction.precision import Precision, modulus, to_float
+from reduction.precision import Precision, modulus, rough, to_float
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster, Spectrum, spectrum
 from reduction.rounded.sparse import Factored, Sparse
@@ -133,9 +134,14 @@ class Pencil:
         while waited < _PATIENCE:
             left = dense.stacked([(M @ V) * T - L @ V, acb_mat(count, count)])
             step = bordered.solve(left.mid(), _ROUGH_BITS)
-            change, drift = dense.take(step, range(size)), dense.take(step, range(size, size + count))
+            change, drift = (
+                dense.take(step, range(size)),
+                dense.take(step, range(size, size + count)),
+            )
             V, T = (V + change).mid(), (T + drift).mid()
-            error = max(dense.largest(change.entries()), (dense.largest(drift.entries()) / gap).mid())
+            error = max(
+                dense.largest(change.entries()), (dense.largest(drift.entries()) / gap).mid()
+            )
             if error < self.precision.negligible**2:
                 return V, T
             best, waited = (error, 0) if 2 * error < best else (best, waited + 1)
@@ -143,12 +149,35 @@ class Pencil:
             return V, T
         raise too_close(cluster.value)
 
-    def read(self, linear: Linear) -> acb_mat:
+    def over(self, operator: Operator) -> Pencil:
+        """This pencil, with all that it has found, for the same operator in a wider field."""
+        other = copy(self)
+        other.operator, other.basis = operator, operator.units(self.powers)
+        return other
+
+    @cached_property
+    def largest_entry(self) -> arb:
+        """The size of L, or of M if L is zero."""
+        return dense.largest(self.L.sums.values()) or dense.largest(self.M.sums.values())
+
+    def reader(self, linear: Linear) -> Sparse:
         """Some linear forms, as rows that act on the vectors of this pencil."""
-        return dense.to_floats(linear.on(self.basis))
+        columns = enumerate(map(linear.at_rest, self.basis))
+        entries = ((i, j, to_float(v)) for j, column in columns for i, v in column.items())
+        return Sparse(len(linear.rows), self.size, entries)
+
+    def vectors(self, functions: Matrix[Rational]) -> acb_mat:
+        """The inverse of `functions`."""
+        found, section = acb_mat(self.size, functions.shape[1]), self.operator.section
+        numbers = {place: i for i, place in enumerate(self.places)}
+        for component, row in enumerate(functions.sparse):
+            for j, function in row.items():
+                for power, value in section.coordinates(function).items():
+                    found[numbers[component, power], j] = to_float(value)
+        return found
 
     def forms(self, rows: acb_mat) -> list[Table]:
-        """The inverse of `read`, without the entries that are rounding."""
+        """Rows as linear forms, without the entries that are rounding."""
         operator = self.operator
         readings = [operator.reading(operator.components[i], negated(k)) for i, k in self.places]
         kept = dense.chopped_columns(rows.transpose(), self.precision).transpose()

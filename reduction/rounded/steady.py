@@ -69,7 +69,7 @@ def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
     """What to hold, in turn: the amplitudes, whatever is conserved, and nothing."""
     problem, pencil = first.problem, first.pencil()
     if problem.slow:
-        rows = pencil.read(first.operator.forms(map(problem.linearised, problem.slow.values())))
+        rows = pencil.reader(first.operator.forms(problem.slow.values())).dense
         if all(dense.largest(row) for row in rows.tolist()):
             yield rows
     if conserved := pencil.cluster_at(steady_eigenvalue(problem)):

@@ -60,6 +60,8 @@ class Section(Calculus, ABC):
     """Whether there are finitely many basis functions, and so finitely many modes."""
     is_unbounded = False
     """Whether its variable is, so that the linear series may diverge at every wavenumber."""
+    takes_digits = False
+    """Whether L_0 is a finite matrix in each harmonic, so that floats can stand in for its modes."""
     refinement = 0
     """The added detail that shows whether fast modes grow without bound, if any is needed."""
 
@@ -109,6 +111,11 @@ class Section(Calculus, ABC):
     @abstractmethod
     def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
         """The section in floating point, with the `ends` at these numbers or arrays."""
+
+    @property
+    def shape(self) -> list[Rational]:
+        """The coefficients that say what the section is."""
+        return list(self.ends.values())
 
     def grid_axes(self, uniform: Sequence[str]) -> int:
         """How many axes of a periodic grid hold this section, with these uniform fields."""

@@ -18,6 +18,7 @@ class Finite(Section):
     """The one basis function is 1."""
 
     is_finite = True
+    takes_digits = True
 
     @staticmethod
     def claims(definition: Definition) -> bool:

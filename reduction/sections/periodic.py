@@ -31,11 +31,13 @@ _MARGINS = ((10, 14), (3, 4), (1, 2), (1, 2))
 class Periodic(Section):
     """The basis functions are exp(I*k*y), of period 2π in each phase."""
 
+    takes_digits = True
     steady_shape = " that is uniform across the section"
 
     def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
         super().__init__(field, space, parsed, value)
         self.phases = dict(zip(self.symbols, space.across, strict=True))
+        self._wavevectors = list(parsed.definition.phases.values())
         self.highest = HARMONICS[len(self.symbols) - 1]
         self.unseen = f"for harmonics above {self.highest}"
 
@@ -83,9 +85,22 @@ class Periodic(Section):
         return negated(min(amplitudes.weights))
 
     def harmonic_phrase(self, harmonic: Power) -> str:
+        if self._wavevectors:
+            return f" at the wavenumber {self._wavenumber(harmonic)}"
         return f" in harmonic {list(harmonic)}"
 
+    def _wavenumber(self, harmonic: Power) -> str:
+        """A harmonic of the phases that [slow] gave by their wavevectors, as it would be typed."""
+        components = []
+        for slopes in zip(*self._wavevectors, strict=True):
+            pairs = zip(harmonic, slopes, strict=True)
+            terms = (k if n == 1 else f"{n}*({k})" for n, k in pairs if n and k != "0")
+            components.append(f'"{" + ".join(terms) or 0}"')
+        return components[0] if len(components) == 1 else f"[{', '.join(components)}]"
+
     def harmonic_key(self, harmonic: Power) -> str:
+        if self._wavevectors:
+            return f", wavenumber = {self._wavenumber(harmonic)}"
         return f", harmonic = {harmonic[0] if len(harmonic) == 1 else list(harmonic)}"
 
     def check_centre_harmonic(self, harmonic: Power) -> None:

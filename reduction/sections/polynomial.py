@@ -55,6 +55,10 @@ class Polynomial(Section):
         """The variable."""
         return self.symbols[0]
 
+    @property
+    def shape(self) -> list[Rational]:
+        return [*super().shape, *self.weight.values(), self.moment((1,)), self.moment((2,))]
+
     def trial_powers(self, forced: Iterable[Power], margin: int) -> Iterable[Power]:
         return [(k,) for k in range(max([0, *(k for (k,) in forced)]) + margin + 1)]
 

@@ -1,0 +1,1 @@
+"""Results in decimals: how their digits are established, and what is said of them."""

@@ -1,0 +1,144 @@
+"""The digits on which two computations of the same tables agree.
+
+The second has more bits, so its error is far below their difference. A number that shrinks with the
+added bits is rounding, and is no term at all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from fractions import Fraction
+from math import prod
+from typing import NamedTuple, TypeVar
+
+from multinom import Field, Rational, Table
+from multinom.decimals import rounded
+from multinom.table import Monomial
+from reduction.precision import Precision
+
+Name = TypeVar("Name", bound=Hashable)
+
+_GUARD_DIGITS = 3
+"""Two numbers must share this many digits beyond those that are shown."""
+
+_Exponents = tuple[int, ...]
+_Polynomial = dict[_Exponents, Fraction]
+
+
+class _Fraction(NamedTuple):
+    """A coefficient's numerator, and the monic factors of its denominator with their exponents."""
+
+    above: _Polynomial
+    below: list[tuple[_Polynomial, int]]
+
+
+def _parts(value: Rational) -> _Fraction:
+    factors = [(f.monic()[1], -e) for f, e in value.factored(fully=False)[1] if e < 0]
+    above = prod((factor**e for factor, e in factors), start=value)
+    below = [({powers: c for c, powers in factor.terms()}, e) for factor, e in factors]
+    below.sort(key=lambda pair: (sorted(pair[0]), pair[1], sorted(pair[0].items())))
+    return _Fraction({powers: c for c, powers in above.terms()}, below)
+
+
+def _numbers(value: Rational | None) -> _Fraction:
+    if value is None:
+        return _Fraction({}, [])
+    if value.denominator:
+        return _parts(value)
+    return _Fraction({powers: c for c, powers in value.terms()}, [])
+
+
+class Agreement:
+    """Compares tables at a `coarse` and a `fine` precision, and rounds them into `field`.
+
+    `digits` falls to the count that every number so far has kept. `doubts` has the places of the
+    numbers that only the fine tables hold, which may be tiny terms or may be rounding.
+    """
+
+    def __init__(self, field: Field, coarse: Precision, fine: Precision) -> None:
+        self._field, self._asked = field, fine.digits
+        self._shrinkage = Fraction(1, 2 ** (fine.trusted_bits - coarse.trusted_bits))
+        self.digits = fine.digits
+        self.doubts: list[tuple[Hashable, Monomial]] = []
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every number was established to all the digits."""
+        return self.digits == self._asked and not self.doubts
+
+    def tables(self, coarse: Mapping[Name, Table], fine: Mapping[Name, Table]) -> dict[Name, Table]:
+        """The terms that are more than rounding, each rounded."""
+        found = {}
+        for name in dict.fromkeys([*fine, *coarse]):
+            first, second = coarse.get(name, {}), fine.get(name, {})
+            terms = [
+                (monomial, self._coefficient(first.get(monomial), value, (name, monomial)))
+                for monomial, value in second.items()
+            ]
+            found[name] = Table(self._field, terms)
+        return found
+
+    def _coefficient(
+        self, coarse: Rational | None, fine: Rational, place: tuple[Hashable, Monomial]
+    ) -> Rational:
+        first, second = _numbers(coarse), _numbers(fine)
+        if coarse is not None and _shapes(first) != _shapes(second):
+            first, second = _over_one_power(first, second)
+        if coarse is not None and _shapes(first) != _shapes(second):
+            self.digits = 0
+            return self._field.zero
+        value = self._polynomial(first.above, second.above, place)
+        for (old, _), (new, exponent) in zip(first.below, second.below, strict=False):
+            value /= self._polynomial(old, new, place) ** exponent
+        return value
+
+    def _polynomial(
+        self, coarse: _Polynomial, fine: _Polynomial, place: tuple[Hashable, Monomial]
+    ) -> Rational:
+        return self._field.sum(self._terms(coarse, fine, place))
+
+    def _terms(
+        self, coarse: _Polynomial, fine: _Polynomial, place: tuple[Hashable, Monomial]
+    ) -> Iterator[Rational]:
+        field = self._field
+        for exponents, number in fine.items():
+            if exponents not in coarse:
+                self.doubts.append(place)
+            elif abs(number) > abs(coarse[exponents]) * self._shrinkage:
+                powers = zip((*field.gens, field.I), exponents, strict=True)
+                value = field(self._number(coarse[exponents], number))
+                yield prod((symbol**k for symbol, k in powers if k), start=value)
+
+    def _number(self, coarse: Fraction, fine: Fraction) -> Fraction:
+        error = abs(fine - coarse)
+        while self.digits and error * 10 ** (self.digits + _GUARD_DIGITS) > abs(fine):
+            self.digits -= 1
+        low, high = (rounded(fine + sign * error, self._asked) for sign in (-1, 1))
+        # Where the error spans a tie, the number is taken to be that tie, as 5/32 is to four digits.
+        return low if low == high else rounded((low + high) / 2, self._asked)
+
+
+def _shapes(value: _Fraction) -> list[tuple[list[_Exponents], int]]:
+    return [(sorted(factor), exponent) for factor, exponent in value.below]
+
+
+def _over_one_power(first: _Fraction, second: _Fraction) -> tuple[_Fraction, _Fraction]:
+    """Two fractions with the same powers of single symbols below, which rounding may have raised."""
+    highest: dict[_Exponents, int] = {}
+    for factor, exponent in (*first.below, *second.below):
+        if len(factor) == 1:
+            highest[min(factor)] = max(highest.get(min(factor), 0), exponent)
+
+    def raised(value: _Fraction) -> _Fraction:
+        own = {min(factor): exponent for factor, exponent in value.below if len(factor) == 1}
+        above = value.above
+        for symbol, exponent in highest.items():
+            extra = exponent - own.get(symbol, 0)
+            above = {
+                tuple(k + extra * s for k, s in zip(powers, symbol, strict=True)): c
+                for powers, c in above.items()
+            }
+        sums = [(factor, exponent) for factor, exponent in value.below if len(factor) > 1]
+        return _Fraction(above, [*(({s: Fraction(1)}, e) for s, e in highest.items()), *sums])
+
+    return raised(first), raised(second)

@@ -1,0 +1,146 @@
+"""The residual of a result in decimals, whose rounding leaves a little in every term.
+
+What is left of one term is a sum of products of the printed numbers. It is measured against the size
+of those products, which shows when each number is changed by a tiny share, in a random direction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import floor, log10, prod
+from random import Random
+
+from multinom import Multinomial, Rational, Table
+from multinom.decimals import rounded
+from reduction.accuracy.residual import Leftovers, Residual, residual
+from reduction.closures.base import Result, Tables
+from reduction.derived import Derived
+from reduction.precision import Precision, as_fraction
+
+_PROBES = 2
+"""Changes in two directions of the complex plane all but never both cancel."""
+
+_SLACK = 20
+"""What is left may be this many times the rounding of one number, since many numbers add to it."""
+
+_DIRECTION_STEPS = 1000
+
+_Term = tuple[int, ...]
+"""The exponents of the symbols in a term, without I."""
+
+
+def rounding_size(digits: int) -> float:
+    """The largest share of a number that rounding to so many digits can change."""
+    return 5 * 10.0**-digits
+
+
+def measured_residual(shown: Derived, precision: Precision) -> Residual:
+    """The residual of these very tables, without what their rounding explains."""
+    sieve = _Sieve(shown, precision)
+    found = residual(shown.modes, shown, sieve)
+    return replace(found, size=sieve.size, digits=precision.digits)
+
+
+class _Sieve:
+    """Drops the terms that are within the rounding. `size` is the largest in the model's grades."""
+
+    def __init__(self, shown: Result, precision: Precision) -> None:
+        self._shown, self._field = shown, next(iter(shown.equations.values())).field
+        self._change = Fraction(1, 10 ** (2 * precision.digits))
+        self._allowed = _SLACK * Fraction(5, 10**precision.digits)
+        self._least = as_fraction(precision.negligible) ** 2
+        self._digits, self._random = precision.digits, Random(0)
+        self._probes = [self._changed() for _ in range(_PROBES)]
+        self.size = 0.0
+
+    def _changed(self) -> Result:
+        shown = self._shown
+        fields = self._changed_tables(shown.fields)
+        equations = self._changed_tables(shown.equations)
+        return replace(shown, equations=equations, find_fields=fields.copy)
+
+    def _changed_tables(self, tables: Tables) -> dict[str, Table]:
+        return {name: table.map(self._changed_value) for name, table in tables.items()}
+
+    def _changed_value(self, value: Rational) -> Rational:
+        """A coefficient with each number of its numerator changed by its own tiny share."""
+        below = _denominator(value)
+        terms = (
+            self._monomial(powers) * c * (1 + self._direction())
+            for c, powers in (value * below).terms()
+        )
+        return self._field.sum(terms) / below
+
+    def _direction(self) -> Rational:
+        """A point of the circle whose radius is the change, from the tangent of half its angle."""
+        t = Fraction(self._random.randrange(-_DIRECTION_STEPS, _DIRECTION_STEPS), _DIRECTION_STEPS)
+        real, imaginary = (rounded(x / (1 + t * t), 3) for x in (1 - t * t, 2 * t))
+        return (self._field.I * imaginary + real) * self._change * self._random.choice((-1, 1))
+
+    def _monomial(self, powers: Sequence[int]) -> Rational:
+        pairs = zip((*self._field.gens, self._field.I), powers, strict=False)
+        return prod((symbol**k for symbol, k in pairs if k), start=self._field.one)
+
+    def __call__(self, leftovers: Leftovers) -> dict[str, Multinomial]:
+        left = leftovers(self._shown)
+        probes = list(map(leftovers, self._probes))
+        found = {}
+        for name, value in left.items():
+            changes = [probe[name] - value for probe in probes]
+            parts = (self._part(part, grade, changes) for grade, part in value.parts().items())
+            found[name] = value.ring.sum(parts)
+        return found
+
+    def _part(
+        self, part: Multinomial, grade: tuple[int, ...], changes: Sequence[Multinomial]
+    ) -> Multinomial:
+        moved = [change.part(*grade).table() for change in changes]
+        is_kept = self._shown.holds(*grade[:2])
+        terms = []
+        for monomial, value in part.table().items():
+            others = [table.coefficient(monomial) for table in moved]
+            below = _common_denominator([value, *others])
+            sizes = [_by_term(other * below) for other in others]
+            numbers = self._numbers(_by_term(value * below), sizes, is_kept)
+            terms.append((monomial, self._field.sum(numbers) / below))
+        return part.ring(Table(self._field, terms))
+
+    def _numbers(
+        self,
+        left: Mapping[_Term, list[Fraction]],
+        changes: Sequence[Mapping[_Term, list[Fraction]]],
+        is_kept: bool,
+    ) -> Iterator[Rational]:
+        """The parts of a numerator that stand above the rounding, to the digits that do."""
+        for powers, parts in left.items():
+            moved = (abs(part) for change in changes for part in change.get(powers, ()))
+            scale = max(max(moved, default=0) / self._change, self._least / self._allowed)
+            for unit, number in zip((self._field.one, self._field.I), parts, strict=True):
+                if is_kept and abs(number) > self._least:
+                    self.size = max(self.size, float(min(abs(number) / scale, 1)))
+                margin = abs(number) / (scale * self._allowed)
+                if margin > 1:
+                    digits = floor(log10(min(margin, 10**self._digits)))
+                    yield self._monomial(powers) * unit * rounded(number, max(digits, 1))
+
+
+def _denominator(value: Rational) -> Rational:
+    return _common_denominator([value])
+
+
+def _common_denominator(values: Sequence[Rational]) -> Rational:
+    found = values[0].field.one
+    for value in values:
+        if (rest := value * found).denominator:
+            found = prod((f**-e for f, e in rest.factored(fully=False)[1] if e < 0), start=found)
+    return found
+
+
+def _by_term(polynomial: Rational) -> dict[_Term, list[Fraction]]:
+    """The real and imaginary part of each term's number."""
+    found: dict[_Term, list[Fraction]] = {}
+    for number, (*powers, is_imaginary) in polynomial.terms():
+        found.setdefault(tuple(powers), [Fraction(0), Fraction(0)])[is_imaginary] = number
+    return found
