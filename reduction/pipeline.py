@@ -48,8 +48,8 @@ _TRIAL_ORDER = 1
 """A closure is tried this far before it is recommended. Higher orders would delay the message."""
 
 _DIGITS_ADVICE = (
-    "For decimals, from rough guesses at the equilibrium and the rates, give digits = 8 in [derive] "
-    "or --digits 8"
+    "For decimals, from rough guesses at the equilibrium and the rates, give digits = 8 in "
+    "[derive] or --digits 8"
 )
 
 _PURPOSES = {

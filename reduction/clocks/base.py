@@ -64,7 +64,7 @@ class Clock(ABC):
 
     @abstractmethod
     def growth(self, eigenvalue: acb) -> arb:
-        """A smooth measure of how a mode with this eigenvalue grows, which is zero if it is neutral."""
+        """How a mode with this eigenvalue grows: a smooth measure, zero if it is neutral."""
 
     @abstractmethod
     def never_decays(self, advance: Matrix[Rational]) -> bool:

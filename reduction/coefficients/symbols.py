@@ -203,7 +203,7 @@ class Symbols:
         return whole, found[len(family) :]
 
     def made_whole(self, multiples: Mapping[str, Fraction]) -> dict[str, int]:
-        """The nonzero multiples of some symbols' arguments. Refines a symbol if one is not whole."""
+        """The nonzero multiples of symbols' arguments. Refines a symbol if one is not whole."""
         if fractions := {n: m.denominator for n, m in multiples.items() if m.denominator > 1}:
             raise self.refined({self.defined[name].key: n for name, n in fractions.items()})
         return {name: int(m) for name, m in multiples.items() if m}

@@ -13,7 +13,6 @@ from typing import NamedTuple, TypeVar
 
 from multinom import Field, Rational, Table
 from multinom.decimals import rounded
-from multinom.table import Monomial
 from reduction.precision import Precision
 
 Name = TypeVar("Name", bound=Hashable)
@@ -51,7 +50,7 @@ def _numbers(value: Rational | None) -> _Fraction:
 class Agreement:
     """Compares tables at a `coarse` and a `fine` precision, and rounds them into `field`.
 
-    `digits` falls to the count that every number so far has kept. `doubts` has the places of the
+    `digits` falls to the count that every number so far has kept. `doubts` names the tables with
     numbers that only the fine tables hold, which may be tiny terms or may be rounding.
     """
 
@@ -59,7 +58,7 @@ class Agreement:
         self._field, self._asked = field, fine.digits
         self._shrinkage = Fraction(1, 2 ** (fine.trusted_bits - coarse.trusted_bits))
         self.digits = fine.digits
-        self.doubts: list[tuple[Hashable, Monomial]] = []
+        self.doubts: list[Hashable] = []
 
     @property
     def is_complete(self) -> bool:
@@ -70,17 +69,15 @@ class Agreement:
         """The terms that are more than rounding, each rounded."""
         found = {}
         for name in dict.fromkeys([*fine, *coarse]):
-            first, second = coarse.get(name, {}), fine.get(name, {})
+            first, second = (own.get(name, Table(self._field)) for own in (coarse, fine))
             terms = [
-                (monomial, self._coefficient(first.get(monomial), value, (name, monomial)))
+                (monomial, self._coefficient(first.get(monomial), value, name))
                 for monomial, value in second.items()
             ]
             found[name] = Table(self._field, terms)
         return found
 
-    def _coefficient(
-        self, coarse: Rational | None, fine: Rational, place: tuple[Hashable, Monomial]
-    ) -> Rational:
+    def _coefficient(self, coarse: Rational | None, fine: Rational, place: Hashable) -> Rational:
         first, second = _numbers(coarse), _numbers(fine)
         if coarse is not None and _shapes(first) != _shapes(second):
             first, second = _over_one_power(first, second)
@@ -92,14 +89,10 @@ class Agreement:
             value /= self._polynomial(old, new, place) ** exponent
         return value
 
-    def _polynomial(
-        self, coarse: _Polynomial, fine: _Polynomial, place: tuple[Hashable, Monomial]
-    ) -> Rational:
+    def _polynomial(self, coarse: _Polynomial, fine: _Polynomial, place: Hashable) -> Rational:
         return self._field.sum(self._terms(coarse, fine, place))
 
-    def _terms(
-        self, coarse: _Polynomial, fine: _Polynomial, place: tuple[Hashable, Monomial]
-    ) -> Iterator[Rational]:
+    def _terms(self, coarse: _Polynomial, fine: _Polynomial, place: Hashable) -> Iterator[Rational]:
         field = self._field
         for exponents, number in fine.items():
             if exponents not in coarse:
@@ -114,7 +107,7 @@ class Agreement:
         while self.digits and error * 10 ** (self.digits + _GUARD_DIGITS) > abs(fine):
             self.digits -= 1
         low, high = (rounded(fine + sign * error, self._asked) for sign in (-1, 1))
-        # Where the error spans a tie, the number is taken to be that tie, as 5/32 is to four digits.
+        # Where the error spans a tie, the number is taken to be that tie, as 5/32 is to 4 digits.
         return low if low == high else rounded((low + high) / 2, self._asked)
 
 
@@ -123,7 +116,7 @@ def _shapes(value: _Fraction) -> list[tuple[list[_Exponents], int]]:
 
 
 def _over_one_power(first: _Fraction, second: _Fraction) -> tuple[_Fraction, _Fraction]:
-    """Two fractions with the same powers of single symbols below, which rounding may have raised."""
+    """Two fractions with the same powers of single symbols below. Rounding may raise one."""
     highest: dict[_Exponents, int] = {}
     for factor, exponent in (*first.below, *second.below):
         if len(factor) == 1:

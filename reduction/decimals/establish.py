@@ -112,7 +112,7 @@ def _best(
         if agreement.is_complete:
             break
     # A field may fall away along a chain, past any precision. No other number may stay in doubt.
-    if any(kind != "field" for (kind, _), _ in agreement.doubts):
+    if not {("field", name) for name in definition.unknowns}.issuperset(agreement.doubts):
         agreement.digits = 0
     return evidence, tables, agreement
 

@@ -72,7 +72,7 @@ class FromExact(Evidence):
         self.fine, self.precision = exact, Precision.first(digits)
 
     def _at(self, precision: Precision) -> Callable[[Rational], Rational]:
-        """The map that gives each irrational number so many bits. One under a symbolic root stays."""
+        """The map that gives each irrational so many bits. One under a symbolic root stays."""
         symbols = self.fine.problem.symbols
         numbers = with_symbols(symbols, {}, bits=precision.bits)
         kept = symbols.beneath(frozenset(symbols.field.roots.keys() - numbers.keys()))
@@ -102,7 +102,7 @@ class FromExact(Evidence):
         )
 
     def residual(self, shown: Derived) -> Residual:
-        """That of the exact result, to which is added whatever is shown that is not its rounding."""
+        """That of the exact result, plus whatever is shown that is not its rounding."""
         exact = self.fine
 
         def restored(

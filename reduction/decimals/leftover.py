@@ -1,7 +1,7 @@
 """The residual of a result in decimals, whose rounding leaves a little in every term.
 
-What is left of one term is a sum of products of the printed numbers. It is measured against the size
-of those products, which shows when each number is changed by a tiny share, in a random direction.
+What is left of one term is a sum of products of the printed numbers. It is measured against the
+size of those products, which shows when each number is changed a little, in a random direction.
 """
 
 from __future__ import annotations
@@ -116,10 +116,10 @@ class _Sieve:
         """The parts of a numerator that stand above the rounding, to the digits that do."""
         for powers, parts in left.items():
             moved = (abs(part) for change in changes for part in change.get(powers, ()))
-            scale = max(max(moved, default=0) / self._change, self._least / self._allowed)
+            scale = max(max(moved, default=Fraction(0)) / self._change, self._least / self._allowed)
             for unit, number in zip((self._field.one, self._field.I), parts, strict=True):
                 if is_kept and abs(number) > self._least:
-                    self.size = max(self.size, float(min(abs(number) / scale, 1)))
+                    self.size = max(self.size, float(min(abs(number) / scale, Fraction(1))))
                 margin = abs(number) / (scale * self._allowed)
                 if margin > 1:
                     digits = floor(log10(min(margin, 10**self._digits)))

@@ -27,7 +27,7 @@ def derived(pipeline: Pipeline, choices: Choices) -> Derived:
     with pipeline.blamed():
         found = establish(pipeline, choices)
     fine = found.evidence.fine
-    tables = {
+    tables: dict[str, Any] = {
         "amplitudes": found.amplitudes,
         "equations": found.equations,
         "find_fields": found.fields.copy,
@@ -79,7 +79,9 @@ class Decimals(Derived):
 
     def _monic(self, factors: Iterable[Rational]) -> list[Rational]:
         """Some factors as they are rounded: each with a first coefficient of 1."""
-        tables = {i: Table.constant(factor.monic()[1]) for i, factor in enumerate(factors)}
+        tables: dict[str, Any] = {
+            i: Table.constant(factor.monic()[1]) for i, factor in enumerate(factors)
+        }
         shown = self.established.evidence.rounded(tables).values()
         return list(dict.fromkeys(t.coefficient() for t in shown if t.coefficient().parameters))
 
@@ -112,7 +114,7 @@ class Decimals(Derived):
         )
 
     def residual(self) -> Residual:
-        model, values = self.with_symbolic_small()
+        model, _ = self.with_symbolic_small()
         if model is self:
             return self.established.evidence.residual(self)
         found = model.residual()

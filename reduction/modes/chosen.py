@@ -41,8 +41,8 @@ def by_rate(problem: Problem) -> dict[str, Table]:
         multiplicity = modes.multiplicity(rate)
         if multiplicity != len(wanted):
             raise SpectrumError(
-                f"{where}: L_0 has {multiplicity} mode(s) of rate {quoted(rate)}{within}; give each one "
-                "amplitude, with a field of its own"
+                f"{where}: L_0 has {multiplicity} mode(s) of rate {quoted(rate)}{within}; give "
+                "each one amplitude, with a field of its own"
             )
         components = modes.components(rate, list(wanted.values()))
         forms.update(zip(wanted, modes.forms(rate, components), strict=True))

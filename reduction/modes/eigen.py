@@ -34,9 +34,9 @@ class Harmonic:
         """The eigenvalue that a rate in [slow] stands for."""
         if not self.multiplicity(rate):
             section = self.problem.section
+            within = section.harmonic_phrase(self.harmonic) + section.searched
             raise IrrationalSpectrum(
-                f"{where}: {rate} is not an eigenvalue of L_0{section.harmonic_phrase(self.harmonic)}"
-                f"{section.searched}; the eigenvalues are {self.spectrum}"
+                f"{where}: {rate} is not an eigenvalue of L_0{within}; the eigenvalues are {self.spectrum}"
             )
         return rate
 
@@ -65,8 +65,8 @@ class Harmonic:
         """The error when some components do not tell the modes of a rate apart."""
         names = ", ".join(str(self._operator.variable(own)) for own in components) or "any mean"
         return SpectrumError(
-            f"[slow]: the modes of rate {quoted(rate)} cannot be scaled by {names}, which is zero in "
-            "them or does not tell them apart; choose another field"
+            f"[slow]: the modes of rate {quoted(rate)} cannot be scaled by {names}, which is zero "
+            "in them or does not tell them apart; choose another field"
         )
 
     def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:

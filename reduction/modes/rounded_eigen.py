@@ -22,7 +22,7 @@ from reduction.rounded.pencil import Pencil
 from reduction.sections.linear import Component
 
 _PENCILS: WeakKeyDictionary[Parsed, dict[tuple[Power, ...], Pencil]] = WeakKeyDictionary()
-"""The pencils of each model. Its problem is posed again for each carrier, and they do not change."""
+"""The pencils of each model, which stay the same when it is posed again for a carrier."""
 
 
 def pencil_of(problem: Problem, powers: Sequence[Power]) -> Pencil:

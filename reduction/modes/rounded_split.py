@@ -153,7 +153,7 @@ def _coordinated(
 def _fast_blocks(
     problem: Problem, pencil: Pencil, slow: Iterable[Cluster], chosen: bool
 ) -> list[Matrix[Rational]]:
-    """Each fast eigenvalue as a block of its own, in these harmonics and in any that were searched."""
+    """Each fast eigenvalue as a block of its own, in every harmonic that was looked at."""
     taken = set(map(id, slow))
     with pencil.precision.working():
         others = [] if chosen else problem.section.harmonics()

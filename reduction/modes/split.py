@@ -29,8 +29,8 @@ OVERLAP = (
     "modes and to the others; add the missing amplitudes to [slow]"
 )
 UNPARAMETRISED = (
-    "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on it, so they "
-    "cannot parametrise it"
+    "[slow]: the amplitudes are linearly dependent on the centre subspace, or vanish on it, so "
+    "they cannot parametrise it"
 )
 
 

@@ -12,6 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, count
 from math import lcm
+from typing import Any
 
 from multinom import Rational
 from reduction import limits
@@ -36,9 +37,8 @@ def with_phases(definition: Definition) -> Definition:
         return definition
     if definition.cross_section:
         advice = "; pick it by its harmonic" if "periodic" in definition.cross_section else ""
-        raise UnsupportedError(
-            f"[slow] {next(iter(typed))}: a wavenumber is not supported with a [cross_section]{advice}"
-        )
+        where = f"[slow] {next(iter(typed))}"
+        raise UnsupportedError(f"{where}: a wavenumber cannot go with a [cross_section]{advice}")
     parsed = Parsed(definition)
     vectors = resolve(lambda symbols: _vectors(parsed, symbols, typed), seed(parsed))
     leaders, shares = _in_basis(vectors)
@@ -48,7 +48,7 @@ def with_phases(definition: Definition) -> Definition:
         phase: [text if scale == 1 else f"({text})/{scale}" for text in typed[leader]]
         for phase, leader, scale in zip(_fresh_names(definition), leaders, scales, strict=False)
     }
-    slow = {}
+    slow: dict[str, Any] = {}
     for name, keys in definition.slow.items():
         if isinstance(keys, str):
             slow[name] = f"mean({keys})" if phases else keys

@@ -278,8 +278,8 @@ def _check_modes(model: Definition) -> None:
     for key, name in model.onset.items():
         if name in model.small:
             raise ModelError(
-                f"[onset] {key}: {name} is small, so it has no part in L_0; move another parameter, "
-                f'and write their sum in the equations, as in "r + {name}"'
+                f"[onset] {key}: {name} is small, so it has no part in L_0; move another "
+                f'parameter, and write their sum in the equations, as in "r + {name}"'
             )
     if len(set(model.onset.values())) < len(model.onset):
         raise ModelError("[onset]: the parameter and the wavenumber must differ")

@@ -39,7 +39,7 @@ def pose_rounded(parsed: Parsed, precision: Precision) -> Problem:
 
 
 class Found(NamedTuple):
-    """A definition that holds what was found. A finer search starts from `point` and `eigenvalue`."""
+    """A definition that holds what was found. A finer search starts from the other two."""
 
     definition: Definition
     point: Point

@@ -75,7 +75,7 @@ class _AtNumbers(Expander):
 
 
 class Linearised:
-    """The equations at one point. `values` has what is left of each, which is zero if it is steady."""
+    """The equations at one point. `values` has what is left of each, if it is not steady."""
 
     def __init__(
         self, problem: Problem, operator: Operator, values: list[Rational], precision: Precision

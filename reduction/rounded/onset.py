@@ -76,7 +76,8 @@ class Onset:
     def find(self, start: Mode) -> Mode:
         """The onset that a mode leads to."""
         failure = ""
-        for self._exchange in self._ways(start):
+        for exchange in self._ways(start):
+            self._exchange = exchange
             try:
                 found = self._newton(self._followed(start.steady, start.eigenvalue))
             except _Lost as lost:
@@ -201,7 +202,7 @@ class Onset:
         )
 
     def refuse_growth(self, onset: Mode) -> None:
-        """Refuse an onset at which another mode grows: in any harmonic, or at another wavenumber."""
+        """Refuse an onset where another mode grows: in any harmonic, or at another wavenumber."""
         section = self._equations.problem.section
         for harmonic in section.harmonics():
             pencil = onset.steady.linearised.pencil(harmonic)
@@ -220,6 +221,6 @@ class Onset:
         if fastest and self._growth(fastest.value) > pencil.spectrum.spread:
             raise SpectrumError(
                 f"[onset]: the slow mode is neutral at {self._moved(onset)}, but another mode "
-                f"already grows there, with the eigenvalue {rough(fastest.value)}{where}; pick that "
-                "one in [slow]"
+                f"already grows there, with the eigenvalue {rough(fastest.value)}{where}; pick "
+                "that one in [slow]"
             )

@@ -24,7 +24,7 @@ from reduction.sections.invariant import combined, invariant, undetermined
 from reduction.sections.linear import Linear, Operator, ScalarRow
 
 _OFFSET_BITS, _INVERSE_ITERATIONS = 16, 3
-"""Inverse iteration starts this many bits of the gap from an eigenvalue, and gains them each time."""
+"""Inverse iteration is off an eigenvalue by so many bits of the gap, and gains them each time."""
 
 _ROUGH_BITS = 40
 """How well a correction is solved for. The next one mends what is left."""

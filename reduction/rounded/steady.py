@@ -47,7 +47,7 @@ class NotFound(ModelError):
 
 
 def slope_step(equations: Equations, size: arb) -> arb:
-    """The step of a finite difference in a number of some size, which leaves a third of the bits."""
+    """The step of a finite difference in a number of some size: a third of its bits."""
     return (size or arb(1)) * arb((1, -equations.precision.bits // 3))
 
 
@@ -192,8 +192,9 @@ class _Newton:
         worst = list(linearised.pencil().rows)[sizes.index(max(sizes))]
         label = linearised.operator.equations[worst.row].label
         return NotFound(
-            f"[equilibrium]: Newton's method found no steady state from this guess, since {reason}. "
-            f"The last residual was {rough(acb(max(sizes)))}, in {label}, at {described(last.point)}"
+            f"[equilibrium]: Newton's method found no steady state from this guess, since "
+            f"{reason}. The last residual was {rough(acb(max(sizes)))}, in {label}, at "
+            f"{described(last.point)}"
         )
 
 

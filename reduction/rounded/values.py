@@ -19,8 +19,8 @@ def with_values(definition: Definition, names: Iterable[str]) -> Definition:
     if missing := [name for name in wanted if name not in definition.values]:
         has, them = ("has", "it") if len(missing) == 1 else ("have", "them")
         raise ModelError(
-            f"{', '.join(missing)} {has} no value. With digits, all that the base state, L_0 or the "
-            f"section depends on must be a number; give {them} in [values], or with --set"
+            f"{', '.join(missing)} {has} no value. With digits, all that the base state, L_0 or "
+            f"the section depends on must be a number; give {them} in [values], or with --set"
         )
     settings = definition.settings | {name: definition.values[name] for name in wanted}
     values = {name: text for name, text in definition.values.items() if name not in settings}

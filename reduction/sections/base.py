@@ -61,7 +61,7 @@ class Section(Calculus, ABC):
     is_unbounded = False
     """Whether its variable is, so that the linear series may diverge at every wavenumber."""
     takes_digits = False
-    """Whether L_0 is a finite matrix in each harmonic, so that floats can stand in for its modes."""
+    """Whether L_0 is a finite matrix in each harmonic, whose modes floats can give."""
     refinement = 0
     """The added detail that shows whether fast modes grow without bound, if any is needed."""
 
