@@ -134,6 +134,15 @@ class Field(Generators):
             return self.gens[self.position(value)]
         return Rational(self, (self.layout.context.constant(to_fmpq(value)), ()))
 
+    def complex_number(self, real: fmpq, imaginary: fmpq) -> Rational:
+        """The element with two of FLINT's numbers as its parts."""
+        return Rational(self, (self.layout.unit * imaginary + real, ()))
+
+    def from_terms(self, terms: Mapping[tuple[int, ...], Fraction]) -> Rational:
+        """The polynomial with these `terms`, keyed by the exponents of the parameters and I."""
+        numbers = {exponents: to_fmpq(number) for exponents, number in terms.items()}
+        return Rational(self, (self.layout.context.from_dict(numbers), ()))
+
     def extended(self, *names: str) -> Field:
         """The wider field that has more free parameters at the end."""
         return Field((*self.parameters, *names), self.unit, self.relations, self.meanings)
@@ -349,6 +358,15 @@ class Rational:
         conjugate = self.conjugate()
         return (self + conjugate) / 2, (conjugate - self) * self.field.I / 2
 
+    def complex_parts(self) -> tuple[fmpq, fmpq]:
+        """The real and imaginary parts of a number, as FLINT's own."""
+        numerator, denominator = self.packed
+        imaginary = numerator.derivative(len(self.field.parameters))
+        real = numerator - imaginary * self.field.layout.unit
+        if denominator or not is_constant(real) or not is_constant(imaginary):
+            raise ValueError(f"{self} is not a number")
+        return real.leading_coefficient(), imaginary.leading_coefficient()
+
     def __complex__(self) -> complex:
         real, imaginary = self.real_imag()
         return complex(real.as_fraction(), imaginary.as_fraction())
@@ -380,6 +398,12 @@ class Rational:
         numerator, denominator = self.packed
         leading = numerator.leading_coefficient()
         return to_fraction(leading), Rational(self.field, (numerator / leading, denominator))
+
+    def monic_sides(self) -> tuple[Rational, list[tuple[Rational, int]]]:
+        """The numerator, and the denominator's monic factors with their exponents."""
+        field, (numerator, denominator) = self.field, self.packed
+        below = [(Rational(field, (field.layout.power(f), ())), e) for f, e in denominator]
+        return Rational(field, (numerator, ())), below
 
     def factored(self, fully: bool = True) -> tuple[Fraction, list[tuple[Rational, int]]]:
         """A number and powers of integer polynomials whose product this is.

@@ -40,6 +40,11 @@ class UnsupportedError(SlowPDEError):
 class NoClosedForm(SlowPDEError):
     """Marks a refusal that a derivation in decimals would not make."""
 
+    def final(self, message: str) -> SlowPDEError:
+        """The same kind of error, where decimals have been seen to fail too."""
+        kind: type[SlowPDEError] = type(self).__bases__[-1]
+        return kind(message)
+
 
 class NotSteady(NoClosedForm, ModelError):
     """The [equilibrium] is not exactly steady."""

@@ -99,34 +99,32 @@ class Pipeline:
         except LimitError:
             raise
         except SlowPDEError as error:
-            if self._takes_digits(error):
+            refusal = self._in_decimals(error)
+            if refusal is None:
                 return
             try:
                 about_family(self.definition)
             except UnclearFamily:
                 return
             except NoFamily as other:
-                raise type(error)(
-                    f"{error}\nNor does the gradient closure apply: {other}"
+                raise type(refusal)(
+                    f"{refusal}\nNor does the gradient closure apply: {other}"
                 ) from None
             except SlowPDEError:
-                raise error from None
+                raise refusal from None
 
-    def _takes_digits(self, error: SlowPDEError) -> bool:
-        """Whether a refusal of the exact system must wait, since digits may yet be asked for."""
+    def _in_decimals(self, error: SlowPDEError) -> SlowPDEError | None:
+        """What is left of a refusal of the exact system, given that digits may yet be asked for."""
         is_guess = not isinstance(error, NotSteady) or bool(self.definition.equilibrium)
-        if (
-            not isinstance(error, NoClosedForm)
-            or not is_guess
-            or not kind_of(self.posed).takes_digits
-        ):
-            return False
+        has_floats = kind_of(self.definition).takes_digits
+        if not (isinstance(error, NoClosedForm) and is_guess and has_floats):
+            return error
         precision = Precision.first(limits.LEAST_DIGITS)
         try:
             with_enough_values(self.definition, lambda own: find(with_phases(own), precision))
-        except SlowPDEError:
-            return False
-        return True
+        except SlowPDEError as other:
+            return error.final(f"{error}\nNor do digits help as it stands: {other}")
+        return None
 
     def digits_advice(self, closure: str) -> str:
         """How to ask for decimals, if this system could have them in a closure."""

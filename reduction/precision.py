@@ -16,7 +16,7 @@ from flint import acb, arb
 
 from multinom import Field, Rational
 from multinom.decimals import decimal_text
-from multinom.rational import to_fmpq, to_fraction
+from multinom.rational import to_fraction
 from multinom.univariate import precision
 
 _TRUSTED_SHARE = 0.4
@@ -76,15 +76,17 @@ def chopped(number: acb, least: arb) -> acb:
 
 def modulus(number: acb) -> arb:
     """A number's size, with no radius, so that any two can be compared."""
-    return abs(number).mid()
+    return number.mid().abs_upper()
+
+
+def or_one(size: arb) -> arb:
+    """A size, or 1 in place of zero. FLINT's floats are all true, so `or` cannot do this."""
+    return arb(1) if size.is_zero() else size
 
 
 def to_float(value: Rational) -> acb:
     """A coefficient that holds no symbol, at the working precision."""
-    if value.is_number:
-        return acb(to_fmpq(value.as_fraction())).mid()
-    real, imaginary = (to_fmpq(part.as_fraction()) for part in value.real_imag())
-    return acb(real, imaginary).mid()
+    return acb(*value.complex_parts()).mid()
 
 
 def as_fraction(number: arb) -> Fraction:
@@ -94,16 +96,14 @@ def as_fraction(number: arb) -> Fraction:
 
 def from_float(field: Field, number: acb) -> Rational:
     """The midpoint of a float, as a coefficient."""
-    real = field(as_fraction(number.real))
-    return real + field.I * as_fraction(number.imag) if number.imag.mid() else real
+    return field.complex_number(number.real.mid().fmpq(), number.imag.mid().fmpq())
 
 
 def rough(number: acb) -> str:
     """A float as a message quotes it, in the syntax of a model file."""
-    real, imaginary = (part.mid() for part in (number.real, number.imag))
-    first, second = (
-        decimal_text(as_fraction(part), _ROUGH_DIGITS) for part in (real, abs(imaginary))
-    )
+    shown = chopped(number, modulus(number) / 10 ** (2 * _ROUGH_DIGITS))
+    real, imaginary = as_fraction(shown.real), as_fraction(shown.imag)
+    first, second = (decimal_text(part, _ROUGH_DIGITS) for part in (real, abs(imaginary)))
     if not imaginary:
         return first
     second = "I" if second == "1" else f"{second}*I"

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import acb, arb, fmpz_mat
 
-from multinom import Rational
+from multinom import Rational, Table
 from multinom.decimals import decimal_text
+from multinom.table import Monomial
 from reduction.coefficients.symbols import Symbols
 from reduction.errors import LimitError
 from reduction.precision import Precision, as_fraction, from_float, modulus, to_float
@@ -54,6 +55,19 @@ class RoundedSymbols(Symbols):
                 max(map(modulus, map(to_float, own)), default=0) for own in (values, beside)
             )
             return bool(small <= self.precision.negligible * large)
+
+    def without_rounding(self, total: Table, terms: Sequence[Table]) -> Table:
+        shares: dict[Monomial, list[Rational]] = {}
+        for term in terms:
+            for monomial, value in term.items():
+                shares.setdefault(monomial, []).append(value)
+
+        def is_rounding(monomial: Monomial) -> bool:
+            own = shares[monomial]
+            are_numbers = len(own) > 1 and not any(value.parameters for value in own)
+            return are_numbers and self.is_rounding([total[monomial]], own)
+
+        return total.select(lambda monomial: not is_rounding(monomial))
 
     def wave_multiples(self, frequency: Rational) -> dict[str, int] | None:
         """Any two fractions are multiples of a third, so numbers get a test of their own."""

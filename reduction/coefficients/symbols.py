@@ -22,7 +22,7 @@ from typing import ClassVar, NamedTuple, TypeVar
 
 from flint import acb
 
-from multinom import Elimination, Field, Rational
+from multinom import Elimination, Field, Rational, Table
 from multinom.rational import Meaning
 from reduction import limits
 from reduction.coefficients.abridging import abridged
@@ -219,6 +219,10 @@ class Symbols:
     def is_rounding(self, values: Iterable[Rational], beside: Iterable[Rational]) -> bool:
         """Whether some values are zero, or no more than the rounding of those `beside` them."""
         return not any(values)
+
+    def without_rounding(self, total: Table, terms: Sequence[Table]) -> Table:
+        """A sum of tables, without the numbers that are only the rounding of its `terms`."""
+        return total
 
     def monomial(self, exponents: Mapping[str, int]) -> Rational:
         """A product of powers of symbols."""

@@ -6,9 +6,8 @@ added bits is rounding, and is no term at all.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from fractions import Fraction
-from math import prod
 from typing import NamedTuple, TypeVar
 
 from multinom import Field, Rational, Table
@@ -31,20 +30,13 @@ class _Fraction(NamedTuple):
     below: list[tuple[_Polynomial, int]]
 
 
-def _parts(value: Rational) -> _Fraction:
-    factors = [(f.monic()[1], -e) for f, e in value.factored(fully=False)[1] if e < 0]
-    above = prod((factor**e for factor, e in factors), start=value)
-    below = [({powers: c for c, powers in factor.terms()}, e) for factor, e in factors]
-    below.sort(key=lambda pair: (sorted(pair[0]), pair[1], sorted(pair[0].items())))
-    return _Fraction({powers: c for c, powers in above.terms()}, below)
-
-
 def _numbers(value: Rational | None) -> _Fraction:
     if value is None:
         return _Fraction({}, [])
-    if value.denominator:
-        return _parts(value)
-    return _Fraction({powers: c for c, powers in value.terms()}, [])
+    above, factors = value.monic_sides()
+    below = [({powers: c for c, powers in factor.terms()}, e) for factor, e in factors]
+    below.sort(key=lambda pair: (sorted(pair[0]), pair[1], sorted(pair[0].items())))
+    return _Fraction({powers: c for c, powers in above.terms()}, below)
 
 
 class Agreement:
@@ -59,6 +51,8 @@ class Agreement:
         self._shrinkage = Fraction(1, 2 ** (fine.trusted_bits - coarse.trusted_bits))
         self.digits = fine.digits
         self.doubts: list[Hashable] = []
+        self.dropped = Fraction(0)
+        """The largest number that was taken for rounding."""
 
     @property
     def is_complete(self) -> bool:
@@ -90,17 +84,15 @@ class Agreement:
         return value
 
     def _polynomial(self, coarse: _Polynomial, fine: _Polynomial, place: Hashable) -> Rational:
-        return self._field.sum(self._terms(coarse, fine, place))
-
-    def _terms(self, coarse: _Polynomial, fine: _Polynomial, place: Hashable) -> Iterator[Rational]:
-        field = self._field
+        terms = {}
         for exponents, number in fine.items():
             if exponents not in coarse:
                 self.doubts.append(place)
             elif abs(number) > abs(coarse[exponents]) * self._shrinkage:
-                powers = zip((*field.gens, field.I), exponents, strict=True)
-                value = field(self._number(coarse[exponents], number))
-                yield prod((symbol**k for symbol, k in powers if k), start=value)
+                terms[exponents] = self._number(coarse[exponents], number)
+            else:
+                self.dropped = max(self.dropped, abs(number))
+        return self._field.from_terms(terms)
 
     def _number(self, coarse: Fraction, fine: Fraction) -> Fraction:
         error = abs(fine - coarse)

@@ -12,7 +12,7 @@ from reduction import limits
 from reduction.closures.choices import Choices
 from reduction.closures.kinds import CLOSURES
 from reduction.decimals.agreement import Agreement
-from reduction.decimals.evidence import ATTEMPTS, Evidence, FromExact, FromTwoRuns
+from reduction.decimals.evidence import Evidence, FromExact, FromTwoRuns
 from reduction.decimals.runs import RoundedPipeline
 from reduction.derived import Derived
 from reduction.errors import SlowPDEError, SpectrumError, UnsupportedError
@@ -28,6 +28,9 @@ from reduction.rounded.sparse import SMALL
 from reduction.rounded.values import with_enough_values
 from reduction.sections.kinds import kind_of
 
+_ATTEMPTS = 3
+"""How many pairs of precisions are compared before fewer digits are settled for."""
+
 _Key = tuple[str, str]
 """A kind of table, and a name."""
 
@@ -36,6 +39,7 @@ class Established(NamedTuple):
     """A result's tables in decimals, the `values` that its parameters took, and the evidence."""
 
     evidence: Evidence
+    statement: str
     asked: int
     amplitudes: dict[str, Table]
     equations: dict[str, Table]
@@ -79,7 +83,8 @@ def establish(pipeline: Pipeline, choices: Choices) -> Established:
     divisors = frozenset(t.coefficient() for t in of_kind("divisor").values())
     amplitudes, equations, fields = map(of_kind, ("amplitude", "equation", "field"))
     divisors = frozenset(factor for factor in divisors if factor.parameters)
-    return Established(evidence, asked, amplitudes, equations, fields, divisors, values)
+    statement = evidence.statement(agreement)
+    return Established(evidence, statement, asked, amplitudes, equations, fields, divisors, values)
 
 
 def _text(number: Rational, digits: int) -> str:
@@ -167,12 +172,12 @@ def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Ite
     """Pairs of derivations with ever more bits. Eigenvalues that look equal may then part."""
     found: Found | None = None
     last: tuple[Derived, Precision] | None = None
-    for attempt in range(ATTEMPTS + 1):
+    for attempt in range(_ATTEMPTS + 1):
         found = find(posed, precision, found)
         try:
             run = Derived.by(RoundedPipeline(found.definition, precision), choices)
         except SpectrumError:
-            if attempt >= ATTEMPTS - 1:
+            if attempt >= _ATTEMPTS - 1:
                 raise
             last = None
         else:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from multinom import Rational, Table
+from multinom.decimals import decimal_text
 from reduction.accuracy.omitted import Gap, Omissions, omissions
 from reduction.accuracy.residual import Residual
 from reduction.closures.base import Tables
@@ -21,8 +22,8 @@ from reduction.precision import Precision
 Find = Callable[[Derived], Mapping[Name, Table]]
 """Gives some tables of a result."""
 
-ATTEMPTS = 3
-"""How many pairs of precisions are compared before fewer digits are settled for."""
+_EXACT_ATTEMPTS = 10
+"""An exact coefficient that still shrinks after so many precisions is zero in disguise."""
 
 
 class Evidence(ABC):
@@ -49,10 +50,9 @@ class Evidence(ABC):
         """Tables whose numbers are known to be right, in decimals."""
         return self.compared(lambda _: tables)[0]
 
-    @property
     @abstractmethod
-    def statement(self) -> str:
-        """How the digits were established, to follow their count."""
+    def statement(self, agreement: Agreement) -> str:
+        """How the digits of a result's own tables were established, to follow their count."""
 
     @abstractmethod
     def omissions(self) -> Omissions:
@@ -66,10 +66,11 @@ class Evidence(ABC):
 class FromExact(Evidence):
     """An exact result. Only its irrational numbers need more than rounding."""
 
-    statement = "rounded from the exact result"
-
     def __init__(self, exact: Derived, digits: int) -> None:
         self.fine, self.precision = exact, Precision.first(digits)
+
+    def statement(self, agreement: Agreement) -> str:
+        return "rounded from the exact result"
 
     def _at(self, precision: Precision) -> Callable[[Rational], Rational]:
         """The map that gives each irrational so many bits. One under a symbolic root stays."""
@@ -81,12 +82,12 @@ class FromExact(Evidence):
 
     def compared(self, find: Find[Name]) -> tuple[dict[Name, Table], Agreement]:
         exact, coarse = find(self.fine), self.precision
-        for _ in range(ATTEMPTS):
+        for _ in range(_EXACT_ATTEMPTS):
             pair = coarse, coarse.finer()
             agreement = Agreement(self.fine.problem.field, *pair)
             maps = map(self._at, pair)
             tables = agreement.tables(*({n: t.map(at) for n, t in exact.items()} for at in maps))
-            if agreement.is_complete:
+            if agreement.is_complete and not agreement.dropped:
                 break
             coarse = pair[1]
         return tables, agreement
@@ -132,13 +133,13 @@ class FromTwoRuns(Evidence):
         self._coarse, self.fine = coarse, fine
         self._precisions, self.precision = precisions, precisions[1]
 
-    @property
-    def statement(self) -> str:
+    def statement(self, agreement: Agreement) -> str:
         coarse, fine = self._precisions
-        return (
-            f"on which derivations with {coarse.bits} and {fine.bits} bits agree; a term that "
-            "shrank with the added bits is rounding, and is left out"
-        )
+        said = f"on which derivations with {coarse.bits} and {fine.bits} bits agree"
+        if agreement.dropped:
+            size = decimal_text(agreement.dropped, 1)
+            said += f"; terms of up to {size} shrank with the added bits, and were left out"
+        return said
 
     def compared(self, find: Find[Name]) -> tuple[dict[Name, Table], Agreement]:
         agreement = Agreement(self.fine.problem.field, *self._precisions)

@@ -25,6 +25,9 @@ _PROBES = 2
 _SLACK = 20
 """What is left may be this many times the rounding of one number, since many numbers add to it."""
 
+_BELOW_NEGLIGIBLE = 2**16
+"""What the long floats themselves leave, as of the equilibrium, is this far below their bound."""
+
 _DIRECTION_STEPS = 1000
 
 _Term = tuple[int, ...]
@@ -50,7 +53,7 @@ class _Sieve:
         self._shown, self._field = shown, next(iter(shown.equations.values())).field
         self._change = Fraction(1, 10 ** (2 * precision.digits))
         self._allowed = _SLACK * Fraction(5, 10**precision.digits)
-        self._least = as_fraction(precision.negligible) ** 2
+        self._least = as_fraction(precision.negligible) / _BELOW_NEGLIGIBLE
         self._digits, self._random = precision.digits, Random(0)
         self._probes = [self._changed() for _ in range(_PROBES)]
         self.size = 0.0
@@ -66,22 +69,15 @@ class _Sieve:
 
     def _changed_value(self, value: Rational) -> Rational:
         """A coefficient with each number of its numerator changed by its own tiny share."""
-        below = _denominator(value)
-        terms = (
-            self._monomial(powers) * c * (1 + self._direction())
-            for c, powers in (value * below).terms()
-        )
-        return self._field.sum(terms) / below
+        above, below = value.monic_sides()
+        terms = (self._field.from_terms({k: c}) * (1 + self._direction()) for c, k in above.terms())
+        return prod((factor**-e for factor, e in below), start=self._field.sum(terms))
 
     def _direction(self) -> Rational:
         """A point of the circle whose radius is the change, from the tangent of half its angle."""
         t = Fraction(self._random.randrange(-_DIRECTION_STEPS, _DIRECTION_STEPS), _DIRECTION_STEPS)
         real, imaginary = (rounded(x / (1 + t * t), 3) for x in (1 - t * t, 2 * t))
         return (self._field.I * imaginary + real) * self._change * self._random.choice((-1, 1))
-
-    def _monomial(self, powers: Sequence[int]) -> Rational:
-        pairs = zip((*self._field.gens, self._field.I), powers, strict=False)
-        return prod((symbol**k for symbol, k in pairs if k), start=self._field.one)
 
     def __call__(self, leftovers: Leftovers) -> dict[str, Multinomial]:
         left = leftovers(self._shown)
@@ -117,24 +113,20 @@ class _Sieve:
         for powers, parts in left.items():
             moved = (abs(part) for change in changes for part in change.get(powers, ()))
             scale = max(max(moved, default=Fraction(0)) / self._change, self._least / self._allowed)
-            for unit, number in zip((self._field.one, self._field.I), parts, strict=True):
+            for unit, number in enumerate(parts):
                 if is_kept and abs(number) > self._least:
                     self.size = max(self.size, float(min(abs(number) / scale, Fraction(1))))
                 margin = abs(number) / (scale * self._allowed)
                 if margin > 1:
                     digits = floor(log10(min(margin, 10**self._digits)))
-                    yield self._monomial(powers) * unit * rounded(number, max(digits, 1))
-
-
-def _denominator(value: Rational) -> Rational:
-    return _common_denominator([value])
+                    yield self._field.from_terms({(*powers, unit): rounded(number, max(digits, 1))})
 
 
 def _common_denominator(values: Sequence[Rational]) -> Rational:
     found = values[0].field.one
     for value in values:
-        if (rest := value * found).denominator:
-            found = prod((f**-e for f, e in rest.factored(fully=False)[1] if e < 0), start=found)
+        _, below = (value * found).monic_sides()
+        found = prod((factor**e for factor, e in below), start=found)
     return found
 
 

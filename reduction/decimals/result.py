@@ -79,9 +79,7 @@ class Decimals(Derived):
 
     def _monic(self, factors: Iterable[Rational]) -> list[Rational]:
         """Some factors as they are rounded: each with a first coefficient of 1."""
-        tables: dict[str, Any] = {
-            i: Table.constant(factor.monic()[1]) for i, factor in enumerate(factors)
-        }
+        tables = {i: Table.constant(factor.monic()[1]) for i, factor in enumerate(factors)}
         shown = self.established.evidence.rounded(tables).values()
         return list(dict.fromkeys(t.coefficient() for t in shown if t.coefficient().parameters))
 
@@ -98,7 +96,7 @@ class Decimals(Derived):
             return self.established.evidence.omissions()
 
     def statements(self) -> list[str]:
-        return [f"Digits: {self.digits}, {self.established.evidence.statement}"]
+        return [f"Digits: {self.digits}, {self.established.statement}"]
 
     def notes(self) -> list[str]:
         return [*self.established.shortfall, *super().notes()]

@@ -36,7 +36,8 @@ class Harmonic:
             section = self.problem.section
             within = section.harmonic_phrase(self.harmonic) + section.searched
             raise IrrationalSpectrum(
-                f"{where}: {rate} is not an eigenvalue of L_0{within}; the eigenvalues are {self.spectrum}"
+                f"{where}: {rate} is not an eigenvalue of L_0{within}; "
+                f"the eigenvalues are {self.spectrum}"
             )
         return rate
 

@@ -18,7 +18,7 @@ from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
 from reduction.rounded.linearised import NeedsValues, at_rest, needed, steady_eigenvalue
 from reduction.rounded.nearest import listed, nearest, refuse_close
-from reduction.rounded.pencil import Pencil
+from reduction.rounded.pencil import JointPencil, Pencil
 from reduction.sections.linear import Component
 
 _PENCILS: WeakKeyDictionary[Parsed, dict[tuple[Power, ...], Pencil]] = WeakKeyDictionary()
@@ -34,7 +34,10 @@ def pencil_of(problem: Problem, powers: Sequence[Power]) -> Pencil:
         if names := needed(problem, at_rest(operator)):
             raise NeedsValues(names)
         with precision.working():
-            known[key] = Pencil(operator, powers, precision)
+            if len(powers) == 1:
+                known[key] = Pencil(operator, powers, precision)
+            else:
+                known[key] = JointPencil(operator, [pencil_of(problem, [k]) for k in powers])
     if known[key].operator is not operator:
         known[key] = known[key].over(operator)
     return known[key]

@@ -142,18 +142,12 @@ class _System:
     def _resonant(self, advance: acb_mat, V: acb_mat) -> list[Cluster]:
         """The clusters that share an eigenvalue with C, and that are not among the slow modes V."""
         pencil, found = self.pencil, {}
-        least = pencil.precision.negligible
+        spread = pencil.precision.negligible.sqrt() * pencil.spectrum.size
         for value in advance.eig(algorithm="approx"):
-            cluster = pencil.cluster_at(value)
-            if (
-                cluster is None
-                or abs(pencil.eigenvalue(cluster) - value) > least.sqrt() * pencil.spectrum.size
-            ):
-                continue
-            Z = pencil.eigenspace(cluster).coordinates
-            size = dense.largest(Z.entries()) * dense.largest(V.entries())
-            if not dense.largest((Z * V).entries()) > least * size:
-                found[id(cluster)] = cluster
+            for cluster in pencil.clusters_at(value):
+                is_equal = abs(pencil.eigenvalue(cluster) - value) <= spread
+                if is_equal and not pencil.is_seen(pencil.eigenspace(cluster).coordinates, V):
+                    found[id(cluster)] = cluster
         return list(found.values())
 
     def _shares(

@@ -93,41 +93,74 @@ def _automatic(problem: Problem, pencil: Pencil) -> list[Table]:
         Z = dense.stacked([space.coordinates for space in spaces])
         pivots = dense.independent_rows(Z.transpose(), least * dense.largest(Z.entries()))
         square = dense.take(Z.transpose(), pivots).transpose()
-        return pencil.forms((dense.inverse(square) * Z).mid())
+        rows = (dense.inverse(square) * Z).mid()
+        for a, pivot in enumerate(pivots):
+            rows[a, pivot] = 1  # Exactly, so that an amplitude which is one field keeps its name.
+        return pencil.forms(rows)
     pivots = dense.independent_rows(dense.beside([space.vectors for space in spaces]), least)
     units = Sparse(len(pivots), pencil.size, ((a, i, acb(1)) for a, i in enumerate(pivots)))
     return pencil.forms(units.dense)
 
 
 def _selected(pencil: Pencil, rows: acb_mat, names: Sequence[str]) -> list[Cluster] | None:
-    """The clusters whose left eigenvectors some rows span, if there are any such.
+    """The clusters whose left eigenvectors some rows span, if there are any such."""
+    scaled = _scaled(rows, rows)
+    if len(dense.independent_rows(scaled, pencil.precision.negligible)) < len(names):
+        raise SpectrumError(f"[slow]: the amplitudes are linearly dependent: {', '.join(names)}")
 
-    They do if R S = B R, where S = (L − σM)⁻¹ M. That matrix has the modes' own eigenvectors, with
+    def seen(candidates: Iterable[Cluster]) -> list[Cluster]:
+        return [c for c in candidates if pencil.is_seen(scaled, pencil.eigenspace(c).vectors)]
+
+    # Rows that were picked by their rates are made of eigenvectors that are at hand.
+    clusters = seen(pencil.refined)
+    if not clusters or not _are_spanned(pencil, scaled, clusters):
+        eigenvalues = _eigenvalues_of(pencil, scaled)
+        if eigenvalues is None:
+            return None
+        near = (pencil.clusters_at(pencil.by_distance(z)[0].value) for z in eigenvalues)
+        clusters = seen({id(cluster): cluster for own in near for cluster in own}.values())
+    if sum(cluster.multiplicity for cluster in clusters) != len(names):
+        raise SpectrumError(OVERLAP)
+    return clusters
+
+
+def _scaled(matrix: acb_mat, by: acb_mat) -> acb_mat:
+    """Each row of a matrix over the largest entry in that row of another."""
+    pairs = zip(matrix.tolist(), map(dense.largest, by.tolist()), strict=True)
+    return dense.from_rows([[v / size for v in row] for row, size in pairs], matrix.ncols()).mid()
+
+
+def _are_spanned(pencil: Pencil, rows: acb_mat, clusters: Sequence[Cluster]) -> bool:
+    """Whether some rows, of size 1, span just the left eigenvectors of some clusters."""
+    spaces = list(map(pencil.eigenspace, clusters))
+    V = dense.beside([space.vectors for space in spaces])
+    left = rows - (rows * V) * dense.stacked([space.coordinates for space in spaces])
+    return (
+        V.ncols() == rows.nrows() and dense.largest(left.entries()) <= pencil.precision.negligible
+    )
+
+
+def _eigenvalues_of(pencil: Pencil, rows: acb_mat) -> list[acb] | None:
+    """The eigenvalues of the modes that some rows R are left eigenvectors of, if they are any.
+
+    They are if R S = B R, where S = (L − σM)⁻¹ M. That matrix has the modes' own eigenvectors, with
     the eigenvalues 1/(z − σ). Two products with it first remove what a constraint has no part in.
     """
-    least, size = pencil.precision.negligible, pencil.size
-    scaled = dense.from_rows([[v / dense.largest(r) for v in r] for r in rows.tolist()], size)
-    if len(dense.independent_rows(scaled.mid(), least)) < len(names):
-        raise SpectrumError(f"[slow]: the amplitudes are linearly dependent: {', '.join(names)}")
-    shift = _SHIFT * pencil.spectrum.size
+    shift, size = _SHIFT * pencil.spectrum.size, pencil.size
     solver = Factored(Sparse(size, size, pencil.L.T.entries() + pencil.M.T.entries(-shift)))
-    R = scaled.transpose().mid()
+    R = rows.transpose()
     for _ in range(0 if pencil.operator.is_explicit else 2):
         R = pencil.M.T @ solver.solve(R)
     image = pencil.M.T @ solver.solve(R)
     try:
         pivots = dense.pivot_rows(R)
-        B = dense.inverse(dense.take(R, pivots)) * dense.take(image, pivots)
+        B = (dense.inverse(dense.take(R, pivots)) * dense.take(image, pivots)).mid()
     except ZeroDivisionError:
         return None
-    if not dense.largest((image - R * B).entries()) <= least * dense.largest(image.entries()):
+    allowed = pencil.precision.negligible * dense.largest(image.entries())
+    if not dense.largest((image - R * B).mid().entries()) <= allowed:
         return None
-    reciprocals = B.mid().eig(algorithm="approx")
-    picked = [pencil.by_distance(shift + 1 / value)[0] for value in reciprocals]
-    clusters = list({id(cluster): cluster for cluster in picked}.values())
-    if sum(cluster.multiplicity for cluster in clusters) != len(names):
-        raise SpectrumError(OVERLAP)
-    return clusters
+    return [shift + 1 / reciprocal for reciprocal in B.eig(algorithm="approx")]
 
 
 def _coordinated(
@@ -138,9 +171,7 @@ def _coordinated(
     V = dense.beside([space.vectors for space in spaces])
     check_count(problem, rows.nrows(), V.ncols())
     readings, precision = (rows * V).mid(), pencil.precision
-    pairs = zip(readings.tolist(), rows.tolist(), strict=True)
-    scaled = dense.from_rows([[v / dense.largest(r) for v in own] for own, r in pairs], V.ncols())
-    if len(dense.independent_rows(scaled.mid(), precision.negligible)) < V.ncols():
+    if len(dense.independent_rows(_scaled(readings, rows), precision.negligible)) < V.ncols():
         raise SpectrumError(UNPARAMETRISED)
     inverse = dense.inverse(readings)
     steady = dense.identity(V.ncols()) * steady_eigenvalue(problem)

@@ -253,7 +253,11 @@ class Expander(Interpreter[Table]):
 
     def on_sum(self, node: Node, *terms: Table) -> Table:
         signed = (-term if minus else term for term, minus in zip(terms, node.data, strict=True))
-        return self.budget.sum(self.field, signed)
+        return self.settled(self.budget.sum(self.field, signed), terms)
+
+    def settled(self, total: Table, terms: Sequence[Table]) -> Table:
+        """A sum, without what is left only by the rounding of its `terms`."""
+        return self.symbols.without_rounding(total, terms)
 
     def on_product(self, node: Node, result: Table, *factors: Table) -> Table:
         rest = zip(node.arguments[1:], factors, node.data[1:], strict=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from reduction.precision import Precision, chopped, modulus
+from reduction.precision import Precision, chopped, modulus, or_one
 from reduction.rounded.dense import largest
 from reduction.rounded.sparse import SMALL, Sparse
 
@@ -35,15 +35,15 @@ class Spectrum(NamedTuple):
 
 def spectrum(L: Sparse, M: Sparse, precision: Precision) -> Spectrum:
     """The spectrum, with all the bits if it is small. ZeroDivisionError if every z is in it."""
-    size = (largest(L.sums.values()) or arb(1)) / (largest(M.sums.values()) or arb(1))
     if L.height <= SMALL:
+        size = or_one(largest(L.sums.values())) / or_one(largest(M.sums.values()))
         # Rounding parts a Jordan block of k eigenvalues by the k-th root of its own size.
         share = precision.negligible.sqrt()
         values = _with_all_bits(L, M, size * _SHIFT, size / share)
         spread, noise = size * share, size * precision.negligible
     else:
         values = list(map(acb, _in_doubles(_Doubles(L), _Doubles(M))))
-        size = largest(values) or size
+        size = or_one(largest(values))
         spread, noise = size * _DOUBLE_SPREAD, size * _DOUBLE_NOISE
     clusters = [
         Cluster(chopped(sum(group, acb(0)) / len(group), noise.mid()), len(group))

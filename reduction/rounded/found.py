@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from flint import acb
-
 from multinom import Rational, Table
 from reduction.coefficients.symbols import resolve
 from reduction.errors import ModelError
-from reduction.jets import Power
 from reduction.precision import Precision, exact_text, from_float, to_float
 from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem, verified_problem
@@ -20,8 +16,8 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.rounded.linearised import Equations, Point, rounded_seed
 from reduction.rounded.nearest import nearest
-from reduction.rounded.onset import Mode, Onset
-from reduction.rounded.steady import Steady, steady_state
+from reduction.rounded.onset import Located, Mode, Onset
+from reduction.rounded.steady import steady_state
 
 
 class FoundEquilibrium(Equilibrium):
@@ -43,54 +39,47 @@ class Found(NamedTuple):
 
     definition: Definition
     point: Point
-    eigenvalue: acb | None = None
+    onset: Located | None = None
 
 
 def find(definition: Definition, precision: Precision, rougher: Found | None = None) -> Found:
     """The steady state, and the onset if one is asked for."""
     with precision.working():
         equations = Equations(Parsed(definition), precision)
-        start = rougher.point if rougher else _guess(equations)
-        steady = steady_state(equations, start)
-        if not definition.onset:
-            return Found(_stated(equations, steady.point), steady.point)
-        picked = _picked(definition)
-        keys = definition.slow[picked[0]] if picked else {}
-        section = equations.problem.section
-        harmonic = section.constant
-        if picked:
-            harmonic = section.named_harmonic(f"[slow] {picked[0]}", keys.get("harmonic", ()))
-        search = Onset(equations, harmonic)
-        if rougher and rougher.eigenvalue is not None:
-            onset = search.find(Mode(steady, rougher.eigenvalue))
-        else:
-            onset = search.find(_first_mode(equations, search, steady, picked, harmonic))
-            search.refuse_growth(onset)
-        stated = _stated(equations, onset.steady.point)
+        if definition.onset:
+            return _at_onset(equations, rougher.onset if rougher else None)
+        point = steady_state(equations, rougher.point if rougher else _guess(equations)).point
+        return Found(_stated(equations, point), point)
+
+
+def _at_onset(equations: Equations, rougher: Located | None) -> Found:
+    """The slow mode is that of the first amplitude to pick one, or else the first to grow."""
+    problem = equations.problem
+    modes = {n: keys for n, keys in problem.definition.slow.items() if not isinstance(keys, str)}
+    first = next(iter(modes), "")
+    keys = modes.get(first, {})
+    where, harmonic = f"[slow] {first}", problem.section.constant
+    if modes:
+        harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
+    search = Onset(equations, harmonic)
+    if rougher:
+        onset = search.refined(rougher)
+    else:
+        steady = steady_state(equations, _guess(equations))
         if "rate" in keys:
-            rate = exact_text(onset.eigenvalue, equations.problem.field.unit)
-            slow = {name: stated.slow[name] | {"rate": rate} for name in picked}
-            stated = replace(stated, slow=stated.slow | slow)
-        return Found(stated, onset.steady.point, onset.eigenvalue)
-
-
-def _picked(definition: Definition) -> list[str]:
-    """The first amplitude that picks its mode, and any others that have the same rate."""
-    modes = {name: keys for name, keys in definition.slow.items() if not isinstance(keys, str)}
-    rates = [keys.get("rate") for keys in modes.values()]
-    return [name for name, keys in modes.items() if keys.get("rate") == rates[0]]
-
-
-def _first_mode(
-    equations: Equations, search: Onset, steady: Steady, picked: Sequence[str], harmonic: Power
-) -> Mode:
-    """The mode that [slow] gives a rate for, or else the first to grow."""
-    keys = equations.parsed.definition.slow[picked[0]] if picked else {}
-    if "rate" not in keys:
-        return search.first_to_grow(steady)
-    where = f"[slow] {picked[0]}"
-    rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
-    return Mode(steady, nearest(steady.linearised.pencil(harmonic), rate, where).value)
+            rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
+            start = Mode(steady, nearest(steady.linearised.pencil(harmonic), rate, where).value)
+        else:
+            start = search.first_to_grow(steady)
+        onset = search.find(start)
+    stated = _stated(equations, onset.point)
+    # The guess at the rate was for the start, and may now be nearer to another mode.
+    followed = {
+        name: own | {"rate": exact_text(onset.eigenvalue, problem.field.unit)}
+        for name, own in modes.items()
+        if "rate" in own and own["rate"] == keys.get("rate")
+    }
+    return Found(replace(stated, slow=stated.slow | followed), onset.point, onset)
 
 
 def _guess(equations: Equations) -> Point:

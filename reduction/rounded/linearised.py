@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import acb, acb_mat
@@ -72,6 +72,10 @@ class _AtNumbers(Expander):
         if node.data in self._numbers:
             return Table.constant(self._numbers[node.data])
         return super().on_parameter(node)
+
+    def settled(self, total: Table, terms: Sequence[Table]) -> Table:
+        """Newton's method needs all that is left, however small."""
+        return total
 
 
 class Linearised:

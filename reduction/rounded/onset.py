@@ -14,7 +14,7 @@ from flint import acb, acb_mat, arb
 
 from reduction.errors import SlowPDEError, SpectrumError
 from reduction.jets import Power
-from reduction.precision import modulus, rough
+from reduction.precision import modulus, or_one, rough
 from reduction.rounded.eigenvalues import Cluster
 from reduction.rounded.linearised import Equations, Point
 from reduction.rounded.pencil import Pencil
@@ -32,6 +32,14 @@ class Mode(NamedTuple):
 
     steady: Steady
     eigenvalue: acb
+
+
+class Located(NamedTuple):
+    """An onset, with the field that was moved in place of the parameter, if one was."""
+
+    point: Point
+    eigenvalue: acb
+    exchange: Exchange | None
 
 
 class _Lost(SpectrumError):
@@ -67,14 +75,14 @@ class Onset:
     def _nudged(self, point: Point) -> Point:
         """The point with its parameter moved by enough to show in double precision."""
         value = point.moving[self._parameter]
-        moved = (value + (modulus(value) or arb(1)) / 1024).mid()
+        moved = (value + or_one(modulus(value)) / 1024).mid()
         return point._replace(moving={**point.moving, self._parameter: moved})
 
     def _pencil(self, steady: Steady) -> Pencil:
         return steady.linearised.pencil(self._harmonic)
 
-    def find(self, start: Mode) -> Mode:
-        """The onset that a mode leads to."""
+    def find(self, start: Mode) -> Located:
+        """The onset that a mode leads to. No other mode may grow there."""
         failure = ""
         for exchange in self._ways(start):
             self._exchange = exchange
@@ -83,22 +91,33 @@ class Onset:
             except _Lost as lost:
                 failure = str(lost)
             else:
-                return found
+                self._refuse_growth(found, self._pencil(start.steady).spectrum.spread)
+                return Located(found.steady.point, found.eigenvalue, exchange)
         raise SpectrumError(f"[onset]: no onset was found from {self._moved(start)}: {failure}")
+
+    def refined(self, rougher: Located) -> Located:
+        """An onset that was found with fewer bits, with all of them."""
+        self._exchange = rougher.exchange
+        steady = steady_state(self._equations, rougher.point, self._exchange)
+        found = self._newton(self._followed(steady, rougher.eigenvalue))
+        return Located(found.steady.point, found.eigenvalue, self._exchange)
 
     def _ways(self, start: Mode) -> Iterator[Exchange | None]:
         """A real uniform mode turns neutral at a fold, which only a field can pass through."""
         point = start.steady.point
-        if not any(self._harmonic) and not start.eigenvalue.imag:
+        if (
+            not any(self._harmonic)
+            and abs(start.eigenvalue.imag) <= self._pencil(start.steady).spectrum.spread
+        ):
             name, value = self._parameter, point.moving[self._parameter]
             beyond = (value + slope_step(self._equations, modulus(value))).mid()
             with suppress(SlowPDEError):
                 there = Point(point.state, {**point.moving, name: beyond})
                 state = steady_state(self._equations, there).point.state
                 changes = {
-                    n: modulus(state[n] - v) / (modulus(v) or 1) for n, v in point.state.items()
+                    n: modulus(state[n] - v) / or_one(modulus(v)) for n, v in point.state.items()
                 }
-                if any(changes.values()):
+                if any(change > 0 for change in changes.values()):
                     yield Exchange(max(changes, key=lambda n: changes[n].mid()), name)
         yield None
 
@@ -153,7 +172,7 @@ class Onset:
         )
 
     def _newton(self, mode: Mode) -> Mode:
-        self._sizes = [abs(value).mid() or arb(1) for value in self._unknowns(mode)]
+        self._sizes = [or_one(abs(value).mid()) for value in self._unknowns(mode)]
         try:
             conditions = self._conditions(mode)
             for _ in range(_STEPS):
@@ -201,26 +220,26 @@ class Onset:
             f"{rough(mode.eigenvalue)}"
         )
 
-    def refuse_growth(self, onset: Mode) -> None:
-        """Refuse an onset where another mode grows: in any harmonic, or at another wavenumber."""
+    def _refuse_growth(self, onset: Mode, least: arb) -> None:
+        """Refuse an onset where another mode grows. Growth below `least` is rounding."""
+        for pencil, where in self._others(onset):
+            fastest = max(pencil.spectrum.clusters, key=self._rank, default=None)
+            if fastest and self._growth(fastest.value) > max(least, pencil.spectrum.spread):
+                raise SpectrumError(
+                    f"[onset]: the slow mode is neutral at {self._moved(onset)}, but another mode "
+                    f"already grows there, with the eigenvalue {rough(fastest.value)}{where}; pick "
+                    "that one in [slow]"
+                )
+
+    def _others(self, onset: Mode) -> Iterator[tuple[Pencil, str]]:
+        """The pencils of each harmonic and of other wavenumbers, with words that say which."""
         section = self._equations.problem.section
         for harmonic in section.harmonics():
-            pencil = onset.steady.linearised.pencil(harmonic)
-            self._refuse_in(pencil, onset, section.harmonic_phrase(harmonic))
+            yield onset.steady.linearised.pencil(harmonic), section.harmonic_phrase(harmonic)
         if not self._wavenumber:
             return
         state, moving = onset.steady.point
         for i in range(-_OCTAVES * _PER_OCTAVE, _OCTAVES * _PER_OCTAVE + 1):
             k = (moving[self._wavenumber] * 2 ** (i / _PER_OCTAVE)).mid()
             there = self._equations.at(Point(state, {**moving, self._wavenumber: k}))
-            where = f" at {self._wavenumber} = {rough(k)}"
-            self._refuse_in(there.pencil(self._harmonic), onset, where)
-
-    def _refuse_in(self, pencil: Pencil, onset: Mode, where: str) -> None:
-        fastest = max(pencil.spectrum.clusters, key=self._rank, default=None)
-        if fastest and self._growth(fastest.value) > pencil.spectrum.spread:
-            raise SpectrumError(
-                f"[onset]: the slow mode is neutral at {self._moved(onset)}, but another mode "
-                f"already grows there, with the eigenvalue {rough(fastest.value)}{where}; pick "
-                "that one in [slow]"
-            )
+            yield there.pencil(self._harmonic), f" at {self._wavenumber} = {rough(k)}"

@@ -16,7 +16,7 @@ from flint import acb, acb_mat, arb
 from multinom import Matrix, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
-from reduction.precision import Precision, modulus, rough, to_float
+from reduction.precision import Precision, modulus, or_one, rough, to_float
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster, Spectrum, spectrum
 from reduction.rounded.sparse import Factored, Sparse
@@ -34,12 +34,11 @@ _PATIENCE = 6
 
 
 class Eigenspace(NamedTuple):
-    """V, T, Z and Y for one cluster."""
+    """V, T and Z for one cluster."""
 
     vectors: acb_mat
     advance: acb_mat
     coordinates: acb_mat
-    left: acb_mat
 
 
 class Pencil:
@@ -84,11 +83,19 @@ class Pencil:
         """The clusters, from the nearest to a number."""
         return sorted(self.spectrum.clusters, key=lambda cluster: modulus(cluster.value - value))
 
-    def cluster_at(self, value: acb) -> Cluster | None:
-        """The cluster that a number cannot be told from, if there is one."""
+    def clusters_at(self, value: acb) -> list[Cluster]:
+        """The clusters that a number cannot be told from, of which each harmonic has one at most."""
         spread = self.spectrum.spread
-        near = (c for c in self.spectrum.clusters if modulus(c.value - value) <= spread)
-        return min(near, key=lambda cluster: modulus(cluster.value - value), default=None)
+        return [c for c in self.spectrum.clusters if modulus(c.value - value) <= spread]
+
+    def cluster_at(self, value: acb) -> Cluster | None:
+        """The nearest of `clusters_at`, if there is any."""
+        return min(self.clusters_at(value), key=lambda c: modulus(c.value - value), default=None)
+
+    def is_seen(self, rows: acb_mat, vectors: acb_mat) -> bool:
+        """Whether some rows are more than rounding on some vectors."""
+        size = dense.largest(rows.entries()) * dense.largest(vectors.entries())
+        return bool(dense.largest((rows * vectors).entries()) > self.precision.negligible * size)
 
     def eigenvalue(self, cluster: Cluster) -> acb:
         """A cluster's mean with all the bits, and with nothing chopped."""
@@ -106,9 +113,13 @@ class Pencil:
                 scale = dense.inverse(Z * V)
             except ZeroDivisionError:
                 raise too_close(cluster.value) from None
-            found = Eigenspace(V, T, (scale * Z).mid(), (scale * Y.transpose()).mid())
-            self._eigenspaces[id(cluster)] = found
+            self._eigenspaces[id(cluster)] = Eigenspace(V, T, (scale * Z).mid())
         return self._eigenspaces[id(cluster)]
+
+    @property
+    def refined(self) -> list[Cluster]:
+        """The clusters whose eigenspaces have been found."""
+        return [cluster for cluster in self.spectrum.clusters if id(cluster) in self._eigenspaces]
 
     def _shifted(self, L: Sparse, M: Sparse, shift: acb) -> list[tuple[int, int, acb]]:
         return L.entries() + M.entries(-shift)
@@ -157,8 +168,8 @@ class Pencil:
 
     @cached_property
     def largest_entry(self) -> arb:
-        """The size of L, or of M if L is zero."""
-        return dense.largest(self.L.sums.values()) or dense.largest(self.M.sums.values())
+        """The size of L, or 1 if L is zero."""
+        return or_one(dense.largest(self.L.sums.values()))
 
     def reader(self, linear: Linear) -> Sparse:
         """Some linear forms, as rows that act on the vectors of this pencil."""
@@ -188,6 +199,34 @@ class Pencil:
         field = self.operator.section.field
         basis = Matrix.scattered(field, self.basis, len(self.operator.components)).T
         return basis @ dense.from_floats(field, dense.chopped_columns(vectors, self.precision))
+
+
+class JointPencil(Pencil):
+    """Several harmonics, in their order. Their modes stay apart even where eigenvalues are equal."""
+
+    def __init__(self, operator: Operator, parts: Sequence[Pencil]) -> None:
+        super().__init__(operator, [part.powers[0] for part in parts], parts[0].precision)
+        self._parts = parts
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        own = [part.spectrum for part in self._parts]
+        clusters = [cluster for spectrum in own for cluster in spectrum.clusters]
+        return Spectrum(clusters, max(s.spread for s in own), max(s.size for s in own))
+
+    @property
+    def refined(self) -> list[Cluster]:
+        return [cluster for part in self._parts for cluster in part.refined]
+
+    def eigenspace(self, cluster: Cluster) -> Eigenspace:
+        count, vectors, coordinates = cluster.multiplicity, [], []
+        for part in self._parts:
+            V, Z = acb_mat(part.size, count), acb_mat(count, part.size)
+            if any(own is cluster for own in part.spectrum.clusters):
+                V, T, Z = part.eigenspace(cluster)
+            vectors.append(V)
+            coordinates.append(Z)
+        return Eigenspace(dense.stacked(vectors), T, dense.beside(coordinates))
 
 
 def too_close(value: acb) -> SpectrumError:

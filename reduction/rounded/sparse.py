@@ -135,19 +135,19 @@ class Factored:
         import numpy
 
         found, left = acb_mat(right.nrows(), 1), right
-        first = last = arb(0)
-        while scale := largest(left.entries()):
+        sizes: list[arb] = []
+        while (scale := largest(left.entries())) > 0:
             # Each residual is scaled to 1, since it may be far below the least double.
             step = solve(numpy.array([complex(v) for v in (left / scale).entries()]))
             if not numpy.isfinite(step).all():
                 return None
             found = (found + acb_mat(len(step), 1, step.tolist()) * scale).mid()
             size = (scale * float(abs(step).max())).mid()
-            first = first or size
-            if last and size * _LEAST_GAIN > last:
-                return found if size < first * arb((1, -bits * 3 // 4)) else None
+            if sizes and not size * _LEAST_GAIN < sizes[-1]:
+                return found if size < sizes[0] * arb((1, -bits * 3 // 4)) else None
             # The next correction would shrink by as much again.
-            if last and size * size / last < first * arb((1, -bits)):
+            if sizes and size * size / sizes[-1] < sizes[0] * arb((1, -bits)):
                 break
-            left, last = (right - self._matrix @ found).mid(), size
+            sizes.append(size)
+            left = (right - self._matrix @ found).mid()
         return found

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb
 
 from reduction.errors import ModelError, SlowPDEError
-from reduction.precision import modulus, rough
+from reduction.precision import modulus, or_one, rough
 from reduction.rounded import dense
 from reduction.rounded.linearised import Equations, Linearised, Point, steady_eigenvalue
 from reduction.rounded.sparse import Factored, Sparse
@@ -23,6 +23,9 @@ _FREE_STEPS = 60
 
 _HALVINGS = 12
 """How often a step that does not bring the state nearer is halved."""
+
+_CONVERGED, _BALANCED = 1.2, 2.2
+"""As powers of the negligible share, a step whose square is rounding, and a residual that is."""
 
 _LISTED_FIELDS = 6
 """A message quotes the values of this many fields."""
@@ -48,7 +51,7 @@ class NotFound(ModelError):
 
 def slope_step(equations: Equations, size: arb) -> arb:
     """The step of a finite difference in a number of some size: a third of its bits."""
-    return (size or arb(1)) * arb((1, -equations.precision.bits // 3))
+    return or_one(size) * arb((1, -equations.precision.bits // 3))
 
 
 def steady_state(equations: Equations, start: Point, exchange: Exchange | None = None) -> Steady:
@@ -70,7 +73,7 @@ def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
     problem, pencil = first.problem, first.pencil()
     if problem.slow:
         rows = pencil.reader(first.operator.forms(problem.slow.values())).dense
-        if all(dense.largest(row) for row in rows.tolist()):
+        if all(dense.largest(row) > 0 for row in rows.tolist()):
             yield rows
     if conserved := pencil.cluster_at(steady_eigenvalue(problem)):
         yield pencil.eigenspace(conserved).coordinates
@@ -96,7 +99,7 @@ class _Newton:
                     return current
                 raise self._failure(current, "the Jacobian is singular") from None
             self._record(current.point, step)
-            if self._length(step) < self._negligible**1.2:
+            if self._length(step) < self._negligible**_CONVERGED:
                 return self._finished(self._moved(current.point, step, arb(1)))
             current = self._damped(current, solver, step)
         raise self._failure(current, "it does not converge")
@@ -134,7 +137,7 @@ class _Newton:
     @property
     def _floor(self) -> arb:
         """The least size of a field, since the largest one puts its rounding into the others."""
-        return (max(self._sizes.values()) or arb(1)) * self._negligible
+        return or_one(max(self._sizes.values())) * self._negligible
 
     def _length(self, step: list[acb]) -> arb:
         """The largest change of a field, as a share of that field's size."""
@@ -171,12 +174,15 @@ class _Newton:
         state = {n: chopped(v, max(self._sizes[n], floor)) for n, v in point.state.items()}
         point = point._replace(state=state)
         found = Steady(point, self._equations.at(point))
-        if not self._is_balanced(found):
+        if self._kept.nrows() and not self._is_balanced(found):
             raise self._failure(found, "no steady state has the amplitudes of the guess")
         return found
 
     def _is_balanced(self, found: Steady) -> bool:
-        """Whether what is left of each equation is negligible beside its linear terms."""
+        """Whether what is left of each equation is rounding beside its linear terms.
+
+        The test is strict enough to fail a state that was found with fewer bits.
+        """
         pencil = found.linearised.pencil()
         sizes = [arb(0)] * pencil.size
         largest = max(self._sizes.values())
@@ -184,7 +190,7 @@ class _Newton:
             for (i, _), value in matrix.sums.items():
                 sizes[i] = max(sizes[i], modulus(value * largest))
         pairs = zip(found.linearised.residual().entries(), sizes, strict=True)
-        return all(modulus(left) <= self._negligible * size for left, size in pairs)
+        return all(modulus(left) <= self._negligible**_BALANCED * size for left, size in pairs)
 
     def _failure(self, last: Steady, reason: str) -> NotFound:
         linearised = last.linearised
