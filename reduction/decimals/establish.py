@@ -29,7 +29,7 @@ from reduction.rounded.values import with_enough_values
 from reduction.sections.kinds import kind_of
 
 _ATTEMPTS = 3
-"""How many pairs of precisions are compared before fewer digits are settled for."""
+"""How many pairs of precisions are compared, and how many refusals are retried with more bits."""
 
 _Key = tuple[str, str]
 """A kind of table, and a name."""
@@ -172,18 +172,20 @@ def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Ite
     """Pairs of derivations with ever more bits. Eigenvalues that look equal may then part."""
     found: Found | None = None
     last: tuple[Derived, Precision] | None = None
-    for attempt in range(_ATTEMPTS + 1):
+    refusals = pairs = 0
+    while pairs < _ATTEMPTS:
         found = find(posed, precision, found)
         try:
             run = Derived.by(RoundedPipeline(found.definition, precision), choices)
         except SpectrumError:
-            if attempt >= _ATTEMPTS - 1:
+            refusals, last = refusals + 1, None
+            if refusals == _ATTEMPTS:
                 raise
-            last = None
         else:
             if last:
                 _refuse_rounded_symbols(last[0], run)
                 yield FromTwoRuns(last[0], run, (last[1], precision))
+                pairs += 1
             last = run, precision
         precision = precision.finer()
 

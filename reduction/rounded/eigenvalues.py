@@ -14,6 +14,9 @@ from reduction.rounded.sparse import SMALL, Sparse
 _SHIFT = 0.7310585786
 """A share of the pencil's size that is unlikely to be an eigenvalue. It has no other meaning."""
 
+_LONGEST_BLOCK = 4
+"""The eigenvalues of a Jordan block up to this size are told from those that are not zero."""
+
 _DOUBLE_SPREAD, _DOUBLE_NOISE = 1e-7, 1e-11
 """In double precision, how far rounding may part a double eigenvalue, and move their mean."""
 
@@ -40,6 +43,9 @@ def spectrum(L: Sparse, M: Sparse, precision: Precision) -> Spectrum:
         # Rounding parts a Jordan block of k eigenvalues by the k-th root of its own size.
         share = precision.negligible.sqrt()
         values = _with_all_bits(L, M, size * _SHIFT, size / share)
+        # The entries can far exceed the eigenvalues, which give the size unless they are rounding.
+        if largest(values) > size * arb((1, -precision.bits // _LONGEST_BLOCK)):
+            size = largest(values)
         spread, noise = size * share, size * precision.negligible
     else:
         values = list(map(acb, _in_doubles(_Doubles(L), _Doubles(M))))

@@ -109,7 +109,9 @@ def test_a_centre_manifold_agrees(system, closure, digits):
     choices = {"order": 1, "closure": closure, "degree": 2}
     shown, exact = in_floats(system, digits=digits, **choices), exactly(system, **choices)
     assert_agrees(shown, exact, digits)
-    assert shown.omitted == exact.omitted
+    # Only exact arithmetic can show that a series has ended.
+    for found, right in zip(shown.omitted[:2], exact.omitted[:2], strict=True):
+        assert right is None or found == right
 
 
 @given(systems(st.just("oscillator")), st.sampled_from([4, 16]))
