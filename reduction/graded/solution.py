@@ -44,7 +44,7 @@ class Manifold:
 
     def __init__(self, modes: Modes, order: int, store: Solved, solver: LinearSolve) -> None:
         self.problem, self.names, self._store = modes.problem, modes.names, store
-        # Without small parameters the count is idle, and other stages can share the ring that has it.
+        # Without small parameters the count is idle, and other stages share the ring that has it.
         jets = JetRing(self.problem, self.names, order, counts_small=not self.problem.small)
         self._start(modes, jets, solver)
         if self.problem.varies_slowly and self.problem.base.amplitude_degree:
