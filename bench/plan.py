@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from bench.chain import NAME as CHAIN
 from bench.worker import OURS
 
 FILM, NUMERIC, VISCOUS, SKEW = "film", "film, numeric", "film with ν, We", "anisotropic 3-D"
@@ -13,7 +14,7 @@ BASELINE, PLAIN = "FLINT fractions", "plain FLINT"
 TIME_CAP = 150
 """Seconds allowed to each process."""
 
-AXES = {"fields": "fields", "parameters": "fields", "normal": "degree"}
+AXES = {"fields": "fields", "parameters": "fields", "normal": "degree", "decimals": "fields"}
 """What grows in each stage, if it is not the order N."""
 
 
@@ -73,8 +74,17 @@ SWEEPS = [
     Sweep("gradient", "lbmpy", "d3q19", (2, 4)),
     Sweep("normal", OURS, "van der Pol", (21, 41, 51, 61)),
     Sweep("normal", "SymPy", "van der Pol", (21, 41, 51)),
+    Sweep("decimals", OURS, CHAIN, (50, 200, 1000)),
+    Sweep("decimals", "plain numpy", CHAIN, (50, 200, 1000)),
     Sweep("JSON", OURS, FILM, (32, 64, 100)),
     Sweep("JSON", OURS, SKEW, (12, 16, 20)),
 ]
 
-COMMANDS = ["derive film --order 4", "derive brusselator", "check film --order 2"]
+COMMANDS = [
+    "derive film --order 4",
+    "derive brusselator",
+    "derive rolls",
+    "derive shaw_pierre",
+    "derive axon",
+    "check film --order 2",
+]

@@ -13,7 +13,7 @@ from typing import Any
 
 from bench.ours import Task
 from bench.peers import chapman_enskog
-from bench.problems import FAMILIES, SYSTEMS
+from bench.problems import SYSTEMS
 from bench.schemes import SCHEMES
 
 OURS = "slowpde"
@@ -28,6 +28,8 @@ TASKS = {
     ("parameters", OURS): "ours.family",
     ("gradient", OURS): "ours.gradient",
     ("normal", OURS): "ours.normal",
+    ("decimals", OURS): "chain.ours",
+    ("decimals", "plain numpy"): "peers.doubles.normal_form",
     **{(name, OURS): "ours.scheme" for name in SCHEMES},
     ("slow PDE", "FLINT fractions"): "peers.linear.flint_fractions",
     ("slow PDE", "SymPy"): "peers.linear.sympy_polys",
@@ -68,7 +70,7 @@ def measure(stage: str, tool: str, problem: str, size: int, compare: bool) -> di
     module, _, name = (TASKS.get((problem, tool)) or TASKS[stage, tool]).rpartition(".")
     times: list[tuple[float, float]] = []
     while not times or (times[0][0] < _SHORT_SECONDS and len(times) < _REPEATS):
-        given = problem if problem in FAMILIES else SYSTEMS[problem]()
+        given = SYSTEMS[problem]() if problem in SYSTEMS else problem
         task: Task = getattr(import_module(f"bench.{module}"), name)(given, size)
         start = time.perf_counter()
         result = task.run()
