@@ -9,7 +9,7 @@ from reduction.accuracy.omitted import Gap, Omissions
 from reduction.closures.base import DEFAULT_DEGREE, Closure, Result
 from reduction.jets import ordered, without_small
 from reduction.problem.problem import Problem
-from reduction.typeset.text import Text
+from reduction.typeset.decimals import text_style
 
 _SHORT_TERM = 20
 """A warning quotes a term only if its coefficient has fewer terms than this."""
@@ -50,7 +50,7 @@ def dropped(problem: Problem, result: Result, found: Omissions) -> list[str]:
     """The warning when the subspace closure leaves the leading nonlinear terms to ρ."""
     if not found.leading:
         return []
-    style = Text(problem)
+    style = text_style(problem, result.choices.digits)
     name, table = next(iter(first_terms(found.leading).items()))
     lowest = ordered(table)[0]
     first = table.select(lambda monomial: monomial == lowest)

@@ -23,8 +23,8 @@ from reduction.modes.singular_sylvester import unforced_sylvester
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
 from reduction.progress import steps
+from reduction.typeset.decimals import text_style
 from reduction.typeset.encoding import printable
-from reduction.typeset.text import Text
 
 
 class InitialCondition(dict[str, Table]):
@@ -38,7 +38,7 @@ class InitialCondition(dict[str, Table]):
 
     def __str__(self) -> str:
         forms = {f"{name}(0)": form for name, form in self.items()}
-        lines = Text(self.problem).equations(forms)
+        lines = text_style(self.problem, self.digits).equations(forms)
         return printable("\n".join([f"Initial amplitudes, {self.how}:", *lines]))
 
 

@@ -11,8 +11,8 @@ from reduction.closures.base import Result
 from reduction.errors import UnsupportedError
 from reduction.jets import Index, Jet, Space, order_of, plus
 from reduction.problem.problem import Problem
+from reduction.typeset.decimals import text_style
 from reduction.typeset.encoding import printable
-from reduction.typeset.text import Text
 
 TRIAL_MULTIPLES = (1, 2, 4, 16)
 """The multiples of the default ℓ² that are tried in turn, to find a well-posed form."""
@@ -26,9 +26,10 @@ class Regularised:
     amplitude: str
     length_squared: Rational
     right: Table
+    digits: int | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
-        style = Text(self.problem)
+        style = text_style(self.problem, self.digits)
         equation = style.equation(f"(1 - ℓ²∇²) {self.amplitude}_t", self.right)
         return printable("\n".join([*equation, f"with ℓ² = {style.scalar(self.length_squared)}"]))
 

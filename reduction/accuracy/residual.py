@@ -21,10 +21,9 @@ from reduction.modes.chosen import conjugate_form
 from reduction.modes.theory import Modes
 from reduction.problem.problem import Problem
 from reduction.reading.tree import Place, Row
+from reduction.typeset.decimals import latex_style, text_style
 from reduction.typeset.encoding import printable
-from reduction.typeset.latex import Latex
 from reduction.typeset.style import Display
-from reduction.typeset.text import Text
 
 _LOOK_AHEAD = 2
 """How many orders and degrees past the model's are searched. Symmetry can empty the first."""
@@ -77,11 +76,11 @@ class Residual:
         return self.problem.divisors_in(self.terms.values())
 
     def __str__(self) -> str:
-        return printable(Text(self.problem).passage([self._display()]))
+        return printable(text_style(self.problem, self.digits).passage([self._display()]))
 
     def to_latex(self) -> str:
         """The printed form, as LaTeX for amsmath."""
-        return Latex(self.problem).passage([self._display()])
+        return latex_style(self.problem, self.digits).passage([self._display()])
 
 
 def _substituted(modes: Modes, result: Result, limit: tuple[int, ...]) -> Substituted:

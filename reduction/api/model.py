@@ -10,14 +10,14 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from multinom import Matrix, Rational, Table
+from multinom.expanded import Rounded
 from multinom.table import Monomial
 from reduction.accuracy.omitted import Omitted
 from reduction.accuracy.projection import InitialCondition
-from reduction.accuracy.regularise import Regularised, regularise
+from reduction.accuracy.regularise import Regularised
 from reduction.accuracy.remainder import Remainder
 from reduction.accuracy.residual import Residual
 from reduction.api.system import System
-from reduction.coefficients.symbols import OutsideField
 from reduction.derived import Derived
 from reduction.errors import AssumptionWarning, ModelError, UnsupportedError
 from reduction.flux.form import ConservationForm, conservation_form
@@ -26,6 +26,7 @@ from reduction.modes.recurrence import ModeSeries
 from reduction.modes.series import Series
 from reduction.modes.theory import Modes
 from reduction.output import json_result, latex, symbolic, text
+from reduction.output.regularised import regularised
 from reduction.reading.adapters import as_name, as_text
 from reduction.reading.definition import check_members
 from reduction.reading.sympy_names import check_objects
@@ -41,15 +42,25 @@ class Model:
     """A slow PDE. Get one from `derive` or `Model.from_json`.
 
     `equations` has each amplitude's time derivative, `amplitudes` their definitions, and `fields`
-    the microscale fields in terms of them. `degree` is None if every degree is kept. `derived` is
-    internal.
+    the microscale fields in terms of them. `degree` is None if every degree is kept. `digits` is None
+    if the numbers are exact, and `values` has those that parameters took. `derived` is internal.
     """
 
     def __init__(self, derived: Derived) -> None:
         self.derived, self.system = derived, System.around(derived.source)
         self.closure, self.order, self.degree = derived.closure, derived.order, derived.degree
         self.total, self.digits, self.values = derived.total, derived.digits, derived.values
-        self.amplitudes, self.equations = dict(derived.amplitudes), derived.equations
+        self.amplitudes = self._shown_tables(dict(derived.amplitudes))
+        self.equations = self._shown_tables(derived.equations)
+
+    def _shown(self, value: Rational) -> Rational:
+        """A coefficient that prints in this model's decimals, if it has any."""
+        return Rounded(value, self.digits) if self.digits else value
+
+    def _shown_tables(self, tables: dict[str, Table]) -> dict[str, Table]:
+        if not self.digits:
+            return tables
+        return {name: table.map(self._shown) for name, table in tables.items()}
 
     @property
     def space(self) -> tuple[str, ...]:
@@ -61,15 +72,15 @@ class Model:
         """The symbolic parameters."""
         return self.derived.problem.parameters
 
-    @property
+    @cached_property
     def fields(self) -> dict[str, Table]:
         """V(∂)U or H[U] for each microscale field."""
-        return self.derived.fields
+        return self._shown_tables(self.derived.fields)
 
     @property
     def nonzero(self) -> list[Rational]:
         """The irreducible factors that the result divides by."""
-        return self.derived.nonzero
+        return list(map(self._shown, self.derived.nonzero))
 
     @property
     def omitted(self) -> Omitted:
@@ -166,13 +177,8 @@ class Model:
 
         By default ℓ² is the value that cancels the highest even linear derivative.
         """
-        if length_squared is not None:
-            written = as_text(length_squared, "length_squared")
-            try:
-                length_squared = self.derived.problem.constant(written, "length_squared")
-            except OutsideField:
-                raise ModelError("length_squared must be rational in the parameters") from None
-        return regularise(self.derived.problem, self.derived, length_squared)
+        written = None if length_squared is None else as_text(length_squared, "length_squared")
+        return regularised(self.derived, written)
 
     def substitute(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Model:
         """This model with values for parameters, or formulas for functions.

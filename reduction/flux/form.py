@@ -10,6 +10,8 @@ from reduction.derived import Derived
 from reduction.flux.parts import divergence
 from reduction.flux.search import FluxSearch
 from reduction.jets import PACE, without
+from reduction.point import equilibrium, steady_arguments
+from reduction.typeset.decimals import text_style
 from reduction.typeset.encoding import printable
 from reduction.typeset.legend import variables
 from reduction.typeset.text import Text
@@ -35,12 +37,13 @@ class ConservationForm:
         return [factor for factor in found if factor not in theirs]
 
     def __repr__(self) -> str:
-        problem = self.derived.problem
-        style = Text(problem)
+        model = self.derived
+        style = text_style(model.problem, model.digits)
         lines = equation_lines(self, style)
         if factors := self.divisors:
-            lines.append(f"The flux also assumes nonzero: {', '.join(map(style.scalar, factors))}")
-        return printable("\n".join(lines + variables(problem, style)))
+            lines.append(f"The flux also assumes nonzero: {', '.join(map(style.divisor, factors))}")
+        lines += variables(model.problem, equilibrium(model), steady_arguments(model), style)
+        return printable("\n".join(lines))
 
 
 def equation_lines(form: ConservationForm, style: Text) -> list[str]:
@@ -55,10 +58,10 @@ def equation_lines(form: ConservationForm, style: Text) -> list[str]:
 def conservation_form(model: Derived) -> ConservationForm:
     """A flux form, which is seen to expand to the model's equations."""
     names = model.problem.space.names
-    if not names:
-        return ConservationForm(
-            {name: {} for name in model.equations}, dict(model.equations), model
-        )
+    # The flux comes from the unrounded result, which a saved one that was edited no longer is.
+    if not names or model.settled(lambda run: run.equations) != model.equations:
+        none = {name: {x: Table(model.problem.field) for x in names} for name in model.equations}
+        return ConservationForm(none, dict(model.equations), model)
     tables = model.settled(_balances)
     flux = {name: {x: tables[name, x] for x in names} for name in model.equations}
     return ConservationForm(flux, {name: tables[name, None] for name in model.equations}, model)

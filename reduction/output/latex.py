@@ -9,6 +9,7 @@ from reduction.derived import Derived
 from reduction.flux.form import ConservationForm
 from reduction.output.forms import in_form
 from reduction.output.text import fields_heading, first_omitted, statements, title
+from reduction.typeset.decimals import latex_style
 from reduction.typeset.latex import Latex
 
 NOTEBOOK_TERMS = 300
@@ -26,7 +27,7 @@ def model_latex(
     model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
 ) -> str:
     """A model's equations and what it says of them."""
-    style = Latex(model.problem, model.amplitudes)
+    style = latex_style(model.problem, model.digits, model.amplitudes)
     shown = in_form(model, form)
     blocks = [f"{title(model)}:", _displayed_equations(shown, style, "align*")]
     if fields:
@@ -50,7 +51,7 @@ def notebook(model: Derived) -> str:
     if sum(c.length for table in model.equations.values() for c in table.values()) > NOTEBOOK_TERMS:
         count = sum(map(len, model.equations.values()))
         return f"{title(model)}: {count:,} terms, too many to show. Use print() or coefficient()."
-    style = Latex(model.problem, model.amplitudes)
+    style = latex_style(model.problem, model.digits, model.amplitudes)
     shown = in_form(model, None)
     said = " ".join(f"{line}." for line in statements(model, style, "${}$", shown.divisors))
     return f"{title(model)}:\n$${_displayed_equations(shown, style, 'aligned')}$$\n{said}"

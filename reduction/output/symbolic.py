@@ -8,8 +8,10 @@ from functools import cache
 from typing import Any
 
 from multinom import Rational, Table
+from multinom.expanded import Rounded
+from reduction import point
 from reduction.derived import Derived
-from reduction.errors import require
+from reduction.errors import UnsupportedError, require
 from reduction.jets import FunctionJet, Jet, conjugate_of
 from reduction.reading.tree import Call
 from reduction.typeset.legend import is_in_departures
@@ -61,7 +63,8 @@ class _Translation:
     def field(self, name: str) -> Any:
         """A field's function, renamed if it shares only its name with an amplitude."""
         problem = self.problem
-        across = () if name in problem.definition.uniform else problem.space.across
+        is_uniform = name in problem.definition.uniform or problem.definition.phases
+        across = () if is_uniform else problem.space.across
         itself = Table.variable(problem.field, problem.space.jet(name))
         differs = self.model.amplitudes.get(name, itself) != itself
         clashes = not across and (differs or name in self.model.conjugates)
@@ -70,7 +73,7 @@ class _Translation:
 
     def _call(self, call: Call) -> Any:
         """A partial derivative of an arbitrary function, at the base state."""
-        sympy, base = self.sympy, self.problem.chain.base
+        sympy, base = self.sympy, point.steady_arguments(self.model)
         names = self.problem.functions.signatures[call.name]
         at = []
         for name in names:
@@ -87,14 +90,31 @@ class _Translation:
     def _find_image(self, name: str) -> Any:
         sympy, problem = self.sympy, self.problem
         if name in problem.section.phases:
-            return sympy.exp(sympy.I * self.symbol(problem.section.phases[name]))
+            return sympy.exp(sympy.I * self._phase(problem.section.phases[name]))
         if name in problem.symbols.waves:
-            return sympy.exp(sympy.I * self.coefficient(problem.symbols.waves[name]) * self.time)
+            return sympy.exp(sympy.I * self._unrounded(problem.symbols.waves[name]) * self.time)
         if name in problem.functions.calls:
             return self._call(problem.functions.calls[name])
         return self.amplitude(name) if name in problem.base.amplitudes else self.symbol(name)
 
+    def _phase(self, name: str) -> Any:
+        """A periodic variable, which is k·x if a wavenumber brought it in."""
+        if name not in self.problem.definition.phases:
+            return self.symbol(name)
+        slopes = point.unrounded_wavevector(self.model, name)
+        if not slopes:
+            raise UnsupportedError(
+                f"to_sympy cannot write the phase {name}, whose wavevector has a part that the "
+                "equations never use"
+            )
+        return self.sympy.Add(*(self._unrounded(k) * self.symbol(x) for x, k in slopes.items()))
+
     def coefficient(self, value: Rational) -> Any:
+        digits = self.model.digits
+        return self._unrounded(Rounded(value, digits) if digits else value)
+
+    def _unrounded(self, value: Rational) -> Any:
+        """A value in its own numbers. A frequency is rounded only once it has been multiplied."""
         symbols = self.problem.symbols
         known = symbols.defined.keys() - symbols.waves.keys()
         return value.to_sympy(
@@ -128,7 +148,7 @@ def to_sympy(model: Derived, fields: bool) -> list[Any]:
     found = [into.sympy.Eq(left, into.expression(table), evaluate=False) for left, table in sides]
     if not is_in_departures(model.problem):
         return found
-    state = {name: into.coefficient(value) for name, value in model.problem.equilibrium.items()}
+    state = {name: into.coefficient(value) for name, value in point.equilibrium(model).items()}
     departures = Departures(found, state)
     # An Eq cannot carry the fact, and other names would silently break a program's substitutions.
     warnings.warn(f"these equations are {departures.caption}", stacklevel=3)

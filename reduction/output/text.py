@@ -6,14 +6,16 @@ from collections.abc import Iterable
 from math import inf
 
 from multinom import Rational
+from reduction import point
 from reduction.accuracy import caveats
 from reduction.derived import Derived
 from reduction.flux.form import equation_lines
 from reduction.jets import ordered
+from reduction.output import stated
 from reduction.output.forms import in_form
 from reduction.typeset import legend
+from reduction.typeset.decimals import text_style
 from reduction.typeset.style import Display, Style
-from reduction.typeset.text import Text
 
 SHOWN_TERMS = 6
 """How many of ρ's first nonlinear terms are printed for each amplitude."""
@@ -130,36 +132,33 @@ def statements(
     model: Derived, style: Style, math: str = "{}", beside: Iterable[Rational] = ()
 ) -> list[str]:
     """What every result says of itself. Formulas are put into the template `math`."""
-    problem, definition = model.problem, model.problem.definition
+    problem = model.problem
     said = [legend.amplitudes(model.amplitudes, model_carriers(model), style, math)]
-    said += legend.variables(problem, style, math)
-    if definition.settings:
-        values = {
-            n: style.formula(text)
-            if n in definition.signatures
-            else style.scalar(problem.setting(n))
-            for n, text in definition.settings.items()
-        }
-        said.append("Set: " + ", ".join(legend.pairs(values, style, math)))
+    for sentences in (stated.phases, stated.variables, stated.values, stated.eigenvalues):
+        said += sentences(model, style, math)
     if problem.small:
         degrees = ", ".join(legend.pairs(problem.small, style, math))
         said.append(f"Small parameters, whose terms count as nonlinear, have the degrees {degrees}")
     said.append("Error: " + error_statement(model).replace("ρ", math.format(style.name(style.rho))))
+    said += model.statements()
 
     def listed(values: Iterable[Rational]) -> str:
         return ", ".join(math.format(style.scalar(value)) for value in values)
 
     said.append(f"Assumed nonzero: {listed(model.assumed(beside)) or 'nothing'}")
     if problem.symbols.positive:
-        said.append(f"Assumed positive: {listed(problem.symbols.positive)}")
-    return [*said, *(f"Note: {note}" for note in model.notes())]
+        said.append(f"Assumed positive: {listed(point.positive(model))}")
+    notes = model.notes()
+    if kind := stated.bifurcation_of(model):
+        notes.append(kind.note)
+    return [*said, *(f"Note: {note}" for note in notes)]
 
 
 def model_text(
     model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
 ) -> str:
     """A model's equations and what it says of them."""
-    style = Text(model.problem)
+    style = text_style(model.problem, model.digits)
     shown = in_form(model, form)
     lines = [title(model), "", *equation_lines(shown, style)]
     if fields:

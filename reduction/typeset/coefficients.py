@@ -109,7 +109,24 @@ class Coefficients(ABC):
         return unbroken(self._term(self._set(self._factors.product(to_fmpq(number), bases))))
 
     def scalar(self, value: Rational) -> str:
-        """A coefficient on its own; a single sum needs no brackets."""
+        """A coefficient on its own."""
+        return self.exact(value)
+
+    def divisor(self, factor: Rational) -> str:
+        """A factor that must not be zero, and whose scale does not matter."""
+        return self.exact(factor)
+
+    def scaled(self, value: Rational, rest: Sequence[str]) -> str:
+        """A nonzero coefficient times the `rest`, led by a sign."""
+        return self.multiple(ONE, value, list(rest))
+
+    def combination(self, weights: Mapping[str, Rational]) -> str:
+        """A sum of multiples of some names, as one chunk."""
+        terms = [self.scaled(weight, [self.name(x)]) for x, weight in weights.items() if weight]
+        return unbroken(leading(" ".join(terms))) if terms else "0"
+
+    def exact(self, value: Rational) -> str:
+        """A value that is never rounded, such as an exponent. A single sum needs no brackets."""
         if not value:
             return "0"
         if value.length > 1 and not value.denominator:
@@ -171,7 +188,7 @@ class Coefficients(ABC):
             else:
                 above.append(self._power(base, exponent))
         if product.growth:
-            above.append(self.call("exp", self.scalar(product.growth)))
+            above.append(self.call("exp", self.exact(product.growth)))
         after = [self._wave(product.angle)] if product.angle else []
         every = "".join(above + below)
         if len(every) - every.count(BREAK) <= _UNBROKEN:
@@ -186,13 +203,13 @@ class Coefficients(ABC):
             formula = self.bracketed(formula)
         if isinstance(exponent, int):
             return self.raised(formula, exponent)
-        return self.power(formula, str(exponent) if exponent.is_number else self.scalar(exponent))
+        return self.power(formula, str(exponent) if exponent.is_number else self.exact(exponent))
 
     def _symbol(self, name: str) -> str:
         symbol = self.problem.symbols.defined.get(name)
         if not symbol or symbol.kind == Kind.PI:
             return self.name(name)
-        return self.call(symbol.function.name, self.scalar(symbol.argument))
+        return self.call(symbol.function.name, self.exact(symbol.argument))
 
     def _wave(self, angle: Mapping[str, Rational]) -> str:
         """exp(I*(...)), with the sign of the first rate outside."""

@@ -56,6 +56,7 @@ class Latex(Style):
     brackets = (r"\bigl(", r"\bigr)")
     width = 52
     indent = r"\qquad {}"
+    ellipsis = r"\cdots"
     bars = (r"\lvert ", r"\rvert")
 
     def __init__(self, problem: Problem, others: Iterable[str] = ()) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from multinom import Rational, Table
+from reduction.jets import ordered
 from reduction.problem.problem import Problem
 from reduction.typeset.style import Style
 from reduction.typeset.text import PROSE_WIDTH
@@ -19,7 +20,20 @@ def pairs(named: Mapping[str, object], style: Style, math: str) -> list[str]:
 
 
 def _state(values: Mapping[str, Rational], style: Style, math: str) -> str:
-    return ", ".join(pairs({name: style.scalar(v) for name, v in values.items()}, style, math))
+    """Some fields' values. A long list is abridged."""
+    names = list(values)[: style.most_listed]
+    listed = ", ".join(pairs({name: style.scalar(values[name]) for name in names}, style, math))
+    more = len(values) - len(names)
+    return f"{listed}, and {more} more" if more else listed
+
+
+def _definition(form: Table, style: Style) -> tuple[str, str]:
+    """A linear form. A long one is abridged, and a remark then gives its length."""
+    first = set(ordered(form)[: style.most_listed])
+    if len(first) == len(form):
+        return style.inline(form), ""
+    shown = style.inline(form.select(first.__contains__))
+    return f"{shown} + {style.ellipsis}", f" ({len(form)} terms)"
 
 
 def is_in_departures(problem: Problem) -> bool:
@@ -31,29 +45,35 @@ def amplitudes(
     forms: Mapping[str, Table], carriers: Mapping[str, Rational], style: Style, math: str
 ) -> str:
     """The definitions of the amplitudes, which are envelopes if they have carriers."""
-    written = {name: style.inline(form) for name, form in forms.items()}
-    if carriers:
-        head, said = "Amplitudes: envelopes, where", []
-        for name, form in written.items():
+    head, said = "Amplitudes: envelopes, where" if carriers else "Amplitudes:", []
+    for name, form in forms.items():
+        formula, remark = _definition(form, style)
+        if carriers:
             wave = "" if carriers[name] == 1 else style.times + style.scalar(carriers[name])
             whole = math.format(style.name(name) + wave)
-            said.append(f"{whole} is the resonant part of {math.format(form)}")
-    else:
-        head, said = "Amplitudes:", pairs(written, style, math)
+            said.append(f"{whole} is the resonant part of {math.format(formula)}{remark}")
+        else:
+            said.append(math.format(f"{style.name(name)} = {formula}") + remark)
     gap = "\n    " if len(said) > 1 and len(head) + len(", ".join(said)) >= PROSE_WIDTH else " "
     return head + gap + f",{gap}".join(said)
 
 
-def variables(problem: Problem, style: Style, math: str = "{}") -> list[str]:
-    """Whether the fields are totals or departures, and where the functions are taken."""
+def variables(
+    problem: Problem,
+    equilibrium: Mapping[str, Rational],
+    steady: Mapping[str, Rational],
+    style: Style,
+    math: str = "{}",
+) -> list[str]:
+    """Whether the fields are totals or departures, and the `steady` state that functions take."""
     said = []
-    if problem.equilibrium:
-        state = _state(problem.equilibrium, style, math)
+    if equilibrium:
+        state = _state(equilibrium, style, math)
         said.append(f"Fields and amplitudes are departures from the equilibrium {state}")
     elif sense := problem.base.sense:
         said.append(f"Fields and amplitudes are {sense}, not departures from an equilibrium")
     for name, arguments in problem.functions.signatures.items():
-        base = {u: problem.chain.base[u] for u in problem.functions.fields(name)}
+        base = {u: steady[u] for u in problem.functions.fields(name)}
         own = (u in problem.base.amplitudes and v == problem.field(u) for u, v in base.items())
         if not all(own):
             call = math.format(f"{style.name(name)}({', '.join(map(style.name, arguments))})")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import cache
 from math import comb, prod
 from typing import Any
@@ -21,7 +22,8 @@ from reduction.reading.keys import define
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import QUOTED_NAME
 
-_FACTOR = r"(?:\([^()]*\)|\w+)(?:\*\*\d{1,4})?"
+_FACTOR = r"(?:\([^()]*\)|\d+\.\d+(?:e-?\d+)?|\de-\d+|\w+)(?:\*\*\d{1,4})?"
+_DECIMAL = re.compile(r"[0-9]{1,60}(?:\.[0-9]{1,60})?(?:e-?[0-9]{1,5})?")
 _PRODUCT = rf"{_FACTOR}(?:\*{_FACTOR})*"
 _SPECIAL = re.compile(
     r"\s*(?:conj\((?P<conjugate>\w+)\)|\|(?P<modulus>\w+)\||(?P<name>\w+))"
@@ -36,10 +38,17 @@ def written(table: Table, printer: Callable[[Rational], str]) -> dict[str, str]:
 
 
 class Reader:
-    """Reads monomials in the amplitudes, and coefficients in the system's parameters."""
+    """Reads monomials in the amplitudes, and coefficients in the system's parameters.
+
+    `aliases` has the symbol that each of some other spellings stands for.
+    """
 
     def __init__(
-        self, problem: Problem, amplitudes: Iterable[str], conjugates: Iterable[str] = ()
+        self,
+        problem: Problem,
+        amplitudes: Iterable[str],
+        conjugates: Iterable[str] = (),
+        aliases: Mapping[str, str] | None = None,
     ) -> None:
         self._problem, self._conjugates = problem, set(conjugates)
         names = {"space": problem.space.names, "parameters": problem.parameters}
@@ -47,9 +56,12 @@ class Reader:
         self._amplitudes = pose(Parsed(definition))
         self._factor, self._power = cache(self._read_factor), cache(self._read_power)
         # A symbol such as exp(I*t) is read under a short name, which has no brackets or operators.
-        symbols = sorted((n for n in problem.symbols.defined if "(" in n), key=len, reverse=True)
+        meant = {name: name for name in problem.field.parameters if "(" in name} | {
+            **(aliases or {})
+        }
+        symbols = sorted(meant, key=len, reverse=True)
         self._short = {name: f"_{i}" for i, name in enumerate(symbols)}
-        self._long = {short: name for name, short in self._short.items()}
+        self._long = {short: meant[name] for name, short in self._short.items()}
         self._symbol = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, symbols))})")
 
     def _read_factor(self, text: str) -> Monomial:
@@ -104,6 +116,8 @@ class Reader:
             return field(self._long.get(text, text))
         if text.isascii() and text.isdigit():
             return field(int(fmpz(text)))
+        if _DECIMAL.fullmatch(text):
+            return field(Fraction(text))
         return self.coefficient(text[1:-1]) if text[0] == "(" else self._parsed(text)
 
     def _parsed(self, text: str) -> Rational:

@@ -49,6 +49,9 @@ class Style(Coefficients):
     bars: tuple[str, str]
     indent: str
     """What starts a line that goes on from the line before."""
+    ellipsis: str
+    most_listed: int | None = None
+    """How many entries of a list, or terms of a definition, a legend shows, if not all."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -95,7 +98,7 @@ class Style(Coefficients):
         atom, exponent = factor
         if not isinstance(atom, Mean):
             return self.raised(self.atom(atom), exponent)
-        weight = [self.scalar(self.section.basis(atom.power))] if any(atom.power) else []
+        weight = [self.exact(self.section.basis(atom.power))] if any(atom.power) else []
         inner = self.times.join(weight + self.term(atom.inner))
         return self.raised(self.mean(inner), exponent)
 

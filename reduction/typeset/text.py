@@ -26,6 +26,7 @@ class Text(Style):
     bars = ("|", "|")
     width = 84
     indent = "    "
+    ellipsis = "..."
 
     def name(self, name: str) -> str:
         return name

@@ -1,0 +1,227 @@
+"""Setting a result in decimals.
+
+A coefficient is multiplied out, over monic factors, and no two terms share a number. Each number
+shown is then one that was established. What stands inside a root or a function stays exact.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq
+
+from multinom import Rational
+from multinom.decimals import decimal_text
+from multinom.expanded import expanded
+from multinom.rational import to_fraction
+from reduction.coefficients.approximation import with_symbols
+from reduction.precision import Precision
+from reduction.problem.problem import Problem
+from reduction.typeset.coefficients import BREAK, ONE, leading, unbroken
+from reduction.typeset.grouping import OrderBlock
+from reduction.typeset.latex import Latex
+from reduction.typeset.style import Style
+from reduction.typeset.text import Text
+
+_Exponents = tuple[int, ...]
+
+
+class _Addend(NamedTuple):
+    """A complex number, times the field's parameters to some powers."""
+
+    real: Fraction
+    imaginary: Fraction
+    exponents: _Exponents
+
+    @property
+    def sign(self) -> int:
+        return 1 if (self.real or self.imaginary) > 0 else -1
+
+    def times(self, sign: int) -> _Addend:
+        return self._replace(real=self.real * sign, imaginary=self.imaginary * sign)
+
+    def over(self, exponents: Sequence[int]) -> _Addend:
+        pairs = zip(self.exponents, exponents, strict=True)
+        return self._replace(exponents=tuple(own - other for own, other in pairs))
+
+
+def _addends(polynomial: Rational) -> list[_Addend]:
+    """A polynomial's terms from the lowest, or from the highest if that one's number is 1."""
+    parts: dict[_Exponents, list[Fraction]] = {}
+    for number, (*exponents, is_imaginary) in polynomial.terms():
+        parts.setdefault(tuple(exponents), [Fraction(0), Fraction(0)])[is_imaginary] = number
+    found = [_Addend(real, imaginary, powers) for powers, (real, imaginary) in parts.items()]
+    return found if found[0].real == 1 else found[::-1]
+
+
+def in_numbers(problem: Problem, value: Rational, digits: int) -> Rational:
+    """A value in which each irrational constant is a fraction, with bits to spare for the digits."""
+    bits = Precision.first(digits).finer().bits
+    numbers = with_symbols(problem.symbols, {}, value.parameters, bits)
+    own = {name: numbers[name] for name in value.parameters & numbers.keys()}
+    return value.substitute(own) if own else value
+
+
+class InDecimals(Style):
+    """A style whose numbers have at most `digits` significant digits."""
+
+    digits: int
+    most_listed = 6
+
+    @abstractmethod
+    def decimal(self, text: str) -> str:
+        """A positive number, from its text in Python syntax."""
+
+    def scalar(self, value: Rational) -> str:
+        if not value:
+            return "0"
+        if value.denominator:
+            return unbroken(leading(self.scaled(value, [])))
+        addends = _addends(value)
+        if any(addends[-1].exponents) or len(addends) > 1:
+            return unbroken(self._sum_of(addends))
+        return unbroken(self._complex(addends[0]))
+
+    def divisor(self, factor: Rational) -> str:
+        return self.scalar(factor.monic()[1])
+
+    def scaled(self, value: Rational, rest: Sequence[str]) -> str:
+        return self._coefficient(value, [], rest)
+
+    def _block(self, block: OrderBlock, sign: fmpq) -> list[str]:
+        small = [] if block.small == 1 else [self.exact(block.small)]
+        lines = []
+        for group in block.groups:
+            terms = [
+                self._coefficient(
+                    term.coefficient * to_fraction(sign),
+                    small,
+                    self.term(term.monomial, term.laplacians),
+                )
+                for _, term in group.terms
+            ]
+            lines += [BREAK.join(terms)] if group.shape.is_number else terms
+        return lines
+
+    def _coefficient(self, value: Rational, small: Sequence[str], rest: Sequence[str]) -> str:
+        """A coefficient times some `small` parameters and the `rest`, led by a sign."""
+        above, below = expanded(value)
+        addends, sums = _addends(above), []
+        for factor, exponent in below:
+            own = _addends(factor)
+            if len(own) > 1:
+                sums.append(self.raised(self.bracketed(self._sum_of(own)), exponent))
+            else:
+                addends = [a.over([k * exponent for k in own[0].exponents]) for a in addends]
+        if len(addends) == 1:
+            return self._addend(addends[0], sums, small, rest)
+        sign, harmonic = addends[0].sign, self._shared_harmonic(addends)
+        inner = self.bracketed(self._sum_of(a.times(sign).over(harmonic) for a in addends))
+        waves = self._symbols(harmonic)[2]
+        factors = [self.quotient([inner], sums), *small, *waves, *rest]
+        return _signed(sign, self.product(factors))
+
+    @cached_property
+    def _is_periodic(self) -> list[bool]:
+        periodic = {*self.section.phases, *self.problem.symbols.waves}
+        return [name in periodic for name in self.field.parameters]
+
+    def _shared_harmonic(self, addends: Sequence[_Addend]) -> list[int]:
+        """The exponents of the phases and carriers that are the same in every term."""
+        columns = zip(*(addend.exponents for addend in addends), strict=True)
+        return [
+            column[0] if is_periodic and len(set(column)) == 1 else 0
+            for is_periodic, column in zip(self._is_periodic, columns, strict=True)
+        ]
+
+    def _sum_of(self, addends: Iterable[_Addend]) -> str:
+        return leading(BREAK.join(unbroken(self._addend(addend)) for addend in addends))
+
+    def _addend(
+        self,
+        addend: _Addend,
+        sums: Sequence[str] = (),
+        small: Sequence[str] = (),
+        rest: Sequence[str] = (),
+    ) -> str:
+        """One term over some `sums`, times `small` parameters and the `rest`, led by a sign."""
+        above, below, waves = self._symbols(addend.exponents)
+        above, below = self._size(addend.times(addend.sign)) + above, [*below, *sums]
+        first = [self.quotient(above, below)] if above or below else []
+        return _signed(addend.sign, self.product([*first, *small, *waves, *rest]))
+
+    def _symbols(self, exponents: Sequence[int]) -> tuple[list[str], list[str], list[str]]:
+        """A product of powers, as factors above a line, below it, and after it."""
+        bases = [(name, e) for name, e in zip(self.field.parameters, exponents, strict=True) if e]
+        _, above, below, after = self._set(self._factors.product(ONE, bases))
+        return above, below, after
+
+    def _size(self, number: _Addend) -> list[str]:
+        """A number whose sign is positive, as factors. There are none if it is 1."""
+        if number.real and number.imaginary:
+            return [self.bracketed(self._complex(number))]
+        text = decimal_text(number.real or number.imaginary, self.digits)
+        factors = [] if text == "1" else [self.decimal(text)]
+        return factors if number.real else [*factors, self.name(self.field.unit)]
+
+    def _complex(self, number: _Addend) -> str:
+        """A number as its real part and then its imaginary part."""
+        zero = Fraction(0)
+        parts = [number._replace(imaginary=zero), number._replace(real=zero)]
+        terms = [
+            _signed(part.sign, self.product(self._size(part.times(part.sign))))
+            for part in parts
+            if part.real or part.imaginary
+        ]
+        return leading(" ".join(terms))
+
+    def _wave(self, angle: Mapping[str, Rational]) -> str:
+        """The frequency is rounded here, once all its multiples have been added."""
+        if "t" not in angle:
+            return super()._wave(angle)
+        rates = {x: in_numbers(self.problem, rate, self.digits) for x, rate in angle.items()}
+        if len(rates) == 1:
+            return self.call("exp", self.combination({"t": rates["t"] * self.field.I}))
+        factors = [self.name(self.field.unit), self.bracketed(self.combination(rates))]
+        return self.call("exp", self.product(factors))
+
+
+def _signed(sign: int, formula: str) -> str:
+    return f"+ {formula}" if sign > 0 else f"- {formula}"
+
+
+class DecimalText(InDecimals, Text):
+    """Text, with numbers such as 1.23e-7."""
+
+    def __init__(self, problem: Problem, digits: int) -> None:
+        super().__init__(problem)
+        self.digits = digits
+
+    def decimal(self, text: str) -> str:
+        return text
+
+
+class DecimalLatex(InDecimals, Latex):
+    """LaTeX, with each power of ten written out."""
+
+    def __init__(self, problem: Problem, digits: int, others: Iterable[str] = ()) -> None:
+        super().__init__(problem, others)
+        self.digits = digits
+
+    def decimal(self, text: str) -> str:
+        mantissa, _, exponent = text.partition("e")
+        return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
+
+
+def text_style(problem: Problem, digits: int | None) -> Text:
+    """The text of a result with so many digits, or of an exact one."""
+    return DecimalText(problem, digits) if digits else Text(problem)
+
+
+def latex_style(problem: Problem, digits: int | None, others: Iterable[str] = ()) -> Latex:
+    """The LaTeX of a result with so many digits, or of an exact one."""
+    return DecimalLatex(problem, digits, others) if digits else Latex(problem, others)
