@@ -1,6 +1,6 @@
 """A rational function as its decimals are shown: multiplied out, over monic factors.
 
-Its numbers are those of this form. Any factoring, or a content taken out, would change their digits.
+Its numbers are those of this form. Factoring it, or taking out a content, would change them.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from multinom.optional import require
 from multinom.rational import Rational
 
 _LONG_FLOAT = 2**64
-"""A fraction with a larger numerator or denominator stands for a float, and is not meant exactly."""
+"""A fraction with a larger numerator or denominator stands for a float, and is not exact."""
 
 
 class Expanded(NamedTuple):

@@ -57,7 +57,8 @@ def eigenvalues(model: Derived) -> dict[str, Rational]:
     ]
 
     def find(run: Derived) -> dict[str, Rational]:
-        rates, names, found = run.modes.split.centre.rates, run.modes.names, {}
+        rates, names = run.modes.split.centre.rates, run.modes.names
+        found: dict[str, Rational] = {}
         for block in rates.blocks():
             # Picked modes that drive one another have one eigenvalue.
             mean = run.problem.field.sum(rates[a, a] for a in block) / len(block)

@@ -60,9 +60,10 @@ class Residual:
     def _display(self) -> Display:
         verdict = "vanishes" if self.vanishes else "DOES NOT vanish"
         grades = "; ".join(f"order {n}, degree {p}" for n, p in self.grades)
-        leading = (
-            f"Its leading terms are of {grades}:" if grades else "None was found just beyond them."
-        )
+        which = ", as far as they stand above the rounding," if self.digits else ""
+        leading = f"Its leading terms{which} are of {grades}:"
+        if not grades:
+            leading = "None was found just beyond them."
         tables = {f"residual[{name}]": table for name, table in self.terms.items() if table}
         within = f", within its {self.digits} digits" if self.digits else ""
         if self.size is not None:

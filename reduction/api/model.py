@@ -42,8 +42,9 @@ class Model:
     """A slow PDE. Get one from `derive` or `Model.from_json`.
 
     `equations` has each amplitude's time derivative, `amplitudes` their definitions, and `fields`
-    the microscale fields in terms of them. `degree` is None if every degree is kept. `digits` is None
-    if the numbers are exact, and `values` has those that parameters took. `derived` is internal.
+    the microscale fields in terms of them. `degree` is None if every degree is kept. `digits` is
+    None if the numbers are exact, and `values` has those that parameters took. `derived` is
+    internal.
     """
 
     def __init__(self, derived: Derived) -> None:

@@ -77,8 +77,8 @@ def _decimals(model: Derived) -> dict[str, Any]:
 
 
 def _system(model: Derived) -> dict[str, Any]:
-    """The keys as typed. Only digits is kept of [derive], since it makes the others guesses."""
-    derive = {"digits": model.choices.digits} if model.digits else {}
+    """The keys as typed. Those that may be guesses can be read only with the digits and closure."""
+    derive = {"closure": model.closure, "digits": model.choices.digits} if model.digits else {}
     return replace(model.source.definition, derive=derive).to_dict()
 
 

@@ -50,7 +50,7 @@ class DecimalSpelling(Spelling):
 
 
 def _waves(problem: Problem, digits: int) -> dict[str, str]:
-    """Each carrier with its frequency rounded. If two would then look alike, all keep their names."""
+    """Each carrier with its frequency rounded. If two would look alike, all keep their names."""
     found = {}
     for name, frequency in problem.symbols.waves.items():
         text = python_text(in_numbers(problem, frequency, digits), digits)

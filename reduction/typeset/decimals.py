@@ -59,7 +59,7 @@ def _addends(polynomial: Rational) -> list[_Addend]:
 
 
 def in_numbers(problem: Problem, value: Rational, digits: int) -> Rational:
-    """A value in which each irrational constant is a fraction, with bits to spare for the digits."""
+    """A value in which each irrational constant is a fraction, with bits to spare."""
     bits = Precision.first(digits).finer().bits
     numbers = with_symbols(problem.symbols, {}, value.parameters, bits)
     own = {name: numbers[name] for name in value.parameters & numbers.keys()}
@@ -110,19 +110,21 @@ class InDecimals(Style):
     def _coefficient(self, value: Rational, small: Sequence[str], rest: Sequence[str]) -> str:
         """A coefficient times some `small` parameters and the `rest`, led by a sign."""
         above, below = expanded(value)
-        addends, sums = _addends(above), []
+        addends, sums, under = _addends(above), [], [0] * len(self.field.parameters)
         for factor, exponent in below:
             own = _addends(factor)
             if len(own) > 1:
-                sums.append(self.raised(self.bracketed(self._sum_of(own)), exponent))
+                formula = self.raised(self.bracketed(self._sum_of(own)), exponent)
+                sums.append(unbroken(formula) if self.is_short(formula) else formula)
             else:
-                addends = [a.over([k * exponent for k in own[0].exponents]) for a in addends]
+                under[own[0].exponents.index(1)] = exponent
+        addends = [addend.over(under) for addend in addends]
         if len(addends) == 1:
             return self._addend(addends[0], sums, small, rest)
-        sign, harmonic = addends[0].sign, self._shared_harmonic(addends)
-        inner = self.bracketed(self._sum_of(a.times(sign).over(harmonic) for a in addends))
-        waves = self._symbols(harmonic)[2]
-        factors = [self.quotient([inner], sums), *small, *waves, *rest]
+        sign, outside = addends[0].sign, self._outside(addends)
+        inner = self.bracketed(self._sum_of(a.times(sign).over(outside) for a in addends))
+        top, bottom, waves = self._symbols(outside)
+        factors = [self.quotient([inner, *top], bottom + sums), *small, *waves, *rest]
         return _signed(sign, self.product(factors))
 
     @cached_property
@@ -130,13 +132,16 @@ class InDecimals(Style):
         periodic = {*self.section.phases, *self.problem.symbols.waves}
         return [name in periodic for name in self.field.parameters]
 
-    def _shared_harmonic(self, addends: Sequence[_Addend]) -> list[int]:
-        """The exponents of the phases and carriers that are the same in every term."""
-        columns = zip(*(addend.exponents for addend in addends), strict=True)
-        return [
-            column[0] if is_periodic and len(set(column)) == 1 else 0
-            for is_periodic, column in zip(self._is_periodic, columns, strict=True)
-        ]
+    def _outside(self, addends: Sequence[_Addend]) -> list[int]:
+        """The exponents that go outside a sum: of its divisors, and of any shared wave."""
+        found = []
+        for place, is_periodic in enumerate(self._is_periodic):
+            exponents = {addend.exponents[place] for addend in addends}
+            if is_periodic:
+                found.append(min(exponents) if len(exponents) == 1 else 0)
+            else:
+                found.append(min(0, *exponents))
+        return found
 
     def _sum_of(self, addends: Iterable[_Addend]) -> str:
         return leading(BREAK.join(unbroken(self._addend(addend)) for addend in addends))
