@@ -54,8 +54,8 @@ class Meaning:
         return self(re.sub(r"#.*|\+ ρ", "", body).replace("\n", " ").strip())
 
 
-def agree(first, second):
-    """Whether two formulas agree to 40 digits, with a number in (0, 1) for each unknown."""
+def agree(first, second, digits=40):
+    """Whether two formulas agree to some digits, with a number in (0, 1) for each unknown."""
     kinds = (sympy.conjugate, sympy.Derivative, sympy.core.function.AppliedUndef, sympy.Symbol)
     difference = (first - second).replace(
         lambda part: part.is_Derivative and isinstance(part.expr, sympy.conjugate),
@@ -65,4 +65,4 @@ def agree(first, second):
         unknown: sympy.Float(zlib.crc32(str(unknown).encode()) % 997 + 1, 70) / 1000
         for unknown in difference.atoms(*kinds)
     }
-    return abs(complex(difference.xreplace(point).evalf(70))) < 1e-40
+    return abs(complex(difference.xreplace(point).evalf(70))) < 10.0**-digits

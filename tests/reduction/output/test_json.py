@@ -58,7 +58,7 @@ def test_damaged_results_are_refused():
     assert Model.from_json(good) == model("film", 2)
     edits = [
         ("", "["),
-        ('"format": 1', '"format": 3'),
+        ('"format": 1', '"format": 4'),
         ('"fields"', '"feelds"'),
         ('"h_xx"', '"u_xx"'),
     ]

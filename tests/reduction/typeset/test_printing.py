@@ -35,15 +35,22 @@ def test_text_and_sympy_mean_what_the_tables_do(name):
     meaning, written = Meaning(found), json.loads(found.to_json())
     texts = [found.to_text(True, form) for form in ("flux", "expanded")]
     equations = zip(written["equations"].items(), quietly(found.to_sympy), strict=True)
+    # Floats keep only their digits, and a multiple of a frequency is rounded anew.
+    digits = found.digits - 2 if found.digits else 40
+    phases = {
+        sympy.Symbol(phase): sum(meaning(k) * x for k, x in zip(own, meaning.space, strict=True))
+        for phase, own in written.get("phases", {}).items()
+    }
     for (amplitude, table), equation in equations:
         expected = meaning.table(table)
-        assert agree(equation.rhs, expected)
-        assert all(agree(meaning.equation(text, f"{amplitude}_t"), expected) for text in texts)
+        assert agree(equation.rhs, expected, digits)
+        for text in texts:
+            assert agree(meaning.equation(text, f"{amplitude}_t"), expected, digits)
     fields = list(zip(written["fields"].items(), quietly(found.to_sympy, True), strict=True))
     assert written["equations"] and fields
     for (field, table), equation in fields[:3]:
-        assert agree(meaning.equation(texts[0], field), meaning.table(table))
-        assert agree(equation.rhs, meaning.table(table))
+        assert agree(meaning.equation(texts[0], field), meaning.table(table), digits)
+        assert agree(equation.rhs, meaning.table(table).subs(phases), digits)
 
 
 factors = st.sampled_from(
