@@ -17,6 +17,7 @@ from multinom.decimals import rounded
 from reduction.accuracy.residual import Leftovers, Residual, residual
 from reduction.closures.base import Result, Tables
 from reduction.derived import Derived
+from reduction.jets import ordered
 from reduction.precision import Precision, as_fraction
 
 _PROBES = 2
@@ -65,7 +66,11 @@ class _Sieve:
         return replace(shown, equations=equations, find_fields=fields.copy)
 
     def _changed_tables(self, tables: Tables) -> dict[str, Table]:
-        return {name: table.map(self._changed_value) for name, table in tables.items()}
+        """The terms are taken in a fixed order, so that equal results are changed alike."""
+        return {
+            name: Table(self._field, [(m, self._changed_value(table[m])) for m in ordered(table)])
+            for name, table in tables.items()
+        }
 
     def _changed_value(self, value: Rational) -> Rational:
         """A coefficient with each number of its numerator changed by its own tiny share."""
