@@ -6,7 +6,6 @@ Its numbers are those of this form. Factoring it, or taking out a content, would
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from math import prod
 from typing import Any, NamedTuple
 
 from multinom.decimals import decimal_text
@@ -26,10 +25,10 @@ class Expanded(NamedTuple):
 
 def expanded(value: Rational) -> Expanded:
     """A value in the form whose numbers are rounded."""
-    if not value.denominator:
-        return Expanded(value, [])
-    below = [(f.monic()[1], -e) for f, e in value.factored(fully=False)[1] if e < 0]
-    return Expanded(prod((factor**e for factor, e in below), start=value), below)
+    above, below = value.monic_sides()
+    if len(below) > 1:
+        below.sort(key=lambda power: (power[0].length, str(power[0])))
+    return Expanded(above, below)
 
 
 def python_text(value: Rational, digits: int, names: Sequence[str] | None = None) -> str:

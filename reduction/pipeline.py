@@ -88,7 +88,8 @@ class Pipeline:
         if not CLOSURES[choices.closure].amplitude_degree:
             Parsed(self.definition, about_family=True)
         elif choices.digits or self.definition.onset:
-            Parsed(self.posed)
+            # The [equilibrium] is read later, once the closure is known.
+            Parsed(self.posed, about_family=True)
         else:
             with self._advising(choices.closure):
                 self._check_equilibrium()

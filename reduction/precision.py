@@ -22,6 +22,9 @@ from multinom.univariate import precision
 _TRUSTED_SHARE = 0.4
 """The share of the bits that is trusted. A double root, as at a fold, keeps only half of them."""
 
+_SOLVED_SHARE = 0.75
+"""The share that a linear solve keeps. An entry below it is dropped, only to keep sums short."""
+
 _SPARE_BITS = 30
 """Trusted bits beyond the digits that were asked for."""
 
@@ -62,6 +65,11 @@ class Precision:
     def negligible(self) -> arb:
         """The share of a number's natural size below which it is taken to be rounding."""
         return arb((1, -self.trusted_bits))
+
+    @cached_property
+    def noise(self) -> arb:
+        """The share of a solution's largest entry below which an entry has no right digit."""
+        return arb((1, -int(self.bits * _SOLVED_SHARE)))
 
     def chopped(self, number: acb, size: arb) -> acb:
         """A number without a real or an imaginary part that is negligible beside `size`."""

@@ -12,7 +12,7 @@ from multinom import Rational, Table
 from multinom.decimals import decimal_text
 from multinom.table import Monomial
 from reduction.coefficients.symbols import Symbols
-from reduction.errors import LimitError
+from reduction.errors import LimitError, SpectrumError
 from reduction.precision import Precision, as_fraction, from_float, modulus, to_float
 
 _LARGEST_EXPONENT = 20_000
@@ -102,4 +102,12 @@ class RoundedSymbols(Symbols):
     def spelt(self, frequency: Rational) -> str:
         if not frequency.is_number:
             return super().spelt(frequency)
-        return decimal_text(frequency.as_fraction(), self.precision.digits)
+        digits = self.precision.digits
+        text = decimal_text(frequency.as_fraction(), digits)
+        for other in self.waves.values():
+            if other.is_number and decimal_text(other.as_fraction(), digits) == text:
+                raise SpectrumError(
+                    f"two frequencies near {text} are too close for {digits} digits; ask for more "
+                    "digits, or make their difference a [small] parameter"
+                )
+        return text

@@ -22,7 +22,7 @@ from reduction.problem.family import about_family
 from reduction.problem.phases import with_phases
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.rounded.found import Found, find
+from reduction.rounded.found import find
 from reduction.rounded.linearised import Equations, NeedsValues, at_rest, needed, of_section
 from reduction.rounded.sparse import SMALL
 from reduction.rounded.values import with_enough_values
@@ -170,13 +170,12 @@ def _may_be_exact(posed: Definition, choices: Choices) -> bool:
 
 def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Iterator[Evidence]:
     """Pairs of derivations with ever more bits. Eigenvalues that look equal may then part."""
-    found: Found | None = None
     last: tuple[Derived, Precision] | None = None
     refusals = pairs = 0
     while pairs < _ATTEMPTS:
-        found = find(posed, precision, found)
+        found = find(posed, precision)
         try:
-            run = Derived.by(RoundedPipeline(found.definition, precision), choices)
+            run = Derived.by(RoundedPipeline(found, precision), choices)
         except SpectrumError:
             refusals, last = refusals + 1, None
             if refusals == _ATTEMPTS:

@@ -118,7 +118,8 @@ class FromExact(Evidence):
             edited = replace(exact, paced=(equations, fields))
         else:
             edited = replace(exact, equations=equations, find_fields=fields.copy)
-        found = edited.residual()
+        amplitudes = restored(shown.amplitudes, lambda run: run.amplitudes, exact.amplitudes)
+        found = replace(edited, amplitudes=amplitudes).residual()
         terms = self.settled(lambda _: found.terms)
         size = rounding_size(self.precision.digits) if found.vanishes else None
         return replace(found, terms=terms, size=size, digits=self.precision.digits)

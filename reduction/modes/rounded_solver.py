@@ -18,7 +18,7 @@ from reduction.jets import Power, negated
 from reduction.modes.rounded_eigen import pencil_of
 from reduction.modes.solver import Solution, Unsolvable
 from reduction.modes.split import Subspace
-from reduction.precision import to_float
+from reduction.precision import chopped, to_float
 from reduction.problem.problem import Problem
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
@@ -175,20 +175,17 @@ class _System:
                 found = self._factored.solve(right)
             except ZeroDivisionError:
                 raise too_close(self._advance[0, 0]) from None
-            solution = columns.rebuilt(self._chopped(found, right))
-        for place in solution:
-            column, unknown = divmod(place, self.size)
-            if unknown >= self.pencil.size + self._slow:
-                raise Unsolvable(column, self.pencil.powers[0])
-        return solution
+            pairs = zip(found.transpose().tolist(), right.transpose().tolist(), strict=True)
+            return columns.rebuilt([self._kept(own, forcing) for own, forcing in pairs])
 
-    def _chopped(self, found: acb_mat, right: acb_mat) -> list[list[acb]]:
-        """The solution for each monomial, without what is rounding beside its forcing or itself."""
-        pencil, chopped = self.pencil, self.pencil.precision.chopped
-        columns = []
-        for own, forcing in zip(
-            found.transpose().tolist(), right.transpose().tolist(), strict=True
-        ):
-            size = max(dense.largest(own), (dense.largest(forcing) / pencil.largest_entry).mid())
-            columns.append([chopped(entry, size) for entry in own])
-        return columns
+    def _kept(self, solution: list[acb], forcing: list[acb]) -> list[acb]:
+        """One monomial's solution without its noise. It must not drive a resonant mode."""
+        pencil, precision = self.pencil, self.pencil.precision
+        size = max(dense.largest(solution), (dense.largest(forcing) / pencil.largest_entry).mid())
+        least = (size * precision.noise).mid()
+        kept = [chopped(entry, least) for entry in solution]
+        for column, row in product(range(self._width), range(pencil.size + self._slow, self.size)):
+            if not precision.chopped(kept[self.place(row, column)], size).is_zero():
+                raise Unsolvable(column, pencil.powers[0])
+            kept[self.place(row, column)] = acb(0)
+        return kept

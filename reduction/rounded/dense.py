@@ -8,7 +8,7 @@ from random import Random
 from flint import acb, acb_mat, arb
 
 from multinom import Field, Matrix, Rational
-from reduction.precision import Precision, from_float, modulus, to_float
+from reduction.precision import Precision, chopped, from_float, modulus, to_float
 
 
 def from_rows(rows: Sequence[Sequence[acb]], width: int) -> acb_mat:
@@ -66,11 +66,11 @@ def inverse(matrix: acb_mat) -> acb_mat:
 
 
 def chopped_columns(matrix: acb_mat, precision: Precision) -> acb_mat:
-    """A matrix without the entries that are negligible in their own columns."""
+    """A matrix without the entries that are noise in their own columns."""
     columns = []
     for column in matrix.transpose().tolist():
-        size = largest(column)
-        columns.append([precision.chopped(entry, size) for entry in column])
+        least = (largest(column) * precision.noise).mid()
+        columns.append([chopped(entry, least) for entry in column])
     return from_rows(columns, matrix.nrows()).transpose()
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from multinom import Rational, Table
 from reduction.coefficients.symbols import resolve
@@ -16,8 +15,8 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.rounded.linearised import Equations, Point, rounded_seed
 from reduction.rounded.nearest import nearest
-from reduction.rounded.onset import Located, Mode, Onset
-from reduction.rounded.steady import steady_state
+from reduction.rounded.onset import Mode, Onset
+from reduction.rounded.steady import Steady, steady_state
 
 
 class FoundEquilibrium(Equilibrium):
@@ -34,25 +33,20 @@ def pose_rounded(parsed: Parsed, precision: Precision) -> Problem:
     return resolve(partial(verified_problem, parsed, base=base), rounded_seed(parsed, precision))
 
 
-class Found(NamedTuple):
-    """A definition that holds what was found. A finer search starts from the other two."""
+def find(definition: Definition, precision: Precision) -> Definition:
+    """The model with its steady state in place of a guess, and at its onset if it asks for one.
 
-    definition: Definition
-    point: Point
-    onset: Located | None = None
-
-
-def find(definition: Definition, precision: Precision, rougher: Found | None = None) -> Found:
-    """The steady state, and the onset if one is asked for."""
+    Each precision starts from the guesses. One that went on from another could keep its error.
+    """
     with precision.working():
         equations = Equations(Parsed(definition), precision)
+        steady = steady_state(equations, _guess(equations))
         if definition.onset:
-            return _at_onset(equations, rougher.onset if rougher else None)
-        point = steady_state(equations, rougher.point if rougher else _guess(equations)).point
-        return Found(_stated(equations, point), point)
+            return _at_onset(equations, steady)
+        return _stated(equations, steady.point)
 
 
-def _at_onset(equations: Equations, rougher: Located | None) -> Found:
+def _at_onset(equations: Equations, steady: Steady) -> Definition:
     """The slow mode is that of the first amplitude to pick one, or else the first to grow."""
     problem = equations.problem
     modes = {n: keys for n, keys in problem.definition.slow.items() if not isinstance(keys, str)}
@@ -62,24 +56,20 @@ def _at_onset(equations: Equations, rougher: Located | None) -> Found:
     if modes:
         harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
     search = Onset(equations, harmonic)
-    if rougher:
-        onset = search.refined(rougher)
+    if "rate" in keys:
+        rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
+        start = Mode(steady, nearest(steady.linearised.pencil(harmonic), rate, where).value)
     else:
-        steady = steady_state(equations, _guess(equations))
-        if "rate" in keys:
-            rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
-            start = Mode(steady, nearest(steady.linearised.pencil(harmonic), rate, where).value)
-        else:
-            start = search.first_to_grow(steady)
-        onset = search.find(start)
-    stated = _stated(equations, onset.point)
+        start = search.first_to_grow(steady)
+    onset = search.find(start)
+    stated = _stated(equations, onset.steady.point)
     # The guess at the rate was for the start, and may now be nearer to another mode.
     followed = {
         name: own | {"rate": exact_text(onset.eigenvalue, problem.field.unit)}
         for name, own in modes.items()
         if "rate" in own and own["rate"] == keys.get("rate")
     }
-    return Found(replace(stated, slow=stated.slow | followed), onset.point, onset)
+    return replace(stated, slow=stated.slow | followed)
 
 
 def _guess(equations: Equations) -> Point:

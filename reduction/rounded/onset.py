@@ -34,14 +34,6 @@ class Mode(NamedTuple):
     eigenvalue: acb
 
 
-class Located(NamedTuple):
-    """An onset, with the field that was moved in place of the parameter, if one was."""
-
-    point: Point
-    eigenvalue: acb
-    exchange: Exchange | None
-
-
 class _Lost(SpectrumError):
     """The search has failed. The message says how."""
 
@@ -81,7 +73,7 @@ class Onset:
     def _pencil(self, steady: Steady) -> Pencil:
         return steady.linearised.pencil(self._harmonic)
 
-    def find(self, start: Mode) -> Located:
+    def find(self, start: Mode) -> Mode:
         """The onset that a mode leads to. No other mode may grow there."""
         failure = ""
         for exchange in self._ways(start):
@@ -92,15 +84,8 @@ class Onset:
                 failure = str(lost)
             else:
                 self._refuse_growth(found, self._pencil(start.steady).spectrum.spread)
-                return Located(found.steady.point, found.eigenvalue, exchange)
+                return found
         raise SpectrumError(f"[onset]: no onset was found from {self._moved(start)}: {failure}")
-
-    def refined(self, rougher: Located) -> Located:
-        """An onset that was found with fewer bits, with all of them."""
-        self._exchange = rougher.exchange
-        steady = steady_state(self._equations, rougher.point, self._exchange)
-        found = self._newton(self._followed(steady, rougher.eigenvalue))
-        return Located(found.steady.point, found.eigenvalue, self._exchange)
 
     def _ways(self, start: Mode) -> Iterator[Exchange | None]:
         """A real uniform mode turns neutral at a fold, which only a field can pass through."""

@@ -19,7 +19,7 @@ from reduction.rounded.linearised import Equations, Linearised, Point, steady_ei
 from reduction.rounded.sparse import Factored, Sparse
 
 _FREE_STEPS = 60
-"""The steps allowed, beyond the one for each bit that a double root needs."""
+"""The steps allowed, beyond the one for each bit that a multiple root may need."""
 
 _HALVINGS = 12
 """How often a step that does not bring the state nearer is halved."""
@@ -69,14 +69,16 @@ def steady_state(equations: Equations, start: Point, exchange: Exchange | None =
 
 
 def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
-    """What to hold, in turn: the amplitudes, whatever is conserved, and nothing."""
+    """What to hold, in turn: the amplitudes, what is conserved, what is neutral, and nothing."""
     problem, pencil = first.problem, first.pencil()
     if problem.slow:
         rows = pencil.reader(first.operator.forms(problem.slow.values())).dense
         if all(dense.largest(row) > 0 for row in rows.tolist()):
             yield rows
     if conserved := pencil.cluster_at(steady_eigenvalue(problem)):
-        yield pencil.eigenspace(conserved).coordinates
+        modes = pencil.eigenspace(conserved)
+        yield modes.coordinates
+        yield modes.vectors.transpose().conjugate()
     yield acb_mat(0, pencil.size)
 
 
@@ -90,7 +92,7 @@ class _Newton:
 
     def solve(self, current: Steady) -> Steady:
         """Step until the steps are rounding."""
-        for _ in range(_FREE_STEPS + self._equations.precision.bits // 2):
+        for _ in range(_FREE_STEPS + self._equations.precision.bits):
             try:
                 solver = self._solver(current)
                 step = self._step(solver, current.linearised)
@@ -179,10 +181,7 @@ class _Newton:
         return found
 
     def _is_balanced(self, found: Steady) -> bool:
-        """Whether what is left of each equation is rounding beside its linear terms.
-
-        The test is strict enough to fail a state that was found with fewer bits.
-        """
+        """Whether what is left of each equation is rounding beside its linear terms."""
         pencil = found.linearised.pencil()
         sizes = [arb(0)] * pencil.size
         largest = max(self._sizes.values())

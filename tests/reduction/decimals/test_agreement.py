@@ -162,9 +162,9 @@ def test_many_fields_agree_through_double_precision_and_refinement():
 
 
 def test_a_term_far_below_the_others_is_not_taken_for_rounding():
-    system = System({"u": "v_x + w_x", "v": "u_x - v", "w": "1e-30*u_xx - w"}, space=["x"])
+    system = System({"u": "v_x + w_x", "v": "u_x - v", "w": "1e-55*u_xx - w"}, space=["x"])
     model = in_floats(system, order=3, digits=5)
-    assert model.coefficient("u", "u_xxx") == Fraction(1, 10**30)
+    assert model.coefficient("u", "u_xxx") == Fraction(1, 10**55)
 
 
 @pytest.mark.parametrize(("name", "order"), [("channel", 4), ("kramers", 2), ("jin_xin", 3)])

@@ -86,6 +86,12 @@ def test_an_onset_is_followed_round_a_fold():
     assert model.residual().vanishes
 
 
+@pytest.mark.parametrize("guess", [{"u": 3, "v": 0.1}, {"u": "pi", "v": 0.1}])
+def test_a_triple_root_leaves_no_trace_of_its_slow_convergence(guess):
+    system = System({"u": "-(u - pi)^3 + v^2", "v": "-v - v^3"}, equilibrium=guess)
+    assert list(derive(system, closure="manifold", digits=5).equations["u"].values()) == [-1]
+
+
 def test_frequencies_that_are_in_a_whole_ratio_resonate():
     keys = {"fields": ["a", "b"], "equations": ["a_tt = -pi*a + a*b", "b_tt = -4*pi*b + a^2"]}
     slow = {"A": {"rate": "1.7*I"}, "B": {"rate": "3.5*I"}}
@@ -138,6 +144,12 @@ FAILURES = {
     },
     "differ by only 7.1e-10, which is too close for 6 digits": TWINS
     | {"slow": {"A": {"rate": "1.4*I"}}},
+    "two frequencies near 1.41421 are too close for 6 digits": {
+        "fields": ["y"],
+        "equations": ["y_tt + 2*y = y^2*cos(1.414214*t)"],
+        "slow": {"A": {"rate": "1.4*I"}},
+        "derive": {"closure": "normal"},
+    },
     "r needs a value in": scalar("r*u", parameters=["r"], onset={"parameter": "r"}),
     "s is not a declared parameter": scalar("u", onset={"parameter": "s"}),
     "r is small": scalar("r*u", small={"r": 1}, **MOVING),
