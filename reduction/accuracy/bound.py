@@ -10,13 +10,14 @@ from typing import Any
 
 from flint import arb, arb_mat
 
-from multinom import Matrix, Table
+from multinom import Matrix, Rational, Table
 from multinom.univariate import precision
 from reduction.accuracy.finite import FiniteRemainder
 from reduction.accuracy.matching import projection_terms
 from reduction.accuracy.semigroup import Semigroup, ball, real_ball
 from reduction.errors import ModelError, SpectrumError
 from reduction.jets import Index, Jet
+from reduction.modes.theory import Modes
 from reduction.problem.values import Values, exact_values
 from reduction.reading.adapters import as_text
 from reduction.spectrum import real_parts
@@ -103,6 +104,32 @@ class Bound:
             for name, f in remainder.nonlinear.items():
                 totals[name] += f.evaluate(widened, size) - f.evaluate(field, size)
             return {name: _rounded_up(total) for name, total in totals.items()}
+
+
+def with_change(
+    bounds: Mapping[str, float],
+    modes: Modes,
+    change: Mapping[str, Table],
+    derivatives: Bounds,
+    values: Values | None,
+) -> dict[str, float]:
+    """The `bounds` on ρ, once each equation has gained the terms in `change`."""
+    problem, field = modes.problem, _reader(derivatives, "derivatives")
+    value = exact_values(problem, values)
+
+    def size(coefficient: Rational) -> Any:
+        return abs(ball(value(coefficient)))
+
+    def amplitude(jet: Jet) -> Any:
+        form = problem.space.derivative(modes.split.amplitudes[jet.name], jet.counts)
+        return form.evaluate(field, size)
+
+    found = dict(bounds)
+    with precision(_BITS):
+        for name, table in change.items():
+            if table:
+                found[name] = _rounded_up(arb(bounds[name]) + table.evaluate(amplitude, size))
+    return found
 
 
 def _rounded_up(value: arb) -> float:

@@ -23,9 +23,15 @@ def linear_terms_hold(modes: Modes, model: Result) -> bool:
 
 
 def nonlinear_terms_hold(modes: Modes, model: Result) -> bool:
-    """Whether the other terms are Z f[ū] of (44), up to a total order.
+    """Whether the other terms are Z f[ū] of (44), up to a total order."""
+    found, stated = nonlinear_terms(modes, model)
+    return found == stated
 
-    They come from the trees as typed at the model's own fields, as a residual does.
+
+def nonlinear_terms(modes: Modes, model: Result) -> tuple[dict[str, Table], dict[str, Table]]:
+    """Z f[ū] up to a total order, and the model's own terms that should equal it.
+
+    The first come from the trees as typed at the model's own fields, as a residual does.
     """
     problem = modes.problem
     degree = model.degree or problem.expansion(None, model.order, total=False).degree
@@ -39,10 +45,8 @@ def nonlinear_terms_hold(modes: Modes, model: Result) -> bool:
         is_kept = all(atom.order <= model.order for atom, _ in monomial)
         return is_kept and order_of(monomial) <= order and not is_linear(monomial)
 
-    def found(form: Table) -> Table:
-        return rows.form(form, rates).table().select(is_compared)
-
-    return all(
-        found(form) == with_small(model.equations[name], problem.small).select(is_compared)
-        for name, form in model.amplitudes.items()
-    )
+    found, stated = {}, {}
+    for name, form in model.amplitudes.items():
+        found[name] = rows.form(form, rates).table().select(is_compared)
+        stated[name] = with_small(model.equations[name], problem.small).select(is_compared)
+    return found, stated

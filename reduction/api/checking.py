@@ -45,7 +45,6 @@ def remainder_bound(
     It assumes that, at that station, the fields' jets are within `derivatives` at all times, and
     that the stable coordinates are within `initial` at time zero.
     """
-    from reduction.accuracy.bound import Bound
+    from reduction.checks.bounded import bound_on
 
-    derived, values = _derived(model).with_formulas(values)
-    return Bound(derived.exact_remainder(), values)(derivatives, initial, time, values)
+    return bound_on(_derived(model), derivatives, initial, time, values)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from multinom import Table
+from reduction.arrays.given import with_given
 from reduction.arrays.grid import Array, Grid, jets_of
 from reduction.arrays.tables import TableEvaluator
 from reduction.derived import Derived
@@ -76,7 +77,7 @@ class RightHandSide:
     def __init__(
         self, model: Derived, values: Values | None, lengths: Sequence[float] | None
     ) -> None:
-        model, values = model.with_formulas(values)
+        model, values = with_given(model, values)
         self._names, self._directions = list(model.equations), model.problem.space.names
         self._rates = TableEvaluator(model.problem, model.equations, values)
         warn_of_divisors(model, values)

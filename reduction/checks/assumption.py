@@ -18,6 +18,8 @@ from reduction.stability.gap import slowest_fast_mode
 
 _ROUNDED = 1e-50
 """Roots and π are rounded to 256 bits, so a rate below this is zero."""
+_FOUND = 1e-25
+"""The same for modes in long floats, where a double eigenvalue keeps only half of the bits."""
 _CONDITIONS = "Symbolic decay conditions"
 
 
@@ -34,12 +36,15 @@ class Assumption(Finding):
     multiplier: float | None = None
     has_small: bool = field(default=False, repr=False)
     is_neutral: bool = field(default=False, repr=False)
+    took_values: bool = field(default=False, repr=False)
 
     def _when(self, conditions: str) -> str:
         if unseen := self.skipped.get(_CONDITIONS):
             when = f"when {conditions}" if conditions else "in the lower harmonics"
             return f"{when}; no condition was sought {unseen}"
-        return f"exactly when {conditions}" if conditions else "always"
+        if conditions:
+            return f"exactly when {conditions}"
+        return "at these values" if self.took_values else "always"
 
     def lines(self) -> list[str]:
         lines = []
@@ -65,11 +70,16 @@ class Assumption(Finding):
 def assumption(model: Derived, theory: LinearTheory | None) -> Assumption:
     """The conditions on the parameters, and with numbers the gap itself."""
     found, split = Assumption(has_small=bool(model.problem.small)), model.modes.split
-    section = model.problem.section
+    section, found.took_values = model.problem.section, bool(model.values)
     with found.attempt(_CONDITIONS):
+        if not model.problem.symbols.is_exact:
+            raise UnsupportedError("the fast modes were found only in decimals")
         if not section.is_finite:
             if not section.shows_fast_modes or len(split.fast) <= 1:
-                raise UnsupportedError("none is known across this section")
+                where = "across this section"
+                if model.problem.definition.phases:
+                    where = "for all the harmonics of a wavenumber"
+                raise UnsupportedError(f"none is known {where}")
             found.skipped[_CONDITIONS] = str(section.unseen)
         found.decay_conditions = decay_conditions(split)
         if found.decay_conditions is None:
@@ -86,6 +96,8 @@ def _find_gap(found: Assumption, theory: LinearTheory) -> None:
     order = theory.model.order if theory.directions else 1
 
     def clean(rate: arb) -> arb:
+        if not problem.symbols.is_exact:
+            return arb(0) if abs(rate) < _FOUND else rate
         return arb(0) if problem.symbols.defined and abs(rate) < _ROUNDED else rate
 
     gap = spectral_gap(split, setting.known)

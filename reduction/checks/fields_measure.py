@@ -15,6 +15,7 @@ from reduction.arrays.grid import Array, Grid, State
 from reduction.arrays.integrator import size_of
 from reduction.arrays.paired import Pair
 from reduction.arrays.tables import TableEvaluator
+from reduction.arrays.waves import wavevectors
 from reduction.checks.measure import POINTS, Measure, Run, Stopped, Trial, history, pattern
 from reduction.checks.orders import Scaling, least_scaling
 
@@ -27,6 +28,8 @@ _FEW_UNKNOWNS = 100
 _ASYMPTOTIC = 0.02
 """The largest error, over the amplitude, that is taken to follow a power."""
 _RETRIES = 10
+_SHOWN_WAVES, _SHOWN_POINTS = 12, 241
+"""How much of a pattern a profile shows."""
 
 
 class FieldsMeasure(Measure):
@@ -132,6 +135,8 @@ class FieldsMeasure(Measure):
         rounding = 1e-11 * size_of(rebuilt)
         rounding += self._unresolved(true, pair) + self._unresolved(model, pair)
         error, profiles = float(np.abs(true - model).max()), self._profiles(true, model, times)
+        if self.problem.definition.phases:
+            profiles = self._wave_profiles(true[0], model[0], pair.system.grid)
         return replace(run, rounding=rounding, error=error, profiles=profiles)
 
     def _unresolved(self, u: Array, pair: Pair) -> float:
@@ -141,6 +146,21 @@ class FieldsMeasure(Measure):
         axes, side = range(2, 2 + self.sides), pair.slow.grid.shape[0]
         shortest = range(side // 2 - 1, side // 2 + 3)
         return max(float(abs(np.fft.fft(u, axis=a)).take(shortest, a).max()) for a in axes) / side
+
+    def _wave_profiles(self, u: Array, rebuilt: Array, grid: Grid) -> dict[str, list[float]]:
+        """A physical field along the first direction, on which each phase is k·x."""
+        length = next(iter(grid.sides.values()))
+        slopes = [2 * np.pi / length, *[0.0] * (self.sides - 1)]
+        slopes += [k[0] for k in wavevectors(self.problem, self.setting.values).values()]
+        counts = np.ix_(*(np.fft.fftfreq(n, 1 / n) for n in grid.shape))
+        k = np.ravel(sum(slope * count for slope, count in zip(slopes, counts, strict=True)))
+        end = min(length, 2 * np.pi * _SHOWN_WAVES / max(map(abs, slopes)))
+        x = np.linspace(0, end, _SHOWN_POINTS)
+        waves = np.exp(1j * np.outer(x, k))
+        profiles = {"position": x.tolist()}
+        for name, values in {"start": u[0], "microscale": u[-1], "model": rebuilt[-1]}.items():
+            profiles[name] = (waves @ np.fft.fftn(values, norm="forward").ravel()).real.tolist()
+        return profiles
 
     def _profiles(self, u: Array, rebuilt: Array, times: Array) -> dict[str, list[float]]:
         """The first field: along the first direction, or else through time."""

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from reduction.checks.setting import Setting, is_classical
 from reduction.errors import UnsupportedError
+from reduction.jets import jets_in
 from reduction.stability.pencil import Pencil
 from reduction.stability.radius import CarrierGroup, Radius, exact_radius, floating_radius
 from reduction.stability.symbol import FourierSymbol
@@ -29,7 +30,9 @@ class LinearTheory:
         """All the system's linear terms."""
         if not self.problem.small:
             return self.unperturbed
-        return Pencil.perturbed(self.problem, self.setting.known)
+        monomials = (monomial for table in self.setting.equations.values() for monomial in table)
+        is_forced = any(not list(jets_in(monomial)) for monomial in monomials)
+        return Pencil.perturbed(self.problem, self.setting.known, is_forced)
 
     @cached_property
     def is_steady(self) -> bool:
@@ -70,7 +73,8 @@ class LinearTheory:
         """How the linear series converges."""
         if not self.directions or self.unperturbed.is_averaged:
             return None
-        if is_classical(self.model) and not self.problem.symbols.defined:
+        symbols = self.problem.symbols
+        if is_classical(self.model) and symbols.is_exact and not symbols.defined:
             return exact_radius(self.model.modes, self.model.order)
         return self.floating_radius
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from reduction.derived import Derived
 from reduction.graded.degrees import degree_bounds
 from reduction.graded.solution import Manifold
 from reduction.jets import degree_of, is_linear, order_of
+from reduction.modes.theory import Modes
 
 TOLERANCE = 0.4
 """How far the observed order may fall below the expected one."""
@@ -89,6 +91,18 @@ def least_scaling(model: Derived) -> Scaling:
     return Scaling(Fraction(1 if own or problem.small else 0), least)
 
 
+def _settled(model: Derived) -> omitted.Settled | None:
+    """What tells a term from rounding, if the modes were found in long floats."""
+    if model.problem.symbols.is_exact:
+        return None
+    return lambda find: model.settled(lambda run: find(run.modes))
+
+
+def first_linear_gap(model: Derived) -> omitted.Gap | None:
+    """The first linear terms that a model omits, or None if there are known to be none."""
+    return omitted.linear_gap(model.modes, model.linear_order, _settled(model))
+
+
 def expected_scaling(model: Derived) -> Scaling:
     """The scaling of ρ, from theory alone: the model's coefficients are not read.
 
@@ -96,7 +110,7 @@ def expected_scaling(model: Derived) -> Scaling:
     omitted linear one. If there is no such linear term, it falls as k.
     """
     problem, modes, order, degree = model.problem, model.modes, model.order, model.degree
-    linear = omitted.linear_gap(modes, model.linear_order)
+    linear = first_linear_gap(model)
     lowest = linear.order if linear and linear.terms else None
     if problem.is_linear:
         return Scaling(Fraction(0), lowest)
@@ -105,8 +119,12 @@ def expected_scaling(model: Derived) -> Scaling:
     cap = min(
         (degree or problem.expansion(degree, order, total=False).degree ** 2) + 2, _SEARCH_DEGREE
     )
-    kept = _nonlinear_terms(model, min(order, top), max(bounds or [1]))
-    gaps = omitted.nonlinear_gaps(modes, kept, bounds or [cap] * (top + 1), lambda gap: True, top)
+    kept = cache(lambda own: _nonlinear_terms(model, own, min(order, top), max(bounds or [1])))
+    kept(modes)  # A refusal here is the model's own, and must not pass for the end of the search.
+    degrees = bounds or [cap] * (top + 1)
+    gaps = omitted.nonlinear_gaps(
+        modes, lambda own, _: kept(own), degrees, lambda gap: True, top, _settled(model)
+    )
     if lowest is None:
         sizes = (gap.order + gap.degree - 1 for gap in gaps if gap.terms)
         return Scaling(Fraction(1), min(sizes, default=None))
@@ -119,11 +137,13 @@ def expected_scaling(model: Derived) -> Scaling:
     return Scaling(max(Fraction(0), *powers), lowest)
 
 
-def _nonlinear_terms(model: Derived, order: int, highest_degree: int) -> dict[str, Table]:
+def _nonlinear_terms(
+    model: Derived, modes: Modes, order: int, highest_degree: int
+) -> dict[str, Table]:
     """The nonlinear terms that a right model of this kind keeps, up to an order."""
     if model.has_remainder:
-        return subspace.nonlinear_part(model.modes, order, model.degree)
-    manifold = Manifold(model.modes, order, {}, model.modes.solver)
+        return subspace.nonlinear_part(modes, order, model.degree)
+    manifold = Manifold(modes, order, {}, modes.solver)
     manifold.solve([model.degree or highest_degree] * (order + 1))
     return {
         name: table.select(lambda m: not is_linear(m) and model.holds(order_of(m), degree_of(m)))

@@ -91,6 +91,10 @@ def _solutions(axes: Any, report: Report) -> None:
     run, profiles = next((run, run.profiles) for run in report.runs if run.profiles)
 
     def draw(values: list[float], points: int, *style: str, **more: Any) -> None:
+        if "position" in profiles:  # A pattern's waves need not fit its envelope's box.
+            step = 4 if "o" in style else 1
+            axes.plot(profiles["position"][::step], values[::step], *style, **more)
+            return
         smooth = np.fft.irfft(np.fft.rfft(values), points) * points / len(values)
         axes.plot(np.arange(points) * 2 * np.pi / (points * run.wavenumber), smooth, *style, **more)
 

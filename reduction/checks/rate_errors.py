@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reduction.accuracy.omitted import linear_gap
 from reduction.checks.linear import LinearTheory
-from reduction.checks.orders import OrderFinding
+from reduction.checks.orders import OrderFinding, first_linear_gap
 from reduction.checks.setting import is_classical
 from reduction.errors import UnsupportedError
 from reduction.stability.directions import unit
@@ -43,7 +42,7 @@ def rate_errors(theory: LinearTheory) -> RateErrors:
     model = theory.model
     found = RateErrors(has_small=bool(model.problem.small), order_is_least=not is_classical(model))
     with found.attempt("Order of the growth rate's error"):
-        first = None if found.order_is_least else linear_gap(model.modes, model.linear_order)
+        first = None if found.order_is_least else first_linear_gap(model)
         order = first.order if first else model.linear_order + 1
         first_k = theory.scale * min(0.7, max(0.3, 10 ** (-6 / order)))
         found.rate_errors = _measured(theory, order, first_k)

@@ -45,6 +45,10 @@ class RemainderMeasure(Measure):
     quantity = "remainder"
 
     def __init__(self, theory: LinearTheory, bound: Bound | None, aimed: bool) -> None:
+        if theory.problem.definition.phases:
+            raise UnsupportedError(
+                "ρ is not measured for a model with a wavenumber; the normal closure is simulated"
+            )
         if not theory.problem.section.is_finite:
             raise UnsupportedError("a system with a cross-section is not simulated")
         super().__init__(theory)

@@ -47,6 +47,7 @@ class Report:
                 found |= _shown(finding)
         for name in ("warnings", "estimated"):
             found[name] = [item for finding in self._findings for item in getattr(finding, name)]
+        found["notes"] = [*self.numbers.remarks, *self.omitted.notes]
         for name in ("skipped", "directions"):
             found[name] = {k: v for f in self._findings for k, v in getattr(f, name).items()}
         if found.get("observed_order") is not None or found.get("rate_errors") == []:
@@ -96,7 +97,9 @@ class Report:
         verdict = self.doubt() or "passed"
         if self.failures:
             verdict = f"FAILED: {'; '.join(self.failures)}"
-        if self.exact.residual_vanishes:
+        if self.exact.residual_vanishes and self.exact.digits:
+            verdict += f" (residual: zero to the model's order, within {self.exact.digits} digits)"
+        elif self.exact.residual_vanishes:
             verdict += " (exact residual: zero to the model's order)"
         if self.passed and NONLINEAR in self.exact.skipped:
             verdict += " (linear terms only)"

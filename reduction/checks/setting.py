@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 
 from multinom import Rational
+from reduction.arrays.given import with_given
 from reduction.arrays.grid import Array
 from reduction.arrays.paired import frozen
 from reduction.arrays.poles import Poles
@@ -140,9 +141,10 @@ class Numbers(Finding):
     values: dict[str, str]
     state: dict[str, str] = field(default_factory=dict)
     frozen_at: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list, repr=False)
 
     def lines(self) -> list[str]:
-        lines = []
+        lines = list(self.remarks)
         if self.state:
             lines.append(f"The base state is {listed(self.state)}. Other states were not tested.")
         if self.frozen_at:
@@ -163,6 +165,12 @@ def _spelt(numbers: Fractions) -> dict[str, str]:
     return found
 
 
+def _settings(model: Derived) -> dict[str, str]:
+    """What was substituted, with what [onset] found to the model's digits."""
+    moved = model.source.definition.onset.values()
+    return model.problem.definition.settings | {name: model.values[name] for name in moved}
+
+
 def numbers_for(model: Derived, values: Values | None) -> tuple[Numbers, Setting | None]:
     """The record of a setting, and that setting if no value and no formula is missing."""
     definition = model.problem.definition
@@ -170,10 +178,10 @@ def numbers_for(model: Derived, values: Values | None) -> tuple[Numbers, Setting
         setting = read_setting(model, values)
     except _Missing as reason:
         given = texts(values or {}, "values")
-        known = definition.settings | _spelt(model.problem.values)
+        known = _settings(model) | _spelt(model.problem.values)
         known |= {name: given[name] for name in definition.settable if name in given}
         return Numbers(values=known, skipped={"All that needs numbers": str(reason)}), None
-    known = _spelt(setting.values) | definition.settings | setting.model.problem.definition.settings
+    known = _spelt(setting.values) | _settings(model) | _settings(setting.model)
     found = Numbers(values=known, state=_spelt(setting.state), frozen_at=_spelt(setting.point))
     if setting.was_moved:
         found.warnings.append(
@@ -185,7 +193,7 @@ def numbers_for(model: Derived, values: Values | None) -> tuple[Numbers, Setting
 
 def read_setting(model: Derived, values: Values | None) -> Setting:
     """The setting that `values` and [values] give."""
-    model, rest = model.with_formulas(values)
+    model, rest = with_given(model, values)
     problem, given = model.problem, texts(rest, "values")
     definition = problem.definition
     amplitudes = list(problem.base.amplitudes)

@@ -50,7 +50,7 @@ def short_waves(setting: Setting) -> ShortWaves:
     with found.attempt("Well-posedness"):
         symbol, count = setting.envelope_symbol, len(problem.space.names)
         found.well_posed, is_exact, direction = posedness.posedness(symbol, count)
-        is_exact = is_exact and not problem.symbols.defined
+        is_exact = is_exact and problem.symbols.is_exact and not problem.symbols.defined
         if not is_exact:
             found.estimated.append("well_posed")
         if direction:
@@ -75,6 +75,8 @@ def _regularise(found: ShortWaves, setting: Setting) -> None:
     model, problem = setting.model, setting.model.problem
     if model.conjugates:
         raise UnsupportedError("it is not sought for a complex amplitude")
+    if model.digits:
+        raise UnsupportedError("it is not sought in decimals; solve finds one with --regularised")
     least = setting.value(regularise(problem, model, None).length_squared)
     if least.is_number and least.as_fraction() > 0:
         for multiple in TRIAL_MULTIPLES:

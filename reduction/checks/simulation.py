@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from reduction.accuracy.bound import Bound
+from reduction.checks.bounded import bounded_remainder
 from reduction.checks.fields_measure import FieldsMeasure
 from reduction.checks.linear import LinearTheory
 from reduction.checks.measure import Measure, Run, Trial
@@ -164,7 +165,7 @@ def _affordable_bound(found: Simulation, theory: LinearTheory) -> Bound | None:
             and fast_modes * model.problem.space.count(model.order) > _BOUND_SIZE
         ):
             raise UnsupportedError(f"over {_BOUND_SIZE} stable coordinates; call remainder_bound")
-        return Bound(model.exact_remainder(), theory.setting.values)
+        return Bound(bounded_remainder(model), theory.setting.values)
     return None
 
 

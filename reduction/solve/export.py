@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from multinom import Table
+from reduction.arrays.given import with_given
 from reduction.arrays.right_hand_side import warn_of_divisors
 from reduction.arrays.tables import TableEvaluator
 from reduction.coefficients.approximation import with_symbols
@@ -32,7 +33,7 @@ def to_py_pde(model: Derived, values: Values | None, options: dict[str, Any]) ->
         pde, sympy = require("pde", "to_py_pde"), require("sympy", "to_py_pde")
     except MissingExtraError:
         raise MissingExtraError("to_py_pde needs py-pde: run `pip install py-pde`") from None
-    model, values = model.with_formulas(values)
+    model, values = with_given(model, values)
     problem, directions = model.problem, model.problem.space.names
     if len(directions) > len(_AXES):
         raise UnsupportedError("py-pde's grids have at most three directions")

@@ -51,6 +51,11 @@ class Initial:
             raise ModelError("the initial arrays must all have one shape")
         self.shape = shapes.pop() if shapes else None
         self.of_fields = self._are_fields()
+        if self.of_fields and self._problem.definition.phases:
+            raise UnsupportedError(
+                "initial: with a wavenumber in [slow], fields are not split into their waves' "
+                f"envelopes; give the amplitudes ({', '.join(model.equations)})"
+            )
         self.how = "as given"
         self._counts = _NODES[min(len(self._problem.space.across), 3) - 1]
         self._nodes = self._counts[0]
@@ -105,6 +110,8 @@ class Initial:
         tree = self._problem.parsed.parse(text, where, names)
         if tree.has_field:
             raise spot.error("a formula may hold the directions and parameters, but no field")
+        if "across" in tree.uses and self._problem.definition.phases:
+            raise spot.error("an envelope may hold the directions and parameters, but no phase")
         return tree
 
     def _key(self, jet: Jet) -> str:
@@ -126,10 +133,10 @@ class Initial:
             fault = f"there is no value for {', '.join(n for n in amplitudes if n not in names)}."
         else:
             fault = "amplitudes and fields cannot be mixed."
-        raise ModelError(
-            f"initial: {fault} Give the amplitudes ({', '.join(amplitudes)}), or else the fields "
-            f"({', '.join(fields)})"
-        )
+        advice = f"Give the amplitudes ({', '.join(amplitudes)})"
+        if not self._problem.definition.phases:
+            advice += f", or else the fields ({', '.join(fields)})"
+        raise ModelError(f"initial: {fault} {advice}")
 
     def require(self, names: set[str]) -> None:
         """Refuse a state of the fields that lacks one of these."""

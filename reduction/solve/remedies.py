@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from reduction.arrays.grid import State
 from reduction.closures.choices import Choices
-from reduction.derived import Derived
+from reduction.decimals.result import derived
 from reduction.errors import SlowPDEError, UnsupportedError
 from reduction.solve.frozen import Frozen
 
@@ -43,7 +43,7 @@ def _first_well_posed(frozen: Frozen, start: State, orders: Iterable[int]) -> Ch
             break
         total = model.total + order - model.order if model.total else None
         try:
-            other = Derived.by(model.pipeline, model.choices._replace(order=order, total=total))
+            other = derived(model.source, model.choices._replace(order=order, total=total))
             fault = Frozen(other, frozen.values, frozen.grid).fault(0.0, start)
         except SlowPDEError:
             break

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from reduction.arrays.given import with_given
 from reduction.arrays.grid import Grid, State
 from reduction.arrays.integrator import Monitor, Trajectory, integrate, size_of
 from reduction.arrays.paired import Pair, component_tables
@@ -26,6 +27,7 @@ from reduction.solve.frozen import Frozen
 from reduction.solve.initial import Initial
 from reduction.solve.monitors import COARSE, BlowUp, Resolution
 from reduction.solve.pace import Pacing
+from reduction.solve.patterned import PatternedPair, grid_for_waves
 from reduction.solve.reach import past_the_radius
 from reduction.solve.remedies import ill_posed
 from reduction.solve.resolution import first_grid, given_shape
@@ -48,7 +50,7 @@ def solve(
     confirm: bool = True,
 ) -> Solution:
     """See `Model.solve`."""
-    model, values = model.with_formulas(values)
+    model, values = with_given(model, values)
     names = model.problem.space.names
     if len(names) > 2:
         raise UnsupportedError("solve takes at most two directions; use to_numpy")
@@ -64,6 +66,8 @@ def solve(
     state = Initial(model, values, initial)
     shape = given_shape(None if points is None else _each(points, names), state, len(names))
     grid, stop = first_grid(sides, state, box, shape)
+    if compare and model.problem.definition.phases:
+        grid = grid_for_waves(model, values, grid, is_free=not shape)
     state = state.with_enough_nodes(grid)
     start = state.amplitudes(grid)
     if state.of_fields and names:
@@ -143,23 +147,25 @@ def _well_posed(sides: RightSides, frozen: Frozen, start: State, regularised: An
     return sides.regularised(chosen)
 
 
-def _pair(equation: SlowPDE, state: Initial) -> Pair:
+def _pair(equation: SlowPDE, state: Initial) -> Pair | PatternedPair:
     """The model beside its system, or a refusal to compare them."""
     problem = equation.model.problem
-    if not problem.section.is_finite:
+    if not problem.section.is_finite and not problem.definition.phases:
         raise UnsupportedError(
             "the microscale system has a cross-section, so it cannot be compared"
         )
     problem.clock.require_derivatives(
         "the microscale system is in discrete time, so it cannot be compared"
     )
+    if problem.definition.phases:
+        return PatternedPair(equation)
     pair = Pair(equation, component_tables(equation.model))
     if state.of_fields:
         state.require(set(pair.system.names))
     return pair
 
 
-def _system_run(pair: Pair, state: Initial, run: Trajectory) -> Trajectory:
+def _system_run(pair: Pair | PatternedPair, state: Initial, run: Trajectory) -> Trajectory:
     """From the fields that were given, or else from those of the initial amplitudes."""
     grid = pair.slow.grid
     given = state.on(grid) if state.of_fields else pair.lifted(0.0, run.state(0))

@@ -11,10 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from multinom import Table
+from multinom.decimals import decimal_text
 from reduction.arrays.grid import Array, real_if_close
 from reduction.arrays.integrator import Trajectory
 from reduction.arrays.slow_pde import RightSides
 from reduction.arrays.tables import TableEvaluator
+from reduction.arrays.waves import phases_at
+from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.output.text import title
 from reduction.reading.adapters import as_name
@@ -78,18 +82,21 @@ class Solution:
         """One microscale field, with time first.
 
         It is taken at the given value of each of the section's variables, which may be an array
-        like an amplitude's. If none is given, last axes run over the points in `across`.
+        like an amplitude's. If none is given, last axes run over the points in `across`. With a
+        wavenumber it is the physical field, whose waves the grid may be too coarse to show.
         """
         problem = self._model.problem
         name = as_name(name)
         check_members([name], problem.fields, "field", "field")
-        if across and set(across) != set(problem.space.across):
-            wanted = ", ".join(problem.space.across) or "none"
+        variables = () if problem.definition.phases else problem.space.across
+        if across and set(across) != set(variables):
+            wanted = ", ".join(variables) or "none"
             raise ModelError(f"field: give each of the section's variables ({wanted}), or none")
-        count = 0 if across or name in problem.definition.uniform else len(problem.space.across)
+        count = 0 if across or name in problem.definition.uniform else len(variables)
         more = (..., *[np.newaxis] * count)
         at = {x: points[more] for x, points in self._coordinates.items()}
         at |= self.across if count else {y: np.asarray(value) for y, value in across.items()}
+        at |= phases_at(problem, self._values, self._grid.points)
         shape = np.broadcast_shapes(*map(np.shape, at.values()))
         evaluate = TableEvaluator(problem, {name: self._model.fields[name]}, self._values)
 
@@ -112,6 +119,8 @@ class Solution:
     def across(self) -> dict[str, Array]:
         """The points across the section, in shapes that broadcast with the fields."""
         problem = self._model.problem
+        if problem.definition.phases:
+            return {}
         ends = {name: self.field(name) for name in problem.definition.uniform}
         return Across(problem, self._values, self._coordinates, ends).shown()
 
@@ -143,8 +152,7 @@ class Solution:
         return data.getvalue()
 
     def _sense(self) -> str:
-        problem = self._model.problem
-        state = [f"{n} = {Text(problem).scalar(v)}" for n, v in problem.equilibrium.items() if v]
+        state = [f"{name} = {value}" for name, value in _equilibrium(self._model).items()]
         if not state:
             return "Initial values and results are totals"
         return f"Initial values and results are departures from the equilibrium {', '.join(state)}"
@@ -178,6 +186,21 @@ class Solution:
 
     def __repr__(self) -> str:
         return printable("\n\n".join(filter(None, (self.summary(), self._heading))))
+
+
+def _equilibrium(model: Derived) -> dict[str, str]:
+    """The fields that are not zero at the equilibrium, with values as good as the model's own."""
+    tables = model.settled(
+        lambda run: {name: Table.constant(v) for name, v in run.problem.equilibrium.items()}
+    )
+    found = {}
+    for name, table in tables.items():
+        value = table.coefficient()
+        if value and model.digits and value.is_number:
+            found[name] = decimal_text(value.as_fraction(), model.digits)
+        elif value:
+            found[name] = Text(model.problem).scalar(value)
+    return found
 
 
 def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array]) -> list[str]:

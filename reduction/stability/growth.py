@@ -95,7 +95,7 @@ def omitted_growth(
     zone = [period(pencil, axis) / 2 for axis in range(count)]
     is_polynomial = count == 1 and problem.is_finite and pencil.operator.is_explicit
     found: dict[bool, list[Growth]] = {False: [], True: []}
-    exact, reach = is_polynomial, math.inf
+    exact, reach = is_polynomial and problem.symbols.is_exact, math.inf
     for direction, suspects in _rays(pencil, model, scale, low, zone).items():
         u = unit(direction)
         end = min(high, *(edge / abs(x) for edge, x in zip(zone, u, strict=True) if x))

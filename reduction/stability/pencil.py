@@ -16,10 +16,12 @@ from scipy.optimize import linear_sum_assignment
 from reduction.arrays.grid import Array
 from reduction.arrays.linearisation import WaveSum
 from reduction.clocks.floating import FloatingClock
+from reduction.coefficients.rounded import RoundedSymbols
 from reduction.errors import SlowPDEError
 from reduction.problem.problem import Problem, pose
 from reduction.problem.values import at_numbers
 from reduction.reading.parsed import Parsed
+from reduction.rounded.found import find, pose_rounded
 from reduction.sections.linear import Linear
 from reduction.stability.discretisation import Discretisation
 from reduction.stability.eigenvalues import eigenvalues, invariant_rates
@@ -89,15 +91,25 @@ class Pencil:
         self.detail = detail + max((abs(n) for power in named for n in power), default=0)
 
     @classmethod
-    def perturbed(cls, problem: Problem, known: Mapping[str, Fraction]) -> Pencil:
-        """The pencil with the small parameters at their values."""
+    def perturbed(
+        cls, problem: Problem, known: Mapping[str, Fraction], is_forced: bool = False
+    ) -> Pencil:
+        """The pencil with the small parameters at their values.
+
+        An equilibrium that Newton's method found is found again there, unless they drive the
+        amplitudes away from zero: then the model `is_forced`, and is not about that steady state.
+        """
         old = problem.definition
         if problem.base.amplitude_degree:
             settings = old.settings | {name: str(known[name]) for name in problem.parameters}
+            definition = replace(old, small={}, values={}, settings=settings)
             with suppress(SlowPDEError):
-                return cls(
-                    pose(Parsed(replace(old, small={}, values={}, settings=settings))), known
-                )
+                if not isinstance(problem.symbols, RoundedSymbols):
+                    return cls(pose(Parsed(definition)), known)
+                if not is_forced:
+                    precision = problem.symbols.precision
+                    steady = find(definition, precision).definition
+                    return cls(pose_rounded(Parsed(steady), precision), known)
         # A forcing r moves the equilibrium, or has none: use the series in r.
         degree = None if problem.is_polynomial else 1 + 4 * max(problem.small.values())
         return cls(problem, known, degree)
