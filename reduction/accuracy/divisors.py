@@ -26,7 +26,7 @@ from reduction.errors import ModelError
 from reduction.graded.flow import Flow
 from reduction.jets import Power, jets_in
 from reduction.modes.theory import Modes
-from reduction.problem.conditions import Condition, first_broken, sum_of_sizes
+from reduction.problem.conditions import Condition, first_broken, sum_of_sizes, value_of
 from reduction.problem.problem import Problem
 from reduction.spectrum import eigenvalues, is_costly
 from reduction.typeset.text import Text
@@ -70,6 +70,8 @@ def divisor_warnings(
         known = with_symbols(problem.symbols, numbers)
     except ModelError as error:
         return [str(error)]
+    if lost := _lost_in_rounding(problem, nonzero, numbers, result.choices.digits):
+        return lost
     can_resonate = bool(problem.symbols.waves or modes.split.centre.rates) and problem.is_real
     if not problem.small or not problem.base.amplitude_degree or not (nonzero or can_resonate):
         return []
@@ -80,6 +82,24 @@ def divisor_warnings(
         return [f"at these values the model divides by zero: {error}"]
     except ValueError:  # A root has values for only some of its parameters.
         return []
+
+
+def _lost_in_rounding(
+    problem: Problem, nonzero: Sequence[Rational], numbers: Numbers, digits: int | None
+) -> list[str]:
+    """A sentence for each factor that, rounded to `digits`, cannot be told from zero."""
+    if digits is None:
+        return []
+    found = []
+    for factor in nonzero:
+        if value := value_of(problem, factor, numbers):
+            sizes = sum_of_sizes(factor, with_symbols(problem.symbols, numbers, factor.parameters))
+            if sum_of_sizes(value, {}) <= sizes / 10 ** (digits - 1):
+                found.append(
+                    f"at these values the divisor {Text(problem).scalar(factor)} is zero within "
+                    f"the model's {digits} digits, so the terms that it divides have no right digit"
+                )
+    return found
 
 
 class _Search:

@@ -12,7 +12,11 @@ from multinom import Matrix, Rational, Table
 from reduction.closures.base import Result
 from reduction.graded.flow import Flow, links
 from reduction.modes.theory import Modes
-from reduction.spectrum import Values, oscillates, stable_power
+from reduction.problem.problem import Problem
+from reduction.spectrum import eigenvalues, oscillates, stable_power
+
+_PARTED = 1e-15
+"""Rounding parts an n-fold eigenvalue by its nth root. This allows for five, in 288 bits."""
 
 
 class _Rotation(NamedTuple):
@@ -22,10 +26,30 @@ class _Rotation(NamedTuple):
     is_pure: bool
 
 
-def _rotation(block: Matrix[Rational], values: Values) -> _Rotation:
+def _oscillates(rates: Matrix[Rational], problem: Problem) -> bool:
+    """Whether some rate is not real, and not merely a multiple one that rounding has parted."""
+    if problem.symbols.is_exact:
+        return oscillates(rates, problem.values)
+    size = max(abs(complex(entry)) for row in rates for entry in row)
+    return any(abs(float(rate.imag)) > _PARTED * size for rate in eigenvalues(rates))
+
+
+def _are_same(first: Table, second: Table, problem: Problem) -> bool:
+    """Whether two tables are equal, but for the rounding of long floats."""
+
+    def numbers(table: Table) -> list[Rational]:
+        return [problem.field(c) for value in table.values() for c, _ in value.terms()]
+
+    difference = first - second
+    if problem.symbols.is_exact or any(c.denominator for c in (*first.values(), *second.values())):
+        return not difference
+    return problem.symbols.is_rounding(numbers(difference), numbers(first))
+
+
+def _rotation(block: Matrix[Rational], problem: Problem) -> _Rotation:
     """Ω for amplitudes that drive one another."""
     field, size = block.parent, block.shape[0]
-    if not oscillates(block, values):
+    if not _oscillates(block, problem):
         return _Rotation(block * 0, is_pure=True)
     identity = Matrix.identity(field, size)
     mean_rate = field.sum(block[a, a] for a in range(size)) / size
@@ -41,12 +65,12 @@ def non_resonant_terms(modes: Modes, result: Result) -> str | None:
     problem, rates = modes.problem, modes.split.centre.rates
     if modes.split.carriers or not rates or problem.is_linear:
         return None
-    if not oscillates(rates, problem.values):
+    if not _oscillates(rates, problem):
         return None
     rows: list[dict[int, Rational]] = [{} for _ in modes.names]
     is_certain = True
     for block in links(rates).blocks():
-        rotation = _rotation(rates.take(block, block), problem.values)
+        rotation = _rotation(rates.take(block, block), problem)
         is_certain = is_certain and rotation.is_pure
         for a, row in zip(block, rotation.matrix.sparse, strict=True):
             rows[a] = {block[b]: entry for b, entry in row.items()}
@@ -54,7 +78,8 @@ def non_resonant_terms(modes: Modes, result: Result) -> str | None:
     equations = result.with_conjugates(problem, result.equations)
     G = [equations[name] for name in modes.names]
     rotated = (Table.sum(problem.field, (G[b] * c for b, c in row.items())) for row in rows)
-    if all(flow.derivative(own) == other for own, other in zip(G, rotated, strict=True)):
+    pairs = zip(G, rotated, strict=True)
+    if all(_are_same(flow.derivative(own), other, problem) for own, other in pairs):
         return None
     return (
         f"the slow modes oscillate, and this model {'has' if is_certain else 'may have'} kept "

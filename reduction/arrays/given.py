@@ -27,8 +27,8 @@ def with_numbers_taken(model: Derived, values: Values | None) -> tuple[Derived, 
     for name in map(as_name, changed):
         if name in typed.onset.values():
             raise ModelError(
-                f"values: [onset] moved {name} to {model.values[name]}, and the model is about that "
-                "point, so it takes no other value; depart from it by a [small] parameter"
+                f"values: [onset] moved {name} to {model.values[name]}, and the model is about "
+                "that point, so it takes no other value; depart from it by a [small] parameter"
             )
     others = {key: value for key, value in values.items() if key not in changed}
     return model.substitute(changed), others

@@ -44,7 +44,7 @@ def _waves_in_box(model: Derived, values: Values, grid: Grid) -> Array:
 
 
 def grid_for_waves(model: Derived, values: Values, grid: Grid, is_free: bool) -> Grid:
-    """A grid that holds every harmonic of the fields. Its points can change only if it `is_free`."""
+    """A grid that holds every harmonic of the fields. Its points change only if it `is_free`."""
     waves, section = _waves_in_box(model, values, grid), model.problem.section
     coefficients = (c for table in model.fields.values() for c in table.values())
     harmonics = [power for c in coefficients for power in section.coordinates(c)]
