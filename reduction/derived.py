@@ -194,7 +194,7 @@ class Derived(Result):
     @cached_property
     def _oscillation(self) -> list[str]:
         """The caution about non-resonant terms, which names the normal closure if that applies."""
-        caution = non_resonant_terms(self.modes, self)
+        caution = non_resonant_terms(self.modes, self.unrounded)
         if caution is None:
             return []
         advice = f"--closure {NormalClosure.name} gives the envelope equations"
