@@ -31,6 +31,7 @@ from reduction.problem.conditions import Condition, sign_conditions
 from reduction.problem.problem import Problem
 from reduction.problem.values import Values, known_values
 from reduction.reading.adapters import as_name
+from reduction.typeset.decimals import text_style
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -172,6 +173,10 @@ class Derived(Result):
             return self.omissions.orders
         return Omitted(self.linear_order + 1, 0 if self.counts_degree else self.order + 1)
 
+    def spelt(self, value: Rational) -> str:
+        """A coefficient as a message about this result quotes it."""
+        return text_style(self.problem, self.digits).scalar(value)
+
     def statements(self) -> list[str]:
         """What this kind of result says of its numbers."""
         return []
@@ -215,7 +220,9 @@ class Derived(Result):
     def refuse_zero_divisors(self, values: Values | None = None) -> None:
         """Refuse [values], overridden by `values`, if they make a factor of `nonzero` zero."""
         with self.pipeline.blamed():
-            refuse_zeros(self.problem, self.nonzero, known_values(self.problem, values))
+            refuse_zeros(
+                self.problem, self.nonzero, known_values(self.problem, values), self.digits
+            )
 
     @cached_property
     def remainder(self) -> Remainder:

@@ -29,7 +29,7 @@ from reduction.modes.theory import Modes
 from reduction.problem.conditions import Condition, first_broken, sum_of_sizes, value_of
 from reduction.problem.problem import Problem
 from reduction.spectrum import eigenvalues, is_costly
-from reduction.typeset.text import Text
+from reduction.typeset.decimals import text_style
 
 Numbers = Mapping[str, Fraction]
 
@@ -50,11 +50,14 @@ class _Gap(NamedTuple):
     block: Matrix[Rational]
 
 
-def refuse_zeros(problem: Problem, nonzero: Sequence[Rational], numbers: Numbers) -> None:
+def refuse_zeros(
+    problem: Problem, nonzero: Sequence[Rational], numbers: Numbers, digits: int | None
+) -> None:
     """Refuse numbers that make a factor zero. Those that they do not decide are passed over."""
     conditions = [Condition(factor, is_sign=False) for factor in nonzero]
     if broken := first_broken(problem, conditions, numbers):
-        raise ModelError(f"at these values {broken.complaint(Text(problem).scalar(broken.factor))}")
+        spelt = text_style(problem, digits).scalar(broken.factor)
+        raise ModelError(f"at these values {broken.complaint(spelt)}")
 
 
 def divisor_warnings(
@@ -66,7 +69,7 @@ def divisor_warnings(
     """
     problem = modes.problem
     try:
-        refuse_zeros(problem, nonzero, numbers)
+        refuse_zeros(problem, nonzero, numbers, result.choices.digits)
         known = with_symbols(problem.symbols, numbers)
     except ModelError as error:
         return [str(error)]
@@ -95,9 +98,10 @@ def _lost_in_rounding(
         if value := value_of(problem, factor, numbers):
             sizes = sum_of_sizes(factor, with_symbols(problem.symbols, numbers, factor.parameters))
             if sum_of_sizes(value, {}) <= sizes / 10 ** (digits - 1):
+                spelt = text_style(problem, digits).scalar(factor)
                 found.append(
-                    f"at these values the divisor {Text(problem).scalar(factor)} is zero within "
-                    f"the model's {digits} digits, so the terms that it divides have no right digit"
+                    f"at these values the divisor {spelt} is zero within the model's {digits} "
+                    "digits, so the terms that it divides have no right digit"
                 )
     return found
 
@@ -129,7 +133,7 @@ class _Search:
             )
             factors = self._blamed(gap)
             for factor in factors:
-                spelt = Text(problem).scalar(factor)
+                spelt = text_style(problem, self._result.choices.digits).scalar(factor)
                 sentence = f"at these values {spelt} is as small as the terms that were kept"
                 found.setdefault(factor, f"{sentence}: {sizes}")
             if not factors and not found and gap.is_near_resonance and problem.is_real:
@@ -149,6 +153,12 @@ class _Search:
         field, time = problem.field, problem.harmonics
         if not rates and not problem.symbols.waves:
             yield Matrix(field, [[0]])
+            return
+        packed = self._result.packed_fields
+        if packed and problem.symbols.waves and not self._modes.split.flow:
+            # Each term then has the rate of its harmonic, so the fields need not be unpacked.
+            for harmonic in sorted({k for H in packed.values() for k in time.split(H)}):
+                yield Matrix(field, [[field.I * time.frequency(harmonic)]])
             return
         terms: dict[Power, set[Monomial]] = {}
         for table in self._result.fields.values():

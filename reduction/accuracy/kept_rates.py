@@ -30,8 +30,23 @@ class KeptRates:
 
     def fastest(self, is_forced: bool) -> arb:
         """The largest rate. The fields are read only if the system `is_forced`."""
-        rates = self._linear() + (self._nonlinear() if is_forced else [])
+        rates = self._linear()
+        if is_forced and self._may_be_driven():
+            rates += self._nonlinear()
         return max(rates, key=arb.mid, default=arb(0))
+
+    def _may_be_driven(self) -> bool:
+        """Whether the fields may have a part with no amplitude in it, seen without unpacking."""
+        packed = self._result.packed_fields
+        if not packed:
+            return True
+        for H in packed.values():
+            rest = H.truncated(0)
+            for name in self._modes.names:
+                rest = rest.modulo(rest.ring.gen(self._problem.space.jet(name)))
+            if rest:
+                return True
+        return False
 
     def _size(self, value: Rational) -> arb:
         """The modulus of a coefficient's largest part, in time and across the section."""

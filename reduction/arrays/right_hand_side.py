@@ -21,7 +21,6 @@ from reduction.problem.conditions import first_broken, sign_conditions
 from reduction.problem.problem import Problem
 from reduction.problem.values import Values, known_values
 from reduction.reading.names import TIME
-from reduction.typeset.text import Text
 
 Derivative = Callable[[Array, Index], Array]
 
@@ -31,7 +30,7 @@ def warn_of_divisors(model: Derived, values: Values | None) -> None:
     problem = model.problem
     if broken := first_broken(problem, model.conditions, known_values(problem, values)):
         doubts = [
-            f"{Text(problem).scalar(broken.factor)} is zero at these values, so the model does not "
+            f"{model.spelt(broken.factor)} is zero at these values, so the model does not "
             "hold; substitute them in the system, and derive again"
         ]
     else:
@@ -48,7 +47,7 @@ def _varying_signs(model: Derived, values: Values | None) -> dict[str, TableEval
         with suppress(ModelError):  # The equations do not need every value that a derivation did.
             factor = TableEvaluator(problem, {0: Table.constant(condition.factor)}, values)
             if factor.jets or factor.coordinates:
-                complaint = condition.complaint(Text(problem).scalar(condition.factor))
+                complaint = condition.complaint(model.spelt(condition.factor))
                 found[f"{complaint}, so these rates are not those of the system"] = factor
     return found
 

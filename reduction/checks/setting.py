@@ -25,7 +25,6 @@ from reduction.problem.samples import number
 from reduction.problem.values import Values, at_numbers, known_values
 from reduction.reading.definition import texts
 from reduction.stability.symbol import Entry, FourierSymbol, Value, linearise
-from reduction.typeset.text import Text
 
 Fractions = Mapping[str, Fraction]
 
@@ -121,7 +120,7 @@ class Setting:
         """Why the model does not hold at these numbers, if it does not."""
         problem = self.model.problem
         broken = first_broken(problem, self.conditions, self.known)
-        return broken.complaint(Text(problem).scalar(broken.factor)) if broken else None
+        return broken.complaint(self.model.spelt(broken.factor)) if broken else None
 
     def verified(self) -> Setting:
         """The setting, if the model holds at its numbers."""

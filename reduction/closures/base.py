@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from multinom import Rational, Table
+from multinom import Multinomial, Rational, Table
 from multinom.table import Monomial
 from reduction.closures.choices import Choices
+from reduction.closures.fields import UnreadFields
 from reduction.jets import (
     PACE,
     Atom,
@@ -58,6 +59,11 @@ class Result:
     def fields(self) -> dict[str, Table]:
         """The microscale fields in terms of the amplitudes."""
         return {name: without_small(table) for name, table in self.find_fields().items()}
+
+    @property
+    def packed_fields(self) -> Mapping[str, Multinomial] | None:
+        """The fields as they were solved for, if they are at hand. See `UnreadFields.packed`."""
+        return self.find_fields.packed if isinstance(self.find_fields, UnreadFields) else None
 
     @property
     def paced_equations(self) -> Tables:

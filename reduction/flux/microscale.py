@@ -13,7 +13,6 @@ from multinom import Elimination, Multinomial, Rational, Ring, Table
 from reduction.accuracy.differentiation import graded_ring
 from reduction.accuracy.substituted import Substituted, packed
 from reduction.closures.base import Result
-from reduction.closures.fields import UnreadFields
 from reduction.flux.operators import ConstantOperator, OperatorSplitter
 from reduction.flux.parts import divergence
 from reduction.graded.jetring import JetRing
@@ -31,9 +30,8 @@ def _packed_fields(
     problem: Problem, ring: Ring, result: Result, limit: tuple[int, int]
 ) -> dict[str, Multinomial]:
     """The fields up to `limit`. Those that are still packed are not unpacked on the way."""
-    unread = result.find_fields
-    if isinstance(unread, UnreadFields) and unread.packed and not problem.small:
-        return {name: ring(H.truncated(*limit)) for name, H in unread.packed.items()}
+    if result.packed_fields and not problem.small:
+        return {name: ring(H.truncated(*limit)) for name, H in result.packed_fields.items()}
     return packed(problem, ring, result.paced_fields, limit)
 
 

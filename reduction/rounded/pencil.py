@@ -84,7 +84,7 @@ class Pencil:
         return sorted(self.spectrum.clusters, key=lambda cluster: modulus(cluster.value - value))
 
     def clusters_at(self, value: acb) -> list[Cluster]:
-        """The clusters that a number cannot be told from, of which each harmonic has one at most."""
+        """The clusters that a number cannot be told from: one at most in each harmonic."""
         spread = self.spectrum.spread
         return [c for c in self.spectrum.clusters if modulus(c.value - value) <= spread]
 
@@ -202,7 +202,7 @@ class Pencil:
 
 
 class JointPencil(Pencil):
-    """Several harmonics, in their order. Their modes stay apart even where eigenvalues are equal."""
+    """Several harmonics, in their order. Their modes stay apart where eigenvalues are equal."""
 
     def __init__(self, operator: Operator, parts: Sequence[Pencil]) -> None:
         super().__init__(operator, [part.powers[0] for part in parts], parts[0].precision)

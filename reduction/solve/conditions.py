@@ -15,7 +15,6 @@ from reduction.arrays.tables import TableEvaluator
 from reduction.errors import ModelError
 from reduction.problem.conditions import Condition
 from reduction.reading.names import TIME
-from reduction.typeset.text import Text
 
 _NEAR_ZERO = 1e-8
 _NEAR_A_STALL = 1e-2
@@ -30,7 +29,7 @@ class _Watched:
     def __init__(self, equation: SlowPDE, condition: Condition, start: State) -> None:
         self._equation, self.condition = equation, condition
         problem, values = equation.model.problem, equation.sides.values
-        self.name = Text(problem).scalar(condition.factor)
+        self.name = equation.model.spelt(condition.factor)
         tables = {0: Table.constant(condition.factor)}
         self._factor = TableEvaluator(problem, tables, values, is_pointwise=True)
         self.varies = bool(self._factor.jets or self._factor.coordinates)

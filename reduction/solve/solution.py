@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from multinom import Table
-from multinom.decimals import decimal_text
+from reduction import point
 from reduction.arrays.grid import Array, real_if_close
 from reduction.arrays.integrator import Trajectory
 from reduction.arrays.slow_pde import RightSides
@@ -28,7 +27,6 @@ from reduction.solve import picture
 from reduction.solve.across import Across
 from reduction.solve.runs import Outcome
 from reduction.typeset.encoding import printable
-from reduction.typeset.text import Text
 
 _AT_ONCE = 20_000
 """The points at which a field is evaluated together, since each of its products is kept."""
@@ -190,17 +188,7 @@ class Solution:
 
 def _equilibrium(model: Derived) -> dict[str, str]:
     """The fields that are not zero at the equilibrium, with values as good as the model's own."""
-    tables = model.settled(
-        lambda run: {name: Table.constant(v) for name, v in run.problem.equilibrium.items()}
-    )
-    found = {}
-    for name, table in tables.items():
-        value = table.coefficient()
-        if value and model.digits and value.is_number:
-            found[name] = decimal_text(value.as_fraction(), model.digits)
-        elif value:
-            found[name] = Text(model.problem).scalar(value)
-    return found
+    return {name: model.spelt(value) for name, value in point.equilibrium(model).items() if value}
 
 
 def _differences(t: Array, gaps: Mapping[str, Array], fields: Mapping[str, Array]) -> list[str]:

@@ -108,7 +108,7 @@ class Pencil:
                     return cls(pose(Parsed(definition)), known)
                 if not is_forced:
                     precision = problem.symbols.precision
-                    steady = find(definition, precision).definition
+                    steady = find(definition, precision)
                     return cls(pose_rounded(Parsed(steady), precision), known)
         # A forcing r moves the equilibrium, or has none: use the series in r.
         degree = None if problem.is_polynomial else 1 + 4 * max(problem.small.values())
