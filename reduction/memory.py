@@ -1,11 +1,36 @@
-"""The error for work that would need more memory than is left."""
+"""The error for work that would need more memory than is left, and the collector's pace."""
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Lock
 
 from reduction.errors import LimitError
+
+_ALLOCATIONS = 100_000
+"""How many new objects start a search for cycles. Python's own 700 can take a third of the time."""
+
+_PACE = Lock()
+
+
+@contextmanager
+def few_collections() -> Iterator[None]:
+    """Search for cycles less often in the block, whose many small objects seldom form any.
+
+    The setting is the whole process's, so only the first of several blocks changes and restores it.
+    """
+    if not _PACE.acquire(blocking=False):
+        yield
+        return
+    first, *others = gc.get_threshold()
+    try:
+        gc.set_threshold(first and max(first, _ALLOCATIONS), *others)
+        yield
+    finally:
+        gc.set_threshold(first, *others)
+        _PACE.release()
 
 
 def reached(quantity: str, amount: int) -> str:

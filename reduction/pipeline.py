@@ -27,7 +27,7 @@ from reduction.errors import (
     UnsupportedError,
 )
 from reduction.jets import Space
-from reduction.memory import within_memory
+from reduction.memory import few_collections, within_memory
 from reduction.modes.refusal import NestedFrequency, WrongClosure
 from reduction.modes.theory import Modes
 from reduction.precision import Precision
@@ -76,7 +76,7 @@ class Pipeline:
         self.definition, self.origin = definition, origin
         self._closures: dict[str, Closure] = {}
         self._modes: dict[object, Modes] = {}
-        with self.blamed():
+        with self.blamed(), few_collections():
             self._check()
 
     def __reduce__(self) -> tuple[Any, ...]:

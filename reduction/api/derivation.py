@@ -8,6 +8,7 @@ from reduction.api.model import Model
 from reduction.api.system import System
 from reduction.decimals.result import derived
 from reduction.errors import AssumptionWarning, ModelError
+from reduction.memory import few_collections
 from reduction.progress import Progress, reporting
 
 
@@ -39,7 +40,7 @@ def derive(
     choices = pipeline.choices(
         closure=closure, order=order, degree=degree, total=total, digits=digits
     )
-    with reporting(progress), pipeline.blamed():
+    with reporting(progress), few_collections(), pipeline.blamed():
         result = derived(pipeline, choices)
         for warning in result.warnings():
             warnings.warn(warning, AssumptionWarning, stacklevel=2)

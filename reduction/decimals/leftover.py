@@ -87,12 +87,19 @@ class _Sieve:
     def __call__(self, leftovers: Leftovers) -> dict[str, Multinomial]:
         left = leftovers(self._shown)
         probes = list(map(leftovers, self._probes))
-        found = {}
-        for name, value in left.items():
-            changes = [probe[name] - value for probe in probes]
-            parts = (self._part(part, grade, changes) for grade, part in value.parts().items())
-            found[name] = value.ring.sum(parts)
-        return found
+        changes = {name: [probe[name] - value for probe in probes] for name, value in left.items()}
+        parts: dict[str, list[Multinomial]] = {name: [] for name in left}
+        surviving: set[tuple[int, int]] = set()
+        for grade in sorted({grade for value in left.values() for grade in value.grades}):
+            n, p, _ = grade
+            is_behind = any(k <= n and q <= p for k, q in surviving - {(n, p)})
+            if is_behind and not self._shown.holds(n, p):
+                continue  # It cannot be among the leading terms.
+            for name, value in left.items():
+                if part := self._part(value.part(*grade), grade, changes[name]):
+                    parts[name].append(part)
+                    surviving.add((n, p))
+        return {name: value.ring.sum(parts[name]) for name, value in left.items()}
 
     def _part(
         self, part: Multinomial, grade: tuple[int, ...], changes: Sequence[Multinomial]

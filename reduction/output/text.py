@@ -11,6 +11,7 @@ from reduction.accuracy import caveats
 from reduction.derived import Derived
 from reduction.flux.form import equation_lines
 from reduction.jets import ordered
+from reduction.memory import few_collections
 from reduction.output import stated
 from reduction.output.forms import in_form
 from reduction.typeset import legend
@@ -154,6 +155,7 @@ def statements(
     return [*said, *(f"Note: {note}" for note in notes)]
 
 
+@few_collections()
 def model_text(
     model: Derived, fields: bool, beside: Iterable[Rational] = (), form: str | None = None
 ) -> str:

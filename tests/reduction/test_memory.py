@@ -1,10 +1,13 @@
 """A derivation that outgrows its memory says how far it came, and FLINT does not abort."""
 
+import gc
 import re
 import subprocess
 import sys
 
 import pytest
+
+from reduction import SlowPDEError, System, derive
 
 PROGRAM = """
 import re, resource, sys
@@ -30,3 +33,12 @@ def test_the_error_names_the_order_reached_and_lower_orders_still_derive(case):
     stopped, reached = re.search(r"at order (\d+), having reached order (\d+)", found).groups()
     assert 2 < int(reached) == int(stopped) - 1
     assert found.endswith("True\n")
+
+
+def test_the_collector_is_slowed_only_during_a_derivation_even_if_that_fails():
+    before, during = gc.get_threshold(), []
+    derive(System.load("film"), progress=lambda *_: during.append(gc.get_threshold()[0]))
+    with pytest.raises(SlowPDEError):
+        derive(System.load("van_der_pol"), closure="subspace")
+    assert min(during) > before[0]
+    assert gc.get_threshold() == before

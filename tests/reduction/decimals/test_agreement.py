@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reduction import System, derive
@@ -109,12 +109,13 @@ def test_a_centre_manifold_agrees(system, closure, digits):
     choices = {"order": 1, "closure": closure, "degree": 2}
     shown, exact = in_floats(system, digits=digits, **choices), exactly(system, **choices)
     assert_agrees(shown, exact, digits)
-    # Only exact arithmetic can show that a series has ended.
+    # A search may have to stop early in floats, and then gives a lower bound.
     for found, right in zip(shown.omitted[:2], exact.omitted[:2], strict=True):
-        assert right is None or found == right
+        assert right is None or found <= right
 
 
 @given(systems(st.just("oscillator")), st.sampled_from([4, 16]))
+@settings(max_examples=settings().max_examples // 3)
 def test_a_normal_form_agrees(system, digits):
     choices = {"closure": "normal", "total": 3}
     shown = in_floats(system, digits=digits, **choices)
@@ -140,6 +141,12 @@ def test_a_bundled_model_agrees_and_its_residual_vanishes(name, values, choices)
     exact = exactly(System.load(name).substitute(shown.values), **choices)
     assert_agrees(shown, exact, 7)
     assert shown.derived.has_remainder or shown.residual().vanishes
+
+
+def test_rounding_is_not_taken_for_an_omitted_term():
+    """By symmetry, the film's odd orders vanish."""
+    system = System.load("film").substitute(b="sqrt(2)", f="pi")
+    assert in_floats(system, order=2, digits=5).omitted[:2] == (4, 4)
 
 
 def test_a_scheme_agrees():

@@ -44,12 +44,13 @@ def reading(keys):
             [(row.place, row.rate_of, shape(row.tree)) for row in parsed.rows],
             {name: shape(node) for name, node in parsed.named.items()},
             [model.directions, model.signatures, model.uniform, model.derive, parsed.small],
+            model.onset,
             {name: tree(text) for name, text in model.values.items()},
             {name: tree(text) for name, text in model.equilibrium.items()},
             {
                 name: tree(entry)
                 if isinstance(entry, str)
-                else entry | {"rate": tree(entry["rate"])}
+                else entry | {"rate": tree(entry.get("rate", "0"))}
                 for name, entry in model.slow.items()
             },
             [tree(end) for end in section.get("interval", ())],
@@ -88,7 +89,7 @@ def changes(value, names):
                 yield [*value[:i], changed, *value[i + 1 :]]
     elif isinstance(value, bool):
         yield not value
-    elif isinstance(value, int):
+    elif isinstance(value, int | float):
         yield value + 1
     else:
         yield from changed_words(value, names)
