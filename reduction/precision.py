@@ -84,7 +84,7 @@ def chopped(number: acb, least: arb) -> acb:
 
 def modulus(number: acb) -> arb:
     """A number's size, with no radius, so that any two can be compared."""
-    return number.mid().abs_upper()
+    return number.abs_upper()
 
 
 def or_one(size: arb) -> arb:

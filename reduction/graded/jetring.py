@@ -7,7 +7,7 @@ jets have no degree. Derivatives then follow the chain rule through the coeffici
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 
 from multinom import Multinomial, Rational, Ring
 from multinom.grading import Limit
@@ -142,7 +142,11 @@ class JetRing:
 
     def carrier_derivative(self, value: Multinomial) -> Iterator[Pair]:
         """The products that sum to the time derivative through the symbols exp(I*w*t)."""
-        field = self.ring.field
         if value:
-            for name, frequency in self.problem.symbols.waves.items():
-                yield value.derivative(name), self.ring(field.I * frequency * field(name))
+            for name, slope in self._carrier_slopes.items():
+                yield value.derivative(name), slope
+
+    @cached_property
+    def _carrier_slopes(self) -> dict[str, Multinomial]:
+        field, waves = self.ring.field, self.problem.symbols.waves
+        return {name: self.ring(field.I * w * field(name)) for name, w in waves.items()}

@@ -136,17 +136,22 @@ class Factored:
 
         found, left = acb_mat(right.nrows(), 1), right
         sizes: list[arb] = []
-        while (scale := largest(left.entries())) > 0:
-            # Each residual is scaled to 1, since it may be far below the least double.
-            step = solve(numpy.array([complex(v) for v in (left / scale).entries()]))
+        scale = largest(right.entries())
+        while scale > 0:
+            # Each residual is scaled to about 1, since it may be far below the least double.
+            doubles = numpy.array(list(map(complex, (left * (1 / scale).mid()).entries())))
+            step = solve(doubles)
             if not numpy.isfinite(step).all():
                 return None
             found = (found + acb_mat(len(step), 1, step.tolist()) * scale).mid()
             size = (scale * float(abs(step).max())).mid()
+            scale = (scale * float(abs(doubles).max())).mid()
             if sizes and not size * _LEAST_GAIN < sizes[-1]:
                 return found if size < sizes[0] * arb((1, -bits * 3 // 4)) else None
             # The next correction would shrink by as much again.
             if sizes and size * size / sizes[-1] < sizes[0] * arb((1, -bits)):
+                break
+            if not size > 0:
                 break
             sizes.append(size)
             left = (right - self._matrix @ found).mid()
