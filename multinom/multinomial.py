@@ -14,7 +14,7 @@ from multinom.algebraic import layout
 from multinom.grading import Grade, Limit, Products, gather
 from multinom.packed import Packed
 from multinom.polynomials import Sparse, generators, project
-from multinom.products import claim_for
+from multinom.products import claim_for, derivatives
 from multinom.rational import Field, Rational, Scalar
 from multinom.table import Table, Variable
 from multinom.unpacking import lowest_terms
@@ -23,9 +23,6 @@ _RINGS: dict[tuple[Any, ...], Ring] = {}
 
 _UNPACKED_COPIES = 12
 """A term that is read through its text into Python's objects takes this much more memory."""
-
-_SLOPE_COPIES = 8
-"""A term enters one partial derivative for each variable that it holds, and few hold more."""
 
 
 class Ring:
@@ -358,11 +355,10 @@ class Multinomial:
         ring, bound = self.ring, tuple(limit)
         slopes: dict[int, dict[Grade, Packed]] = {}
         for grade, (numerator, denominator) in self.grades.items():
-            claim_for([numerator], _SLOPE_COPIES)
-            for i in generators(numerator):
-                if i < len(ring.variables):
-                    lower = tuple(map(sub, grade, ring.weights[i]))
-                    slopes.setdefault(i, {})[lower] = numerator.derivative(i), denominator
+            present = [i for i in generators(numerator) if i < len(ring.variables)]
+            for i, slope in zip(present, derivatives(numerator, present), strict=True):
+                lower = tuple(map(sub, grade, ring.weights[i]))
+                slopes.setdefault(i, {})[lower] = slope, denominator
         groups: Products = {}
         for i in sorted(slopes):
             gather(groups, slopes[i], ring._grades(image(ring.variables[i])), bound)

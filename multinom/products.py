@@ -48,6 +48,15 @@ def claim_for(polys: Sequence[fmpq_mpoly], copies: int = _COPIES) -> None:
         memory.claim(copies * sum(len(poly) * _term_bytes(poly) for poly in polys if poly))
 
 
+def derivatives(poly: fmpq_mpoly, generators: Sequence[int]) -> Iterator[fmpq_mpoly]:
+    """Some partial derivatives. FLINT gives each the room of the whole polynomial."""
+    room = len(poly) * _term_bytes(poly) if len(poly) * len(generators) > LONG else 0
+    for generator in generators:
+        if room:
+            memory.claim(room)
+        yield poly.derivative(generator)
+
+
 def total(polys: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
     """The sum of one or more polynomials, merged pairwise so that few are held at once."""
     stack: list[fmpq_mpoly] = []

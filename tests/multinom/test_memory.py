@@ -28,6 +28,14 @@ def test_a_product_that_does_not_fit_is_refused(monkeypatch):
         products.product(sum(X**k for k in range(500)), sum(Y**k for k in range(500)))
 
 
+def test_the_derivatives_of_a_short_polynomial_in_many_variables_claim_their_room(monkeypatch):
+    """1,830 terms are too few to claim for, but FLINT makes room for them in each of 60."""
+    square = sum(fmpq_mpoly_ctx.get(("a", 60), "lex").gens()) ** 2
+    leave(monkeypatch, 0.1)
+    with pytest.raises(MemoryError):
+        list(products.derivatives(square, range(60)))
+
+
 def test_a_container_allows_its_limit_less_what_it_cannot_free(monkeypatch, tmp_path):
     files = {"memory.max": "1000\n", "memory.current": "700\n", "memory.stat": "inactive_file 50\n"}
     (tmp_path / "outer" / "inner").mkdir(parents=True)
