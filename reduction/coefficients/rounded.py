@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -56,14 +56,14 @@ class RoundedSymbols(Symbols):
             )
             return bool(small <= self.precision.negligible * large)
 
-    def without_rounding(self, total: Table, terms: Sequence[Table]) -> Table:
+    def without_rounding(self, total: Table, terms: Iterable[Table]) -> Table:
         shares: dict[Monomial, list[Rational]] = {}
         for term in terms:
             for monomial, value in term.items():
                 shares.setdefault(monomial, []).append(value)
 
         def is_rounding(monomial: Monomial) -> bool:
-            own = shares[monomial]
+            own = shares.get(monomial, [])
             are_numbers = len(own) > 1 and not any(value.parameters for value in own)
             return are_numbers and self.is_rounding([total[monomial]], own)
 

@@ -220,7 +220,7 @@ class Symbols:
         """Whether some values are zero, or no more than the rounding of those `beside` them."""
         return not any(values)
 
-    def without_rounding(self, total: Table, terms: Sequence[Table]) -> Table:
+    def without_rounding(self, total: Table, terms: Iterable[Table]) -> Table:
         """A sum of tables, without the numbers that are only the rounding of its `terms`."""
         return total
 

@@ -173,9 +173,8 @@ def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Ite
     last: tuple[Derived, Precision] | None = None
     refusals = pairs = 0
     while pairs < _ATTEMPTS:
-        found = find(posed, precision)
         try:
-            run = Derived.by(RoundedPipeline(found, precision), choices)
+            run = Derived.by(RoundedPipeline(find(posed, precision), precision), choices)
         except SpectrumError:
             refusals, last = refusals + 1, None
             if refusals == _ATTEMPTS:
@@ -183,10 +182,17 @@ def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Ite
         else:
             if last:
                 _refuse_rounded_symbols(last[0], run)
-                yield FromTwoRuns(last[0], run, (last[1], precision))
                 pairs += 1
+                if pairs == _ATTEMPTS or not _neglects_a_rate(last[0], run):
+                    yield FromTwoRuns(last[0], run, (last[1], precision))
             last = run, precision
         precision = precision.finer()
+
+
+def _neglects_a_rate(coarse: Derived, fine: Derived) -> bool:
+    """Whether two runs took the same number in A_0 for rounding, which shows that it is none."""
+    pairs = zip(coarse.modes.split.neglected, fine.modes.split.neglected, strict=False)
+    return any(abs(first - second) < abs(second) / 2 for first, second in pairs)
 
 
 def _refuse_rounded_symbols(coarse: Derived, fine: Derived) -> None:

@@ -31,7 +31,7 @@ def pencil_of(problem: Problem, powers: Sequence[Power]) -> Pencil:
     known, key = _PENCILS.setdefault(problem.parsed, {}), tuple(powers)
     operator, precision = problem.operator(0), problem.symbols.precision
     if key not in known:
-        if names := needed(problem, at_rest(operator)):
+        if names := needed(problem, [*at_rest(operator), *problem.symbols.waves.values()]):
             raise NeedsValues(names)
         with precision.working():
             if len(powers) == 1:

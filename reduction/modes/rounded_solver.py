@@ -133,7 +133,9 @@ class _System:
         if subspace:
             entries += self._shares(problem, subspace, pencil.M @ V, C)
         total = self.size * self._width
-        self._factored, self._advance = Factored(Sparse(total, total, entries)), advance
+        matrix = Sparse(total, total, entries)
+        self._factored, self._advance = Factored(matrix), advance
+        self._largest_entry = dense.largest(matrix.sums.values())
 
     def place(self, row: int, column: int) -> int:
         """The number of an equation or an unknown in one column of X."""
@@ -181,7 +183,7 @@ class _System:
     def _kept(self, solution: list[acb], forcing: list[acb]) -> list[acb]:
         """One monomial's solution without its noise. It must not drive a resonant mode."""
         pencil, precision = self.pencil, self.pencil.precision
-        size = max(dense.largest(solution), (dense.largest(forcing) / pencil.largest_entry).mid())
+        size = max(dense.largest(solution), (dense.largest(forcing) / self._largest_entry).mid())
         least = (size * precision.noise).mid()
         kept = [chopped(entry, least) for entry in solution]
         for column, row in product(range(self._width), range(pencil.size + self._slow, self.size)):

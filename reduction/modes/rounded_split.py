@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import partial
 
 from flint import acb, acb_mat
@@ -20,7 +21,7 @@ from reduction.modes.split import (
     check_count,
     no_centre_mode,
 )
-from reduction.precision import from_float
+from reduction.precision import as_fraction, from_float
 from reduction.problem.problem import Problem
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
@@ -56,7 +57,8 @@ def find_rounded_split(
                 f"the modes; pick them by their rates, which are {listed(pencil.spectrum.clusters)}"
             )
         clusters = selected or _centre(problem, pencil)
-        V, T = _coordinated(problem, pencil, clusters, rows)
+        V, advance = _coordinated(problem, pencil, clusters, rows)
+        T, neglected = _without_rounding(problem, pencil, advance)
         centre = Subspace(pencil.functions(V), problem.clock.rates(T), slow)
     has_fast_modes = len(clusters) < len(pencil.spectrum.clusters) or not problem.section.is_finite
     return Split(
@@ -67,6 +69,7 @@ def find_rounded_split(
         has_fast_modes,
         is_projection=operator.is_explicit and selected is not None,
         is_selected=selected is not None,
+        neglected=neglected,
     )
 
 
@@ -165,7 +168,7 @@ def _eigenvalues_of(pencil: Pencil, rows: acb_mat) -> list[acb] | None:
 
 def _coordinated(
     problem: Problem, pencil: Pencil, clusters: Sequence[Cluster], rows: acb_mat
-) -> tuple[acb_mat, Matrix[Rational]]:
+) -> tuple[acb_mat, acb_mat]:
     """The modes V and the matrix T of some clusters, in the coordinates that `rows` read."""
     spaces = list(map(pencil.eigenspace, clusters))
     V = dense.beside([space.vectors for space in spaces])
@@ -174,11 +177,21 @@ def _coordinated(
     if len(dense.independent_rows(_scaled(readings, rows), precision.negligible)) < V.ncols():
         raise SpectrumError(UNPARAMETRISED)
     inverse = dense.inverse(readings)
-    steady = dense.identity(V.ncols()) * steady_eigenvalue(problem)
-    change = readings * dense.block_diagonal([space.advance for space in spaces]) * inverse - steady
-    entries = [precision.chopped(entry, pencil.spectrum.size) for entry in change.entries()]
-    T = steady + acb_mat(V.ncols(), V.ncols(), entries)
-    return (V * inverse).mid(), dense.from_floats(problem.field, T.mid())
+    T = readings * dense.block_diagonal([space.advance for space in spaces]) * inverse
+    return (V * inverse).mid(), T.mid()
+
+
+def _without_rounding(
+    problem: Problem, pencil: Pencil, T: acb_mat
+) -> tuple[Matrix[Rational], list[Fraction]]:
+    """T, in which what is neutral is exactly so; and the numbers that this took from it."""
+    size = T.nrows()
+    steady = dense.identity(size) * steady_eigenvalue(problem)
+    change = (T - steady).mid()
+    entries = [pencil.precision.chopped(entry, pencil.spectrum.size) for entry in change.entries()]
+    kept = acb_mat(size, size, entries)
+    lost = [as_fraction(part) for z in (change - kept).entries() for part in (z.real, z.imag)]
+    return dense.from_floats(problem.field, (steady + kept).mid()), lost
 
 
 def _fast_blocks(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -70,6 +71,8 @@ class Split:
     is_projection: bool = False
     carriers: Sequence[Rational] = ()
     is_selected: bool = False
+    neglected: Sequence[Fraction] = ()
+    """The parts of A_0's entries that were taken for rounding, if it was found in floats."""
 
     @cached_property
     def flow(self) -> Matrix[Rational]:

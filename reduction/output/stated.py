@@ -41,7 +41,7 @@ def values(model: Derived, style: Style, math: str) -> list[str]:
     if moved:
         sentence = f"Onset: the slow mode is neutral at {listed(moved[:1])}"
         if moved[1:]:
-            sentence += f", where the wavenumber {listed(moved[1:])} is the first to grow"
+            sentence += f", where its growth peaks at the wavenumber {listed(moved[1:])}"
         said.append(sentence)
     return said
 

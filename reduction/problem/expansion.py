@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from reduction.coefficients.symbols import Symbols, shown
 from reduction.coefficients.taylor import NoSeries, arbitrary_series, function_series, power_series
 from reduction.elementary import ELEMENTARY
 from reduction.errors import ModelError, SlowPDEError, UnsupportedError
-from reduction.jets import SMALL, Jet, Marker, derived, renamed
+from reduction.jets import SMALL, Jet, Marker, derived, is_linear, renamed
 from reduction.problem.ansatz import holds_unknown
 from reduction.problem.budget import Budget
 from reduction.problem.singular import no_series
@@ -88,6 +88,12 @@ def _lone_jet(table: Table) -> Jet | None:
         return None
     ((atom, exponent),) = monomial
     return atom if exponent == 1 and isinstance(atom, Jet) else None
+
+
+def _linear_shares(a: Table, b: Table) -> Iterator[Table]:
+    """The two terms of the product rule, whose sum is the linear part of a × b."""
+    yield a.select(is_linear) * b.coefficient()
+    yield b.select(is_linear) * a.coefficient()
 
 
 class _Harmonics(exact.Exact):
@@ -175,7 +181,7 @@ class Expander(Interpreter[Table]):
         return table
 
     def _times(self, a: Table, b: Table) -> Table:
-        return self.budget.product(a, b, self.truncation)
+        return self.settled(self.budget.product(a, b, self.truncation), _linear_shares(a, b))
 
     def _variable(self, jet: Jet) -> Table:
         return Table.trusting(self.field, {((jet, 1),): self.field.one})
@@ -255,7 +261,7 @@ class Expander(Interpreter[Table]):
         signed = (-term if minus else term for term, minus in zip(terms, node.data, strict=True))
         return self.settled(self.budget.sum(self.field, signed), terms)
 
-    def settled(self, total: Table, terms: Sequence[Table]) -> Table:
+    def settled(self, total: Table, terms: Iterable[Table]) -> Table:
         """A sum, without what is left only by the rounding of its `terms`."""
         return self.symbols.without_rounding(total, terms)
 

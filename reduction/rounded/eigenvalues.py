@@ -36,10 +36,13 @@ class Spectrum(NamedTuple):
     size: arb
 
 
-def spectrum(L: Sparse, M: Sparse, precision: Precision) -> Spectrum:
-    """The spectrum, with all the bits if it is small. ZeroDivisionError if every z is in it."""
+def spectrum(L: Sparse, M: Sparse, terms: arb, precision: Precision) -> Spectrum:
+    """The spectrum, with all the bits if it is small. ZeroDivisionError if every z is in it.
+
+    `terms` is the size of the terms that were summed into L, which may have cancelled.
+    """
     if L.height <= SMALL:
-        size = or_one(largest(L.sums.values())) / or_one(largest(M.sums.values()))
+        size = or_one(max(largest(L.sums.values()), terms)) / or_one(largest(M.sums.values()))
         # Rounding parts a Jordan block of k eigenvalues by the k-th root of its own size.
         share = precision.negligible.sqrt()
         values = _with_all_bits(L, M, size * _SHIFT, size / share)

@@ -15,7 +15,7 @@ from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.rounded.linearised import Equations, Point, rounded_seed
 from reduction.rounded.nearest import nearest
-from reduction.rounded.onset import Mode, Onset
+from reduction.rounded.onset import Onset, mode_of
 from reduction.rounded.steady import Steady, steady_state
 
 
@@ -58,7 +58,8 @@ def _at_onset(equations: Equations, steady: Steady) -> Definition:
     search = Onset(equations, harmonic)
     if "rate" in keys:
         rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
-        start = Mode(steady, nearest(steady.linearised.pencil(harmonic), rate, where).value)
+        pencil = steady.linearised.pencil(harmonic)
+        start = mode_of(steady, pencil, nearest(pencil, rate, where))
     else:
         start = search.first_to_grow(steady)
     onset = search.find(start)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from flint import acb, acb_mat
@@ -73,7 +73,7 @@ class _AtNumbers(Expander):
             return Table.constant(self._numbers[node.data])
         return super().on_parameter(node)
 
-    def settled(self, total: Table, terms: Sequence[Table]) -> Table:
+    def settled(self, total: Table, terms: Iterable[Table]) -> Table:
         """Newton's method needs all that is left, however small."""
         return total
 

@@ -1,7 +1,7 @@
 """The onset of an instability: where the slow mode's growth σ is zero, and ∂σ/∂k is too.
 
 Newton's method moves the parameter and the wavenumber, with slopes from finite differences. The
-steady state is solved for again at each point, and the mode is followed as the nearest one.
+steady state is solved for again at each point, and the mode is followed by its eigenvectors.
 """
 
 from __future__ import annotations
@@ -17,21 +17,33 @@ from reduction.jets import Power
 from reduction.precision import modulus, or_one, rough
 from reduction.rounded.eigenvalues import Cluster
 from reduction.rounded.linearised import Equations, Point
-from reduction.rounded.pencil import Pencil
+from reduction.rounded.pencil import Eigenspace, Pencil
 from reduction.rounded.steady import Exchange, Steady, described, slope_step, steady_state
 
 _STEPS, _HALVINGS = 40, 10
 """How many steps are taken, and how often one that brings the onset no nearer is halved."""
+
+_CANDIDATES, _MISMATCH = 12, 0.5
+"""How many of the nearest modes may be the one followed, and how far from 1 its overlap is."""
+
+_ALL_BUT = 1e-6
+"""A growth or a wavenumber that has fallen to this share of its start has all but vanished."""
 
 _OCTAVES, _PER_OCTAVE = 4, 4
 """Other wavenumbers are tried this far to either side of the critical one, and this closely."""
 
 
 class Mode(NamedTuple):
-    """A steady state, and the eigenvalue that is being followed there."""
+    """A steady state, with the eigenvalue that is being followed there and its modes."""
 
     steady: Steady
     eigenvalue: acb
+    space: Eigenspace
+
+
+def mode_of(steady: Steady, pencil: Pencil, cluster: Cluster) -> Mode:
+    """One cluster of a steady state's pencil, with all the bits."""
+    return Mode(steady, pencil.eigenvalue(cluster), pencil.eigenspace(cluster))
 
 
 class _Lost(SpectrumError):
@@ -48,6 +60,7 @@ class Onset:
         self._growth = equations.problem.clock.growth
         self._exchange: Exchange | None = None
         self._sizes: list[arb] = []
+        self._first_growth = arb(0)
 
     def first_to_grow(self, start: Steady) -> Mode:
         """The mode that grows most, of those that the parameter does not leave neutral."""
@@ -58,7 +71,7 @@ class Onset:
         for cluster in clusters:
             later = moved.by_distance(cluster.value)[0]
             if max(abs(self._growth(cluster.value)), abs(self._growth(later.value))) > spread:
-                return Mode(start, cluster.value)
+                return mode_of(start, pencil, cluster)
         raise SpectrumError(f"[onset]: no mode's growth depends on {self._parameter}")
 
     def _rank(self, cluster: Cluster) -> tuple[arb, arb]:
@@ -79,7 +92,7 @@ class Onset:
         for exchange in self._ways(start):
             self._exchange = exchange
             try:
-                found = self._newton(self._followed(start.steady, start.eigenvalue))
+                found = self._newton(start)
             except _Lost as lost:
                 failure = str(lost)
             else:
@@ -103,7 +116,9 @@ class Onset:
                     n: modulus(state[n] - v) / or_one(modulus(v)) for n, v in point.state.items()
                 }
                 if any(change > 0 for change in changes.values()):
-                    yield Exchange(max(changes, key=lambda n: changes[n].mid()), name)
+                    yield Exchange(
+                        max(changes, key=lambda n: changes[n].mid()), name, or_one(modulus(value))
+                    )
         yield None
 
     def _unknowns(self, mode: Mode) -> list[arb]:
@@ -121,11 +136,17 @@ class Onset:
         if self._wavenumber:
             moving[self._wavenumber] = acb(unknowns[1].mid())
         steady = steady_state(self._equations, Point(state, moving), self._exchange)
-        return self._followed(steady, near.eigenvalue)
+        return self._followed(steady, near)
 
-    def _followed(self, steady: Steady, eigenvalue: acb) -> Mode:
-        pencil = self._pencil(steady)
-        return Mode(steady, pencil.eigenvalue(pencil.by_distance(eigenvalue)[0]))
+    def _followed(self, steady: Steady, old: Mode) -> Mode:
+        """The mode whose projection overlaps the old one, though its eigenvalue may pass others."""
+        pencil, before = self._pencil(steady), old.space
+        for cluster in pencil.by_distance(old.eigenvalue)[:_CANDIDATES]:
+            V, _, Z = pencil.eigenspace(cluster)
+            overlap = ((before.coordinates * V) * (Z * before.vectors)).trace()
+            if abs(overlap / before.vectors.ncols() - 1) < _MISMATCH:
+                return mode_of(steady, pencil, cluster)
+        raise SpectrumError("the mode has turned too far to be followed")
 
     def _conditions(self, mode: Mode) -> list[arb]:
         """What must vanish: σ, and ∂σ/∂k. With a wavenumber, ∂²σ/∂k² follows them."""
@@ -157,6 +178,7 @@ class Onset:
         )
 
     def _newton(self, mode: Mode) -> Mode:
+        self._first_growth = abs(self._growth(mode.eigenvalue))
         self._sizes = [or_one(abs(value).mid()) for value in self._unknowns(mode)]
         try:
             conditions = self._conditions(mode)
@@ -177,19 +199,21 @@ class Onset:
 
     def _damped(self, mode: Mode, jacobian: acb_mat, step: list[arb]) -> tuple[Mode, list[arb]]:
         """The first of a step's halves that stays on the mode, and brings its onset nearer."""
-        others = self._pencil(mode.steady).by_distance(mode.eigenvalue)[1:2]
-        reach = modulus(others[0].value - mode.eigenvalue) / 3 if others else arb("inf")
         for halvings in range(_HALVINGS):
             pairs = zip(self._unknowns(mode), step, strict=True)
             with suppress(SlowPDEError):
                 trial = self._at(mode, [x + change / 2**halvings for x, change in pairs])
-                if modulus(trial.eigenvalue - mode.eigenvalue) < reach:
-                    conditions = self._conditions(trial)
-                    if self._length(self._step(jacobian, conditions)) < self._length(step):
-                        return trial, conditions
+                conditions = self._conditions(trial)
+                if self._length(self._step(jacobian, conditions)) < self._length(step):
+                    return trial, conditions
         raise self._lost(mode, "no step brings the growth nearer to zero")
 
     def _finished(self, mode: Mode, step: list[arb], conditions: list[arb]) -> Mode:
+        if self._wavenumber and abs(self._unknowns(mode)[1]) < _ALL_BUT * self._sizes[1]:
+            raise _Lost(
+                f"{self._wavenumber} falls to zero, so the mode that grows first is uniform; take "
+                "the wavenumber out of [onset] and [slow]"
+            )
         if self._wavenumber and not conditions[2] < 0:
             raise self._lost(mode, f"that {self._wavenumber} is the last to grow, not the first")
         chopped = self._equations.precision.chopped
@@ -200,9 +224,15 @@ class Onset:
         return described(Point({}, mode.steady.point.moving))
 
     def _lost(self, mode: Mode, reason: str) -> _Lost:
+        advice = ""
+        if (
+            not self._wavenumber
+            and abs(self._growth(mode.eigenvalue)) < _ALL_BUT * self._first_growth
+        ):
+            advice = ". Two steady states may meet there; guess the one that goes on through it"
         return _Lost(
             f"{reason}. The search ended at {self._moved(mode)}, where the mode's eigenvalue is "
-            f"{rough(mode.eigenvalue)}"
+            f"{rough(mode.eigenvalue)}{advice}"
         )
 
     def _refuse_growth(self, onset: Mode, least: arb) -> None:

@@ -16,7 +16,7 @@ from flint import acb, acb_mat, arb
 from multinom import Matrix, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
-from reduction.precision import Precision, modulus, or_one, rough, to_float
+from reduction.precision import Precision, modulus, rough, to_float
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster, Spectrum, spectrum
 from reduction.rounded.sparse import Factored, Sparse
@@ -74,8 +74,10 @@ class Pencil:
     @cached_property
     def spectrum(self) -> Spectrum:
         """The finite eigenvalues. Those of a large pencil have only double precision."""
+        rows = range(len(self.operator.rows))
+        terms = (to_float(c) for i in rows for _, c in self.operator.terms_at_rest(i))
         try:
-            return spectrum(self.L, self.M, self.precision)
+            return spectrum(self.L, self.M, dense.largest(terms), self.precision)
         except ZeroDivisionError:
             raise self._undetermined() from None
 
@@ -165,11 +167,6 @@ class Pencil:
         other = copy(self)
         other.operator, other.basis = operator, operator.units(self.powers)
         return other
-
-    @cached_property
-    def largest_entry(self) -> arb:
-        """The size of L, or 1 if L is zero."""
-        return or_one(dense.largest(self.L.sums.values()))
 
     def reader(self, linear: Linear) -> Sparse:
         """Some linear forms, as rows that act on the vectors of this pencil."""

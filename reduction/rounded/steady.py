@@ -32,10 +32,11 @@ _LISTED_FIELDS = 6
 
 
 class Exchange(NamedTuple):
-    """A `field` that is held while a `parameter` is solved for in its place."""
+    """A `field` that is held while a `parameter` of some `size` is solved for in its place."""
 
     field: str
     parameter: str
+    size: arb
 
 
 class Steady(NamedTuple):
@@ -122,7 +123,7 @@ class _Newton:
         """The derivative of the equations by the parameter that is solved for."""
         assert self._exchange is not None
         (state, moving), name = current.point, self._exchange.parameter
-        step = slope_step(self._equations, modulus(moving[name]))
+        step = slope_step(self._equations, self._exchange.size)
         beyond = self._equations.at(Point(state, {**moving, name: (moving[name] + step).mid()}))
         return ((beyond.residual() - current.linearised.residual()) / step).mid()
 
@@ -142,10 +143,13 @@ class _Newton:
         return or_one(max(self._sizes.values())) * self._negligible
 
     def _length(self, step: list[acb]) -> arb:
-        """The largest change of a field, as a share of that field's size."""
+        """The largest change of a field or of the parameter, as a share of its own size."""
         floor = self._floor
         pairs = zip(self._sizes.values(), step, strict=False)
-        return max((modulus(change) / max(size, floor)).mid() for size, change in pairs)
+        shares = [(modulus(change) / max(size, floor)).mid() for size, change in pairs]
+        if self._exchange:
+            shares.append((modulus(step[-1]) / self._exchange.size).mid())
+        return max(shares)
 
     def _moved(self, point: Point, step: list[acb], share: arb) -> Point:
         pairs = zip(self._fields, step, strict=False)

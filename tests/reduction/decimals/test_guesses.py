@@ -28,6 +28,7 @@ RELAXING = {
     "slow": {"u": "u"},
     "values": {"a": 1, "g": 5},
 }
+MOVING = {"parameters": ["r"], "values": {"r": 1}, "onset": {"parameter": "r"}}
 DOTTIE = 0.7390851332151607
 """The root of cos(u) = u."""
 
@@ -86,6 +87,75 @@ def test_an_onset_is_followed_round_a_fold():
     assert model.residual().vanishes
 
 
+@pytest.mark.parametrize("mode", [{"rate": 0}, {}])
+def test_an_onset_at_which_all_of_l0_cancels(mode):
+    """Swift and Hohenberg's equation has its onset at r = 0 and k = 1, where L_0 is r − (1 − k²)²."""
+    system = System(
+        {"u": "r*u - u - 2*u_xx - u_xxxx - u^3"},
+        space=["x"],
+        parameters=["r", "k"],
+        values={"r": 0.1, "k": 0.9},
+        onset={"parameter": "r", "wavenumber": "k"},
+        slow={"A": {"wavenumber": "k", **mode}},
+    )
+    model = derive(system, closure="normal", total=3, digits=8)
+    assert model.values == {"r": "0", "k": "1"}
+    assert sorted(map(float, model.equations["A"].values())) == [-3, 4]
+
+
+FOLDS = {
+    "in a quotient": ({"u": "r - u/(1 + u^2)"}, {"u": 0.8}, 0.48, "0.5", Fraction(1, 4)),
+    "at the origin": ({"u": "r + u^2", "v": "u - v"}, {"u": -0.3, "v": -0.3}, -0.1, "0", 1),
+    "curved in r": ({"u": "r^3 - 8 + (u - 1)^2"}, {"u": 0.1}, 1.9, "2", 1),
+}
+
+
+@pytest.mark.parametrize("case", FOLDS)
+def test_a_fold_has_its_taylor_coefficient(case):
+    equations, guess, start, onset, curvature = FOLDS[case]
+    system = System(equations, equilibrium=guess, **MOVING | {"values": {"r": start}})
+    model = derive(system, closure="manifold", degree=2, digits=8)
+    assert model.values == {"r": onset}
+    assert list(model.equations["u"].values()) == [curvature]
+
+
+def test_a_mode_is_followed_past_another_eigenvalue():
+    """An epidemic starts where r is the rate of loss, 0.1 + 4e-5. Births alone have the rate −4e-5."""
+    equations = {"S": "4e-5*(1 - S) - r*S*J", "J": "r*S*J - (0.1 + 4e-5)*J"}
+    keys = MOVING | {"values": {"r": 0.05}, "slow": {"A": {"rate": -0.05, "field": "J"}}}
+    model = derive(System(equations, equilibrium={"S": 1}, **keys), closure="manifold", digits=8)
+    assert model.values == {"r": "0.10004"}
+
+
+def test_an_onset_does_not_depend_on_the_units_of_a_field():
+    """The Brusselator's Hopf point is at r = 1 + a²."""
+    equations = {"u": "2 - (r + 1)*u + u^2*v*1e-18", "v": "1e18*r*u - u^2*v"}
+    keys = MOVING | {"values": {"r": 4.5}, "equilibrium": {"u": 2, "v": 2e18}}
+    assert derive(System(equations, **keys), closure="normal", digits=8).values == {"r": "5"}
+
+
+def test_a_rate_far_below_the_others_is_not_taken_for_zero():
+    equations = {"u": "-1e-36*(u - cos(u))", "v": "u^2 - v"}
+    system = System(equations, equilibrium={"u": 0.7}, slow={"u": "u"})
+    found = float(derive(system, closure="manifold", digits=8).coefficient("u", "u"))
+    assert found * 1e36 == pytest.approx(-1 - math.sin(DOTTIE), rel=1e-7)
+
+
+def test_a_forcing_frequency_takes_its_value():
+    """The forced part is F cos(3t)/(2 − 9), which shifts the frequency by 3 F²/(49 × 4√2)."""
+    system = System(
+        ["y_tt + 2*y + y^3 = F*cos(w*t)"],
+        fields=["y"],
+        parameters=["F", "w"],
+        small={"F": 1},
+        values={"w": 3},
+        slow={"A": {"rate": "1.4*I"}},
+    )
+    model = derive(system, closure="normal", digits=8)
+    shift = complex(model.coefficient("A", "A").substitute({"F": 1}))
+    assert (model.values, shift) == ({"w": "3"}, pytest.approx(3j / 196 / math.sqrt(2), rel=1e-7))
+
+
 @pytest.mark.parametrize("guess", [{"u": 3, "v": 0.1}, {"u": "pi", "v": 0.1}])
 def test_a_triple_root_leaves_no_trace_of_its_slow_convergence(guess):
     system = System({"u": "-(u - pi)^3 + v^2", "v": "-v - v^3"}, equilibrium=guess)
@@ -124,9 +194,15 @@ def scalar(text, **keys):
     return {"equations": {"u": text}, "derive": {"closure": "manifold"}, **keys}
 
 
-MOVING = {"parameters": ["r"], "values": {"r": 1}, "onset": {"parameter": "r"}}
 TWINS = {"fields": ["a", "b"], "equations": ["a_tt = -2*a + 1e-9*b + a^3", "b_tt = 1e-9*a - 2*b"]}
 WAVES = {"fields": ["u"], "space": ["x"], "equations": ["u_tt = u_xx - u"]}
+LORENZ_ROLLS = MOVING | {
+    "equations": {"X": "10*(Y - X)", "Y": "r*X - Y - X*Z", "Z": "X*Y - 8/3*Z"},
+    "values": {"r": 1.1},
+    "equilibrium": {"X": 0.5, "Y": 0.5, "Z": 0.1},
+    "slow": {"A": {"rate": "-0.2"}},
+    "derive": {"closure": "normal"},
+}
 FAILURES = {
     "a has no value": RELAXING | {"values": {}},
     "f has no value": scalar("f(u) - u", functions=["f(u)"], equilibrium={"u": 1}),
@@ -150,6 +226,15 @@ FAILURES = {
         "slow": {"A": {"rate": "1.4*I"}},
         "derive": {"closure": "normal"},
     },
+    "k falls to zero": scalar(
+        "r*u + u_xx",
+        space=["x"],
+        parameters=["r", "k"],
+        values={"r": 0.6, "k": 0.3},
+        onset={"parameter": "r", "wavenumber": "k"},
+        slow={"A": {"wavenumber": "k"}},
+    ),
+    "guess the one that goes on through it": LORENZ_ROLLS,
     "r needs a value in": scalar("r*u", parameters=["r"], onset={"parameter": "r"}),
     "s is not a declared parameter": scalar("u", onset={"parameter": "s"}),
     "r is small": scalar("r*u", small={"r": 1}, **MOVING),

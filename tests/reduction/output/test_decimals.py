@@ -109,7 +109,7 @@ def test_the_point_is_stated():
     b, k = (1 + 2 / 8**0.5) ** 2, (2 / 8**0.5) ** 0.5
     text, document = turing().to_text(), json.loads(turing().to_json())
     assert "Values taken: a = 2\n" in text
-    assert f"neutral at b = {b:.4}, where the wavenumber k = {k:.4} is the first to grow" in text
+    assert f"neutral at b = {b:.4}, where its growth peaks at the wavenumber k = {k:.4}" in text
     assert f"theta = k*x = {k:.4}*x\n" in text
     assert f"equilibrium u = 2, v = {b / 2:.4}\n" in text
     assert document["values"] == {"a": "2", "b": f"{b:.4}", "k": f"{k:.4}"}
