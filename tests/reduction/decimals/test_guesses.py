@@ -89,7 +89,7 @@ def test_an_onset_is_followed_round_a_fold():
 
 @pytest.mark.parametrize("mode", [{"rate": 0}, {}])
 def test_an_onset_at_which_all_of_l0_cancels(mode):
-    """Swift and Hohenberg's equation has its onset at r = 0 and k = 1, where L_0 is r − (1 − k²)²."""
+    """Swift and Hohenberg have L_0 = r − (1 − k²)², so their onset is at r = 0 and k = 1."""
     system = System(
         {"u": "r*u - u - 2*u_xx - u_xxxx - u^3"},
         space=["x"],
@@ -120,7 +120,7 @@ def test_a_fold_has_its_taylor_coefficient(case):
 
 
 def test_a_mode_is_followed_past_another_eigenvalue():
-    """An epidemic starts where r is the rate of loss, 0.1 + 4e-5. Births alone have the rate −4e-5."""
+    """An epidemic starts where r is the loss, 0.1 + 4e-5. Births alone have the rate −4e-5."""
     equations = {"S": "4e-5*(1 - S) - r*S*J", "J": "r*S*J - (0.1 + 4e-5)*J"}
     keys = MOVING | {"values": {"r": 0.05}, "slow": {"A": {"rate": -0.05, "field": "J"}}}
     model = derive(System(equations, equilibrium={"S": 1}, **keys), closure="manifold", digits=8)
