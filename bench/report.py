@@ -114,7 +114,7 @@ def markdown(results: Results, commands: Mapping[str, float], notices: Sequence[
 def _panel(axes: Any, results: Results, stage: str, key: str) -> None:
     sweeps = [sweep for sweep in SWEEPS if sweep.stage == stage]
     problems = list(dict.fromkeys(sweep.problem for sweep in sweeps))
-    peers = list(dict.fromkeys(sweep.tool for sweep in SWEEPS if sweep.tool != OURS))
+    peers = list(dict.fromkeys(sweep.tool for sweep in sweeps if sweep.tool != OURS))
     for sweep in sweeps:
         if points := _column(results, sweep, key):
             style = "o-" if sweep.tool == OURS else _STYLES[peers.index(sweep.tool)]
