@@ -143,4 +143,7 @@ def plot(results: Results, path: Path) -> None:
         time.set(title=stage, ylabel="seconds")
         time.legend(fontsize="x-small", framealpha=0.5)
         memory.set(xlabel=AXES.get(stage, "N"), ylabel="peak MB")
+    if len(stages) % 2:
+        for spare in grid[2:, -1]:
+            spare.remove()
     figure.savefig(path, dpi=80)

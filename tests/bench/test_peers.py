@@ -63,3 +63,14 @@ def test_the_report_gives_both_ratios_and_the_fastest_peer_first():
     }
     page = report.markdown(results, {}, [])
     assert page.index("| FORM | 6 | 3× / 6× |") < page.index("| SymPy | 90 | 45× / 90× |")
+
+
+def test_the_whole_plan_can_be_plotted(tmp_path):
+    pytest.importorskip("matplotlib")
+    results = {
+        (stage, tool, problem, n): {"seconds": n, "megabytes": n}
+        for stage, tool, problem, sizes in report.SWEEPS
+        for n in sizes
+    }
+    report.plot(results, tmp_path / "plot.png")
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
