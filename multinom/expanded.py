@@ -6,6 +6,7 @@ Its numbers are those of this form. Factoring it, or taking out a content, would
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from multinom.decimals import decimal_text
@@ -29,6 +30,14 @@ def expanded(value: Rational) -> Expanded:
     if len(below) > 1:
         below.sort(key=lambda power: (power[0].length, str(power[0])))
     return Expanded(above, below)
+
+
+def complex_terms(polynomial: Rational) -> dict[tuple[int, ...], list[Fraction]]:
+    """The real and imaginary part of each term's number, by the exponents of the parameters."""
+    found: dict[tuple[int, ...], list[Fraction]] = {}
+    for number, (*exponents, is_imaginary) in polynomial.terms():
+        found.setdefault(tuple(exponents), [Fraction(0), Fraction(0)])[is_imaginary] = number
+    return found
 
 
 def python_text(value: Rational, digits: int, names: Sequence[str] | None = None) -> str:

@@ -271,12 +271,16 @@ class Derived(Result):
 
     def with_symbolic_small(self) -> tuple[Derived, dict[str, str]]:
         """The result before any small parameter was given a value, which hides a term's degree."""
-        settings = self.problem.definition.settings
+        settings = self.source.definition.settings
         values = {name: settings[name] for name in self.problem.small if name in settings}
         if not values:
             return self, values
         others = {name: text for name, text in settings.items() if name not in values}
-        return Derived.by(self.pipeline.changed(settings=others), self.choices), values
+        return self._again(self.source.changed(settings=others)), values
+
+    def _again(self, source: Pipeline) -> Derived:
+        """The result of another system, with the same choices."""
+        return Derived.by(source, self.choices)
 
     def with_formulas(self, values: Mapping[str, Any] | None) -> tuple[Derived, dict[str, Any]]:
         """The result with the formulas that `values` or [values] give; and the other `values`."""

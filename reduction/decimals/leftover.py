@@ -14,6 +14,7 @@ from random import Random
 
 from multinom import Multinomial, Rational, Table
 from multinom.decimals import rounded
+from multinom.expanded import complex_terms
 from reduction.accuracy.residual import Leftovers, Residual, residual
 from reduction.closures.base import Result, Tables
 from reduction.derived import Derived
@@ -110,8 +111,8 @@ class _Sieve:
         for monomial, value in part.table().items():
             others = [table.coefficient(monomial) for table in moved]
             below = _common_denominator([value, *others])
-            sizes = [_by_term(other * below) for other in others]
-            numbers = self._numbers(_by_term(value * below), sizes, is_kept)
+            sizes = [complex_terms(other * below) for other in others]
+            numbers = self._numbers(complex_terms(value * below), sizes, is_kept)
             terms.append((monomial, self._field.sum(numbers) / below))
         return part.ring(Table(self._field, terms))
 
@@ -139,12 +140,4 @@ def _common_denominator(values: Sequence[Rational]) -> Rational:
     for value in values:
         _, below = (value * found).monic_sides()
         found = prod((factor**e for factor, e in below), start=found)
-    return found
-
-
-def _by_term(polynomial: Rational) -> dict[_Term, list[Fraction]]:
-    """The real and imaginary part of each term's number."""
-    found: dict[_Term, list[Fraction]] = {}
-    for number, (*powers, is_imaginary) in polynomial.terms():
-        found.setdefault(tuple(powers), [Fraction(0), Fraction(0)])[is_imaginary] = number
     return found

@@ -116,7 +116,7 @@ class Decimals(Derived):
         if model is self:
             return self.established.evidence.residual(self)
         found = model.residual()
-        is_same = derived(self.typed, self.choices).content == self.content
+        is_same = self._again(self.typed).content == self.content
         return replace(found, vanishes=found.vanishes and is_same)
 
     def initial_condition(self, nonlinear: bool) -> InitialCondition:
@@ -124,16 +124,11 @@ class Decimals(Derived):
         forms = self.settled(lambda run: run.initial_condition(nonlinear))
         return InitialCondition(self.problem, forms, found.how, self.digits)
 
-    def with_symbolic_small(self) -> tuple[Derived, dict[str, str]]:
-        settings = self.typed.definition.settings
-        values = {name: settings[name] for name in self.problem.small if name in settings}
-        if not values:
-            return self, values
-        others = {name: text for name, text in settings.items() if name not in values}
-        return derived(self.typed.changed(settings=others), self.choices), values
+    def _again(self, source: Pipeline) -> Derived:
+        return derived(source, self.choices)
 
     def substitute(self, values: Mapping[str, Any]) -> Derived:
-        return derived(self.typed.substitute(values), self.choices) if values else self
+        return self._again(self.typed.substitute(values)) if values else self
 
 
 def _restored(

@@ -14,9 +14,9 @@ from flint import acb, acb_mat
 from multinom import Field, Matrix, Rational, Ring
 from multinom.columns import Columns
 from multinom.matrix import Entry
-from reduction.jets import Power, negated
+from reduction.jets import Power
 from reduction.modes.rounded_eigen import pencil_of
-from reduction.modes.solver import Solution, Unsolvable
+from reduction.modes.solver import Solution, Unsolvable, slow_powers
 from reduction.modes.split import Subspace
 from reduction.precision import chopped, to_float
 from reduction.problem.problem import Problem
@@ -41,12 +41,8 @@ class RoundedSolver:
         operator: Operator | None = None,
     ) -> None:
         self._problem, self._subspace, self._rates = problem, subspace, rates
-        self._operator, section = problem.operator(0), problem.section
-        vectors = subspace.vectors.T.sparse
-        own = {
-            power for v in vectors for value in v.values() for power in section.coordinates(value)
-        }
-        self._own = tuple(sorted(own | set(map(negated, subspace.coordinates.weights))))
+        self._operator = problem.operator(0)
+        self._own = tuple(sorted(slow_powers(problem, subspace)))
         self._systems: dict[tuple[Power, ...], _System] = {}
 
     @property

@@ -70,6 +70,13 @@ LinearSolve = Callable[[Matrix[Rational], tuple[int, ...]], BorderedSolver]
 """Gives the solver for forcings that evolve by a matrix C, and may drive the modes listed."""
 
 
+def slow_powers(problem: Problem, subspace: Subspace) -> set[Power]:
+    """The basis functions that a subspace's modes hold, or that its coordinates read."""
+    values = (value for vector in subspace.vectors.T.sparse for value in vector.values())
+    held = {power for value in values for power in problem.section.coordinates(value)}
+    return held | set(map(negated, subspace.coordinates.weights))
+
+
 class _Response(NamedTuple):
     """The entries of X and G, and what is left unbalanced, when R is 1 in one cell."""
 
@@ -103,11 +110,8 @@ class Solver:
         self._shares: Images = {}
         self._count = (len(self._operator.rows) + subspace.vectors.shape[1]) * rates.shape[0]
         self._lock = Lock()
-        coordinates = self.section.coordinates
-        vectors = subspace.vectors.T.sparse
-        self._powers = {p for vector in vectors for v in vector.values() for p in coordinates(v)}
-        self._powers |= set(map(negated, subspace.coordinates.weights))
-        mass_terms = [self._operator.mass_term(vector) for vector in vectors]
+        self._powers = slow_powers(problem, subspace)
+        mass_terms = [self._operator.mass_term(vector) for vector in subspace.vectors.T.sparse]
         for position in starmap(Position, product(range(len(mass_terms)), range(rates.shape[0]))):
             moved = problem.clock.divided_difference(subspace.rates, rates, *position)
             cells = _gathered(

@@ -15,7 +15,7 @@ from reduction.jets import Power, is_linear, order_of
 from reduction.precision import Precision, from_float, to_float
 from reduction.problem import time_terms
 from reduction.problem.base_state import Equilibrium
-from reduction.problem.expansion import Context, Cut, Expander
+from reduction.problem.expansion import AT_BASE, Context, Cut, Expander
 from reduction.problem.problem import Problem, seed
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node
@@ -133,7 +133,7 @@ class Equations:
 
     def _typed(self, problem: Problem, point: Point) -> dict[str, Rational]:
         """[equilibrium], without its small parameters."""
-        expander = self._expander(problem.context, Cut(0, 0), point)
+        expander = self._expander(problem.context, AT_BASE, point)
         named = self.parsed.named
         return {name: expander.expand(named[name]).coefficient() for name in problem.fields}
 
@@ -171,7 +171,7 @@ class Equations:
         def build(symbols: Symbols) -> Rational:
             problem = self._over(symbols)
             problem.constant(text, where)
-            expander = self._expander(problem.context, Cut(0, 0), point)
+            expander = self._expander(problem.context, AT_BASE, point)
             value = expander.expand(self.parsed.parse(text, where)).coefficient()
             if names := needed(problem, [value]):
                 raise NeedsValues(names)

@@ -16,7 +16,7 @@ from flint import fmpq
 
 from multinom import Rational
 from multinom.decimals import decimal_text
-from multinom.expanded import expanded
+from multinom.expanded import complex_terms, expanded
 from multinom.rational import to_fraction
 from reduction.coefficients.approximation import with_symbols
 from reduction.precision import Precision
@@ -51,9 +51,7 @@ class _Addend(NamedTuple):
 
 def _addends(polynomial: Rational) -> list[_Addend]:
     """A polynomial's terms from the lowest, or from the highest if that one's number is 1."""
-    parts: dict[_Exponents, list[Fraction]] = {}
-    for number, (*exponents, is_imaginary) in polynomial.terms():
-        parts.setdefault(tuple(exponents), [Fraction(0), Fraction(0)])[is_imaginary] = number
+    parts = complex_terms(polynomial)
     found = [_Addend(real, imaginary, powers) for powers, (real, imaginary) in parts.items()]
     return found if found[0].real == 1 else found[::-1]
 
