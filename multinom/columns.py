@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from flint import acb, acb_mat
+from flint import acb
 
 from multinom.grading import Grade
 from multinom.multinomial import Multinomial, Ring
 from multinom.packed import Denominator, Packed
 from multinom.polynomials import Sparse, from_terms, sparse_terms
 from multinom.rational import Field, Rational
+
+Place = TypeVar("Place")
 
 
 class _Key(NamedTuple):
@@ -38,19 +40,20 @@ class Columns:
                     column = self.keys.setdefault(key, len(self.keys))
                     self._terms.append((place, column, number, is_imaginary))
 
-    def floats(self, height: int) -> acb_mat:
-        """The matrix of the coefficients."""
-        matrix = acb_mat(height, len(self.keys))
+    def floats(self) -> list[dict[int, acb]]:
+        """For each monomial, its coefficient at each place."""
+        columns: list[dict[int, acb]] = [{} for _ in self.keys]
         for place, column, number, is_imaginary in self._terms:
-            matrix[place, column] += acb(0, number) if is_imaginary else acb(number)
-        return matrix.mid()
+            own, term = columns[column], (acb(0, number) if is_imaginary else acb(number)).mid()
+            own[place] = own[place] + term if place in own else term
+        return columns
 
-    def rebuilt(self, columns: Sequence[Sequence[acb]]) -> dict[int, Any]:
+    def rebuilt(self, columns: Sequence[Mapping[Place, acb]]) -> dict[Place, Any]:
         """The nonzero entries of the vector that has these columns for the same monomials."""
-        terms: dict[int, dict[tuple[Grade, Denominator], list[Any]]] = {}
+        terms: dict[Place, dict[tuple[Grade, Denominator], list[Any]]] = {}
         for (grade, denominator, monomial), column in zip(self.keys, columns, strict=True):
             imaginary = (*monomial, (self._unit, 1))
-            for place, number in enumerate(column):
+            for place, number in column.items():
                 for own, part in ((monomial, number.real), (imaginary, number.imag)):
                     if not part.is_zero():
                         found = terms.setdefault(place, {}).setdefault((grade, denominator), [])

@@ -58,6 +58,17 @@ class IrrationalValue(NoClosedForm, UnsupportedError):
     """A number cannot be written in the roots and functions that a coefficient may hold."""
 
 
+class NotPolynomial(NoClosedForm, UnsupportedError):
+    """The solution is no polynomial or finite Fourier sum across the section."""
+
+
+class NeedsValues(Exception):
+    """With digits, the base state, L_0 or the section depends on these parameters or functions."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = sorted(names)
+
+
 class MissingExtraError(SlowPDEError, ImportError):
     """An optional dependency is not installed."""
 

@@ -86,12 +86,13 @@ def conjugate_of(name: str) -> str | None:
 
 
 class Mean(NamedTuple):
-    """The cross-section's mean of `inner` times the basis function `power`."""
+    """The mean of `inner` times the basis function `power`, over one `part` of the section."""
 
     order: int
     name: str
     power: Power
     inner: Monomial
+    part: int = 0
 
     def __str__(self) -> str:
         return self.name
@@ -372,9 +373,10 @@ def monomial_images(
 
 
 def _same_mean(model: Mean, inner: Monomial) -> Mean:
-    return mean(model.name[len("mean(") : -len(spell(model.inner)) - 1], model.power, inner)
+    weight = model.name[len("mean(") : -len(spell(model.inner)) - 1]
+    return mean(weight, model.power, inner, model.part)
 
 
-def mean(weight: str, power: Power, inner: Monomial) -> Mean:
+def mean(weight: str, power: Power, inner: Monomial, part: int) -> Mean:
     """A mean, where `weight` spells its basis function and a `*`, or is empty."""
-    return Mean(order_of(inner), f"mean({weight}{spell(inner)})", power, inner)
+    return Mean(order_of(inner), f"mean({weight}{spell(inner)})", power, inner, part)

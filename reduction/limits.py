@@ -34,6 +34,9 @@ FUNCTION_SYMBOLS = 120
 ORDER = 1000
 DEGREE = 100
 LEAST_DIGITS, DIGITS = 3, 50
+UNKNOWNS = 12_000
+SERIES_TERMS = 160
+"""The basis that resolves a section: its unknowns in one block, and its terms in one variable."""
 DERIVATIVES = 1_000_000
 """The multi-indices up to the order, C(N + M, M)."""
 PACKED_JETS = 5000

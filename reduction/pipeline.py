@@ -38,6 +38,7 @@ from reduction.problem.steady import NoFamily, UnclearFamily
 from reduction.reading.definition import Definition, check_members, texts
 from reduction.reading.parsed import Parsed
 from reduction.rounded.found import find
+from reduction.rounded.linearised import first_equations
 from reduction.rounded.values import with_enough_values
 from reduction.sections.kinds import kind_of
 
@@ -67,6 +68,13 @@ def _without_zero_divisors() -> Iterator[None]:
         raise ModelError(f"the reduction divides by zero: {no_inverse(error.value)}") from None
     except NormTooLarge as error:
         raise LimitError(f"{error}; {ONE_PARAMETER}") from None
+
+
+def _roughly_found(definition: Definition) -> Definition:
+    """The steady state, at the least precision."""
+    posed, precision = with_phases(definition), Precision.first(limits.LEAST_DIGITS)
+    with precision.working():
+        return find(posed, first_equations(posed, precision).precision)
 
 
 class Pipeline:
@@ -117,20 +125,24 @@ class Pipeline:
     def _in_decimals(self, error: SlowPDEError) -> SlowPDEError | None:
         """What is left of a refusal of the exact system, given that digits may yet be asked for."""
         is_guess = not isinstance(error, NotSteady) or bool(self.definition.equilibrium)
-        has_floats = kind_of(self.definition).takes_digits
-        if not (isinstance(error, NoClosedForm) and is_guess and has_floats):
+        if not (isinstance(error, NoClosedForm) and is_guess and self._has_floats):
             return error
-        precision = Precision.first(limits.LEAST_DIGITS)
         try:
-            with_enough_values(self.definition, lambda own: find(with_phases(own), precision))
+            with_enough_values(self.definition, _roughly_found)
         except SlowPDEError as other:
             return error.final(f"{error}\nNor do digits help as it stands: {other}")
         return None
 
     def digits_advice(self, closure: str) -> str:
         """How to ask for decimals, if this system could have them in a closure."""
-        has_floats = kind_of(self.definition).takes_digits
-        return _DIGITS_ADVICE if has_floats and CLOSURES[closure].amplitude_degree else ""
+        return _DIGITS_ADVICE if CLOSURES[closure].amplitude_degree and self._has_floats else ""
+
+    @cached_property
+    def _has_floats(self) -> bool:
+        """Whether the section is one that floats can take. Its ends must stay where they are."""
+        parsed = Parsed(self.definition, about_family=True)
+        is_fixed = all(end.uses.isdisjoint(("field", "small")) for end in parsed.ends)
+        return kind_of(self.definition).takes_digits and is_fixed
 
     @contextmanager
     def _advising(self, closure: str) -> Iterator[None]:

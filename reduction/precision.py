@@ -6,6 +6,7 @@ them, for FLINT's complex floats, and what comes back is a fraction whose denomi
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -31,16 +32,23 @@ _SPARE_BITS = 30
 _LEAST_BITS = 192
 """Python's own work costs more than the arithmetic of numbers this short."""
 
+_LEAST_RESOLVED, _TERMS_A_DIGIT = 6, 6
+"""A basis is trusted to so many digits, and to one more for each so many terms."""
+
 _ROUGH_DIGITS, _LONG_NUMBER = 6, 40
 """The digits that a message gives a float, and the characters past which a fraction is one."""
 
 
 @dataclass(frozen=True)
 class Precision:
-    """The `digits` that are to be shown, and the `bits` that the work is done with."""
+    """The `digits` that are to be shown, and the `bits` that the work is done with.
+
+    `terms` is the length of the series in each variable of the section, or 0 if it needs none.
+    """
 
     digits: int
     bits: int
+    terms: int = 0
 
     @staticmethod
     def first(digits: int) -> Precision:
@@ -67,9 +75,23 @@ class Precision:
         return arb((1, -self.trusted_bits))
 
     @cached_property
+    def unresolved(self) -> arb:
+        """The share that is taken to be zero, where rounding and a finite basis both leave some.
+
+        It falls as the basis grows, but more slowly than the error of a smooth mode does.
+        """
+        if not self.terms:
+            return self.negligible
+        return max(self.negligible, arb(10.0 ** -(_LEAST_RESOLVED + self.terms / _TERMS_A_DIGIT)))
+
+    @cached_property
     def noise(self) -> arb:
         """The share of a solution's largest entry below which an entry has no right digit."""
         return arb((1, -int(self.bits * _SOLVED_SHARE)))
+
+    def settled(self, number: acb, size: arb) -> acb:
+        """A number without a real or an imaginary part that is `unresolved` beside `size`."""
+        return chopped(number, self.unresolved * size)
 
     def chopped(self, number: acb, size: arb) -> acb:
         """A number without a real or an imaginary part that is negligible beside `size`."""
@@ -85,6 +107,11 @@ def chopped(number: acb, least: arb) -> acb:
 def modulus(number: acb) -> arb:
     """A number's size, with no radius, so that any two can be compared."""
     return number.abs_upper()
+
+
+def largest(numbers: Iterable[acb]) -> arb:
+    """The largest size among some numbers."""
+    return max(map(modulus, numbers), default=arb(0))
 
 
 def or_one(size: arb) -> arb:

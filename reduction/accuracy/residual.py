@@ -56,6 +56,7 @@ class Residual:
     vanishes: bool
     size: float | None = None
     digits: int | None = None
+    scope: str = field(default="", repr=False)
 
     def _display(self) -> Display:
         verdict = "vanishes" if self.vanishes else "DOES NOT vanish"
@@ -67,7 +68,7 @@ class Residual:
         tables = {f"residual[{name}]": table for name, table in self.terms.items() if table}
         within = f", within its {self.digits} digits" if self.digits else ""
         if self.size is not None:
-            within += f": at most {self.size:.1e} of any term is left"
+            within += f": at most {self.size:.1e} of any term is left{self.scope}"
         sentence = f"The residual {verdict} to the model's order and degree{within}."
         return Display(f"{sentence} {leading}", tables)
 

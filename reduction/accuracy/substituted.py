@@ -17,8 +17,9 @@ from reduction.accuracy.differentiation import TIME_ANGLE, Angle, Derivative, fu
 from reduction.coefficients import exact
 from reduction.elementary import ELEMENTARY
 from reduction.jets import SMALL, Index, Jet, Mean, order_of, plus
+from reduction.problem.expansion import element
 from reduction.problem.problem import Problem
-from reduction.reading.tree import Call, Interpreter, Node, Place
+from reduction.reading.tree import WHOLE, Call, Interpreter, Node, Place
 
 Polynomials = Mapping[str, Multinomial]
 
@@ -93,7 +94,7 @@ class Substituted(Interpreter[Multinomial]):
         if place not in self.section.end_trees:
             return value
         end = self.evaluate(self.section.end_trees[place])
-        powers = value.powers(self.section.symbols[0]).items()
+        powers = value.powers(self.section.symbols[place.axis]).items()
         pairs = ((self._power(end, self.problem.field(k)), part) for k, part in powers)
         return self.ring.dot(pairs, self.limit)
 
@@ -109,7 +110,8 @@ class Substituted(Interpreter[Multinomial]):
             if shift:
                 value = self._moved(value, shift, self.in_time)
             if isinstance(atom, Mean):
-                value = self.section.certified_mean(value * self.section.basis(atom.power), self)
+                part = self.section.part(atom.part)
+                value = part.certified_mean(value * part.basis(atom.power), self)
             terms.append(value * coefficient)
         return self.ring.sum(terms)
 
@@ -136,7 +138,9 @@ class Substituted(Interpreter[Multinomial]):
         coefficient = exact.power(self.problem.symbols, base.constant, exponent)
         for k, power in enumerate(self._departures(base)):
             if k:
-                coefficient *= (exponent - k + 1) / (base.constant * k)
+                coefficient *= (
+                    (exponent - k + 1) * self.problem.symbols.reciprocal(base.constant) / k
+                )
             terms.append(power * coefficient)
         return self.ring.sum(terms)
 
@@ -160,7 +164,8 @@ class Substituted(Interpreter[Multinomial]):
     def log(self, x: Multinomial) -> Multinomial:
         """The logarithmic series."""
         _, *powers = self._departures(x)
-        terms = (power * (-1 / x.constant) ** k / -k for k, power in enumerate(powers, 1))
+        ratio = -self.problem.symbols.reciprocal(x.constant) if powers else x.constant
+        terms = (power * ratio**k / -k for k, power in enumerate(powers, 1))
         return self.ring.sum(terms) + exact.call(self.problem.symbols, "log", x.constant)
 
     def _moved(self, value: Multinomial, step: Rational, slope: Derivative) -> Multinomial:
@@ -172,7 +177,7 @@ class Substituted(Interpreter[Multinomial]):
         return self.ring.sum(terms)
 
     def on_number(self, node: Node) -> Multinomial:
-        return self.ring(self.problem.field(node.data))
+        return self.ring(element(self.problem.field, node.data))
 
     on_parameter = on_coordinate = on_number
 
@@ -246,4 +251,4 @@ class Substituted(Interpreter[Multinomial]):
         return self._moved(value, step.constant, self.in_time)
 
     def on_mean(self, node: Node, value: Multinomial) -> Multinomial:
-        return self.section.certified_mean(value, self)
+        return self.section.part(node.data or WHOLE).certified_mean(value, self)

@@ -10,7 +10,6 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from multinom import Matrix, Rational, Table
-from multinom.expanded import Rounded
 from multinom.table import Monomial
 from reduction.accuracy.omitted import Omitted
 from reduction.accuracy.projection import InitialCondition
@@ -32,6 +31,7 @@ from reduction.reading.definition import check_members
 from reduction.reading.sympy_names import check_objects
 from reduction.typeset.encoding import printable
 from reduction.typeset.notation import Reader
+from reduction.typeset.series import in_decimals
 
 if TYPE_CHECKING:
     from reduction.arrays.right_hand_side import RightHandSide
@@ -56,7 +56,8 @@ class Model:
 
     def _shown(self, value: Rational) -> Rational:
         """A coefficient that prints in this model's decimals, if it has any."""
-        return Rounded(value, self.digits) if self.digits else value
+        basis = self.derived.problem.symbols.basis
+        return in_decimals(basis, value, self.digits) if self.digits else value
 
     def _shown_tables(self, tables: dict[str, Table]) -> dict[str, Table]:
         if not self.digits:
@@ -110,7 +111,7 @@ class Model:
     def field_coefficient(self, field: str, monomial: str) -> Rational:
         """The coefficient of a monomial in the amplitudes, in one microscale field."""
         field = as_name(field)
-        check_members([field], self.system.fields, "field_coefficient", "field")
+        check_members([field], self.derived.problem.fields, "field_coefficient", "field")
         return self.fields[field].coefficient(self._monomial(monomial))
 
     def a(self, *indices: Sequence[int] | int) -> Matrix[Rational]:

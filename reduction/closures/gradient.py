@@ -34,7 +34,7 @@ class GradientClosure(GradedClosure):
         about = about_family(definition)
         refuse_forcing(about)
         operator, field, names = about.operator(0), about.field, list(about.slow)
-        about.section.verify(operator)
+        about.verify_operator(operator)
         # Of any operator in time, a steady state sees only the constant term.
         states = [
             about.base.values[component.name]

@@ -114,7 +114,7 @@ def _turn_of_pi(symbols: Symbols, share: Fraction) -> Rational:
 
 def _log(symbols: Symbols, argument: Rational) -> Rational:
     field = symbols.field
-    if argument.is_number and argument.as_fraction() > 0:
+    if symbols.basis.holds(argument) or (argument.is_number and argument.as_fraction() > 0):
         number = symbols.number(acb.log, argument)
         if number is not None:
             return number
@@ -141,6 +141,8 @@ def power(symbols: Symbols, base: Rational, exponent: Rational) -> Rational:
     number = exponent.as_fraction() if exponent.is_number else None
     if not base and number is None:
         raise ModelError(f"0^({shown(exponent)}) has no value unless its exponent is positive")
+    if symbols.basis.holds(base) and number is not None and number.denominator == 1:
+        return (base if number >= 0 else symbols.reciprocal(base)) ** abs(number.numerator)
     if number is not None and number < 0:
         if not base:
             raise ModelError("division by zero")
@@ -216,7 +218,7 @@ def assume_as_typed(symbols: Symbols, value: Rational, sums: Iterable[Rational])
 
     The radicand's value does not show them: (1 - a)^2 is also (a - 1)^2.
     """
-    if value and value.is_real:
+    if value and value.is_real and not symbols.basis.holds(value):
         _positive_factors(symbols, value, sums)
 
 

@@ -47,7 +47,7 @@ class RoundedSymbols(Symbols):
             return first - second
         with self.precision.working():
             size = max(modulus(to_float(first)), modulus(to_float(second)))
-            return from_float(self.field, self.precision.chopped(to_float(first - second), size))
+            return from_float(self.field, self.precision.settled(to_float(first - second), size))
 
     def is_rounding(self, values: Iterable[Rational], beside: Iterable[Rational]) -> bool:
         with self.precision.working():
@@ -87,14 +87,14 @@ class RoundedSymbols(Symbols):
     def _relation(self, value: Fraction, known: list[Fraction]) -> list[Fraction] | None:
         """Simple fractions c with value = Σ c × known, up to rounding, by lattice reduction."""
         every = [*known, value]
-        unit = as_fraction(self.precision.negligible) * max(map(abs, every))
+        unit = as_fraction(self.precision.unresolved) * max(map(abs, every))
         rows = [
             [*(int(i == j) for j in range(len(every))), round(own / unit)]
             for i, own in enumerate(every)
         ]
         *counts, own, left = map(int, fmpz_mat(rows).lll().tolist()[0])
         # Past a few frequencies, chance alone gives relations with whole numbers of this size.
-        by_chance = int(1 / as_fraction(self.precision.negligible)) ** (0.5 / len(every))
+        by_chance = int(1 / as_fraction(self.precision.unresolved)) ** (0.5 / len(every))
         if not own or max(map(abs, [*counts, own, left])) > min(_MOST_MULTIPLES, by_chance):
             return None
         return [Fraction(-count, own) for count in counts]

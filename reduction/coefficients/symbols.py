@@ -28,6 +28,7 @@ from reduction import limits
 from reduction.coefficients.abridging import abridged
 from reduction.elementary import ELEMENTARY, Elementary
 from reduction.errors import LimitError, ModelError, SlowPDEError
+from reduction.series.basis import NO_BASIS, Basis
 
 Built = TypeVar("Built")
 Step = Callable[["Symbols"], object]
@@ -129,7 +130,8 @@ class Symbols:
     `positive` lists the factors that a root, power or logarithm has taken to be positive, with
     the help of the sample `values`. `finer` says by how much to divide the argument of a key.
     `inside` has the names in each symbol's argument and exponent.
-    `made` counts the symbols, with those that a fresh start has dropped.
+    `made` counts the symbols, with those that a fresh start has dropped. `basis` has the series
+    in which a function of what varies across the section is approximated, if it is.
     """
 
     seed: Field
@@ -140,6 +142,7 @@ class Symbols:
     finer: Mapping[str, int] = default(default_factory=dict)
     inside: Mapping[str, frozenset[str]] = default(default_factory=dict)
     made: int = 0
+    basis: Basis = NO_BASIS
 
     is_exact: ClassVar[bool] = True
 
@@ -211,6 +214,10 @@ class Symbols:
     def number(self, function: Callable[..., acb], *arguments: Rational) -> Rational | None:
         """A function's value as a plain number, if these symbols round it."""
         return None
+
+    def reciprocal(self, value: Rational) -> Rational:
+        """One over a value that is not zero."""
+        return 1 / value
 
     def difference(self, first: Rational, second: Rational) -> Rational:
         """One value less another, which is zero where they differ only by rounding."""

@@ -47,7 +47,7 @@ def _raised(symbols: Symbols, a: list[Rational], exponent: Rational, degree: int
     y = [exact.power(symbols, a[0], exponent)]
     for n in range(1, degree + 1):
         terms = ((a[k] * (exponent * k + k - n), y[n - k]) for k in range(1, min(len(a), n + 1)))
-        y.append(symbols.field.dot(terms) / (a[0] * n))
+        y.append(symbols.field.dot(terms) * symbols.reciprocal(a[0]) / n)
     return y
 
 

@@ -30,7 +30,8 @@ class _Fraction(NamedTuple):
     below: list[tuple[_Polynomial, int]]
 
 
-def _numbers(value: Rational | None) -> _Fraction:
+def numbers_of(value: Rational | None) -> _Fraction:
+    """The numbers in a coefficient, apart from its field."""
     if value is None:
         return _Fraction({}, [])
     above, factors = value.monic_sides()
@@ -59,6 +60,11 @@ class Agreement:
         """Whether every number was established to all the digits."""
         return self.digits == self._asked and not self.doubts
 
+    @property
+    def is_usable(self) -> bool:
+        """Whether the rounded tables hold no digit that is in doubt."""
+        return self.is_complete
+
     def tables(self, coarse: Mapping[Name, Table], fine: Mapping[Name, Table]) -> dict[Name, Table]:
         """The terms that are more than rounding, each rounded."""
         found = {}
@@ -72,10 +78,10 @@ class Agreement:
         return found
 
     def _coefficient(self, coarse: Rational | None, fine: Rational, place: Hashable) -> Rational:
-        first, second = _numbers(coarse), _numbers(fine)
-        if coarse is not None and _shapes(first) != _shapes(second):
+        first, second = numbers_of(coarse), numbers_of(fine)
+        if coarse is not None and shapes(first) != shapes(second):
             first, second = _over_one_power(first, second)
-        if coarse is not None and _shapes(first) != _shapes(second):
+        if coarse is not None and shapes(first) != shapes(second):
             self.digits = 0
             return self._field.zero
         value = self._polynomial(first.above, second.above, place)
@@ -86,13 +92,19 @@ class Agreement:
     def _polynomial(self, coarse: _Polynomial, fine: _Polynomial, place: Hashable) -> Rational:
         terms = {}
         for exponents, number in fine.items():
-            if exponents not in coarse:
-                self.doubts.append(place)
-            elif abs(number) > abs(coarse[exponents]) * self._shrinkage:
+            if not self._is_zero(coarse.get(exponents), number, place):
                 terms[exponents] = self._number(coarse[exponents], number)
-            else:
-                self.dropped = max(self.dropped, abs(number))
         return self._field.from_terms(terms)
+
+    def _is_zero(self, coarse: Fraction | None, fine: Fraction, place: Hashable) -> bool:
+        """Whether a number is left out, as rounding or as one that is in doubt."""
+        if coarse is None:
+            self.doubts.append(place)
+        elif abs(fine) > abs(coarse) * self._shrinkage:
+            return False
+        else:
+            self.dropped = max(self.dropped, abs(fine))
+        return True
 
     def _number(self, coarse: Fraction, fine: Fraction) -> Fraction:
         error = abs(fine - coarse)
@@ -103,7 +115,8 @@ class Agreement:
         return low if low == high else rounded((low + high) / 2, self._asked)
 
 
-def _shapes(value: _Fraction) -> list[tuple[list[_Exponents], int]]:
+def shapes(value: _Fraction) -> list[tuple[list[_Exponents], int]]:
+    """The terms and the exponent of each factor below."""
     return [(sorted(factor), exponent) for factor, exponent in value.below]
 
 

@@ -13,20 +13,20 @@ from reduction.closures.choices import Choices
 from reduction.closures.kinds import CLOSURES
 from reduction.decimals.agreement import Agreement
 from reduction.decimals.evidence import Evidence, FromExact, FromTwoRuns
-from reduction.decimals.runs import RoundedPipeline
+from reduction.decimals.refinement import Refinement
+from reduction.decimals.runs import RoundedPipeline, neglects_a_rate, refuse_rounded_symbols
 from reduction.derived import Derived
-from reduction.errors import SlowPDEError, SpectrumError, UnsupportedError
+from reduction.errors import NeedsValues, SlowPDEError, SpectrumError, UnsupportedError
 from reduction.pipeline import Pipeline
 from reduction.precision import Precision
 from reduction.problem.family import about_family
 from reduction.problem.phases import with_phases
 from reduction.reading.definition import Definition
-from reduction.reading.parsed import Parsed
+from reduction.rounded.blocks import at_rest
+from reduction.rounded.factored import SMALL
 from reduction.rounded.found import find
-from reduction.rounded.linearised import Equations, NeedsValues, at_rest, needed, of_section
-from reduction.rounded.sparse import SMALL
+from reduction.rounded.linearised import first_equations, needed, of_section
 from reduction.rounded.values import with_enough_values
-from reduction.sections.kinds import kind_of
 
 _ATTEMPTS = 3
 """How many pairs of precisions are compared, and how many refusals are retried with more bits."""
@@ -53,7 +53,8 @@ class Established(NamedTuple):
         digits = self.evidence.precision.digits
         if digits == self.asked:
             return []
-        return [f"only {digits} of the {self.asked} digits that were asked for were established"]
+        said = f"only {digits} of the {self.asked} digits that were asked for were established"
+        return [": ".join(filter(None, [said, self.evidence.cause]))]
 
 
 def establish(pipeline: Pipeline, choices: Choices) -> Established:
@@ -64,6 +65,7 @@ def establish(pipeline: Pipeline, choices: Choices) -> Established:
         fixed, (evidence, tables, agreement) = with_enough_values(
             typed, partial(_best, choices=choices, digits=digits)
         )
+        digits = evidence.precision.digits
         if agreement.digits == digits:
             break
         if agreement.digits < limits.LEAST_DIGITS:
@@ -127,10 +129,10 @@ def _evidence(definition: Definition, choices: Choices, digits: int) -> Iterator
     is_family = not CLOSURES[choices.closure].amplitude_degree
     if definition.onset and is_family:
         raise UnsupportedError("[onset] needs small amplitudes; use the manifold or normal closure")
-    _demand_values(posed, is_family, precision)
-    takes_floats = kind_of(posed).takes_digits and not is_family
+    terms = _demand_values(posed, is_family, precision)
+    takes_floats = terms is not None
     if definition.onset and not takes_floats:
-        raise UnsupportedError("[onset] is not supported across an interval")
+        raise UnsupportedError("[onset] is not supported across layers, or with an end that moves")
     if not takes_floats or _may_be_exact(posed, choices):
         try:
             yield FromExact(Derived.by(_Unlabelled(definition), choices), digits)
@@ -139,7 +141,10 @@ def _evidence(definition: Definition, choices: Choices, digits: int) -> Iterator
                 raise
         else:
             return
-    yield from _in_floats(posed, choices, precision)
+    if terms:
+        yield Refinement(posed, choices, digits, _shown).best()
+    else:
+        yield from _in_floats(posed, choices, precision)
 
 
 class _Unlabelled(Pipeline):
@@ -150,16 +155,21 @@ class _Unlabelled(Pipeline):
         return ""
 
 
-def _demand_values(posed: Definition, is_family: bool, precision: Precision) -> None:
-    """Ask for the values of what the base state, L_0 or the section depends on."""
+def _demand_values(posed: Definition, is_family: bool, precision: Precision) -> int | None:
+    """Ask for the values of what the base state, L_0 or the section depends on.
+
+    Gives the terms of the series that this took, which may be 0; or None if floats cannot go on.
+    """
     if not is_family:
         with precision.working():
-            Equations(Parsed(posed), precision).demand_values()
-        return
+            equations = first_equations(posed, precision)
+            equations.demand_values()
+        return equations.precision.terms if equations.problem.section.takes_digits else None
     problem = about_family(posed)
     held = [*problem.base.values.values(), *at_rest(problem.operator(0)), *of_section(problem)]
     if names := needed(problem, held).intersection(problem.parameters):
         raise NeedsValues(names)
+    return None
 
 
 def _may_be_exact(posed: Definition, choices: Choices) -> bool:
@@ -181,23 +191,9 @@ def _in_floats(posed: Definition, choices: Choices, precision: Precision) -> Ite
                 raise
         else:
             if last:
-                _refuse_rounded_symbols(last[0], run)
+                refuse_rounded_symbols(last[0], run)
                 pairs += 1
-                if pairs == _ATTEMPTS or not _neglects_a_rate(last[0], run):
+                if pairs == _ATTEMPTS or not neglects_a_rate(last[0], run):
                     yield FromTwoRuns(last[0], run, (last[1], precision))
             last = run, precision
         precision = precision.finer()
-
-
-def _neglects_a_rate(coarse: Derived, fine: Derived) -> bool:
-    """Whether two runs took the same number in A_0 for rounding, which shows that it is none."""
-    pairs = zip(coarse.modes.split.neglected, fine.modes.split.neglected, strict=False)
-    return any(abs(first - second) < abs(second) / 2 for first, second in pairs)
-
-
-def _refuse_rounded_symbols(coarse: Derived, fine: Derived) -> None:
-    """Refuse a function of a symbol and an irrational number, whose name would hold the bits."""
-    symbols = fine.problem.symbols
-    changed = set(symbols.defined) - set(coarse.problem.symbols.defined) - set(symbols.waves)
-    if names := needed(fine.problem, map(symbols.field, changed)):
-        raise NeedsValues(names)

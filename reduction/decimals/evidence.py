@@ -31,6 +31,8 @@ class Evidence(ABC):
 
     fine: Derived
     precision: Precision
+    cause = ""
+    """Why there are no more digits, where that is known."""
 
     @abstractmethod
     def compared(self, find: Find[Name]) -> tuple[dict[Name, Table], Agreement]:
@@ -39,7 +41,7 @@ class Evidence(ABC):
     def settled(self, find: Find[Name]) -> dict[Name, Table]:
         """Some tables of the result in decimals, or a refusal if their digits are in doubt."""
         tables, agreement = self.compared(find)
-        if not agreement.is_complete:
+        if not agreement.is_usable:
             raise UnsupportedError(
                 f"these terms could not be established to {self.precision.digits} digits, "
                 "although the model's own were"
@@ -131,7 +133,7 @@ class FromTwoRuns(Evidence):
     def __init__(
         self, coarse: Derived, fine: Derived, precisions: tuple[Precision, Precision]
     ) -> None:
-        self._coarse, self.fine = coarse, fine
+        self.coarse, self.fine = coarse, fine
         self._precisions, self.precision = precisions, precisions[1]
 
     def statement(self, agreement: Agreement) -> str:
@@ -144,7 +146,7 @@ class FromTwoRuns(Evidence):
 
     def compared(self, find: Find[Name]) -> tuple[dict[Name, Table], Agreement]:
         agreement = Agreement(self.fine.problem.field, *self._precisions)
-        return agreement.tables(find(self._coarse), find(self.fine)), agreement
+        return agreement.tables(find(self.coarse), find(self.fine)), agreement
 
     def omissions(self) -> Omissions:
         def of_modes(find: Callable[[Modes], Tables]) -> Tables:

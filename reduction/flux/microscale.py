@@ -83,7 +83,7 @@ class MicroscaleFlux:
                 return None
             if not isinstance(atom, Jet):
                 basis = number(spot, problem.section.basis(atom.power))
-                tree = Node("mean", spot, product(spot, basis, tree))
+                tree = Node("mean", spot, product(spot, basis, tree), data=atom.part)
             terms.append(product(spot, number(spot, weight), tree))
         return total(spot, *terms)
 
@@ -130,9 +130,8 @@ class MicroscaleFlux:
             if row.place != Place.INSIDE or row.rate_of or row.tree.has_time:
                 continue
             primitives = map(problem.section.integral, self._flux(row.tree, [problem.field.one]))
-            flux = self._kept(
-                [value.at(p, Place.RIGHT) - value.at(p, Place.LEFT) for p in primitives]
-            )
+            start, end = problem.section.part(row.part).between
+            flux = self._kept([value.at(p, end) - value.at(p, start) for p in primitives])
             parts = divergence(self.jets, [own.truncated(_FITTED_ORDER) for own in flux]).parts()
             if first := next((part.table() for part in parts.values()), None):
                 scale = -wanted.coefficient(min(first)) / first[min(first)]

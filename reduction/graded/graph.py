@@ -27,7 +27,7 @@ from reduction.graded.streams import (
 )
 from reduction.jets import Index
 from reduction.problem.problem import Problem
-from reduction.reading.tree import Call, Interpreter, Node, Place, Row
+from reduction.reading.tree import WHOLE, Call, Interpreter, Node, Place, Row
 
 _STAGE = 60
 """Streams at each multiple of this depth are kept up to date, which bounds the recursion."""
@@ -106,9 +106,12 @@ class Graph(Interpreter[Stream]):
         value = exact.power(self.problem.symbols, base[BASE].constant, exponent)
         if self._unscaled(base)[1] is self._one:
             return self._sum([(value, self._one)])
-        return self._once(
-            lambda: Raised(self.agenda, base, exponent, value), Raised, base, exponent
-        )
+
+        def build() -> Stream:
+            scale = self.problem.symbols.reciprocal(base[BASE].constant)
+            return Raised(self.agenda, base, exponent, value, scale)
+
+        return self._once(build, Raised, base, exponent)
 
     def _call(self, name: str, argument: Stream) -> Stream:
         def slope() -> Stream:
@@ -182,9 +185,9 @@ class Graph(Interpreter[Stream]):
             lambda: AtEnd(self.agenda, displacement, slope, value), AtEnd, value, place
         )
 
-    def _integral(self, value: Stream) -> Stream:
+    def _integral(self, value: Stream, start: Place, end: Place) -> Stream:
         primitive = self.mapped(value, "integral", self.problem.section.integral)
-        right, left = self._at(primitive, Place.RIGHT), self._at(primitive, Place.LEFT)
+        right, left = self._at(primitive, end), self._at(primitive, start)
         return self._sum([(self.field.one, right), (-self.field.one, left)])
 
     def _function(self, call: Call, arguments: Sequence[Stream]) -> Stream:
@@ -241,10 +244,12 @@ class Graph(Interpreter[Stream]):
         return self._sum((distance**k / factorial(k), slope) for k, slope in enumerate(slopes))
 
     def on_mean(self, node: Node, value: Stream) -> Stream:
-        if not self.problem.section.moving:
-            return self.mapped(value, "mean", self.problem.section.mean)
-        size = self._integral(self._one)
-        return self._product(self._integral(value), self._power(size, -self.field.one))
+        part = self.problem.section.part(node.data or WHOLE)
+        if not part.moving:
+            return self.mapped(value, ("mean", part.part_number), part.mean)
+        size = self._integral(self._one, Place.LEFT, Place.RIGHT)
+        share = self._integral(value, *part.between)
+        return self._product(share, self._power(size, -self.field.one))
 
     def on_function(self, node: Node, *arguments: Stream) -> Stream:
         return self._function(node.data, arguments)

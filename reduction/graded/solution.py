@@ -173,7 +173,8 @@ class Manifold:
     def _rates_alone(self, grade: Grade) -> list[Multinomial] | None:
         """G without H, where that is quicker and leaves the same factors to be nonzero."""
         solver = self._homological.sole_solver
-        if solver is None or self._graph.stages or not self.is_long:
+        has_series = bool(self.problem.symbols.basis.symbols)  # An outline lists every power.
+        if solver is None or has_series or self._graph.stages or not self.is_long:
             return None
         poles = self.divisors.union(self.problem.field.poles(self.reciprocals))
         last = LastGrade(self._graph, [*self._rows, *self._offsets], grade)

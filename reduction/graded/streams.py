@@ -244,12 +244,17 @@ class Function(Stream):
 
 
 class Raised(Stream):
-    """y = a^exponent, from its value at the base and the rule  a y' = exponent × y a'."""
+    """y = a^exponent, from its value at the base and the rule  a y' = exponent × y a'.
 
-    def __init__(self, agenda: Agenda, a: Stream, exponent: Rational, base: Rational) -> None:
+    `scale` is one over a's value at the base.
+    """
+
+    def __init__(
+        self, agenda: Agenda, a: Stream, exponent: Rational, base: Rational, scale: Rational
+    ) -> None:
         super().__init__(agenda, a)
         self._a, self._exponent = a, exponent
-        self._scale = 1 / a[BASE].constant
+        self._scale = scale
         self._slope = self.ring(exponent * base * self._scale)
         self[BASE] = self.ring(base)
 

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
 from itertools import count
+from math import prod
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from multinom import Elimination, Rational, Table
-from reduction.errors import SpectrumError
+from reduction.errors import ModelError, NeedsValues, SpectrumError
 from reduction.jets import Mean, Power, conjugate_name, negated
 from reduction.modes.algebra import algebra_of
 from reduction.modes.amplitudes import named
-from reduction.modes.eigen import Harmonic
+from reduction.modes.eigen import Harmonic, Scale
 from reduction.precision import quoted
 from reduction.problem.problem import Problem
 from reduction.reading.definition import check_members
-from reduction.sections.linear import Component
+from reduction.reading.tree import Place
+from reduction.rounded.linearised import needed
 
 
 class _Mode(NamedTuple):
@@ -28,11 +30,11 @@ class _Mode(NamedTuple):
 def by_rate(problem: Problem) -> dict[str, Table]:
     """The amplitudes of [slow], with a left eigenvector for each that gives a rate."""
     harmonics = cache(partial(algebra_of(problem).harmonic, problem))
-    groups: dict[_Mode, dict[str, Component | None]] = {}
+    groups: dict[_Mode, dict[str, Scale | None]] = {}
     for name, keys in problem.definition.slow.items():
         if not isinstance(keys, str):
-            mode, component = _read(problem, f"[slow] {name}", keys, harmonics)
-            groups.setdefault(mode, {})[name] = component
+            mode, scale = _read(problem, f"[slow] {name}", keys, harmonics)
+            groups.setdefault(mode, {})[name] = scale
     forms = dict(problem.slow)
     for (rate, harmonic), wanted in groups.items():
         modes = harmonics(harmonic)
@@ -44,14 +46,14 @@ def by_rate(problem: Problem) -> dict[str, Table]:
                 f"{where}: L_0 has {multiplicity} mode(s) of rate {quoted(rate)}{within}; give "
                 "each one amplitude, with a field of its own"
             )
-        components = modes.components(rate, list(wanted.values()))
-        forms.update(zip(wanted, modes.forms(rate, components), strict=True))
+        scales = modes.scales(rate, list(wanted.values()))
+        forms.update(zip(wanted, modes.forms(rate, scales), strict=True))
     return {name: forms[name] for name in problem.definition.slow}
 
 
 def _read(
     problem: Problem, where: str, keys: Mapping[str, Any], harmonics: Callable[[Power], Harmonic]
-) -> tuple[_Mode, Component | None]:
+) -> tuple[_Mode, Scale | None]:
     problem.clock.require_derivatives(
         f"{where}: in discrete time, a mode cannot be picked by its rate"
     )
@@ -64,7 +66,29 @@ def _read(
         rate = modes.meant(problem.constant(keys["rate"], f"{where} rate"), where)
     else:
         rate = _neutral_rate(modes, where)
-    return _Mode(rate, harmonic), components.get(keys.get("field", ""))
+    if "field" not in keys and "at" not in keys:
+        return _Mode(rate, harmonic), None
+    component = components.get(keys.get("field", ""), operator.components[0])
+    return _Mode(rate, harmonic), Scale(component, _point(problem, where, keys.get("at", ())))
+
+
+def _point(problem: Problem, where: str, texts: Sequence[str]) -> tuple[Rational, ...]:
+    """Where a mode is scaled: a value for each variable of the section that is not periodic."""
+    if not texts:
+        return ()
+    section = problem.section
+    variables = [symbol for symbol in section.symbols if symbol not in section.phases]
+    if len(texts) != len(variables):
+        wanted = f"one value for each of {', '.join(variables)}" if variables else "an interval"
+        raise ModelError(f"{where}: `at` needs {wanted}")
+    point = tuple(problem.constant(text, f"{where} at") for text in texts)
+    if problem.symbols.basis.symbols and (names := needed(problem, point)):
+        raise NeedsValues(names)
+    for axis, (value, text) in enumerate(zip(point, texts, strict=True)):
+        gaps = [value - section.ends[place] for place in Place.ends(axis) if place in section.ends]
+        if gaps and all(gap.is_number for gap in gaps) and prod(g.as_fraction() for g in gaps) > 0:
+            raise ModelError(f"{where}: at = {text} is outside the interval of {variables[axis]}")
+    return point
 
 
 def _neutral_rate(modes: Harmonic, where: str) -> Rational:
@@ -88,7 +112,7 @@ def centre_modes(problem: Problem) -> dict[str, Table]:
         for rate in modes.centre_rates():
             section.check_centre_harmonic(harmonic)
             if not (problem.is_real and _has_conjugate(problem, _Mode(rate, harmonic), found)):
-                found[_Mode(rate, harmonic)] = modes.forms(rate, modes.first_components(rate))
+                found[_Mode(rate, harmonic)] = modes.forms(rate, modes.first_scales(rate))
     if not found:
         raise SpectrumError(
             "there is no centre mode: L_0 has no eigenvalue with zero real "
@@ -170,6 +194,6 @@ def conjugate_form(problem: Problem, form: Table) -> Table:
         term = Table.variable(problem.field, atom)
         if isinstance(atom, Mean):
             weight = problem.conjugate(section.basis(atom.power))
-            term = section.table_mean(Table(problem.field, [(atom.inner, weight)]))
+            term = section.part(atom.part).table_mean(Table(problem.field, [(atom.inner, weight)]))
         terms.append(term * coefficient.conjugate())
     return Table.sum(problem.field, terms)

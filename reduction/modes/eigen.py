@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from multinom import Matrix, Rational, Table
 from multinom.univariate import real_factors
@@ -17,6 +18,13 @@ from reduction.problem.problem import Problem
 from reduction.sections.invariant import combined
 from reduction.sections.linear import Component
 from reduction.spectrum import stable_power
+
+
+class Scale(NamedTuple):
+    """What is 1 in a mode: a `component`'s mean, or its value `at` a point across the section."""
+
+    component: Component
+    at: tuple[Rational, ...] = ()
 
 
 class Harmonic:
@@ -45,46 +53,60 @@ class Harmonic:
         """How many modes have this eigenvalue."""
         return len(self.subspace.basis) - self._shifted(rate).rank()
 
-    def first_components(self, rate: Rational) -> list[Component]:
+    def first_scales(self, rate: Rational) -> list[Scale]:
         """The first components that tell all the modes of one rate apart."""
-        return self.components(rate, [None] * self.multiplicity(rate))
+        return self.scales(rate, [None] * self.multiplicity(rate))
 
-    def components(self, rate: Rational, wanted: Sequence[Component | None]) -> list[Component]:
+    def scales(self, rate: Rational, wanted: Sequence[Scale | None]) -> list[Scale]:
         """`wanted`, with the first component that tells one more mode apart for each None."""
         V = self._shifted(rate).null_space()
-        found = [component for component in wanted if component]
-        spare: list[Component] = []
-        for component in self._operator.components:
-            trial = [*found, *spare, component]
+        found = [scale for scale in wanted if scale]
+        spare: list[Scale] = []
+        for scale in map(Scale, self._operator.components):
+            trial = [*found, *spare, scale]
             if len(trial) <= len(wanted) and self._readings(trial, V).rank() == len(trial):
-                spare.append(component)
+                spare.append(scale)
         if len(found) + len(spare) < len(wanted) or self._readings(found, V).rank() < len(found):
             raise self.unscalable(rate, found)
-        return [component or spare.pop(0) for component in wanted]
+        return [scale or spare.pop(0) for scale in wanted]
 
-    def unscalable(self, rate: Rational, components: Sequence[Component]) -> SpectrumError:
-        """The error when some components do not tell the modes of a rate apart."""
-        names = ", ".join(str(self._operator.variable(own)) for own in components) or "any mean"
+    def unscalable(self, rate: Rational, scales: Sequence[Scale]) -> SpectrumError:
+        """The error when some scales do not tell the modes of a rate apart."""
+        variable, section = self._operator.variable, self.problem.section
+        names = ", ".join(str(variable(own.component)) for own in scales) or "any mean"
+        has_points = len(section.symbols) > len(section.phases)
         return SpectrumError(
             f"[slow]: the modes of rate {quoted(rate)} cannot be scaled by {names}, which is zero "
             "in them or does not tell them apart; choose another field"
+            + (", or say where it is 1 with `at`" if has_points else "")
         )
 
-    def _readings(self, components: Sequence[Component], V: Matrix[Rational]) -> Matrix[Rational]:
-        forms = (self._operator.reading(own, negated(self.harmonic)) for own in components)
-        return self._operator.forms(forms).on(self.subspace.basis) @ V
+    def at_point(self, scale: Scale, functions: Matrix[Rational]) -> list[Rational]:
+        """What a scale with a point reads in each column of functions."""
+        row = functions.rows[self._operator.components.index(scale.component)]
+        return [self.problem.section.point_value(f, scale.at, self.harmonic) for f in row]
 
-    def forms(self, rate: Rational, components: Sequence[Component]) -> list[Table]:
-        """The left eigenvectors, for modes that are each 1 in one component and 0 in the rest."""
+    def _readings(self, scales: Sequence[Scale], V: Matrix[Rational]) -> Matrix[Rational]:
+        operator, basis = self._operator, self.subspace.basis
+        forms = (operator.reading(own.component, negated(self.harmonic)) for own in scales)
+        rows = [dict(row) for row in operator.forms(forms).on(basis).sparse]
+        for i, scale in enumerate(scales):
+            if scale.at:
+                functions = Matrix.scattered(V.parent, basis, len(operator.components)).T
+                rows[i] = dict(enumerate(self.at_point(scale, functions)))
+        return Matrix.scattered(V.parent, rows, len(basis)) @ V
+
+    def forms(self, rate: Rational, scales: Sequence[Scale]) -> list[Table]:
+        """The left eigenvectors, for modes that are each 1 in one scale and 0 in the rest."""
         shifted, operator = self._shifted(rate), self._operator
         V = shifted.null_space()
-        V = V @ self._readings(components, V).inverse()
+        V = V @ self._readings(scales, V).inverse()
         forms = self.problem.section.amplitudes(operator, self.subspace, shifted.T.null_space().T)
         return combined(forms, (operator.forms(forms).on(self.subspace.basis) @ V).inverse())
 
     def entries(self, rate: Rational) -> str:
         """How [slow] would pick the modes of this rate, which must all be picked together."""
-        return " and ".join(self._entry(rate, own) for own in self.first_components(rate))
+        return " and ".join(self._entry(rate, own.component) for own in self.first_scales(rate))
 
     def _entry(self, rate: Rational, component: Component) -> str:
         keys = f'rate = "{quoted(rate)}", field = "{self._operator.variable(component)}"'.replace(

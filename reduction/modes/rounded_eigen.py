@@ -9,44 +9,46 @@ from flint import acb, acb_mat
 
 from multinom import Matrix, Rational, Table
 from reduction.coefficients.rounded import RoundedSymbols
+from reduction.errors import NeedsValues
 from reduction.jets import Power, negated
-from reduction.modes.eigen import Harmonic
+from reduction.modes.eigen import Harmonic, Scale
 from reduction.precision import from_float, to_float
 from reduction.problem.problem import Problem
 from reduction.reading.parsed import Parsed
 from reduction.rounded import dense
+from reduction.rounded.blocks import Blocks, at_rest
 from reduction.rounded.eigenvalues import Cluster
-from reduction.rounded.linearised import NeedsValues, at_rest, needed, steady_eigenvalue
+from reduction.rounded.linearised import needed, steady_eigenvalue
 from reduction.rounded.nearest import listed, nearest, refuse_close
-from reduction.rounded.pencil import JointPencil, Pencil
-from reduction.sections.linear import Component
+from reduction.rounded.pencil import Pencil
 
-_PENCILS: WeakKeyDictionary[Parsed, dict[tuple[Power, ...], Pencil]] = WeakKeyDictionary()
+_BLOCKS: WeakKeyDictionary[Parsed, Blocks] = WeakKeyDictionary()
 """The pencils of each model, which stay the same when it is posed again for a carrier."""
 
 
-def pencil_of(problem: Problem, powers: Sequence[Power]) -> Pencil:
-    """L_0 and M_0 on some basis functions."""
+def blocks_of(problem: Problem) -> Blocks:
+    """L_0 and M_0 in floats."""
     assert isinstance(problem.symbols, RoundedSymbols)
-    known, key = _PENCILS.setdefault(problem.parsed, {}), tuple(powers)
-    operator, precision = problem.operator(0), problem.symbols.precision
-    if key not in known:
+    operator, known = problem.operator(0), _BLOCKS.get(problem.parsed)
+    if known is None or known.operator is not operator:
         if names := needed(problem, [*at_rest(operator), *problem.symbols.waves.values()]):
             raise NeedsValues(names)
-        with precision.working():
-            if len(powers) == 1:
-                known[key] = Pencil(operator, powers, precision)
-            else:
-                known[key] = JointPencil(operator, [pencil_of(problem, [k]) for k in powers])
-    if known[key].operator is not operator:
-        known[key] = known[key].over(operator)
-    return known[key]
+        known = _BLOCKS[problem.parsed] = known or Blocks(problem.symbols, operator)
+        known.operator = operator
+        if problem.section.phases:
+            known.note_spill(map(problem.harmonics.mean, problem.constants.values()))
+    return known
+
+
+def pencil_of(problem: Problem, powers: Sequence[Power]) -> Pencil:
+    """L_0 and M_0 on the blocks that hold some basis functions."""
+    return blocks_of(problem).pencil(powers)
 
 
 def settled(problem: Problem, pencil: Pencil, eigenvalue: acb) -> acb:
     """An eigenvalue without its rounding, so that a neutral one is exactly so."""
     steady = steady_eigenvalue(problem)
-    return steady + pencil.precision.chopped(eigenvalue - steady, pencil.spectrum.size)
+    return steady + pencil.precision.settled(eigenvalue - steady, pencil.spectrum.size)
 
 
 def centre_clusters(problem: Problem, pencil: Pencil) -> list[Cluster]:
@@ -92,28 +94,31 @@ class RoundedHarmonic(Harmonic):
             cluster = self._pencil.cluster_at(to_float(rate))
         return cluster.multiplicity if cluster else 0
 
-    def _rows(self, components: Sequence[Component], rate: Rational) -> acb_mat:
-        """The readings of some components on the modes of one rate."""
-        forms = (self._operator.reading(own, negated(self.harmonic)) for own in components)
-        vectors = self._pencil.eigenspace(self._cluster(rate)).vectors
-        return self._pencil.reader(self._operator.forms(forms)) @ vectors
+    def _rows(self, scales: Sequence[Scale], rate: Rational) -> acb_mat:
+        """The readings of some scales on the modes of one rate."""
+        layout, vectors = self._pencil.layout, self._pencil.eigenspace(self._cluster(rate)).vectors
+        forms = (self._operator.reading(own.component, negated(self.harmonic)) for own in scales)
+        rows = (layout.reader(self._operator.forms(forms)) * vectors).mid().tolist()
+        for i, scale in enumerate(scales):
+            if scale.at:
+                rows[i] = list(map(to_float, self.at_point(scale, layout.functions(vectors))))
+        return dense.from_rows(rows, vectors.ncols())
 
-    def components(self, rate: Rational, wanted: Sequence[Component | None]) -> list[Component]:
-        found = [component for component in wanted if component]
-        every = [*found, *self._operator.components]
+    def scales(self, rate: Rational, wanted: Sequence[Scale | None]) -> list[Scale]:
+        found = [scale for scale in wanted if scale]
+        every = [*found, *map(Scale, self._operator.components)]
         with self._working():
-            rows = dense.independent_rows(
-                self._rows(every, rate), self._pencil.precision.negligible
-            )
+            least = self._pencil.precision.unresolved
+            rows = dense.independent_rows(self._rows(every, rate), least)
         if len(rows) < len(wanted) or rows[: len(found)] != list(range(len(found))):
             raise self.unscalable(rate, found)
         spare = [every[i] for i in rows[len(found) :]]
-        return [component or spare.pop(0) for component in wanted]
+        return [scale or spare.pop(0) for scale in wanted]
 
-    def forms(self, rate: Rational, components: Sequence[Component]) -> list[Table]:
+    def forms(self, rate: Rational, scales: Sequence[Scale]) -> list[Table]:
         with self._working():
-            Z = self._pencil.eigenspace(self._cluster(rate)).coordinates
-            return self._pencil.forms((self._rows(components, rate) * Z).mid())
+            Y = self._pencil.eigenspace(self._cluster(rate)).left
+            return self._pencil.layout.forms((self._rows(scales, rate) * Y).mid())
 
     @property
     def spectrum(self) -> str:
@@ -122,6 +127,8 @@ class RoundedHarmonic(Harmonic):
 
     def centre_rates(self) -> list[Rational]:
         with self._working():
+            if self._pencil.layout.labels != [self.harmonic]:
+                return []  # They belong to the harmonic that names this block.
             clusters = centre_clusters(self.problem, self._pencil)
             for cluster in clusters:
                 refuse_close(self._pencil, cluster, "the centre modes")

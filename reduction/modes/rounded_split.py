@@ -12,7 +12,7 @@ from multinom import Matrix, Rational, Table
 from reduction.errors import SpectrumError
 from reduction.jets import Power, negated
 from reduction.modes.amplitudes import named
-from reduction.modes.rounded_eigen import centre_clusters, pencil_of
+from reduction.modes.rounded_eigen import blocks_of, centre_clusters, pencil_of
 from reduction.modes.split import (
     OVERLAP,
     UNPARAMETRISED,
@@ -21,17 +21,22 @@ from reduction.modes.split import (
     check_count,
     no_centre_mode,
 )
-from reduction.precision import as_fraction, from_float
+from reduction.precision import as_fraction, from_float, largest
 from reduction.problem.problem import Problem
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster
+from reduction.rounded.factored import Factored
+from reduction.rounded.layout import Unknown
 from reduction.rounded.linearised import steady_eigenvalue
 from reduction.rounded.nearest import listed
 from reduction.rounded.pencil import Pencil
-from reduction.rounded.sparse import Factored, Sparse
+from reduction.sections.invariant import combined
 
 _SHIFT = acb(0.6180339887, 0.2718281828)
 """A share of the spectrum's size that is unlikely to be an eigenvalue. It has no other meaning."""
+
+_MOST_MOMENTS = 60
+"""How many moments of the fields across a section are tried as amplitudes."""
 
 
 def find_rounded_split(
@@ -49,7 +54,7 @@ def find_rounded_split(
         if not amplitudes:
             amplitudes = named(problem, _automatic(problem, pencil))
         slow = operator.forms(map(problem.linearised, amplitudes.values()))
-        rows = pencil.reader(slow).dense
+        rows = pencil.layout.reader(slow)
         selected = _selected(pencil, rows, list(amplitudes))
         if selected is None and chosen:
             raise SpectrumError(
@@ -59,7 +64,7 @@ def find_rounded_split(
         clusters = selected or _centre(problem, pencil)
         V, advance = _coordinated(problem, pencil, clusters, rows)
         T, neglected = _without_rounding(problem, pencil, advance)
-        centre = Subspace(pencil.functions(V), problem.clock.rates(T), slow)
+        centre = Subspace(pencil.layout.functions(V), problem.clock.rates(T), slow)
     has_fast_modes = len(clusters) < len(pencil.spectrum.clusters) or not problem.section.is_finite
     return Split(
         problem,
@@ -75,7 +80,7 @@ def find_rounded_split(
 
 def _neutral_harmonics(problem: Problem) -> list[Power]:
     found = []
-    for harmonic in problem.section.harmonics():
+    for harmonic in blocks_of(problem).labels(problem.section.harmonics()):
         if centre_clusters(problem, pencil_of(problem, [harmonic])):
             problem.section.check_centre_harmonic(harmonic)
             found.append(harmonic)
@@ -91,18 +96,43 @@ def _centre(problem: Problem, pencil: Pencil) -> list[Cluster]:
 def _automatic(problem: Problem, pencil: Pencil) -> list[Table]:
     """Left eigenvectors in echelon form for the form (6), and otherwise the first fields."""
     spaces = list(map(pencil.eigenspace, _centre(problem, pencil)))
-    least = pencil.precision.negligible
-    if pencil.operator.is_explicit:
-        Z = dense.stacked([space.coordinates for space in spaces])
-        pivots = dense.independent_rows(Z.transpose(), least * dense.largest(Z.entries()))
-        square = dense.take(Z.transpose(), pivots).transpose()
-        rows = (dense.inverse(square) * Z).mid()
-        for a, pivot in enumerate(pivots):
-            rows[a, pivot] = 1  # Exactly, so that an amplitude which is one field keeps its name.
-        return pencil.forms(rows)
-    pivots = dense.independent_rows(dense.beside([space.vectors for space in spaces]), least)
-    units = Sparse(len(pivots), pencil.size, ((a, i, acb(1)) for a, i in enumerate(pivots)))
-    return pencil.forms(units.dense)
+    forms = _first_readings(problem, pencil, dense.beside([space.vectors for space in spaces]))
+    if not pencil.operator.is_explicit:
+        return forms
+    if problem.symbols.basis.symbols:
+        rows = pencil.layout.reader(pencil.operator.forms(forms))
+        if _are_spanned(pencil, _scaled(rows, rows), _centre(problem, pencil)):
+            return forms
+        V = dense.beside([space.vectors for space in spaces])
+        return pencil.layout.forms((rows * V * dense.stacked([s.left for s in spaces])).mid())
+    Z = dense.stacked([space.coordinates for space in spaces])
+    least = pencil.precision.negligible * largest(Z.entries())
+    pivots = dense.independent_rows(Z.transpose(), least)
+    rows = (dense.inverse(dense.take(Z.transpose(), pivots).transpose()) * Z).mid()
+    for a, pivot in enumerate(pivots):
+        rows[a, pivot] = 1  # Exactly, so that an amplitude which is one field keeps its name.
+    kept = dense.chopped_columns(rows.transpose(), pencil.precision).transpose()
+    readings = [_reading(pencil, unknown) for unknown in pencil.layout.unknowns]
+    return combined(readings, dense.from_floats(problem.field, kept))
+
+
+def _reading(pencil: Pencil, unknown: Unknown) -> Table:
+    """The mean of a component against the power that has an unknown's index."""
+    operator, (component, index) = pencil.operator, unknown
+    section = operator.section
+    pairs = zip(section.symbols, index, strict=True)
+    power = tuple(-k if symbol in section.phases else k for symbol, k in pairs)
+    return operator.reading(operator.components[component], power)
+
+
+def _first_readings(problem: Problem, pencil: Pencil, V: acb_mat) -> list[Table]:
+    """The first fields, or their lowest moments, that tell some modes apart."""
+    unknowns = pencil.layout.unknowns
+    if problem.symbols.basis.symbols:
+        unknowns = sorted(unknowns, key=lambda own: sum(map(abs, own[1])))[:_MOST_MOMENTS]
+    forms = [_reading(pencil, unknown) for unknown in unknowns]
+    rows = pencil.layout.reader(pencil.operator.forms(forms)) * V
+    return [forms[i] for i in dense.independent_rows(rows.mid(), pencil.precision.unresolved)]
 
 
 def _selected(pencil: Pencil, rows: acb_mat, names: Sequence[str]) -> list[Cluster] | None:
@@ -129,7 +159,7 @@ def _selected(pencil: Pencil, rows: acb_mat, names: Sequence[str]) -> list[Clust
 
 def _scaled(matrix: acb_mat, by: acb_mat) -> acb_mat:
     """Each row of a matrix over the largest entry in that row of another."""
-    pairs = zip(matrix.tolist(), map(dense.largest, by.tolist()), strict=True)
+    pairs = zip(matrix.tolist(), map(largest, by.tolist()), strict=True)
     return dense.from_rows([[v / size for v in row] for row, size in pairs], matrix.ncols()).mid()
 
 
@@ -138,9 +168,7 @@ def _are_spanned(pencil: Pencil, rows: acb_mat, clusters: Sequence[Cluster]) -> 
     spaces = list(map(pencil.eigenspace, clusters))
     V = dense.beside([space.vectors for space in spaces])
     left = rows - (rows * V) * dense.stacked([space.coordinates for space in spaces])
-    return (
-        V.ncols() == rows.nrows() and dense.largest(left.entries()) <= pencil.precision.negligible
-    )
+    return V.ncols() == rows.nrows() and largest(left.entries()) <= pencil.precision.unresolved
 
 
 def _eigenvalues_of(pencil: Pencil, rows: acb_mat) -> list[acb] | None:
@@ -149,9 +177,8 @@ def _eigenvalues_of(pencil: Pencil, rows: acb_mat) -> list[acb] | None:
     They are if R S = B R, where S = (L − σM)⁻¹ M. That matrix has the modes' own eigenvectors, with
     the eigenvalues 1/(z − σ). Two products with it first remove what a constraint has no part in.
     """
-    shift, size = _SHIFT * pencil.spectrum.size, pencil.size
-    solver = Factored(Sparse(size, size, pencil.L.T.entries() + pencil.M.T.entries(-shift)))
-    R = rows.transpose()
+    shift = _SHIFT * pencil.spectrum.size
+    solver, R = Factored(pencil.shifted(shift).T), rows.transpose()
     for _ in range(0 if pencil.operator.is_explicit else 2):
         R = pencil.M.T @ solver.solve(R)
     image = pencil.M.T @ solver.solve(R)
@@ -160,8 +187,8 @@ def _eigenvalues_of(pencil: Pencil, rows: acb_mat) -> list[acb] | None:
         B = (dense.inverse(dense.take(R, pivots)) * dense.take(image, pivots)).mid()
     except ZeroDivisionError:
         return None
-    allowed = pencil.precision.negligible * dense.largest(image.entries())
-    if not dense.largest((image - R * B).mid().entries()) <= allowed:
+    allowed = pencil.precision.unresolved * largest(image.entries())
+    if not largest((image - R * B).mid().entries()) <= allowed:
         return None
     return [shift + 1 / reciprocal for reciprocal in B.eig(algorithm="approx")]
 
@@ -174,7 +201,7 @@ def _coordinated(
     V = dense.beside([space.vectors for space in spaces])
     check_count(problem, rows.nrows(), V.ncols())
     readings, precision = (rows * V).mid(), pencil.precision
-    if len(dense.independent_rows(_scaled(readings, rows), precision.negligible)) < V.ncols():
+    if len(dense.independent_rows(_scaled(readings, rows), precision.unresolved)) < V.ncols():
         raise SpectrumError(UNPARAMETRISED)
     inverse = dense.inverse(readings)
     T = readings * dense.block_diagonal([space.advance for space in spaces]) * inverse
@@ -188,7 +215,7 @@ def _without_rounding(
     size = T.nrows()
     steady = dense.identity(size) * steady_eigenvalue(problem)
     change = (T - steady).mid()
-    entries = [pencil.precision.chopped(entry, pencil.spectrum.size) for entry in change.entries()]
+    entries = [pencil.precision.settled(entry, pencil.spectrum.size) for entry in change.entries()]
     kept = acb_mat(size, size, entries)
     lost = [as_fraction(part) for z in (change - kept).entries() for part in (z.real, z.imag)]
     return dense.from_floats(problem.field, (steady + kept).mid()), lost
@@ -200,7 +227,7 @@ def _fast_blocks(
     """Each fast eigenvalue as a block of its own, in every harmonic that was looked at."""
     taken = set(map(id, slow))
     with pencil.precision.working():
-        others = [] if chosen else problem.section.harmonics()
-        pencils = [pencil, *(pencil_of(problem, [k]) for k in others if k not in pencil.powers)]
+        others = blocks_of(problem).labels([] if chosen else problem.section.harmonics())
+        pencils = [pencil, *(pencil_of(problem, [k]) for k in others if not pencil.layout.holds(k))]
         values = [c.value for own in pencils for c in own.spectrum.clusters if id(c) not in taken]
         return [Matrix(problem.field, [[from_float(problem.field, value)]]) for value in values]

@@ -170,7 +170,7 @@ def not_eigenvectors(problem: Problem, slow: Linear) -> SpectrumError:
     """The error that lists the rows which would pick modes in the harmonics of `slow`."""
     modes, lines = Harmonic(problem, problem.section.harmonic_read_by(slow)), []
     for rate in modes.eigenvalues(modes.subspace.matrix):
-        forms = modes.forms(rate, modes.first_components(rate))
+        forms = modes.forms(rate, modes.first_scales(rate))
         written = " and ".join(f'"{linear_form(form)}"' for form in forms)
         lines.append(f"\n    {modes.entries(rate)}  or  {written}".replace("**", "^"))
     listed = f", and these would serve:{''.join(lines[:_MOST_SUGGESTIONS])}" if lines else ""

@@ -47,7 +47,7 @@ def find_modes(problem: Problem, split: Callable[[Problem], Split] = _as_given) 
         wide = problem
         if symbols is not problem.symbols:
             wide = verified_problem(problem.parsed, symbols, problem.base)
-        wide.section.verify(wide.operator(0))
+        wide.verify_operator(wide.operator(0))
         return Modes(split(wide))
 
     return resolve(build, problem.symbols)
@@ -154,6 +154,8 @@ class Modes:
             return None
         if self.problem.base.unchecked_decay:
             return self.problem.base.unchecked_decay
+        if self.problem.symbols.basis.symbols:
+            return "beyond the slowest across the section"
         if not self.problem.section.is_finite and len(self.split.fast) == 1:
             return "across the section"
         try:

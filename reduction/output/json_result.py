@@ -38,7 +38,9 @@ _FIRST_DECIMAL_FORMAT = 3
 def _format(model: Derived) -> int:
     """The oldest format that can express a result."""
     modes = (keys for keys in model.source.definition.slow.values() if not isinstance(keys, str))
-    if model.digits or any("wavenumber" in keys or "rate" not in keys for keys in modes):
+    has_new_keys = any(keys.keys() & {"wavenumber", "at"} or "rate" not in keys for keys in modes)
+    posed = model.problem.definition
+    if model.digits or has_new_keys or posed.phases or len(posed.tables) > 1 or posed.layer_count:
         return _FIRST_DECIMAL_FORMAT
     return 1 if is_first_format(model) else 2
 
@@ -214,7 +216,9 @@ def _in_decimals(document: Mapping[str, Any], pipeline: Pipeline, choices: Choic
     asked = choices._replace(digits=document.get("digits_asked", saved.digits))
     _check_choices(saved)
     _check_choices(asked)
-    fresh = derived(pipeline, saved)
+    fresh = derived(pipeline, asked)
+    if fresh.digits != saved.digits:
+        fresh = derived(pipeline, saved)
     assert isinstance(fresh, Decimals)
     problem, spelling = fresh.problem, spelling_of(fresh)
     if document["amplitudes"].keys() != fresh.amplitudes.keys():
@@ -228,7 +232,7 @@ def _in_decimals(document: Mapping[str, Any], pipeline: Pipeline, choices: Choic
     amplitudes = dict(fresh.amplitudes)
     for name, form in document["amplitudes"].items():
         if form != spelling.form(amplitudes[name]):
-            amplitudes[name] = problem.amplitude(name, form)
+            amplitudes[name] = reader.form(name, form)
     fields = {name: reader.table(document["fields"][name]) for name in problem.fields}
     result = replace(
         fresh,

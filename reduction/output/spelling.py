@@ -11,7 +11,10 @@ from multinom.table import spell
 from reduction.derived import Derived
 from reduction.jets import linear_form, ordered
 from reduction.problem.problem import Problem
+from reduction.sections.weights import as_weights
+from reduction.series.coded import is_series
 from reduction.typeset.decimals import in_numbers
+from reduction.typeset.series import series_text
 
 
 class Spelling:
@@ -34,13 +37,23 @@ class DecimalSpelling(Spelling):
 
     def __init__(self, problem: Problem, digits: int) -> None:
         self._digits, self.waves = digits, _waves(problem, digits)
+        self._problem, self._basis = problem, problem.symbols.basis
         self._names = [self.waves.get(name, name) for name in problem.field.names]
         self.entry = self.scalar
 
     def scalar(self, value: Rational) -> str:
+        if is_series(self._basis, value, self._digits):
+            return series_text(self._basis, value, self._digits, self._plain)
+        return self._plain(value)
+
+    def _plain(self, value: Rational) -> str:
         return python_text(value, self._digits, self._names)
 
     def form(self, table: Table) -> str:
+        weights = as_weights(self._problem.section, table)
+        if any(is_series(self._basis, weight, self._digits) for weight in weights.values()):
+            means = (f"mean(({self.scalar(weights[m])})*{spell(m)})" for m in ordered(weights))
+            return " + ".join(means)
         terms = []
         for monomial in ordered(table):
             text = self.scalar(table[monomial])

@@ -75,6 +75,31 @@ def phases(model: Derived, style: Style, math: str) -> list[str]:
     )
 
 
+def layers(model: Derived, style: Style, math: str) -> list[str]:
+    """What the fields with numbers are, across layers."""
+    parsed = model.problem.parsed
+    own = [name for name in parsed.fields if parsed.parts[name]]
+    if not own:
+        return []
+    first, typed = (math.format(style.name(n)) for n in (own[0], parsed.typed_names[own[0]]))
+    ends = model.problem.definition.cross_section["interval"][:2]
+    start, end = (math.format(style.formula(text)) for text in ends)
+    return [f"Layers: {first} is {typed} from {start} to {end} and is zero elsewhere, and so on"]
+
+
+def series(model: Derived, style: Style, math: str) -> list[str]:
+    """What the polynomials in a series across the section are."""
+    basis, each = model.problem.symbols.basis, []
+    for axis, family in basis.polynomials.items():
+        y = style.name(basis.symbols[axis])
+        term = math.format(f"{style.name(f'{family.letter}_n')}({y})")
+        where = "on the interval" if family.ends else "for the weight"
+        each.append(f"{term} is {family.name}'s polynomial {where} of {math.format(y)}")
+    if not basis.symbols:
+        return []
+    return ["Series: " + "; ".join([*each, "long ones are cut short here, and are whole in JSON"])]
+
+
 def _as_typed(directions: Sequence[str], slopes: Sequence[str]) -> str:
     return " + ".join(
         f"{slope}*{x}" if slope.isidentifier() else f"({slope})*{x}"

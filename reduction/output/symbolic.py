@@ -8,13 +8,13 @@ from functools import cache
 from typing import Any
 
 from multinom import Rational, Table
-from multinom.expanded import Rounded
 from reduction import point
 from reduction.derived import Derived
 from reduction.errors import UnsupportedError, require
 from reduction.jets import FunctionJet, Jet, conjugate_of
 from reduction.reading.tree import Call
 from reduction.typeset.legend import is_in_departures
+from reduction.typeset.series import in_decimals
 
 
 class Departures(list[Any]):
@@ -63,8 +63,7 @@ class _Translation:
     def field(self, name: str) -> Any:
         """A field's function, renamed if it shares only its name with an amplitude."""
         problem = self.problem
-        is_uniform = name in problem.definition.uniform or problem.definition.phases
-        across = () if is_uniform else problem.space.across
+        across = () if name in problem.definition.uniform else problem.definition.typed_across
         itself = Table.variable(problem.field, problem.space.jet(name))
         differs = self.model.amplitudes.get(name, itself) != itself
         clashes = not across and (differs or name in self.model.conjugates)
@@ -111,7 +110,9 @@ class _Translation:
 
     def coefficient(self, value: Rational) -> Any:
         digits = self.model.digits
-        return self._unrounded(Rounded(value, digits) if digits else value)
+        return self._unrounded(
+            in_decimals(self.problem.symbols.basis, value, digits) if digits else value
+        )
 
     def _unrounded(self, value: Rational) -> Any:
         """A value in its own numbers. A frequency is rounded only once it has been multiplied."""

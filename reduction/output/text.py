@@ -135,7 +135,14 @@ def statements(
     """What every result says of itself. Formulas are put into the template `math`."""
     problem = model.problem
     said = [legend.amplitudes(model.amplitudes, model_carriers(model), style, math)]
-    for sentences in (stated.phases, stated.variables, stated.values, stated.eigenvalues):
+    for sentences in (
+        stated.phases,
+        stated.layers,
+        stated.series,
+        stated.variables,
+        stated.values,
+        stated.eigenvalues,
+    ):
         said += sentences(model, style, math)
     if problem.small:
         degrees = ", ".join(legend.pairs(problem.small, style, math))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from multinom import Rational, Table
+from multinom import Field, Rational, Table
 from reduction import limits
 from reduction.clocks.base import Clock
 from reduction.coefficients import exact
@@ -14,14 +14,14 @@ from reduction.coefficients.functions import Functions
 from reduction.coefficients.symbols import Symbols, shown
 from reduction.coefficients.taylor import NoSeries, arbitrary_series, function_series, power_series
 from reduction.elementary import ELEMENTARY
-from reduction.errors import ModelError, SlowPDEError, UnsupportedError
+from reduction.errors import ModelError, NotPolynomial, SlowPDEError, UnsupportedError
 from reduction.jets import SMALL, Jet, Marker, derived, is_linear, renamed
 from reduction.problem.ansatz import holds_unknown
 from reduction.problem.budget import Budget
 from reduction.problem.singular import no_series
 from reduction.problem.truncation import PHASE, Truncation
 from reduction.reading.arguments import moves_fields
-from reduction.reading.tree import Interpreter, Node, Place
+from reduction.reading.tree import WHOLE, Interpreter, Node, Place
 from reduction.sections.calculus import Calculus
 
 _TIME = Marker(PHASE, "t")
@@ -73,6 +73,11 @@ class Cut(NamedTuple):
 _WHOLE = Cut()
 AT_BASE = Cut(0, 0)
 """Keeps only the value at the base state, with no small parameter."""
+
+
+def element(field: Field, data: Any) -> Rational:
+    """A node's number or parameter. A profile across the section is in a narrower field."""
+    return field.embed(data) if isinstance(data, Rational) else field(data)
 
 
 def _is_integer(value: Rational) -> bool:
@@ -192,7 +197,8 @@ class Expander(Interpreter[Table]):
         return value.coefficient()
 
     def on_number(self, node: Node) -> Table:
-        return self.budget.check(Table.constant(self.field(node.data)))
+        value = Table.constant(element(self.field, node.data))
+        return value if "across" in node.uses else self.budget.check(value)
 
     def on_unit(self, node: Node) -> Table:
         return Table.constant(self.field.I)
@@ -227,7 +233,7 @@ class Expander(Interpreter[Table]):
         if arguments and self.degree is None:
             raise NeedsDegree
         for operand, argument in zip(node.arguments, arguments, strict=True):
-            self._check_level(argument.coefficient(), operand)
+            self._refuse_varying(argument.coefficient(), operand, UnsupportedError)
             self.truncation.has_dropped = True
         terms = []
         if not functions.order(functions.checked(node.data)):
@@ -240,8 +246,16 @@ class Expander(Interpreter[Table]):
         return self.budget.sum(self.field, terms)
 
     def _check_level(self, point: Rational, operand: Node | None = None) -> None:
+        """Refuse a function of what varies, unless series across the section resolve it."""
+        is_timed = not point.parameters.isdisjoint(self.symbols.waves)
+        if is_timed or not self.symbols.basis.holds(point):
+            self._refuse_varying(point, operand, UnsupportedError if is_timed else NotPolynomial)
+
+    def _refuse_varying(
+        self, point: Rational, operand: Node | None, kind: type[SlowPDEError]
+    ) -> None:
         if self.section.varies(point) or not point.parameters.isdisjoint(self.symbols.waves):
-            raise UnsupportedError(
+            raise kind(
                 f"a function of {self._described(point, operand)} has no exact Taylor series among "
                 "the polynomials and finite Fourier sums, in which alone the solution is exact"
             )
@@ -320,7 +334,8 @@ class Expander(Interpreter[Table]):
             return result
         for pole in self.field.poles(result.values()):
             if not pole.parameters.isdisjoint(basis) and pole not in map(self.field, basis):
-                raise UnsupportedError(
+                is_timed = not pole.parameters.isdisjoint(self.symbols.waves)
+                raise (UnsupportedError if is_timed else NotPolynomial)(
                     f"dividing by {self._described(pole, operand)} leaves the polynomials or "
                     f"finite Fourier sums in {', '.join(self.space.across) or 't'}, in which alone "
                     "the solution is exact"
@@ -358,7 +373,7 @@ class Expander(Interpreter[Table]):
             if len(monomial) > 1 or count > 1 or not is_harmonic:
                 raise UnsupportedError(self._bare_phase(exponent))
             if marker == _TIME:
-                self._check_level(k)
+                self._refuse_varying(k, None, UnsupportedError)
                 wave *= self.symbols.wave(k)
             else:
                 limits.enforce(abs(int(k.as_fraction())), limits.EXPONENT, "the harmonic")
@@ -468,17 +483,25 @@ class Expander(Interpreter[Table]):
         return renamed(table, partial(self.space.later, time=count))
 
     def on_mean(self, node: Node, table: Table) -> Table:
-        section = self.section
-        result = section.table_mean(table, self.context.uniform)
-        if section.moving and self.context.follows_ends:
-            # Where an end moves, the mean takes in more of the base state's value there.
-            excess = section.integral(table.coefficient() - result.coefficient())
-            volume = section.integral(self.field.one)
-            size = section.at(volume, Place.RIGHT) - section.at(volume, Place.LEFT)
-            for place in section.moving:
-                gain = section.at(section.derivative(excess, (1,)), place) / size
-                result += self._displacement(place) * (gain if place == Place.RIGHT else -gain)
+        part = self.section.part(node.data or WHOLE)
+        result = part.table_mean(table, self.context.uniform)
+        if part.moving and self.context.follows_ends:
+            # Where an end moves, the part gains the base state's value there, or the whole grows.
+            volume = part.integral(self.field.one)
+            size = part.at(volume, Place.RIGHT) - part.at(volume, Place.LEFT)
+            gain = self._swept(table.coefficient(), *part.between)
+            growth = self._swept(result.coefficient(), Place.LEFT, Place.RIGHT)
+            result += (gain - growth) * (1 / size)
         return self.budget.check(result)
+
+    def _swept(self, value: Rational, start: Place, end: Place) -> Table:
+        """What the integral of a value between two ends gains from their displacements."""
+        section, found = self.section, Table(self.field)
+        integrand = section.derivative(section.integral(value), (1,))
+        for place, sign in ((start, -1), (end, 1)):
+            if place in section.moving:
+                found += self._displacement(place) * (section.at(integrand, place) * sign)
+        return found
 
 
 def at_base(context: Context, tree: Node) -> Rational:

@@ -9,8 +9,10 @@ from itertools import product
 from reduction.coefficients.exact import composed
 from reduction.coefficients.symbols import Symbols, looking_ahead, resolve
 from reduction.errors import SlowPDEError, UnsupportedError
+from reduction.jets import Index, Space
 from reduction.problem.ansatz import in_users_names, unknown_name
 from reduction.problem.base_state import Family
+from reduction.problem.phases import with_phases
 from reduction.problem.problem import Problem, seed, verified_problem
 from reduction.problem.steady import Drift, NoFamily, SteadyStateSearch
 from reduction.reading.definition import Definition
@@ -26,6 +28,7 @@ def about_family(definition: Definition) -> Problem:
             "[slow]: the gradient closure needs each amplitude as a combination of the fields, not "
             "as a rate"
         )
+    definition = with_phases(definition)
     if not definition.slow:
         definition = replace(definition, slow=_find(definition).amplitudes())
     found = _find(definition)
@@ -49,15 +52,18 @@ def _find(definition: Definition) -> SteadyStateSearch:
         raise type(error)(in_users_names(str(error), definition.across)) from None
 
 
+def _powers(definition: Definition, degree: int) -> list[Index]:
+    """The exponents of a polynomial of some degree, in the variables that are not periodic."""
+    variables = [table["variable"] for table in definition.tables if "interval" in table]
+    return Space(variables).indices(degree)
+
+
 def _search(definition: Definition) -> SteadyStateSearch:
     """Search with ever higher degrees across the section."""
     parsed = Parsed(definition, about_family=True)
     spot = parsed.rows[0].tree.spot
     names = {name: Node("parameter", spot, data=name) for name in definition.slow}
-    given = {
-        name: parsed.parse(text, f"[equilibrium] {name}", names)
-        for name, text in definition.equilibrium.items()
-    }
+    given = parsed.states(names)
     # A state with no amplitude in it may be one member of the family, meant for other closures.
     walked = (node for tree in given.values() for node in tree.walk())
     is_point = given and not any(n.has_field or n in names.values() for n in walked)
@@ -65,9 +71,9 @@ def _search(definition: Definition) -> SteadyStateSearch:
     failure = NoFamily()
     for trees, degree in product(starts, kind_of(definition).steady_degrees):
         unknowns = {
-            unknown_name(name, k): (name, k)
-            for name in definition.unknowns
-            for k in range(1 if name in definition.uniform else degree + 1)
+            unknown_name(name, power): (name, power)
+            for name in parsed.fields
+            for power in _powers(definition, 0 if name in definition.uniform else degree)
             if name not in trees
         }
         search = partial(SteadyStateSearch, parsed, trees, unknowns)

@@ -1,8 +1,8 @@
-"""The phases that a `wavenumber` in [slow] stands for.
+"""The phases that a `wavenumber` in [slow] stands for, and those of a periodic medium.
 
 A field u(x) is taken as a function of x and of each phase θ = k·x, so ∂_x becomes ∂_x + k ∂_θ and
-the section is periodic. Wavevectors with a relation in whole numbers are harmonics of the same
-phases, which lets them resonate.
+the section gains a periodic factor. Wavevectors with a relation in whole numbers are harmonics of
+the same phases, which lets them resonate.
 """
 
 from __future__ import annotations
@@ -12,58 +12,108 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, count
 from math import lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 from multinom import Rational
 from reduction import limits
 from reduction.coefficients.symbols import Symbols, rational_multiples, resolve
 from reduction.errors import UnsupportedError
 from reduction.problem.expansion import at_base
+from reduction.problem.media import medium_wavevectors
 from reduction.problem.problem import plain_context, seed
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
+from reduction.reading.section_keys import joined
 from reduction.reading.tokens import Spot
 
 _NAMES = ("theta", "phi", "psi", "chi")
 
 _Shares = list[Fraction]
+_Texts = Mapping[str, Sequence[str]]
+"""The slopes of some wavevectors, by the name of an amplitude or the key of a medium."""
+
+
+class _Phases(NamedTuple):
+    """The wavevector of each phase, the one that it was named for, and each one's harmonic."""
+
+    wavevectors: list[list[str]]
+    leaders: list[str]
+    harmonics: dict[str, list[int]]
 
 
 def with_phases(definition: Definition) -> Definition:
-    """The model with a periodic section in place of its wavenumbers, if it has any."""
+    """The model with periodic variables in place of its wavenumbers and media, if it has any."""
     modes = {name: keys for name, keys in definition.slow.items() if not isinstance(keys, str)}
-    typed = {name: keys["wavenumber"] for name, keys in modes.items() if "wavenumber" in keys}
-    if not typed:
+    waves = {name: keys["wavenumber"] for name, keys in modes.items() if "wavenumber" in keys}
+    if definition.phases or not (waves or definition.may_have_media):
         return definition
-    if definition.cross_section:
-        advice = "; pick it by its harmonic" if "periodic" in definition.cross_section else ""
-        where = f"[slow] {next(iter(typed))}"
-        raise UnsupportedError(f"{where}: a wavenumber cannot go with a [cross_section]{advice}")
     parsed = Parsed(definition)
+    media = medium_wavevectors(parsed)
+    if not (waves or media):
+        return definition
+    _refuse_typed_phases(definition, waves)
+    found = _phases(parsed, {**media, **waves})
+    names = [name for name, _ in zip(_fresh_names(definition), found.leaders, strict=False)]
+    tables = [*definition.tables, {"variable": names, "periodic": True}]
+    section = joined(tables) if names else definition.cross_section
+    return replace(
+        definition,
+        slow=_slow(definition, found),
+        cross_section=section | _uniform(definition),
+        phases=dict(zip(names, found.wavevectors, strict=True)),
+        media={key: found.harmonics[key] for key in media},
+        waves=[name for name, leader in zip(names, found.leaders, strict=True) if leader in waves],
+    )
+
+
+def _uniform(definition: Definition) -> dict[str, Any]:
+    return {"uniform": definition.uniform} if definition.uniform else {}
+
+
+def _refuse_typed_phases(definition: Definition, waves: _Texts) -> None:
+    if not any("interval" not in table for table in definition.tables):
+        return
+    if waves:
+        raise UnsupportedError(
+            f"[slow] {next(iter(waves))}: a wavenumber cannot go with a periodic [cross_section]; "
+            "pick it by its harmonic"
+        )
+    raise UnsupportedError(
+        "a periodic medium cannot go with a periodic [cross_section]; give the medium a phase of "
+        "its own there"
+    )
+
+
+def _phases(parsed: Parsed, typed: _Texts) -> _Phases:
     vectors = resolve(lambda symbols: _vectors(parsed, symbols, typed), seed(parsed))
     leaders, shares = _in_basis(vectors)
     limits.enforce(len(leaders), limits.PHASES, "the number of independent wavevectors")
     scales = [lcm(*(own[i].denominator for own in shares.values())) for i in range(len(leaders))]
-    phases = {
-        phase: [text if scale == 1 else f"({text})/{scale}" for text in typed[leader]]
-        for phase, leader, scale in zip(_fresh_names(definition), leaders, scales, strict=False)
+    wavevectors = [
+        [text if scale == 1 else f"({text})/{scale}" for text in typed[leader]]
+        for leader, scale in zip(leaders, scales, strict=True)
+    ]
+    harmonics = {
+        name: [int(share * scale) for share, scale in zip(own, scales, strict=True)]
+        for name, own in shares.items()
     }
+    return _Phases(wavevectors, leaders, harmonics)
+
+
+def _slow(definition: Definition, found: _Phases) -> dict[str, Any]:
+    """[slow], in which each mode has its harmonic, and each form is a mean over the phases."""
     slow: dict[str, Any] = {}
     for name, keys in definition.slow.items():
         if isinstance(keys, str):
-            slow[name] = f"mean({keys})" if phases else keys
+            slow[name] = f"mean({keys})" if found.leaders else keys
             continue
-        own = shares.get(name, [Fraction(0)] * len(scales))
         slow[name] = {key: value for key, value in keys.items() if key != "wavenumber"}
-        if phases:
-            slow[name]["harmonic"] = [int(k * n) for k, n in zip(own, scales, strict=True)]
-    section = {"variable": list(phases), "periodic": True} if phases else {}
-    return replace(definition, slow=slow, cross_section=section, phases=phases)
+        if found.leaders:
+            slow[name]["harmonic"] = found.harmonics.get(name, [0] * len(found.leaders))
+    return slow
 
 
-def _vectors(
-    parsed: Parsed, symbols: Symbols, typed: Mapping[str, Sequence[str]]
-) -> dict[str, Rational]:
+def _vectors(parsed: Parsed, symbols: Symbols, typed: _Texts) -> dict[str, Rational]:
     """Each wavevector k as the one value k·x, in a field that holds the directions too."""
     context = plain_context(parsed, symbols, {})
     directions = [f"<{name}>" for name in parsed.definition.space]

@@ -72,7 +72,7 @@ def plain_context(parsed: Parsed, symbols: Symbols, base: Mapping[str, Rational]
 
 def pose(parsed: Parsed) -> Problem:
     """The problem about the model's [equilibrium]."""
-    base = Equilibrium(list(parsed.definition.equilibrium))
+    base = Equilibrium(parsed.stated)
     return resolve(partial(verified_problem, parsed, base=base), seed(parsed))
 
 
@@ -87,7 +87,7 @@ class Problem:
     def __init__(self, parsed: Parsed, symbols: Symbols, base: BaseState) -> None:
         self.definition = definition = parsed.definition
         self.parsed, self.symbols, self.base = parsed, symbols, base
-        self.fields, self.parameters = definition.unknowns, definition.free
+        self.fields, self.parameters = parsed.fields, definition.free
         self.field, self.values, self.small = symbols.field, dict(symbols.values), parsed.small
         self.context = plain_context(parsed, symbols, base.values)
         self.functions = self.context.functions
@@ -233,6 +233,14 @@ class Problem:
             )
         return self._operators[order]
 
+    def verify_operator(self, operator: Operator) -> None:
+        """Refuse an L_0 that does not fit the section, or that these symbols cannot solve with."""
+        if self.symbols.basis.symbols:
+            self.section.count_conditions(operator)
+        else:
+            self.section.verify(operator)
+            self.section.verify_exact(operator)
+
     def _refuse_hidden_zeros(self, linear: list[Table]) -> None:
         """The modes depend on which entries of L_0 are zero, so each must look what it is."""
         for row, table in zip(self.rows, linear, strict=True):
@@ -368,7 +376,7 @@ class Problem:
             if isinstance(atom, Jet):
                 return read(atom)
             weight = constant(self.section.basis(atom.power))
-            return Node("mean", spot, product(spot, weight, read(atom.inner[0][0])))
+            return Node("mean", spot, product(spot, weight, read(atom.inner[0][0])), data=atom.part)
 
         return total(spot, *(product(spot, constant(c), term(a)) for ((a, _),), c in form.items()))
 

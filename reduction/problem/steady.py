@@ -14,12 +14,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
+from math import prod
 from typing import NamedTuple
 
 from multinom import Rational
 from reduction.coefficients.exact import composed, is_plainly_positive
 from reduction.coefficients.symbols import Symbols, looking_ahead, shown, typed
 from reduction.errors import ModelError, UnsupportedError
+from reduction.jets import Index
 from reduction.problem.base_state import Family
 from reduction.problem.expansion import AT_BASE, Expander, at_base
 from reduction.problem.lookahead import function_steps
@@ -96,7 +98,7 @@ class SteadyStateSearch:
         self,
         parsed: Parsed,
         given: Mapping[str, Node],
-        unknowns: Mapping[str, tuple[str, int]],
+        unknowns: Mapping[str, tuple[str, Index]],
         symbols: Symbols,
     ) -> None:
         self._unknowns, self._symbols, self._is_given = unknowns, symbols, bool(given)
@@ -121,9 +123,9 @@ class SteadyStateSearch:
     def _ansatz(self, parsed: Parsed, given: Mapping[str, Node]) -> State:
         field, model = self._symbols.field, parsed.definition
         across = kind_of(model).names(model, field.unit)
-        state = dict.fromkeys(model.unknowns, field.zero)
-        for unknown, (name, k) in self._unknowns.items():
-            state[name] += field(unknown) * (field(across[0]) ** k if k else 1)
+        state = dict.fromkeys(parsed.fields, field.zero)
+        for unknown, (name, power) in self._unknowns.items():
+            state[name] += prod(map(pow, map(field, across), power), start=field(unknown))
         fields = {
             name: {n.data for n in tree.walk() if n.operation == "field"} & (given.keys() - {name})
             for name, tree in given.items()
@@ -356,7 +358,8 @@ class SteadyStateSearch:
         model, free = self.problem.definition, self._free(self.state)
         if len(set(free)) < len(free):
             raise UnclearFamily(f"{free[0]} has several free modes; name the amplitudes in [slow]")
-        return {n: n if n in model.uniform or not model.across else f"mean({n})" for n in free}
+        level = [] if model.phases else model.uniform
+        return {n: n if n in level or not model.across else f"mean({n})" for n in free}
 
 
 def _terms(tree: Node) -> list[Node]:

@@ -37,16 +37,16 @@ def first_order(
         table - Table.variable(field, space.jet(row.rate_of, time=1)) if row.rate_of else table
         for row, table in zip(rows, tables, strict=True)
     ]
-    times = {name: {0} for name in parsed.definition.unknowns}
+    times = {name: {0} for name in parsed.fields}
     for forms, lag in ((whole, 1), (read, 0)):
         for jet in jets_of(*forms):
             times[jet.name].add(jet.time - lag if jet.time > 0 else jet.time)
-    uniform = parsed.definition.uniform
-    components = [Component(name, 0, name in uniform) for name in times]
+    uniform, parts = parsed.definition.uniform, parsed.parts
+    components = [Component(name, 0, name in uniform, parts[name]) for name in times]
     links = []
     for name, used in times.items():
         span = range(min(used), max(used) + 1)
-        components += [Component(name, k, name in uniform) for k in span if k]
+        components += [Component(name, k, name in uniform, parts[name]) for k in span if k]
         links += [space.jet(name, time=k) for k in span[:-1]]
 
     latest = {name: max(used) for name, used in times.items()}
@@ -58,7 +58,10 @@ def first_order(
     left += [Table.variable(field, space.later(jet, 1)) for jet in links]
     mass += [Table.variable(field, jet) for jet in links]
     linked = [
-        Row(f"the history of {j.name}", parsed.departures[j.name], Place.INSIDE) for j in links
+        Row(
+            f"the history of {j.name}", parsed.departures[j.name], Place.INSIDE, None, parts[j.name]
+        )
+        for j in links
     ]
     L, M = (Linear(section, components, side) for side in (left, mass))
     return Operator(L, M, [*rows, *linked], clock, is_explicit(rows, times) and not links)
@@ -72,7 +75,7 @@ def is_explicit(rows: Sequence[Row], fields: Collection[str]) -> bool:
 
 def solved_for_rates(parsed: Parsed, section: Calculus, value: Evaluate) -> list[Row]:
     """The rows as right-hand sides, if each equation is linear in just one field's u_t."""
-    fields = {parsed.named[name]: name for name in parsed.definition.unknowns}
+    fields = {parsed.named[name]: name for name in parsed.fields}
 
     def factor(node: Node) -> tuple[str, Rational] | None:
         """The one field whose u_t a tree holds, and the constant that multiplies it."""
@@ -105,7 +108,7 @@ def solved_for_rates(parsed: Parsed, section: Calculus, value: Evaluate) -> list
             return parsed.rows
         rest, scale = zeroed(row.tree, "rate"), number(row.tree.spot, -slope)
         tree = Node("product", row.tree.spot, rest, scale, data=[False, True])
-        solved[name] = Row(row.label, tree, row.place, name)
+        solved[name] = row._replace(tree=tree, rate_of=name)
     if len(solved) < len(fields):
         return parsed.rows
     return [*(solved[name] for name in fields.values()), *ends]

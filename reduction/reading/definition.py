@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,9 @@ from reduction.reading.tokens import clean_name, excerpt
 RATE_KEY = re.compile(r"_t$|_\{t\}$|ₜ$|^[d∂](.+)/[d∂]t$")
 """What marks a key of [equations] as a time derivative."""
 WHOLE_FORM = 'list whole equations instead, as in fields = ["u"] and equations = ["u_tt = u_xx"]'
+
+_ENDS = ("left", "right")
+_WAVE = re.compile("cos|sin|exp")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,13 @@ class Definition:
     onset: dict[str, str] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
     phases: dict[str, list[str]] = field(default_factory=dict)
-    """The wavevector of each periodic variable, where a `wavenumber` brought it in."""
+    """The wavevector of each periodic variable, where a wavenumber or a medium brought it in."""
+    waves: list[str] = field(default_factory=list)
+    """Those of the `phases` that belong to a `wavenumber` alone."""
+    media: dict[str, list[int]] = field(default_factory=dict)
+    """The harmonic of the `phases` that each cos(k*x) of a periodic medium is, by its key."""
+    profiles: dict[str, Any] = field(default_factory=dict)
+    """What Newton's method added to a field's [equilibrium], where that varies across."""
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict, compare=False)
     """The assumptions of the model's SymPy symbols and functions, for `to_sympy`."""
     spellings: dict[str, str] = field(default_factory=dict, compare=False)
@@ -62,6 +71,39 @@ class Definition:
         """The cross-section's variables."""
         names = self.cross_section.get("variable", [])
         return [names] if isinstance(names, str) else list(names)
+
+    @property
+    def typed_across(self) -> list[str]:
+        """The variables that [cross_section] names, without the phases that were added."""
+        return [name for name in self.across if name not in self.phases]
+
+    @property
+    def tables(self) -> list[dict[str, Any]]:
+        """The factors of the section: each interval, and then all the phases."""
+        if not self.cross_section:
+            return []
+        return list(self.cross_section.get("factors", [self.cross_section]))
+
+    def factor(self, axis: int) -> Definition:
+        """The model with one of the `tables` as its whole section."""
+        return replace(self, cross_section=self.tables[axis])
+
+    @property
+    def layer_count(self) -> int:
+        """How many layers there are, or 0 if the section has no interface."""
+        keys = self.cross_section
+        return len(keys["interval"]) - 1 if "interfaces" in keys else 0
+
+    @cached_property
+    def may_have_media(self) -> bool:
+        """Whether some expression has a direction after a cos, a sin or an exp."""
+        equations = self.equations.values() if isinstance(self.equations, dict) else self.equations
+        ends = (text for own in self.tables for key in _ENDS for text in own.get(key, ()))
+        texts = (*equations, *self.let.values(), *self.equilibrium.values(), *ends)
+        directions = "|".join(map(re.escape, self.space))
+        direction = re.compile(rf"\b(?:{directions})\b")
+        calls = ((text, _WAVE.search(text)) for text in texts if self.space)
+        return any(call and direction.search(text, call.end()) for text, call in calls)
 
     @property
     def uniform(self) -> list[str]:
@@ -93,6 +135,10 @@ class Definition:
         keys = asdict(self)
         keys["set"] = keys.pop("settings")
         del keys["assumptions"], keys["spellings"]
+        if "factors" in self.cross_section:
+            keys["cross_section"] = tables = keys["cross_section"]["factors"]
+            if self.uniform:
+                tables[0]["uniform"] = self.uniform
         return {key: value for key, value in keys.items() if value}
 
 

@@ -12,6 +12,7 @@ from reduction.reading.sympy_calls import calls_in, shifted_coordinate, with_shi
 from reduction.reading.sympy_names import check_distinct
 
 _ENDS = ("left", "right")
+_BUILT_IN = ("mean", "layers")
 _EXPRESSIONS = ("slow", "let", "equilibrium")
 
 
@@ -21,36 +22,47 @@ def completed(keys: dict[str, Any]) -> dict[str, Any]:
     equations = [equations] if is_sympy(equations) else equations
     is_list = isinstance(equations, list | tuple) and equations and all(map(is_sympy, equations))
     is_table = isinstance(equations, Mapping) and any(map(is_sympy, equations.values()))
-    section = keys.get("cross_section") or {}
-    if not (is_list or is_table) or not isinstance(section, Mapping):
+    sections = _parts_of_section(keys)
+    if not (is_list or is_table) or not all(isinstance(own, Mapping) for own in sections):
         return keys
-    section = dict(section) | _conditions(section, _parts(equations))
-    conditions = [part for key in (*_ENDS, "interval") for part in _parts(section.get(key))]
+    sections = [dict(own) | _conditions(own, _parts(equations)) for own in sections]
+    conditions = [part for key in (*_ENDS, "interval") for part in _under(sections, key)]
     calls = calls_in([*_parts(equations), *conditions])
     coordinates = dict.fromkeys(a for call in calls for a in call.args if a.is_Symbol)
     coordinates |= dict.fromkeys(_only_shifted(calls, coordinates, keys))
-    across = [as_name(name) for name in _parts(section.get("variable"), any_type=True)]
-    if is_list and not keys.get("fields") and not section.get("uniform"):
+    across = [as_name(name) for name in _under(sections, "variable", any_type=True)]
+    if is_list and not keys.get("fields") and not _under(sections, "uniform", any_type=True):
         equations = _explicit(equations, calls) or equations
     fields = _unknowns(equations, conditions, calls, keys)
-    parts = [*_parts(equations), *conditions, *_parts(section.get("weight"))]
+    parts = [*_parts(equations), *conditions, *_under(sections, "weight")]
     parts += [part for key in _EXPRESSIONS for part in _parts(keys.get(key))]
     check_distinct(with_shifts([*_parts(equations), *conditions], coordinates))
     directions = list(dict.fromkeys(map(as_name, coordinates)))
     names = [*directions, *across, *fields]
     names += [as_name(name) for key in ("let", "slow") for name in _parts(keys.get(key), True)[::2]]
-    given = {as_name(c): c for c in calls[::-1] if as_name(c) not in (*names, "mean")}
+    given = {as_name(c): c for c in calls[::-1] if as_name(c) not in (*names, *_BUILT_IN)}
     implied = {
         "space": [name for name in directions if name not in ("t", *across)],
         "parameters": sorted({as_name(s) for p in parts for s in p.free_symbols} - set(names)),
         "functions": [_declaration(given[name], coordinates) for name in sorted(given)],
         "fields": None if isinstance(equations, Mapping) else fields,
     }
-    for key in section.keys() & _ENDS:
-        section[key] = with_shifts(section[key], coordinates)
+    for section in sections:
+        for key in section.keys() & _ENDS:
+            section[key] = with_shifts(section[key], coordinates)
     found = {key: with_shifts(keys[key], coordinates) for key in keys.keys() & _EXPRESSIONS}
-    found |= {"equations": with_shifts(equations, coordinates), "cross_section": section}
+    found |= {"equations": with_shifts(equations, coordinates), "cross_section": sections}
     return keys | {k: v for k, v in implied.items() if keys.get(k) is None} | found
+
+
+def _parts_of_section(keys: Mapping[str, Any]) -> list[Any]:
+    given = keys.get("cross_section") or []
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _under(sections: list[Any], key: str, any_type: bool = False) -> list[Any]:
+    """The parts of one key, in all the tables of a section."""
+    return [part for section in sections for part in _parts(section.get(key), any_type)]
 
 
 def _conditions(section: Mapping[str, Any], equations: list[Any]) -> dict[str, list[Any]]:
@@ -143,10 +155,10 @@ def _unknowns(
     declared = {
         as_name(str(f).partition("(")[0]) for f in _parts(keys.get("functions"), any_type=True)
     }
-    plain = [c for c in calls if not calls_in(c.args) and as_name(c) not in (*declared, "mean")]
+    plain = [c for c in calls if not calls_in(c.args) and as_name(c) not in (*declared, *_BUILT_IN)]
     in_time = [c for c in plain if "t" in map(str, c.free_symbols)]
     ranked = sorted(in_time, key=lambda c: (-len(c.args), as_name(c) not in timed))
-    uniform = [*map(as_name, _parts((keys.get("cross_section") or {}).get("uniform"), True))]
+    uniform = [*map(as_name, _under(_parts_of_section(keys), "uniform", any_type=True))]
     likeliest = list(dict.fromkeys(as_name(c) for c in ranked if as_name(c) not in uniform))
     widest = {
         as_name(c) for c in ranked if len(c.args) == len(ranked[0].args) > 1 or as_name(c) in timed

@@ -12,6 +12,7 @@ from reduction.reading.notations.latex import ESCAPES, spelt_out
 from reduction.reading.tokens import NOT_SMOOTH, QUOTED_NAME, Token, excerpt
 
 FUNCTIONS = ("diff", "lap", "shift", "mean", *ELEMENTARY)
+OF_LAYERS = ("layers", "jump")
 
 _ROUGH = ("sign", "sgn", "min", "max", "floor", "ceil", "heaviside", "step", "piecewise")
 _COMPLEX = ("abs", "conj", "conjugate", "re", "im", "real", "imag")
@@ -97,6 +98,10 @@ def unknown_function(tokens: Sequence[Token], at: int, scope: Scope) -> SlowPDEE
     word = name.lower()
     if word in FUNCTIONS:
         return token.mistake(f"unknown function {name}; did you mean {word}?", word)
+    if word in OF_LAYERS:
+        return token.spot.error(
+            f'{word}(...) needs a [cross_section] with layers, such as interval = [0, "h", 1]'
+        )
     if word in _COMPLEX:
         return token.spot.error(NOT_SMOOTH, UnsupportedError)
     if word in _ROUGH:

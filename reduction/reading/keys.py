@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from reduction import limits
-from reduction.errors import ModelError, UnsupportedError, suggestion
+from reduction.errors import ModelError, UnsupportedError
 from reduction.reading.adapters import as_name, as_text, in_order, is_sympy
 from reduction.reading.definition import (
     RATE_KEY,
@@ -20,16 +20,16 @@ from reduction.reading.definition import (
 )
 from reduction.reading.placement import (
     DERIVE_KEYS,
-    INTERVAL_KEYS,
     LIST_KEYS,
-    SECTION_KEYS,
     TABLE_KEYS,
     check_placement,
 )
+from reduction.reading.section_keys import cross_section
+from reduction.reading.shapes import in_any_order, known_keys, name_list
 from reduction.reading.tokens import clean_name, excerpt
 
 KEYS = (*LIST_KEYS, *TABLE_KEYS)
-_MODE_KEYS = ("rate", "field", "harmonic", "wavenumber")
+_MODE_KEYS = ("rate", "field", "at", "harmonic", "wavenumber")
 _ONSET_KEYS = ("parameter", "wavenumber")
 
 
@@ -44,19 +44,19 @@ def restore(keys: Mapping[str, Any]) -> Definition:
 def define(keys: Mapping[str, Any]) -> Definition:
     """Check a model's keys."""
     check_placement(keys)
-    _known(keys, KEYS, "key")
+    known_keys(keys, KEYS, "key")
     definition = Definition(
         equations=_equation_texts(keys),
-        space=_name_list(keys, "space"),
-        parameters=_name_list(keys, "parameters"),
+        space=name_list(keys, "space"),
+        parameters=name_list(keys, "parameters"),
         functions=_functions(keys.get("functions")),
-        fields=_name_list(keys, "fields"),
+        fields=name_list(keys, "fields"),
         slow=_slow(_table(keys, "slow")),
         let=texts(_table(keys, "let"), "[let]"),
         small={n: _weight(n, w) for n, w in texts(_table(keys, "small"), "[small]").items()},
         equilibrium=texts(_table(keys, "equilibrium"), "[equilibrium]"),
         values=texts(_table(keys, "values"), "[values]"),
-        cross_section=_cross_section(_table(keys, "cross_section")),
+        cross_section=cross_section(keys.get("cross_section")),
         derive=_choices(_table(keys, "derive")),
         onset=_onset(_table(keys, "onset")),
     )
@@ -96,15 +96,11 @@ def _field_of(key: Any) -> str:
     return checked_name(name, "[equations]")
 
 
-def _in_any_order(value: Any, where: str) -> list[Any]:
-    return sorted(value, key=str) if isinstance(value, Set) else in_order(value, where)
-
-
 def _functions(value: Any) -> list[str]:
     formula = "a function's formula goes in [values], or is given with --set"
     if isinstance(value, Mapping) and value:
         raise ModelError(f'functions must be a list, such as functions = ["f(u)"]; {formula}')
-    items = [] if value is None or isinstance(value, Mapping) else _in_any_order(value, "functions")
+    items = [] if value is None or isinstance(value, Mapping) else in_any_order(value, "functions")
     texts = [text for item in items for text in re.findall(r"[^)]+\)*|\)+", str(item))]
     found = []
     for text in (text.strip(", ") for text in texts if text.strip(", ")):
@@ -131,7 +127,7 @@ def _slow(table: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
-    _known(table, _MODE_KEYS, f"{where} key")
+    known_keys(table, _MODE_KEYS, f"{where} key")
     if "rate" not in table and "wavenumber" not in table:
         raise ModelError(f'{where} needs its eigenvalue, as in {{ rate = "I*w", field = "u" }}')
     mode: dict[str, Any] = {}
@@ -144,6 +140,8 @@ def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
         mode["wavenumber"] = [as_text(k, place) for k in in_order(table["wavenumber"], place)]
     if "field" in table:
         mode["field"] = as_name(table["field"])
+    if "at" in table:
+        mode["at"] = [as_text(y, f"{where} at") for y in in_order(table["at"], f"{where} at")]
     if "harmonic" in table:
         where = f"{where} harmonic"
         mode["harmonic"] = [_whole_number(k, where) for k in in_order(table["harmonic"], where)]
@@ -151,14 +149,14 @@ def _mode(where: str, table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _onset(table: Mapping[str, Any]) -> dict[str, str]:
-    _known(table, _ONSET_KEYS, "[onset] key")
+    known_keys(table, _ONSET_KEYS, "[onset] key")
     if table and "parameter" not in table:
         raise ModelError('[onset] needs the parameter to move, such as parameter = "Ra"')
     return {key: checked_name(value, f"[onset] {key}") for key, value in table.items()}
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
-    _known(table, DERIVE_KEYS, "[derive] key")
+    known_keys(table, DERIVE_KEYS, "[derive] key")
     return {
         key: as_name(value) if key == "closure" else _whole_number(value, f"[derive] {key}")
         for key, value in table.items()
@@ -172,13 +170,6 @@ def _whole_number(value: Any, where: str) -> int:
     return int(whole[1])
 
 
-def _known(table: Mapping[str, Any], known: tuple[str, ...], what: str) -> None:
-    for key in table:
-        if key not in known:
-            hint = suggestion(str(key), known) or f"; the keys are {', '.join(known)}"
-            raise ModelError(f"unknown {what} {key}{hint}")
-
-
 def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     table = keys.get(key)
     if table is None:
@@ -186,16 +177,6 @@ def _table(keys: Mapping[str, Any], key: str) -> Mapping[Any, Any]:
     if not isinstance(table, Mapping):
         raise ModelError(f"{key} must be a table: [{key}], then lines of name = value")
     return table
-
-
-def _name_list(keys: Mapping[str, Any], key: str) -> list[str]:
-    value = keys.get(key)
-    if isinstance(value, str):
-        value = value.replace(",", " ").split()
-    if value is not None and (isinstance(value, Mapping) or not isinstance(value, Iterable)):
-        hint = "; sample numbers go in [values]" if key == "parameters" else ""
-        raise ModelError(f'{key} must be a list of names, such as {key} = ["a", "b"]{hint}')
-    return [] if value is None else [checked_name(item, key) for item in value]
 
 
 def _weight(name: str, text: str) -> int:
@@ -206,59 +187,6 @@ def _weight(name: str, text: str) -> int:
         )
     limits.enforce(int(whole[1]), limits.DEGREE, f"[small] {name}: the weight")
     return int(whole[1])
-
-
-def _cross_section(table: Mapping[str, Any]) -> dict[str, Any]:
-    if not table:
-        return {}
-    _known(table, SECTION_KEYS, "[cross_section] key")
-    if "variable" not in table:
-        raise ModelError('[cross_section] needs its variable, such as variable = "y"')
-    where = "[cross_section] variable"
-    names = [checked_name(item, where) for item in in_order(table["variable"], where)]
-    result: dict[str, Any] = {"variable": names[0] if len(names) == 1 else names}
-    if uniform := _name_list(table, "uniform"):
-        result["uniform"] = uniform
-    periodic = str(table.get("periodic", False)).lower()
-    if periodic not in ("true", "false"):
-        raise ModelError("[cross_section] periodic must be true or false")
-    if periodic == "true" and names:
-        if extra := [key for key in INTERVAL_KEYS if key in table]:
-            raise ModelError(f"[cross_section] is periodic, so it cannot have {extra[0]}")
-        return result | {"periodic": True}
-    if len(names) != 1:
-        raise UnsupportedError(
-            "[cross_section]: a second section variable is supported only for periodic phases; "
-            "an interval takes one variable"
-        )
-    where = "[cross_section] interval"
-    result["interval"] = [_end(item, where) for item in in_order(table.get("interval", []), where)]
-    for key in ("left", "right"):
-        result[key] = _conditions(table.get(key, []), f"[cross_section] {key}")
-    if len(result["interval"]) != 2:
-        raise ModelError("[cross_section] needs periodic = true, or interval = [start, end]")
-    return result | {"weight": as_text(table.get("weight", 1), "[cross_section] weight")}
-
-
-def _conditions(value: Any, where: str) -> list[str]:
-    """The conditions at one end. Each entry of a table is an equation: { u = "U" } is u = U."""
-    found = []
-    for item in [value] if isinstance(value, Mapping) else _in_any_order(value, where):
-        if isinstance(item, Mapping):
-            found += [
-                f"{as_text(k, where)} = {as_text(v, f'{where} {k}')}" for k, v in item.items()
-            ]
-        else:
-            found.append(as_text(item, where))
-    return found
-
-
-def _end(value: Any, where: str) -> str:
-    """An expression, with one spelling for each infinity."""
-    infinite = re.fullmatch(r"\s*([-−+]?)\s*(inf|oo|∞)\s*", str(value))
-    if not infinite:
-        return as_text(value, where)
-    return "inf" if infinite[1] in ("", "+") else "-inf"
 
 
 def _check_modes(model: Definition) -> None:
@@ -290,7 +218,7 @@ def _check_names(model: Definition) -> None:
     limits.enforce(len(fields), limits.NAMES, "the number of fields")
     limits.enforce(len(model.parameters), limits.NAMES, "the number of parameters")
     limits.enforce(len(model.space), limits.DIRECTIONS, "the number of directions")
-    limits.enforce(len(model.across), limits.PHASES, "the number of phases")
+    limits.enforce(len(model.across), limits.PHASES, "the number of phases and intervals")
     seen: set[str] = set()
     functions = [text.partition("(")[0] for text in model.functions]
     names = [*model.directions, *model.parameters, *functions, *model.unknowns, *model.let]
@@ -308,8 +236,8 @@ def _check_names(model: Definition) -> None:
     for name, arguments in model.signatures.items():
         if across := set(arguments) & set(model.across):
             raise UnsupportedError(
-                f"functions: {name} cannot depend on {min(across)}, since the solution must be a "
-                "polynomial or a finite Fourier sum across the section"
+                f"functions: {name} cannot depend on {min(across)}, since the solve across the "
+                "section needs its formula; give that in [let]"
             )
         known = [*model.unknowns, *model.space]
         if "t" not in seen:

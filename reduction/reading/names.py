@@ -30,6 +30,8 @@ class Scope:
         self.directions = definition.directions
         self.coordinates = self.directions if TIME in self.declared else [*self.directions, TIME]
         """The directions and time, which is not available if t is declared as something else."""
+        self.takes_media = False
+        """Whether a direction may stand in a cos, a sin or an exp."""
         self.formula_variables: dict[str, Node] = {}
         self._readings: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
 
@@ -37,6 +39,12 @@ class Scope:
         """A copy of the scope with more names, which win over the declared ones."""
         scope = copy(self)
         scope.bound, scope.declared = {**self.bound, **names}, self.declared | set(names)
+        return scope
+
+    def with_media(self) -> Scope:
+        """The same scope, for the expressions that may describe a periodic medium."""
+        scope = copy(self)
+        scope.takes_media = True
         return scope
 
     def check_ambiguity(self) -> None:

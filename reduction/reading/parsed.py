@@ -8,15 +8,14 @@ from typing import Any
 
 from reduction.errors import ModelError, UnsupportedError
 from reduction.reading.definition import Definition
+from reduction.reading.layering import Layering, layer_name
 from reduction.reading.names import Scope
 from reduction.reading.notations.explain import explained
 from reduction.reading.parser import parse
 from reduction.reading.phased import Phased
 from reduction.reading.rewriting import zeroed
 from reduction.reading.tokens import Spot, Token, tokenise
-from reduction.reading.tree import Call, Node, Place, Row, total
-
-ENDS = {"left": Place.LEFT, "right": Place.RIGHT}
+from reduction.reading.tree import WHOLE, Call, Node, Place, Row, number, total
 
 
 class Parsed:
@@ -27,12 +26,17 @@ class Parsed:
 
     `small` has the weights, except of a parameter set to others that are small: it has theirs.
     `uses` has every operation in the rows, and "coordinate" if an end of the interval holds one.
+
+    `fields` are those that are solved for. Across layers there is one for each layer, and `parts`
+    has its layer. `typed_names` has the field that each was typed as.
     """
 
     def __init__(self, definition: Definition, about_family: bool = False) -> None:
         self.definition, self.about_family = definition, about_family
         self._scope = Scope(definition)
         self._scope.check_ambiguity()
+        self._media = self._scope.with_media()
+        self._layering: Layering | None = None
         self.named = self._scope.bound
         self.small: dict[str, int] = {}
         varying = set(definition.unknowns) - set(definition.uniform) if definition.across else ()
@@ -41,19 +45,20 @@ class Parsed:
             for name in definition.unknowns
         }
         self._bind_names()
-        self.rows = self._phased(self._equations())
-        for key, place in ENDS.items():
-            label = f"[cross_section] {key}"
-            conditions = definition.cross_section.get(key, ())
-            self.rows += [
-                Row(label, self._equation(text, label, key), place) for text in conditions
-            ]
+        self.rows = self._phased([*self._equations(), *self._conditions()])
         self.uses = frozenset[str]().union(*(row.tree.uses for row in self.rows))
-        for end in definition.cross_section.get("interval", ()):
-            if end.lstrip("-") != "inf":
-                self.uses |= self.parse(end, "[cross_section] interval").uses & {"coordinate"}
+        self.ends = [
+            self.parse(end, "[cross_section] interval") for end in _finite_ends(definition)
+        ]
+        for end in self.ends:
+            self.uses |= end.uses & {"coordinate"}
         self._check_counts()
         self._check_time()
+        self.typed_names = {name: name for name in definition.unknowns}
+        self.parts = dict.fromkeys(definition.unknowns, WHOLE)
+        if definition.layer_count:
+            self._split_into_layers()
+        self.fields = tuple(self.typed_names)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parsed, (self.definition, self.about_family)
@@ -62,11 +67,55 @@ class Parsed:
         """The tree of any expression in the model's names, or in `names`, which win."""
         scope = self._scope.shadowed(names) if names else self._scope
         with explained(text, where, scope):
-            return parse(tokenise(text, where), scope)
+            tree = parse(tokenise(text, where), scope)
+        return self._layering.whole(tree) if self._layering else tree
+
+    @property
+    def stated(self) -> list[str]:
+        """The `fields` that have an [equilibrium]."""
+        given = self.definition.equilibrium
+        return [own for name in given for own in self.fields if self.typed_names[own] == name]
+
+    def states(self, names: Mapping[str, Node]) -> dict[str, Node]:
+        """The [equilibrium] of each field that is `stated`, in which `names` may stand."""
+        found, scope = {}, self._media.shadowed(names)
+        for own in self.stated:
+            name = self.typed_names[own]
+            text = self.definition.equilibrium[name]
+            tree = _tree(self._tokens(text, f"[equilibrium] {name}"), scope)
+            if self._layering:
+                tree = self._layering.in_layer(tree, self.parts[own] or 1)
+            found[own] = tree
+        return found
+
+    def _split_into_layers(self) -> None:
+        """In any later expression, u_1 is u in the first layer and zero in the others."""
+        uniform = set(self.definition.uniform)
+        varying = {name: node for name, node in self.departures.items() if name not in uniform}
+        layering = Layering(self.ends, varying, len(self.definition.space))
+        self.rows = [own for row in self.rows for own in layering.rows(row, uniform)]
+        if self.definition.cross_section.get("periodic"):
+            last = Place.above(layering.count)
+            self.rows = [r._replace(place=Place.RIGHT) if r.place == last else r for r in self.rows]
+        typed, self.named, self.typed_names, alone = self.named, dict(self.named), {}, {}
+        for name in self.definition.unknowns:
+            if name in uniform:
+                self.typed_names[name], self.named[name] = name, layering.whole(typed[name])
+                continue
+            for i in layering.numbers:
+                own, tree = layer_name(name, i), typed[name]
+                self.typed_names[own], self.parts[own] = name, i
+                self.named[own] = layering.in_layer(tree, i)
+                values = (tree if k == i else number(tree.spot, 0) for k in layering.numbers)
+                alone[own] = Node("layers", tree.spot, *values)
+        if clashes := sorted(alone.keys() & {*self.definition.declared, *self.definition.slow}):
+            raise ModelError(f"{clashes[0]} names a field in one layer, so it cannot be declared")
+        self.departures |= layering.departures
+        self._scope, self._layering = self._scope.shadowed(alone), layering
 
     def _equation(self, text: str, where: str, end: str = "") -> Node:
         with explained(text, where, self._scope, end):
-            return parse(tokenise(text, where), self._scope, is_equation=True)
+            return parse(tokenise(text, where), self._media, is_equation=True)
 
     def _tokens(self, text: str, where: str) -> list[Token]:
         with explained(text, where, self._scope):
@@ -79,14 +128,33 @@ class Parsed:
             return [Row(at, self._equation(text, at), Place.INSIDE) for at, text in labelled]
         names = (name for name in self.definition.unknowns if name in equations)
         labels = {name: f"[equations] {name}" for name in names}
-        return [Row(at, self.parse(equations[n], at), Place.INSIDE, n) for n, at in labels.items()]
+        return [
+            Row(at, _tree(self._tokens(equations[name], at), self._media), Place.INSIDE, name)
+            for name, at in labels.items()
+        ]
+
+    def _conditions(self) -> list[Row]:
+        """The conditions at each end of each interval, and at each interface."""
+        rows = []
+        for axis, table in enumerate(self.definition.tables):
+            which = f" of {table['variable']}" if len(self.definition.typed_across) > 1 else ""
+            for key, place in zip(("left", "right"), Place.ends(axis), strict=True):
+                label = f"[cross_section] {key}{which}"
+                for text in table.get(key, ()):
+                    rows.append(Row(label, self._equation(text, label, key), place))
+            for layer, texts in enumerate(table.get("interfaces", ()), 1):
+                label = f"[cross_section] interface {layer}"
+                for text in texts:
+                    rows.append(Row(label, self._equation(text, label), Place.above(layer)))
+        return rows
 
     def _phased(self, rows: list[Row]) -> list[Row]:
-        """The rows, with derivatives that act on any phases that a wavenumber brought in."""
+        """The rows, with derivatives that act on any phases that were brought in."""
         texts = self.definition.phases.values()
         if not texts:
             return rows
-        phased = Phased([[self.parse(k, "[slow] wavenumber") for k in own] for own in texts])
+        wavevectors = [[self.parse(k, "[slow] wavenumber") for k in own] for own in texts]
+        phased = Phased(wavevectors, bool(self.definition.waves))
         return [row._replace(tree=phased.evaluate(row.tree)) for row in rows]
 
     def _bind_names(self) -> None:
@@ -113,7 +181,7 @@ class Parsed:
             elif name in self.departures:
                 scope.bound[name] = self._field(name, tokens.get(name))
             elif name in model.let:
-                scope.bound[name] = _tree(tokens[name], scope)
+                scope.bound[name] = _tree(tokens[name], self._media)
             else:
                 scope.bound[name] = self._parameter(name, tokens.get(name))
 
@@ -130,7 +198,7 @@ class Parsed:
     def _field(self, name: str, equilibrium: list[Token] | None) -> Node:
         if not equilibrium:
             return self.departures[name]
-        tree = _tree(equilibrium, self._scope)
+        tree = _tree(equilibrium, self._media)
         calls = self._scope.mentions(equilibrium) & self.definition.signatures.keys()
         arguments = {a for call in calls for a in self.definition.signatures[call]}
         fields = self._scope.mentions(equilibrium) & self.departures.keys()
@@ -139,7 +207,11 @@ class Parsed:
                 f"this must be a constant, but it holds the field {unset[0]}; give {unset[0]} a "
                 "value in [equilibrium] too, or use the gradient closure"
             )
-        return total(tree.spot, zeroed(tree, "field"), self.departures[name])
+        terms = [zeroed(tree, "field"), self.departures[name]]
+        if name in self.definition.profiles:
+            profile = self.definition.profiles[name]
+            terms.insert(1, Node("number", tree.spot, data=profile, varies=True))
+        return total(tree.spot, *terms)
 
     def _function(self, name: str, formula: list[Token] | None) -> Node:
         scope, arguments = self._scope, self.definition.signatures[name]
@@ -181,7 +253,7 @@ class Parsed:
         if not model.across:
             return ""
         where = "[cross_section] interval"
-        for end in model.cross_section.get("interval", ()):
+        for end in _finite_ends(model):
             named = self._scope.mentions(tokenise(end, where))
             if missing := sorted(named & set(model.unknowns) - set(model.uniform)):
                 return f"; {missing[0]} is an end of the interval, so list it in `uniform`"
@@ -209,6 +281,11 @@ class Parsed:
                 'discrete time, list whole equations with shifts only, as in "u(t + 1) = u/2"',
                 UnsupportedError,
             )
+
+
+def _finite_ends(definition: Definition) -> list[str]:
+    ends = (end for table in definition.tables for end in table.get("interval", ()))
+    return [end for end in ends if end.lstrip("-") != "inf"]
 
 
 def _tree(tokens: list[Token], scope: Scope) -> Node:

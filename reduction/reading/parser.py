@@ -13,10 +13,12 @@ from reduction.errors import LimitError, SlowPDEError
 from reduction.reading import hints
 from reduction.reading.arguments import holding, with_fields
 from reduction.reading.names import TIME, Scope
-from reduction.reading.tokens import DECIMAL_COMMA, Token, excerpt
-from reduction.reading.tree import Call, Node, difference, number, total
+from reduction.reading.rewriting import zeroed
+from reduction.reading.tokens import DECIMAL_COMMA, Spot, Token, excerpt
+from reduction.reading.tree import Call, Node, difference, number, product, total
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_WAVES = ("cos", "sin", "exp")
 _OPERAND_STARTS = ("name", "number", "∇", *_CLOSING)
 _OPERAND_ENDS = ("name", "number", *_CLOSING.values())
 
@@ -36,10 +38,15 @@ def parse(tokens: list[Token], scope: Scope, is_equation: bool = False) -> Node:
     return tree
 
 
+def medium_key(spot: Spot) -> str:
+    """What tells one wave of a periodic medium from the others."""
+    return f"{spot.text} at {spot.position}"
+
+
 class _Parser:
     def __init__(self, tokens: list[Token], scope: Scope) -> None:
         self.tokens, self.scope = tokens, scope
-        self.at = self.depth = 0
+        self.at = self.depth = self.open_waves = 0
         self.next = tokens[0]
 
     def advance(self) -> Token:
@@ -134,7 +141,7 @@ class _Parser:
             if self.next.kind == "(" and not self.scope.declares(name.text):
                 node = self.nested(self.call, name)
             else:
-                found = self.scope.resolve(name)
+                found = self.scope.resolve(name) or self.position(name)
                 if found is None:
                     raise hints.undeclared(self.tokens, self.at - 1, self.scope)
                 if not self.has_arguments(name):
@@ -144,6 +151,13 @@ class _Parser:
             token = self.expect("name", "a subscript")
             node = self.scope.derivative(node, self.scope.subscript(token.text[1:], token), token)
         return node
+
+    def position(self, name: Token) -> Node | None:
+        """A direction itself, which only a periodic medium may hold."""
+        space = self.scope.definition.space
+        if self.open_waves and self.scope.takes_media and name.text in space:
+            return Node("position", name.spot, data=space.index(name.text))
+        return None
 
     def nabla(self) -> Node:
         """∇²u, ∇⁴u and so on."""
@@ -217,11 +231,17 @@ class _Parser:
         return Node("shift", direction.spot, operand, step, data=model.space.index(direction.text))
 
     def call(self, name: Token) -> Node:
+        if name.text in hints.OF_LAYERS and self.scope.definition.layer_count:
+            return self.across_layers(name)
         if name.text not in hints.FUNCTIONS:
             raise hints.unknown_function(self.tokens, self.at - 1, self.scope)
         self.expect("(", "'('")
+        self.open_waves += name.text in _WAVES
         operand = self.sum()
-        if name.text == "diff":
+        self.open_waves -= name.text in _WAVES
+        if name.text in _WAVES and "position" in operand.uses:
+            node = self.medium(name, operand)
+        elif name.text == "diff":
             node = self.scope.derivative(operand, self.directions(), name)
         elif name.text == "lap":
             node = self.laplacian(operand, name)
@@ -230,13 +250,40 @@ class _Parser:
             self.expect(",", "a step, as in shift(expr, x, step)")
             node = self.shifted(operand, direction, self.sum())
         elif name.text == "mean":
-            if not self.scope.definition.across:
+            if not (self.scope.definition.across or self.scope.definition.may_have_media):
                 raise name.spot.error("mean needs a [cross_section] to average over")
             node = Node("mean", name.spot, operand)
         else:
             node = Node("call", name.spot, operand, data=name.text)
         self.expect(")", f"')' to close {name.text}")
         return node
+
+    def medium(self, name: Token, argument: Node) -> Node:
+        """A wave in the directions. Once it has its harmonic, it is a wave in the phases."""
+        spot, model = name.spot, self.scope.definition
+        if medium_key(spot) not in model.media:
+            return Node("medium", spot, argument, data=name.text)
+        unit = Node("unit", spot) if name.text == "exp" else number(spot, 1)
+        terms = [zeroed(argument, "position")]
+        for phase, count in zip(model.phases, model.media[medium_key(spot)], strict=True):
+            if count:
+                angle = Node("across", spot, data=model.across.index(phase))
+                terms.append(product(spot, unit, number(spot, count), angle))
+        return Node("call", spot, total(spot, *terms), data=name.text)
+
+    def across_layers(self, name: Token) -> Node:
+        """layers(a, b, ...) or jump(expr)."""
+        self.expect("(", "'('")
+        operands = [self.sum()]
+        while name.text == "layers" and self.take(","):
+            operands.append(self.sum())
+        self.expect(")", f"')' to close {name.text}")
+        count = self.scope.definition.layer_count
+        if name.text == "layers" and len(operands) != count:
+            raise name.spot.error(
+                f"layers has {len(operands)} value(s), but the interval has {count} layer(s)"
+            )
+        return Node(name.text, name.spot, *operands)
 
     def direction(self, usage: str) -> str:
         self.expect(",", f"a direction, as in {usage}")

@@ -12,7 +12,7 @@ from reduction.errors import ModelError
 
 LIST_KEYS = ("space", "parameters", "functions", "fields", "equations")
 TABLE_KEYS = ("slow", "let", "small", "equilibrium", "values", "cross_section", "onset", "derive")
-INTERVAL_KEYS = ("interval", "left", "right", "weight")
+INTERVAL_KEYS = ("interval", "left", "right", "weight", "interfaces")
 SECTION_KEYS = ("variable", "periodic", *INTERVAL_KEYS, "uniform")
 DERIVE_KEYS = ("closure", "order", "degree", "total", "digits")
 
@@ -25,15 +25,15 @@ _HOMES = {
 _WITHOUT_NAMES = (_TOP, "cross_section", "onset", "derive")
 """The tables whose keys are fixed. Those of the others are the user's own names."""
 
-_DEPTH = 4
-"""No valid value lies deeper than a list of conditions, each of which is a table."""
+_DEPTH = 5
+"""No valid value lies deeper than a list of sections' conditions, each of which is a table."""
 
 
 def check_placement(keys: Mapping[str, Any]) -> None:
     """Refuse a key that belongs in another table."""
     tables = {name: keys[name] for name in ("equations", *TABLE_KEYS) if name in keys}
     model = _Keys(keys)
-    for name, table in {_TOP: keys, **tables}.items():
+    for name, table in [(_TOP, keys), *tables.items(), *_repeated(keys)]:
         if not isinstance(table, Mapping):
             continue
         for key, value in table.items():
@@ -45,6 +45,12 @@ def check_placement(keys: Mapping[str, Any]) -> None:
             place = f"inside [{name}]" if name else "outside any [table]"
             remedy = f"under [{home}]" if home else "above the first [table]"
             raise ModelError(f"{key} is {place}; move it {remedy}")
+
+
+def _repeated(keys: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Each [[cross_section]] of a product."""
+    given = keys.get("cross_section")
+    return [("cross_section", table) for table in given] if isinstance(given, list) else []
 
 
 def unused_choices(keys: Mapping[str, Any]) -> Iterator[str]:

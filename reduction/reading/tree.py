@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from enum import IntEnum
 from functools import cache
 from itertools import compress
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from reduction.errors import SlowPDEError
 from reduction.reading.tokens import Spot
@@ -29,6 +28,12 @@ class Call(NamedTuple):
 
 
 _VARYING = frozenset({"field", "small", "function", "coordinate"})
+
+WHOLE, BESIDE_WAVES = 0, -1
+"""Parts of a section that a mean covers: all of it, or all but the phases of [slow]'s waves.
+
+A positive number is a layer.
+"""
 
 
 class Node:
@@ -54,7 +59,11 @@ class Node:
     rate       the operand    how many time derivatives
     shift      operand, step  the number of the direction
     step       operand, step  (a shift in time)
-    mean       the operand
+    mean       the operand    the part of the section that it covers, if not the whole
+    layers     the values     (one for each layer, until `Layering` picks one)
+    jump       the operand    (across an interface, until `Layering` writes it out)
+    position                  the number of a direction, inside a medium
+    medium     the argument   cos, sin or exp, of a position that has no phase yet
     ========== ============== =========================================================
 
     `uses` has the operations at and beneath a node, with "across" for whatever varies across the
@@ -75,6 +84,8 @@ class Node:
             varying += not argument.fixed
         if operation == "mean":
             uses -= {"across"}
+        elif operation == "medium":
+            uses -= {"position"}
         elif varying and operation in ("power", "call", "function"):
             nonlinear = True
         elif varying and operation == "product":
@@ -107,6 +118,7 @@ class Node:
 
 @cache
 def _own_uses(operation: str, varies: bool) -> frozenset[str]:
+    varies = varies or operation in ("layers", "jump")
     return frozenset({operation, "across"} if varies else {operation})
 
 
@@ -136,22 +148,56 @@ def difference(spot: Spot, first: Node, second: Node) -> Node:
     return Node("sum", spot, first, second, data=[False, True])
 
 
-class Place(IntEnum):
-    """Where an equation holds. An elimination takes the places from the last to the first."""
+class Place(int):
+    """Where an equation holds. An elimination takes the places from the last to the first.
 
-    AMPLITUDE = 0
-    LEFT = 1
-    RIGHT = 2
-    INSIDE = 3
+    `LEFT` and `RIGHT` are the ends of the section's first variable.
+    """
+
+    AMPLITUDE: ClassVar[Place]
+    LEFT: ClassVar[Place]
+    RIGHT: ClassVar[Place]
+    INSIDE: ClassVar[Place]
+
+    @staticmethod
+    def ends(axis: int) -> tuple[Place, Place]:
+        """The two ends of one of the section's variables."""
+        return Place(2 * axis + 1), Place(2 * axis + 2)
+
+    @staticmethod
+    def above(layer: int) -> Place:
+        """The interface above a layer."""
+        return Place(_INTERFACES + layer)
+
+    @property
+    def axis(self) -> int:
+        """The variable that an end or an interface fixes."""
+        return (self - 1) // 2 if self < _INTERFACES else 0
+
+    @property
+    def layer_below(self) -> int:
+        """The layer beneath an interface."""
+        return self - _INTERFACES
+
+
+_INTERFACES = 100
+"""The ends of all the variables that a section may have come before this place."""
+
+Place.AMPLITUDE, Place.INSIDE = Place(0), Place(10**6)
+Place.LEFT, Place.RIGHT = Place.ends(0)
 
 
 class Row(NamedTuple):
-    """An equation: `tree` is the time derivative of the field `rate_of`, or else is zero."""
+    """An equation: `tree` is the time derivative of the field `rate_of`, or else is zero.
+
+    One inside holds in a `part` of the section, which is a layer if there are any.
+    """
 
     label: str
     tree: Node
     place: Place
     rate_of: str | None = None
+    part: int = WHOLE
 
     def varies(self, uniform: Container[str]) -> bool:
         """Whether this holds at each point across the section, given the uniform fields."""

@@ -8,7 +8,7 @@ from random import Random
 from flint import acb, acb_mat, arb
 
 from multinom import Field, Matrix, Rational
-from reduction.precision import Precision, chopped, from_float, modulus, to_float
+from reduction.precision import Precision, chopped, from_float, largest, modulus, to_float
 
 
 def from_rows(rows: Sequence[Sequence[acb]], width: int) -> acb_mat:
@@ -53,11 +53,6 @@ def arbitrary(height: int, width: int) -> acb_mat:
     """A real matrix with no pattern, which is the same in every run."""
     draw = Random(height).uniform
     return acb_mat(height, width, [draw(-1, 1) for _ in range(height * width)])
-
-
-def largest(numbers: Iterable[acb]) -> arb:
-    """The largest size among some numbers."""
-    return max(map(modulus, numbers), default=arb(0))
 
 
 def inverse(matrix: acb_mat) -> acb_mat:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from flint import acb, arb
 
-from reduction.precision import Precision, chopped, modulus, or_one
-from reduction.rounded.dense import largest
-from reduction.rounded.sparse import SMALL, Sparse
+from reduction.precision import Precision, chopped, largest, modulus, or_one
+from reduction.rounded.factored import SMALL
+from reduction.rounded.matrices import FloatMatrix
 
 _SHIFT = 0.7310585786
 """A share of the pencil's size that is unlikely to be an eigenvalue. It has no other meaning."""
@@ -29,39 +30,48 @@ class Cluster(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """Eigenvalues closer than `spread` are one cluster. Each is small beside `size`, or like it."""
+    """Eigenvalues closer than `spread` are one cluster. Each is small beside `size`, or like it.
+
+    A series across a section also has eigenvalues that are `unresolved`, and may be spurious. If
+    not all were sought, `reach` has the centre and the radius of the disc that was searched.
+    """
 
     clusters: list[Cluster]
     spread: arb
     size: arb
+    unresolved: Sequence[acb] = ()
+    reach: tuple[acb, arb] | None = None
 
 
-def spectrum(L: Sparse, M: Sparse, terms: arb, precision: Precision) -> Spectrum:
+def spectrum(L: FloatMatrix, M: FloatMatrix, terms: arb, precision: Precision) -> Spectrum:
     """The spectrum, with all the bits if it is small. ZeroDivisionError if every z is in it.
 
     `terms` is the size of the terms that were summed into L, which may have cancelled.
     """
     if L.height <= SMALL:
-        size = or_one(max(largest(L.sums.values()), terms)) / or_one(largest(M.sums.values()))
+        size = or_one(max(largest(L.dense.entries()), terms)) / or_one(largest(M.dense.entries()))
         # Rounding parts a Jordan block of k eigenvalues by the k-th root of its own size.
         share = precision.negligible.sqrt()
         values = _with_all_bits(L, M, size * _SHIFT, size / share)
         # The entries can far exceed the eigenvalues, which give the size unless they are rounding.
         if largest(values) > size * arb((1, -precision.bits // _LONGEST_BLOCK)):
             size = largest(values)
-        spread, noise = size * share, size * precision.negligible
-    else:
-        values = list(map(acb, _in_doubles(_Doubles(L), _Doubles(M))))
-        size = or_one(largest(values))
-        spread, noise = size * _DOUBLE_SPREAD, size * _DOUBLE_NOISE
+        return clustered(values, size, share, precision.negligible)
+    values = list(map(acb, _in_doubles(_Doubles(L), _Doubles(M))))
+    return clustered(values, or_one(largest(values)), _DOUBLE_SPREAD, _DOUBLE_NOISE)
+
+
+def clustered(values: list[acb], size: arb, spread: arb | float, noise: arb | float) -> Spectrum:
+    """The spectrum of some values, given their `spread` and their `noise` as shares of a size."""
+    distance, least = (size * spread).mid(), (size * noise).mid()
     clusters = [
-        Cluster(chopped(sum(group, acb(0)) / len(group), noise.mid()), len(group))
-        for group in _groups(values, spread.mid())
+        Cluster(chopped(sum(group, acb(0)) / len(group), least), len(group))
+        for group in _groups(values, distance)
     ]
-    return Spectrum(clusters, spread.mid(), size.mid())
+    return Spectrum(clusters, distance, size.mid())
 
 
-def _with_all_bits(L: Sparse, M: Sparse, shift: arb, infinite: arb) -> list[acb]:
+def _with_all_bits(L: FloatMatrix, M: FloatMatrix, shift: arb, infinite: arb) -> list[acb]:
     """The eigenvalues of (L − shift M)⁻¹ M are 1/(z − shift), and zero for a constraint."""
     inverted = (L.dense - M.dense * shift).solve(M.dense, algorithm="approx").mid()
     reciprocals = inverted.eig(algorithm="approx")
@@ -71,8 +81,8 @@ def _with_all_bits(L: Sparse, M: Sparse, shift: arb, infinite: arb) -> list[acb]
 class _Doubles:
     """A matrix in double precision, as a key: each precision of a derivation has the same one."""
 
-    def __init__(self, matrix: Sparse) -> None:
-        self.matrix = doubles = matrix.doubles()
+    def __init__(self, matrix: FloatMatrix) -> None:
+        self.matrix = doubles = matrix.doubles
         self._key = doubles.data.tobytes(), doubles.indices.tobytes(), doubles.indptr.tobytes()
 
     def __hash__(self) -> int:

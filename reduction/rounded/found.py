@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from multinom import Rational, Table
+from multinom import Field, Rational, Table
 from reduction.coefficients.symbols import resolve
 from reduction.errors import ModelError
-from reduction.precision import Precision, exact_text, from_float, to_float
+from reduction.precision import Precision, exact_text
 from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem, verified_problem
 from reduction.reading.definition import Definition
@@ -20,24 +21,39 @@ from reduction.rounded.steady import Steady, steady_state
 
 
 class FoundEquilibrium(Equilibrium):
-    """An equilibrium from Newton's method, which leaves only rounding of the equations."""
+    """An equilibrium from Newton's method, which leaves only rounding of the equations.
+
+    Across a section it also leaves what the series in the symbols `across` cannot hold.
+    """
+
+    def __init__(self, stated: Sequence[str], across: Iterable[str]) -> None:
+        super().__init__(stated)
+        self._across = frozenset(across)
 
     def without_rounding(self, row: Table) -> Table:
         constant = row.coefficient()
-        return row.select(bool) if constant and not constant.parameters else row
+        return row.select(bool) if constant and constant.parameters <= self._across else row
 
 
 def pose_rounded(parsed: Parsed, precision: Precision) -> Problem:
     """The problem of a definition that `find` gave."""
-    base = FoundEquilibrium(list(parsed.definition.equilibrium))
-    return resolve(partial(verified_problem, parsed, base=base), rounded_seed(parsed, precision))
+    symbols = rounded_seed(parsed, precision)
+    base = FoundEquilibrium(parsed.stated, symbols.basis.symbols)
+    return resolve(partial(verified_problem, parsed, base=base), symbols)
 
 
-def find(definition: Definition, precision: Precision) -> Definition:
+def find(
+    definition: Definition, precision: Precision, near: Definition | None = None
+) -> Definition:
     """The model with its steady state in place of a guess, and at its onset if it asks for one.
 
     Each precision starts from the guesses. One that went on from another could keep its error.
+    But a longer series starts from what a shorter one found `near`, so that it keeps the branch.
     """
+    if near:
+        moved = {name: near.settings[name] for name in definition.onset.values()}
+        state = {"equilibrium": near.equilibrium, "profiles": near.profiles, "slow": near.slow}
+        definition = replace(definition, values=definition.values | moved, **state)
     with precision.working():
         equations = Equations(Parsed(definition), precision)
         steady = steady_state(equations, _guess(equations))
@@ -76,25 +92,36 @@ def _at_onset(equations: Equations, steady: Steady) -> Definition:
 def _guess(equations: Equations) -> Point:
     moving = equations.start()
     state = equations.guess(moving)
-    if varying := [name for name, value in state.items() if value.parameters]:
-        raise ModelError(f"[equilibrium] {varying[0]}: with digits, a guess must be a number")
-    return Point({name: to_float(value) for name, value in state.items()}, moving)
+    across = {*equations.symbols.basis.symbols}
+    if varying := [name for name, value in state.items() if value.parameters - across]:
+        raise ModelError(f"[equilibrium] {varying[0]}: with digits, a guess cannot vary in time")
+    return Point(equations.state_of(state, equations.at(Point({}, moving)).pencil().layout), moving)
 
 
 def _stated(equations: Equations, point: Point) -> Definition:
     """The definition with a point as its equilibrium. A guess keeps its small terms."""
     old, typed = equations.parsed.definition, equations.guess(point.moving)
-    equilibrium = {}
-    for name, value in point.state.items():
-        field = typed[name].field
-        total = from_float(field, value)
+    field, basis = next(iter(typed.values())).field, equations.symbols.basis
+    narrow = Field(basis.symbols, field.unit)
+    equilibrium, profiles = {}, {}
+    for name, total in equations.functions(field, point.state).items():
+        text = ""
         if "small" in equations.parsed.named[name].uses:
-            equilibrium[name] = f"({old.equilibrium[name]}) + ({_text(total - typed[name])})"
+            text, total = old.equilibrium[name], total - typed[name]
+            if name in old.profiles:
+                total += field.embed(old.profiles[name])
+        if basis.holds(total):
+            equilibrium[name] = text or "0"
+            profiles[name] = field.substitution({}, narrow)(total)
+        elif text:
+            equilibrium[name] = f"({text}) + ({_text(total)})"
         elif total:
             equilibrium[name] = _text(total)
     settings = old.settings | {name: exact_text(value) for name, value in point.moving.items()}
     values = {name: text for name, text in old.values.items() if name not in settings}
-    return replace(old, equilibrium=equilibrium, settings=settings, values=values, onset={})
+    return replace(
+        old, equilibrium=equilibrium, profiles=profiles, settings=settings, values=values, onset={}
+    )
 
 
 def _text(value: Rational) -> str:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import acb
+from flint import acb, arb
 
 from reduction.errors import SpectrumError
 from reduction.precision import modulus, rough
-from reduction.rounded.eigenvalues import Cluster
+from reduction.rounded.eigenvalues import Cluster, Spectrum
 from reduction.rounded.pencil import Pencil
 
 _ABOUT_AS_NEAR = 1.25
@@ -18,12 +18,17 @@ _LISTED = 8
 """How many eigenvalues a message lists."""
 
 
+class Unresolved(SpectrumError):
+    """The basis is too short to show which mode is meant."""
+
+
 def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
     """The cluster nearest to a number, unless another is about as near."""
     clusters = pencil.by_distance(value)
-    if not clusters:
+    if not clusters and not pencil.spectrum.unresolved:
         raise SpectrumError(f"{where}: L_0 has no mode that changes in time")
-    reach = _ABOUT_AS_NEAR * modulus(clusters[0].value - value)
+    reach = _ABOUT_AS_NEAR * modulus(clusters[0].value - value) if clusters else arb("inf")
+    _refuse_unresolved(pencil.spectrum, value, reach, where)
     rivals = [cluster for cluster in clusters if modulus(cluster.value - value) <= reach]
     if len(rivals) > 1:
         refuse_close(pencil, clusters[0], where)
@@ -32,6 +37,17 @@ def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
             f"{listed(rivals)}; give a rate that is nearer to one of them"
         )
     return clusters[0]
+
+
+def _refuse_unresolved(spectrum: Spectrum, value: acb, reach: arb, where: str) -> None:
+    """Refuse a number near which the section may have a mode that was not found."""
+    if any(modulus(other - value) <= reach for other in spectrum.unresolved):
+        raise Unresolved(f"{where}: the modes near the rate {rough(value)} were not resolved")
+    if spectrum.reach and modulus(value - spectrum.reach[0]) + reach > spectrum.reach[1]:
+        raise SpectrumError(
+            f"{where}: the rate {rough(value)} is too far from the slowest modes, which alone are "
+            f"sought across so large a section; their eigenvalues are {listed(spectrum.clusters)}"
+        )
 
 
 def refuse_close(pencil: Pencil, cluster: Cluster, where: str) -> None:

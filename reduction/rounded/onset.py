@@ -112,8 +112,11 @@ class Onset:
             with suppress(SlowPDEError):
                 there = Point(point.state, {**point.moving, name: beyond})
                 state = steady_state(self._equations, there).point.state
+                sizes: dict[str, arb] = {}
+                for (field, _), v in point.state.items():
+                    sizes[field] = max(sizes.get(field, arb(0)), modulus(v))
                 changes = {
-                    n: modulus(state[n] - v) / or_one(modulus(v)) for n, v in point.state.items()
+                    n: modulus(state[n] - v) / or_one(sizes[n[0]]) for n, v in point.state.items()
                 }
                 if any(change > 0 for change in changes.values()):
                     yield Exchange(
@@ -123,14 +126,14 @@ class Onset:
 
     def _unknowns(self, mode: Mode) -> list[arb]:
         state, moving = mode.steady.point
-        first = state[self._exchange.field] if self._exchange else moving[self._parameter]
+        first = state[self._exchange.term] if self._exchange else moving[self._parameter]
         return [first.real, *([moving[self._wavenumber].real] if self._wavenumber else [])]
 
     def _at(self, near: Mode, unknowns: Sequence[arb]) -> Mode:
         """The mode at other values of the unknowns."""
-        state, moving = map(dict, near.steady.point)
+        state, moving = dict(near.steady.point.state), dict(near.steady.point.moving)
         if self._exchange:
-            state[self._exchange.field] = acb(unknowns[0].mid())
+            state[self._exchange.term] = acb(unknowns[0].mid())
         else:
             moving[self._parameter] = acb(unknowns[0].mid())
         if self._wavenumber:
@@ -142,7 +145,7 @@ class Onset:
         """The mode whose projection overlaps the old one, though its eigenvalue may pass others."""
         pencil, before = self._pencil(steady), old.space
         for cluster in pencil.by_distance(old.eigenvalue)[:_CANDIDATES]:
-            V, _, Z = pencil.eigenspace(cluster)
+            V, _, Z, _ = pencil.eigenspace(cluster)
             overlap = ((before.coordinates * V) * (Z * before.vectors)).trace()
             if abs(overlap / before.vectors.ncols() - 1) < _MISMATCH:
                 return mode_of(steady, pencil, cluster)
@@ -249,7 +252,7 @@ class Onset:
     def _others(self, onset: Mode) -> Iterator[tuple[Pencil, str]]:
         """The pencils of each harmonic and of other wavenumbers, with words that say which."""
         section = self._equations.problem.section
-        for harmonic in section.harmonics():
+        for harmonic in onset.steady.linearised.blocks.labels(section.harmonics()):
             yield onset.steady.linearised.pencil(harmonic), section.harmonic_phrase(harmonic)
         if not self._wavenumber:
             return

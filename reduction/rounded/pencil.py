@@ -6,27 +6,28 @@ eigenvectors Y, so they are zero on every other mode.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
-from multinom import Matrix, Rational, Table
+from multinom import Matrix
 from reduction.errors import SpectrumError
-from reduction.jets import Power, negated
-from reduction.precision import Precision, modulus, rough, to_float
+from reduction.precision import largest, modulus, rough, to_float
 from reduction.rounded import dense
 from reduction.rounded.eigenvalues import Cluster, Spectrum, spectrum
-from reduction.rounded.sparse import Factored, Sparse
-from reduction.sections.invariant import combined, invariant, undetermined
-from reduction.sections.linear import Linear, Operator, ScalarRow
+from reduction.rounded.factored import Factored
+from reduction.rounded.layout import Joint, Layout
+from reduction.rounded.matrices import Assembled, FloatMatrix, Sparse, unit_rows
+from reduction.rounded.series_layout import SeriesLayout
+from reduction.sections.linear import Operator
 
 _OFFSET_BITS, _INVERSE_ITERATIONS = 16, 3
 """Inverse iteration is off an eigenvalue by so many bits of the gap, and gains them each time."""
 
-_ROUGH_BITS = 40
+_ROUGH_BITS = 30
 """How well a correction is solved for. The next one mends what is left."""
 
 _PATIENCE = 6
@@ -34,52 +35,39 @@ _PATIENCE = 6
 
 
 class Eigenspace(NamedTuple):
-    """V, T and Z for one cluster."""
+    """V, T, Z and Y for one cluster."""
 
     vectors: acb_mat
     advance: acb_mat
     coordinates: acb_mat
+    left: acb_mat
 
 
 class Pencil:
-    """An operator on the basis functions `powers`. It has no symbol but those of the section."""
+    """The modes of a layout's operator, which has no symbol but those of the section."""
 
-    def __init__(self, operator: Operator, powers: Sequence[Power], precision: Precision) -> None:
-        self.operator, self.powers, self.precision = operator, powers, precision
-        self.places = [(i, power) for power in powers for i in operator.holders(power)]
-        self.basis = operator.units(powers)
-        images = list(map(operator.image, self.basis))
-        masses = list(map(operator.mass_term, self.basis))
-        scalar_rows = sorted({row for image in (*images, *masses) for row in image})
-        self.rows = {row: i for i, row in enumerate(scalar_rows)}
-        self.size = len(self.basis)
-        if len(self.rows) != self.size:
-            raise self._undetermined()
-        self.L, self.M = self._matrix(images), self._matrix(masses)
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.precision, self.size = layout, layout.precision, layout.size
+        self.L, self.M = layout.L, layout.M
         self._eigenspaces: dict[int, Eigenspace] = {}
 
-    def _matrix(self, columns: Iterable[Mapping[ScalarRow, Rational]]) -> Sparse:
-        entries = (
-            (self.rows[row], j, to_float(value))
-            for j, column in enumerate(columns)
-            for row, value in column.items()
-        )
-        return Sparse(self.size, self.size, entries)
-
-    def _undetermined(self) -> Exception:
-        """The error for equations that leave something free. The exact search names the fields."""
-        invariant(self.operator, self.basis)
-        return undetermined(self.operator, {"some combination of the fields"})
+    @property
+    def operator(self) -> Operator:
+        """The linear part of the system."""
+        return self.layout.operator
 
     @cached_property
     def spectrum(self) -> Spectrum:
         """The finite eigenvalues. Those of a large pencil have only double precision."""
+        try:
+            return self._spectrum()
+        except ZeroDivisionError:
+            raise self.layout.undetermined() from None
+
+    def _spectrum(self) -> Spectrum:
         rows = range(len(self.operator.rows))
         terms = (to_float(c) for i in rows for _, c in self.operator.terms_at_rest(i))
-        try:
-            return spectrum(self.L, self.M, dense.largest(terms), self.precision)
-        except ZeroDivisionError:
-            raise self._undetermined() from None
+        return spectrum(self.L, self.M, largest(terms), self.precision)
 
     def by_distance(self, value: acb) -> list[Cluster]:
         """The clusters, from the nearest to a number."""
@@ -96,8 +84,8 @@ class Pencil:
 
     def is_seen(self, rows: acb_mat, vectors: acb_mat) -> bool:
         """Whether some rows are more than rounding on some vectors."""
-        size = dense.largest(rows.entries()) * dense.largest(vectors.entries())
-        return bool(dense.largest((rows * vectors).entries()) > self.precision.negligible * size)
+        size = largest(rows.entries()) * largest(vectors.entries())
+        return bool(largest((rows * vectors).entries()) > self.precision.unresolved * size)
 
     def eigenvalue(self, cluster: Cluster) -> acb:
         """A cluster's mean with all the bits, and with nothing chopped."""
@@ -108,14 +96,17 @@ class Pencil:
         if id(cluster) not in self._eigenspaces:
             others = self.by_distance(cluster.value)[1:2]
             gap = modulus(others[0].value - cluster.value) if others else self.spectrum.size
+            offset = gap * arb((1, -_OFFSET_BITS))
+            near = Factored(self.shifted(cluster.value + offset))
             try:
-                V, T = self._subspace(self.L, self.M, cluster, gap)
-                Y, _ = self._subspace(self.L.T, self.M.T, cluster, gap)
+                V, T = self._subspace(self.L, self.M, near, cluster, gap)
+                Y, _ = self._subspace(self.L.T, self.M.T, near.T, cluster, gap)
                 Z = (self.M.T @ Y).transpose()
                 scale = dense.inverse(Z * V)
             except ZeroDivisionError:
                 raise too_close(cluster.value) from None
-            self._eigenspaces[id(cluster)] = Eigenspace(V, T, (scale * Z).mid())
+            left = (scale * Y.transpose()).mid()
+            self._eigenspaces[id(cluster)] = Eigenspace(V, T, (scale * Z).mid(), left)
         return self._eigenspaces[id(cluster)]
 
     @property
@@ -123,38 +114,36 @@ class Pencil:
         """The clusters whose eigenspaces have been found."""
         return [cluster for cluster in self.spectrum.clusters if id(cluster) in self._eigenspaces]
 
-    def _shifted(self, L: Sparse, M: Sparse, shift: acb) -> list[tuple[int, int, acb]]:
-        return L.entries() + M.entries(-shift)
+    def shifted(self, shift: acb) -> Assembled:
+        """L − shift × M."""
+        return Assembled(self.size, self.size, [self.L.at(), self.M.at(factor=-shift)])
 
     def _subspace(
-        self, L: Sparse, M: Sparse, cluster: Cluster, gap: arb
+        self, L: FloatMatrix, M: FloatMatrix, near: Factored, cluster: Cluster, gap: arb
     ) -> tuple[acb_mat, acb_mat]:
         """V and T, by inverse iteration and then by Newton's method with its matrix held fixed."""
         size, count = self.size, cluster.multiplicity
-        offset = gap * arb((1, -_OFFSET_BITS))
-        near = Factored(Sparse(size, size, self._shifted(L, M, cluster.value + offset)))
         V = dense.arbitrary(size, count)
         for _ in range(_INVERSE_ITERATIONS):
-            V = near.solve(M @ V, _ROUGH_BITS)
+            V = near.estimate(M @ V)
             pivots = dense.pivot_rows(V)
             V = (V * dense.inverse(dense.take(V, pivots))).mid()
         # The unknowns are the changes of V and of T, and V keeps its entries in the pivots' rows.
-        entries = self._shifted(L, M, cluster.value) + Sparse.of(M @ V).entries(-1, 0, size)
-        entries += [(size + a, i, acb(1)) for a, i in enumerate(pivots)]
-        bordered = Factored(Sparse(size + count, size + count, entries))
+        parts = [L.at(), M.at(factor=-cluster.value), Sparse.of(M @ V).at(0, size, -1)]
+        parts.append(unit_rows(pivots, size).at(size, 0))
+        bordered = Factored(Assembled(size + count, size + count, parts))
         T = dense.identity(count) * cluster.value
         best, waited = arb("inf"), 0
         while waited < _PATIENCE:
-            left = dense.stacked([(M @ V) * T - L @ V, acb_mat(count, count)])
-            step = bordered.solve(left.mid(), _ROUGH_BITS)
+            left = dense.stacked([(M @ V) * T - L @ V, acb_mat(count, count)]).mid()
+            # Double precision serves while the corrections shrink, and takes no product.
+            step = bordered.solve(left, _ROUGH_BITS) if waited else bordered.estimate(left)
             change, drift = (
                 dense.take(step, range(size)),
                 dense.take(step, range(size, size + count)),
             )
             V, T = (V + change).mid(), (T + drift).mid()
-            error = max(
-                dense.largest(change.entries()), (dense.largest(drift.entries()) / gap).mid()
-            )
+            error = max(largest(change.entries()), (largest(drift.entries()) / gap).mid())
             if error < self.precision.negligible**2:
                 return V, T
             best, waited = (error, 0) if 2 * error < best else (best, waited + 1)
@@ -165,48 +154,30 @@ class Pencil:
     def over(self, operator: Operator) -> Pencil:
         """This pencil, with all that it has found, for the same operator in a wider field."""
         other = copy(self)
-        other.operator, other.basis = operator, operator.units(self.powers)
+        other.layout = self.layout.over(operator)
         return other
 
-    def reader(self, linear: Linear) -> Sparse:
-        """Some linear forms, as rows that act on the vectors of this pencil."""
-        columns = enumerate(map(linear.at_rest, self.basis))
-        entries = ((i, j, to_float(v)) for j, column in columns for i, v in column.items())
-        return Sparse(len(linear.rows), self.size, entries)
 
-    def vectors(self, functions: Matrix[Rational]) -> acb_mat:
-        """The inverse of `functions`."""
-        found, section = acb_mat(self.size, functions.shape[1]), self.operator.section
-        numbers = {place: i for i, place in enumerate(self.places)}
-        for component, row in enumerate(functions.sparse):
-            for j, function in row.items():
-                for power, value in section.coordinates(function).items():
-                    found[numbers[component, power], j] = to_float(value)
-        return found
+class SeriesPencil(Pencil):
+    """Only the slowest of its eigenvalues are those of the section."""
 
-    def forms(self, rows: acb_mat) -> list[Table]:
-        """Rows as linear forms, without the entries that are rounding."""
-        operator = self.operator
-        readings = [operator.reading(operator.components[i], negated(k)) for i, k in self.places]
-        kept = dense.chopped_columns(rows.transpose(), self.precision).transpose()
-        return combined(readings, dense.from_floats(operator.section.field, kept))
+    layout: SeriesLayout
 
-    def functions(self, vectors: acb_mat) -> Matrix[Rational]:
-        """Vectors as a function across the section for each component, without rounding."""
-        field = self.operator.section.field
-        basis = Matrix.scattered(field, self.basis, len(self.operator.components)).T
-        return basis @ dense.from_floats(field, dense.chopped_columns(vectors, self.precision))
+    def _spectrum(self) -> Spectrum:
+        from reduction.rounded.low_modes import low_modes
+
+        steady = self.operator.clock.advance(Matrix(self.operator.section.field, [[0]]))
+        return low_modes(self.layout, float(steady[0, 0]))
 
 
 class JointPencil(Pencil):
     """Several harmonics, in their order. Their modes stay apart where eigenvalues are equal."""
 
-    def __init__(self, operator: Operator, parts: Sequence[Pencil]) -> None:
-        super().__init__(operator, [part.powers[0] for part in parts], parts[0].precision)
+    def __init__(self, parts: Sequence[Pencil]) -> None:
+        super().__init__(Joint([part.layout for part in parts]))
         self._parts = parts
 
-    @cached_property
-    def spectrum(self) -> Spectrum:
+    def _spectrum(self) -> Spectrum:
         own = [part.spectrum for part in self._parts]
         clusters = [cluster for spectrum in own for cluster in spectrum.clusters]
         return Spectrum(clusters, max(s.spread for s in own), max(s.size for s in own))
@@ -216,14 +187,16 @@ class JointPencil(Pencil):
         return [cluster for part in self._parts for cluster in part.refined]
 
     def eigenspace(self, cluster: Cluster) -> Eigenspace:
-        count, vectors, coordinates = cluster.multiplicity, [], []
+        count, vectors, coordinates, left = cluster.multiplicity, [], [], []
         for part in self._parts:
             V, Z = acb_mat(part.size, count), acb_mat(count, part.size)
+            Y = Z
             if any(own is cluster for own in part.spectrum.clusters):
-                V, T, Z = part.eigenspace(cluster)
+                V, T, Z, Y = part.eigenspace(cluster)
             vectors.append(V)
             coordinates.append(Z)
-        return Eigenspace(dense.stacked(vectors), T, dense.beside(coordinates))
+            left.append(Y)
+        return Eigenspace(dense.stacked(vectors), T, *map(dense.beside, (coordinates, left)))
 
 
 def too_close(value: acb) -> SpectrumError:

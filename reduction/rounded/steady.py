@@ -7,16 +7,18 @@ fold, K holds one field instead, and B is the slope by a parameter that μ moves
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
 from reduction.errors import ModelError, SlowPDEError
-from reduction.precision import modulus, or_one, rough
+from reduction.precision import largest, modulus, or_one, rough
 from reduction.rounded import dense
-from reduction.rounded.linearised import Equations, Linearised, Point, steady_eigenvalue
-from reduction.rounded.sparse import Factored, Sparse
+from reduction.rounded.factored import Factored
+from reduction.rounded.linearised import Equations, Linearised, Point, Term, steady_eigenvalue
+from reduction.rounded.matrices import Assembled, Sparse, unit_rows
 
 _FREE_STEPS = 60
 """The steps allowed, beyond the one for each bit that a multiple root may need."""
@@ -32,9 +34,9 @@ _LISTED_FIELDS = 6
 
 
 class Exchange(NamedTuple):
-    """A `field` that is held while a `parameter` of some `size` is solved for in its place."""
+    """A field's `term` that is held, while a `parameter` of some `size` is solved for instead."""
 
-    field: str
+    term: Term
     parameter: str
     size: arb
 
@@ -73,8 +75,8 @@ def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
     """What to hold, in turn: the amplitudes, what is conserved, what is neutral, and nothing."""
     problem, pencil = first.problem, first.pencil()
     if problem.slow:
-        rows = pencil.reader(first.operator.forms(problem.slow.values())).dense
-        if all(dense.largest(row) > 0 for row in rows.tolist()):
+        rows = pencil.layout.reader(first.operator.forms(problem.slow.values()))
+        if all(largest(row) > 0 for row in rows.tolist()):
             yield rows
     if conserved := pencil.cluster_at(steady_eigenvalue(problem)):
         modes = pencil.eigenspace(conserved)
@@ -86,13 +88,17 @@ def _kept_rows(first: Linearised) -> Iterator[acb_mat]:
 class _Newton:
     def __init__(self, equations: Equations, kept: acb_mat, exchange: Exchange | None) -> None:
         self._equations, self._kept, self._exchange = equations, kept, exchange
-        self._fields = equations.problem.fields
         self._negligible = equations.precision.negligible
-        self._sizes = dict.fromkeys(self._fields, arb(0))
+        self._balanced = self._negligible**_BALANCED
+        if equations.precision.terms:
+            self._balanced = equations.precision.unresolved
+        self._terms: list[Term] = []
+        self._sizes = dict.fromkeys(equations.problem.fields, arb(0))
         """The largest value that each field has had, which says when it is zero."""
 
     def solve(self, current: Steady) -> Steady:
         """Step until the steps are rounding."""
+        self._terms = list(current.point.state)
         for _ in range(_FREE_STEPS + self._equations.precision.bits):
             try:
                 solver = self._solver(current)
@@ -110,14 +116,14 @@ class _Newton:
     def _solver(self, current: Steady) -> Factored:
         pencil, problem = current.linearised.pencil(), current.linearised.problem
         size, count = pencil.size, self._kept.nrows()
-        entries = pencil.L.entries() + pencil.M.entries(-steady_eigenvalue(problem))
-        entries += Sparse.of(self._kept).entries(1, size, 0)
-        entries += Sparse.of(dense.arbitrary(size, count)).entries(1, 0, size)
+        parts = [pencil.L.at(), pencil.M.at(factor=-steady_eigenvalue(problem))]
+        parts.append(Sparse.of(self._kept).at(size, 0))
+        parts.append(Sparse.of(pencil.layout.arbitrary(count)).at(0, size))
         if self._exchange:
-            entries += Sparse.of(self._slope(current)).entries(1, 0, size + count)
-            entries.append((size + count, self._fields.index(self._exchange.field), acb(1)))
+            parts.append(Sparse.of(self._slope(current)).at(0, size + count))
+            parts.append(unit_rows([self._terms.index(self._exchange.term)], size).at(size + count))
             count += 1
-        return Factored(Sparse(size + count, size + count, entries))
+        return Factored(Assembled(size + count, size + count, parts))
 
     def _slope(self, current: Steady) -> acb_mat:
         """The derivative of the equations by the parameter that is solved for."""
@@ -125,16 +131,15 @@ class _Newton:
         (state, moving), name = current.point, self._exchange.parameter
         step = slope_step(self._equations, self._exchange.size)
         beyond = self._equations.at(Point(state, {**moving, name: (moving[name] + step).mid()}))
-        return ((beyond.residual() - current.linearised.residual()) / step).mid()
+        return ((beyond.residual - current.linearised.residual) / step).mid()
 
     def _step(self, solver: Factored, linearised: Linearised) -> list[acb]:
         borders = acb_mat(self._kept.nrows() + bool(self._exchange), 1)
-        found: list[acb] = solver.solve(dense.stacked([-linearised.residual(), borders])).entries()
+        found: list[acb] = solver.solve(dense.stacked([-linearised.residual, borders])).entries()
         return found
 
     def _record(self, point: Point, step: list[acb]) -> None:
-        for name, change in zip(self._fields, step, strict=False):
-            value = point.state[name]
+        for ((name, _), value), change in zip(point.state.items(), step, strict=False):
             self._sizes[name] = max(self._sizes[name], modulus(value), modulus(value + change))
 
     @property
@@ -145,15 +150,17 @@ class _Newton:
     def _length(self, step: list[acb]) -> arb:
         """The largest change of a field or of the parameter, as a share of its own size."""
         floor = self._floor
-        pairs = zip(self._sizes.values(), step, strict=False)
-        shares = [(modulus(change) / max(size, floor)).mid() for size, change in pairs]
+        changes: dict[str, list[acb]] = {name: [] for name in self._sizes}
+        for (name, _), change in zip(self._terms, step, strict=False):
+            changes[name].append(change)
+        shares = [(largest(changes[n]) / max(size, floor)).mid() for n, size in self._sizes.items()]
         if self._exchange:
             shares.append((modulus(step[-1]) / self._exchange.size).mid())
         return max(shares)
 
     def _moved(self, point: Point, step: list[acb], share: arb) -> Point:
-        pairs = zip(self._fields, step, strict=False)
-        state = {name: (point.state[name] + change * share).mid() for name, change in pairs}
+        pairs = zip(point.state.items(), step, strict=False)
+        state = {term: (value + change * share).mid() for (term, value), change in pairs}
         moving = dict(point.moving)
         if self._exchange:
             name = self._exchange.parameter
@@ -162,12 +169,12 @@ class _Newton:
 
     def _damped(self, current: Steady, solver: Factored, step: list[acb]) -> Steady:
         """The first of a step's halves after which the same matrix would give a shorter step."""
-        was_real = all(value.is_real for value in current.linearised.values)
+        was_real = current.linearised.is_real
         for halvings in range(_HALVINGS):
             point = self._moved(current.point, step, arb((1, -halvings)))
             try:
                 trial = self._equations.at(point)
-                if was_real and not all(value.is_real for value in trial.values):
+                if was_real and not trial.is_real:
                     continue
                 if self._length(self._step(solver, trial)) < self._length(step):
                     return Steady(point, trial)
@@ -177,7 +184,7 @@ class _Newton:
 
     def _finished(self, point: Point) -> Steady:
         floor, chopped = self._floor, self._equations.precision.chopped
-        state = {n: chopped(v, max(self._sizes[n], floor)) for n, v in point.state.items()}
+        state = {t: chopped(v, max(self._sizes[t[0]], floor)) for t, v in point.state.items()}
         point = point._replace(state=state)
         found = Steady(point, self._equations.at(point))
         if self._kept.nrows() and not self._is_balanced(found):
@@ -187,19 +194,19 @@ class _Newton:
     def _is_balanced(self, found: Steady) -> bool:
         """Whether what is left of each equation is rounding beside its linear terms."""
         pencil = found.linearised.pencil()
-        sizes = [arb(0)] * pencil.size
-        largest = max(self._sizes.values())
-        for matrix in (pencil.L, pencil.M):
-            for (i, _), value in matrix.sums.items():
-                sizes[i] = max(sizes[i], modulus(value * largest))
-        pairs = zip(found.linearised.residual().entries(), sizes, strict=True)
-        return all(modulus(left) <= self._negligible**_BALANCED * size for left, size in pairs)
+        highest = max(self._sizes.values())
+        sizes = [
+            max(own) * highest
+            for own in zip(pencil.L.row_sizes(), pencil.M.row_sizes(), strict=True)
+        ]
+        pairs = zip(found.linearised.residual.entries(), sizes, strict=True)
+        return all(modulus(left) <= self._balanced * size for left, size in pairs)
 
     def _failure(self, last: Steady, reason: str) -> NotFound:
         linearised = last.linearised
-        sizes = list(map(modulus, linearised.residual().entries()))
-        worst = list(linearised.pencil().rows)[sizes.index(max(sizes))]
-        label = linearised.operator.equations[worst.row].label
+        sizes = list(map(modulus, linearised.residual.entries()))
+        worst = linearised.pencil().layout.equations[sizes.index(max(sizes))]
+        label = linearised.operator.equations[worst].label
         return NotFound(
             f"[equilibrium]: Newton's method found no steady state from this guess, since "
             f"{reason}. The last residual was {rough(acb(max(sizes)))}, in {label}, at "
@@ -208,7 +215,13 @@ class _Newton:
 
 
 def described(point: Point) -> str:
-    """A point, for a message."""
-    values = [*point.moving.items(), *list(point.state.items())[:_LISTED_FIELDS]]
-    more = ", ..." if len(point.state) > _LISTED_FIELDS else ""
+    """A point, for a message. A field that has a series is given by its first term."""
+    counts = Counter(name for name, _ in point.state)
+    firsts = [
+        (name if counts[name] == 1 else f"the average of {name}", value)
+        for (name, index), value in point.state.items()
+        if not any(index)
+    ]
+    values = [*point.moving.items(), *firsts[:_LISTED_FIELDS]]
+    more = ", ..." if len(firsts) > _LISTED_FIELDS else ""
     return ", ".join(f"{name} = {rough(value)}" for name, value in values) + more

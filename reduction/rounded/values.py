@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from reduction.errors import ModelError
+from reduction.errors import ModelError, NeedsValues
 from reduction.reading.definition import Definition
-from reduction.rounded.linearised import NeedsValues
 
 Built = TypeVar("Built")
 

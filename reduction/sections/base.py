@@ -17,10 +17,12 @@ from reduction.errors import (
 from reduction.jets import Jet, Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.reading.tree import Node, Place
+from reduction.reading.tree import BESIDE_WAVES, Node, Place
 from reduction.sections.calculus import Calculus
 from reduction.sections.invariant import InvariantSubspace, functionals, invariant
 from reduction.sections.linear import Linear, Operator
+from reduction.sections.partial import BesideWaves
+from reduction.series.families import Family
 from reduction.spectrum import Values
 
 if TYPE_CHECKING:
@@ -61,7 +63,9 @@ class Section(Calculus, ABC):
     is_unbounded = False
     """Whether its variable is, so that the linear series may diverge at every wavenumber."""
     takes_digits = False
-    """Whether L_0 is a finite matrix in each harmonic, whose modes floats can give."""
+    """Whether floats can give its modes: L_0 is a finite matrix, or `families` can make it one."""
+    needs_basis = False
+    """Whether floats always need `families`, since no finite set of powers is invariant."""
     refinement = 0
     """The added detail that shows whether fast modes grow without bound, if any is needed."""
 
@@ -78,15 +82,24 @@ class Section(Calculus, ABC):
     """The degrees across the section, tried in turn, of a steady state that is solved for."""
     steady_shape = ""
     """What that steady state is like, to follow "a family was found"."""
-    ends: Mapping[Place, Rational] = {}
-    """Where the boundary conditions hold, in the base state."""
     end_trees: Mapping[Place, Node] = {}
     """The ends as they were typed."""
     lengths: Sequence[Rational] = ()
     """The distances between the ends, in the base state."""
 
-    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
-        super().__init__(field, space, self.names(parsed.definition, field.unit))
+    def __init__(
+        self, field: Field, space: Space, parsed: Parsed, value: Evaluate, axis: int | None = None
+    ) -> None:
+        """With an `axis`, this is the factor of a product that starts at that variable."""
+        whole = parsed.definition
+        own = whole if axis is None else whole.factor(axis)
+        super().__init__(field, space, self.names(own, field.unit))
+        self.axis, self.keys, self.variables = axis or 0, own.cross_section, own.across
+        self.hidden = [i for i, name in enumerate(self.variables) if name in whole.phases]
+        self._waves_of_slow = whole.waves
+
+    def part(self, number: int) -> Calculus:
+        return BesideWaves(self, self._waves_of_slow) if number == BESIDE_WAVES else self
 
     @staticmethod
     @abstractmethod
@@ -106,11 +119,21 @@ class Section(Calculus, ABC):
 
     @abstractmethod
     def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
-        """The mean from its definition, for the residual. It must not use `moment`."""
+        """See `Calculus.certified_mean`."""
 
     @abstractmethod
     def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
         """The section in floating point, with the `ends` at these numbers or arrays."""
+
+    def families(self, size: int) -> list[Family]:
+        """For each variable, the series of so many terms that resolve it in long floats."""
+        return []
+
+    def point_value(self, value: Rational, point: Sequence[Rational], harmonic: Power) -> Rational:
+        """One harmonic of a function, at a point of the variables that are not periodic."""
+        plain = [symbol for symbol in self.symbols if symbol not in self.phases]
+        value = value.substitute(dict(zip(plain, point, strict=True)))
+        return self.coordinates(value).get(harmonic, self.field.zero)
 
     @property
     def shape(self) -> list[Rational]:
@@ -124,7 +147,8 @@ class Section(Calculus, ABC):
     def is_amplitude(self, form: Table, uniform: Container[str]) -> bool:
         """Whether a linear form gives one number for the whole section."""
         jets = [atom for atom in form.variables() if isinstance(atom, Jet)]
-        return all(jet.name in uniform for jet in jets) and not any(map(self.varies, form.values()))
+        are_uniform = all(jet.name in uniform and not self.hidden for jet in jets)
+        return are_uniform and not any(map(self.varies, form.values()))
 
     def named_harmonic(self, where: str, given: Sequence[int]) -> Power:
         """The harmonic that an entry of [slow] picks."""
@@ -148,7 +172,13 @@ class Section(Calculus, ABC):
         """Refuse a centre mode in a harmonic which suggests that there are infinitely many."""
 
     def verify(self, operator: Operator) -> None:
-        """Refuse an L_0 that this kind of section cannot solve with."""
+        """Refuse an L_0 that does not fit this section."""
+
+    def verify_exact(self, operator: Operator) -> None:
+        """Refuse an L_0 that only series across the section could solve with."""
+
+    def count_conditions(self, operator: Operator) -> None:
+        """Refuse too few boundary conditions, or too many."""
 
     def explain_no_family(self, operator: Operator) -> None:
         """Refuse a mistake in the section, if one is why no steady state was found."""

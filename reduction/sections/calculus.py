@@ -15,23 +15,51 @@ from multinom import Field, Multinomial, Rational, Table
 from multinom.matrix import Entry
 from multinom.table import Monomial, times
 from reduction.errors import ModelError
-from reduction.jets import Atom, Index, Jet, Mean, Power, Space, coefficients_in, mean, plus
-from reduction.reading.tree import Node, Place
+from reduction.jets import (
+    Atom,
+    Index,
+    Jet,
+    Mean,
+    Power,
+    Space,
+    coefficients_in,
+    derived,
+    mean,
+    plus,
+)
+from reduction.reading.tree import BESIDE_WAVES, WHOLE, Node, Place
 
 
 class Calculus:
     """The calculus of Laurent polynomials in `symbols`, one for each variable of the section.
 
-    `phases` maps each symbol that stands for exp(I*y) to its variable y.
+    `phases` maps each symbol that stands for exp(I*y) to its variable y. The mean is over one
+    part of the section, whose number is `part_number`.
     """
 
     phases: Mapping[str, str] = {}
     moving: Mapping[Place, Node] = {}
     """The trees of the ends that depend on a field or on a small parameter."""
+    ends: Mapping[Place, Rational] = {}
+    """Where the boundary conditions hold, in the base state."""
+    hidden: Sequence[int] = ()
+    """The variables that stand for a fast change in space, so that even a uniform field has it."""
+    part_number = WHOLE
+    between = Place.LEFT, Place.RIGHT
+    """The ends of the part that the mean is over, where it has any."""
 
     def __init__(self, field: Field, space: Space, symbols: Sequence[str]) -> None:
         self.field, self.space, self.symbols = field, space, tuple(symbols)
-        self.constant: Power = space.level
+        self.constant: Power = (0,) * len(self.symbols)
+
+    def part(self, number: int) -> Calculus:
+        """The same calculus, with a mean that covers one part of the section."""
+        return self
+
+    @property
+    def density(self) -> Rational:
+        """The polynomial weight that the mean has, beyond that of an orthogonal series."""
+        return self.field.one
 
     def coordinates(self, value: Entry) -> dict[Power, Entry]:
         """The nonzero coefficients of the basis functions in `value`."""
@@ -82,6 +110,10 @@ class Calculus:
         """The mean of `value` times a basis function."""
         return self.combine(value, lambda k: self.moment(plus(k, power or self.constant)))
 
+    def certified_mean(self, value: Multinomial, certifier: Any) -> Multinomial:
+        """The mean from its definition, for the residual. It must not use `moment`."""
+        raise ModelError("mean cannot be used here")
+
     def at(self, value: Entry, place: Place) -> Entry:
         """The part of `value` that an equation at `place` sees: at an end, its value there."""
         return value
@@ -96,6 +128,8 @@ class Calculus:
 
     def table_mean(self, table: Table, uniform: Container[str] = ()) -> Table:
         """The mean of a polynomial in jets. The names in `uniform` are constant across."""
+        if self.hidden:
+            uniform = ()
 
         def terms() -> Iterator[tuple[Monomial, Rational]]:
             for monomial, coefficient in table.items():
@@ -105,7 +139,8 @@ class Calculus:
                     yield outer, self.mean(coefficient)
                     continue
                 for power, part in self.coordinates(coefficient).items():
-                    atom = mean(f"{self.spell(power)}*" if any(power) else "", power, inner)
+                    weight = f"{self.spell(power)}*" if any(power) else ""
+                    atom = mean(weight, power, inner, self.part_number)
                     yield times(outer, ((atom, 1),)), part
 
         return Table(self.field, terms())
@@ -115,16 +150,22 @@ class Calculus:
         for axis, count in enumerate(counts):
             unit = tuple(int(i == axis) for i in range(len(counts)))
 
-            def image(jet: Jet, unit: Index = unit) -> Table:
-                if not _varies(jet, uniform):
-                    return Table(self.field)
-                higher = self.space.jet(jet.name, jet.counts, plus(jet.across, unit), jet.time)
-                return Table.variable(self.field, higher)
-
+            image = partial(self._atom_slope, axis=axis, unit=unit, uniform=uniform)
             slope = partial(self.derivative, counts=unit)
             for _ in range(count):
                 table = table.derivation(image) + table.map(slope)
         return table
+
+    def _atom_slope(self, atom: Atom, axis: int, unit: Index, uniform: Container[str]) -> Table:
+        def higher(jet: Jet) -> Jet:
+            return self.space.jet(jet.name, jet.counts, plus(jet.across, unit), jet.time)
+
+        follows_waves = isinstance(atom, Mean) and atom.part == BESIDE_WAVES
+        if axis in self.hidden and (isinstance(atom, Jet) or follows_waves):
+            return derived(Table.variable(self.field, atom), higher)
+        if isinstance(atom, Jet) and _varies(atom, uniform):
+            return Table.variable(self.field, higher(atom))
+        return Table(self.field)
 
     def compose(
         self, table: Table, field: Callable[[str, Index], Table], uniform: Container[str] = ()
@@ -134,7 +175,7 @@ class Calculus:
         def image(atom: Atom) -> Table:
             if isinstance(atom, Mean):
                 inner = Table(self.field, [(atom.inner, self.basis(atom.power))])
-                return self.table_mean(inner.substitute(image), uniform)
+                return self.part(atom.part).table_mean(inner.substitute(image), uniform)
             if not isinstance(atom, Jet):
                 return Table.variable(self.field, atom)
             return self.table_derivative(field(atom.name, atom.counts), atom.across, uniform)

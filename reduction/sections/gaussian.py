@@ -13,6 +13,7 @@ from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Place
 from reduction.sections.base import Certifier, Evaluate, Number
 from reduction.sections.polynomial import Polynomial
+from reduction.series.families import Family, hermite
 
 if TYPE_CHECKING:
     from reduction.sections.axes import Axis
@@ -24,9 +25,11 @@ class Gaussian(Polynomial):
     advice = "the weight"
     is_unbounded = True
 
-    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
-        super().__init__(field, space, parsed, value)
-        keys = parsed.definition.cross_section
+    def __init__(
+        self, field: Field, space: Space, parsed: Parsed, value: Evaluate, axis: int | None = None
+    ) -> None:
+        super().__init__(field, space, parsed, value, axis)
+        keys = self.keys
         if keys["interval"] != ["-inf", "inf"]:
             raise UnsupportedError(
                 '[cross_section]: a half-infinite interval is not supported, only ["-inf", "inf"]'
@@ -53,7 +56,13 @@ class Gaussian(Polynomial):
             raise wrong
         self.variance = -1 / (2 * exponent[2])
         self.centre = exponent.get(1, field.zero) * self.variance
-        if not self.variance.is_real or self.variance.factored(fully=False)[0] < 0:
+        held = self.variance.parameters | self.centre.parameters
+        exponent_is_own = held.isdisjoint(space.across)
+        if (
+            not exponent_is_own
+            or not self.variance.is_real
+            or self.variance.factored(fully=False)[0] < 0
+        ):
             raise wrong
         self._moments = {0: field.one, 1: self.centre}
 
@@ -77,6 +86,9 @@ class Gaussian(Polynomial):
             terms.append(curvature * self.variance / (2 * len(terms)))
         powers = value.ring.sum(terms).powers(self.symbol)
         return value.ring.dot((self.centre**k, part) for k, part in powers.items())
+
+    def families(self, size: int) -> list[Family]:
+        return [hermite(self.centre, self.variance, size)]
 
     def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
         from reduction.sections.axes import Hermite

@@ -7,9 +7,11 @@ from reduction.sections.base import Section
 from reduction.sections.finite import Finite
 from reduction.sections.gaussian import Gaussian
 from reduction.sections.interval import Interval
+from reduction.sections.layers import Layers
 from reduction.sections.periodic import Periodic
+from reduction.sections.product import Product
 
-KINDS: tuple[type[Section], ...] = (Finite, Periodic, Gaussian, Interval)
+KINDS: tuple[type[Section], ...] = (Finite, Product, Layers, Periodic, Gaussian, Interval)
 
 
 def kind_of(definition: Definition) -> type[Section]:

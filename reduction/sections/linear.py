@@ -11,7 +11,7 @@ from multinom import Matrix, Rational, Table
 from multinom.matrix import Entry
 from reduction.clocks.base import Clock
 from reduction.jets import Index, Mean, Power
-from reduction.reading.tree import Place, Row
+from reduction.reading.tree import WHOLE, Place, Row
 from reduction.sections.calculus import Calculus
 
 Column = Mapping[int, Rational]
@@ -19,19 +19,24 @@ Column = Mapping[int, Rational]
 
 
 class Component(NamedTuple):
-    """A part of the state: a field, or its derivative or its value at another step of `time`."""
+    """A part of the state: a field, or its derivative or its value at another step of `time`.
+
+    `part` is its layer, if the section has any.
+    """
 
     name: str
     time: int
     is_uniform: bool
+    part: int = WHOLE
 
 
 class Probe(NamedTuple):
-    """What a term reads: a component, derived `across`, and averaged if `power` is given."""
+    """What a term reads: a component, derived `across`. With a `power`, its mean over a `part`."""
 
     field: int
     across: Index
     power: Power | None
+    part: int = WHOLE
 
 
 class ScalarRow(NamedTuple):
@@ -54,10 +59,10 @@ class Linear:
         for table in tables:
             row: dict[Probe, dict[Index, Rational]] = {}
             for ((atom, _),), coefficient in table.items():
-                jet, power = atom, None
+                jet, power, part = atom, None, WHOLE
                 if isinstance(atom, Mean):
-                    jet, power = atom.inner[0][0], atom.power
-                probe = Probe(numbers[jet.name, jet.time], jet.across, power)
+                    jet, power, part = atom.inner[0][0], atom.power, atom.part
+                probe = Probe(numbers[jet.name, jet.time], jet.across, power, part)
                 row.setdefault(probe, {})[jet.counts] = coefficient
             self.rows.append(row)
 
@@ -79,9 +84,9 @@ class Linear:
     def reading(self, component: Component, power: Power) -> Table:
         """The mean of a component against a basis function, or a uniform component itself."""
         form = self.variable(component)
-        if component.is_uniform:
+        if component.is_uniform and not self.section.hidden:
             return form
-        return self.section.reading(form * self.section.basis(power))
+        return self.section.part(component.part).reading(form * self.section.basis(power))
 
     def map(self, function: Callable[[Rational], Rational]) -> Self:
         """The rows with `function` applied to each coefficient."""
@@ -109,7 +114,8 @@ class Linear:
 
     def holders(self, power: Power) -> list[int]:
         """The components that can hold a basis function."""
-        return [i for i, own in enumerate(self.components) if not (own.is_uniform and any(power))]
+        varies = any(k for axis, k in enumerate(power) if axis not in self.section.hidden)
+        return [i for i, own in enumerate(self.components) if not (own.is_uniform and varies)]
 
     def units(self, powers: Iterable[Power]) -> list[Column]:
         """Each of these basis functions in each component."""
@@ -118,7 +124,9 @@ class Linear:
     def read(self, probe: Probe, value: Entry) -> Entry:
         """What a probe finds, given the function in its component."""
         value = self.section.derivative(value, probe.across)
-        return value if probe.power is None else self.section.mean(value, probe.power)
+        if probe.power is None:
+            return value
+        return self.section.part(probe.part).mean(value, probe.power)
 
     def terms_at_rest(self, row: int) -> list[tuple[Probe, Rational]]:
         """A row's terms without derivatives in space."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from multinom import Field, Matrix, Multinomial, Rational
 from multinom.matrix import Entry
-from reduction.errors import ModelError, SpectrumError, UnsupportedError
+from reduction.errors import ModelError, NotPolynomial, SpectrumError
 from reduction.jets import Power, Space, negated
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
@@ -17,6 +17,7 @@ from reduction.sections.base import Certifier, Evaluate, Number, Section
 from reduction.sections.calculus import Calculus
 from reduction.sections.invariant import InvariantSubspace, invariant
 from reduction.sections.linear import Linear, Operator
+from reduction.series.families import Family, harmonics
 from reduction.spectrum import Values
 
 if TYPE_CHECKING:
@@ -34,9 +35,11 @@ class Periodic(Section):
     takes_digits = True
     steady_shape = " that is uniform across the section"
 
-    def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
-        super().__init__(field, space, parsed, value)
-        self.phases = dict(zip(self.symbols, space.across, strict=True))
+    def __init__(
+        self, field: Field, space: Space, parsed: Parsed, value: Evaluate, axis: int | None = None
+    ) -> None:
+        super().__init__(field, space, parsed, value, axis)
+        self.phases = dict(zip(self.symbols, self.variables, strict=True))
         self._wavevectors = list(parsed.definition.phases.values())
         self.highest = HARMONICS[len(self.symbols) - 1]
         self.unseen = f"for harmonics above {self.highest}"
@@ -70,6 +73,9 @@ class Periodic(Section):
         from reduction.sections.axes import Fourier
 
         return [Fourier(_MARGINS[len(self.symbols) - 1]) for _ in self.symbols]
+
+    def families(self, size: int) -> list[Family]:
+        return [harmonics(size) for _ in self.symbols]
 
     def grid_axes(self, uniform: Sequence[str]) -> int:
         return super().grid_axes(uniform) if uniform else len(self.symbols)
@@ -149,15 +155,20 @@ class Periodic(Section):
         beyond = [block for k, block in blocks.items() if k not in inside]
         return self.block(operator, inside)._replace(beyond=beyond, complete=not endless)
 
-    def verify(self, operator: Operator) -> None:
-        for i, equation in enumerate(operator.equations):
-            for probe, coefficient in operator.terms_at_rest(i) + operator.mass.terms_at_rest(i):
-                if any(probe.power or ()) or self.varies(coefficient):
-                    raise UnsupportedError(
-                        f"{equation.label}: on a periodic phase L_0 needs constant coefficients, "
-                        "or its modes are not finite Fourier sums; multiply the varying term by a "
-                        "[small] parameter"
-                    )
+    def verify_exact(self, operator: Operator) -> None:
+        refuse_varying(self, operator)
+
+
+def refuse_varying(phases: Section, operator: Operator) -> None:
+    """Refuse an L_0 that takes one harmonic of some phases to another."""
+    for i, equation in enumerate(operator.equations):
+        for probe, coefficient in operator.terms_at_rest(i) + operator.mass.terms_at_rest(i):
+            if any((probe.power or ())[phases.axis :]) or phases.varies(coefficient):
+                raise NotPolynomial(
+                    f"{equation.label}: on a periodic phase L_0 needs constant coefficients, "
+                    "or its modes are not finite Fourier sums; multiply the varying term by a "
+                    "[small] parameter"
+                )
 
 
 def _lowest_first(harmonic: Power) -> tuple[int, Power]:

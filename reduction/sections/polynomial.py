@@ -8,8 +8,8 @@ from itertools import product
 from typing import NamedTuple
 
 from multinom import Elimination, Matrix, Rational, Table
-from reduction.errors import SlowPDEError, UnsupportedError
-from reduction.jets import Power
+from reduction.errors import NotPolynomial, SlowPDEError
+from reduction.jets import Power, negated
 from reduction.sections.base import EXTRA_DEGREES, Section
 from reduction.sections.invariant import (
     InvariantSubspace,
@@ -39,8 +39,9 @@ class _Condition(NamedTuple):
 
 
 class Polynomial(Section):
-    """The basis functions are the powers of the one variable, `symbol`."""
+    """The basis functions are the powers of `symbol`, or in a product of several variables."""
 
+    takes_digits = needs_basis = True
     searched = " among its polynomial modes"
     unseen = "the fast eigenvalues across an interval are not computed"
     shows_fast_modes = False
@@ -59,41 +60,64 @@ class Polynomial(Section):
     def shape(self) -> list[Rational]:
         return [*super().shape, *self.weight.values(), self.moment((1,)), self.moment((2,))]
 
+    def polynomials(self, degree: int, harmonics: Iterable[Power]) -> list[Power]:
+        """The basis functions up to a degree, in the harmonics that some others have."""
+        return [(k,) for k in range(degree + 1)]
+
+    def degree(self, power: Power) -> int:
+        """The degree of a basis function, in which a pole counts for nothing."""
+        return max(power[0], 0)
+
+    def has_pole(self, power: Power) -> bool:
+        """Whether a basis function is infinite on an axis."""
+        return power[0] < 0
+
     def trial_powers(self, forced: Iterable[Power], margin: int) -> Iterable[Power]:
-        return [(k,) for k in range(max([0, *(k for (k,) in forced)]) + margin + 1)]
+        powers = list(forced)
+        return self.polynomials(max([0, *map(self.degree, powers)]) + margin, powers)
 
     def block(self, operator: Operator, harmonics: Sequence[Power]) -> InvariantSubspace:
         """The polynomials that L_0 keeps polynomial and within the boundary conditions."""
-        subspace = invariant(operator, self._admissible(operator, MODE_DEGREE))
+        subspace = invariant(operator, self._admissible(operator, MODE_DEGREE, harmonics))
         if not subspace.basis:
             raise self.missing_mode(operator)
-        domain = self._domain(operator, 0)
-        return subspace._replace(domain=domain, powers=list(self.trial_powers([], MODE_DEGREE)))
+        powers = self.polynomials(MODE_DEGREE, map(negated, harmonics))
+        return subspace._replace(domain=self._domain(operator, 0, harmonics), powers=powers)
 
     def invariant_subspace(
         self, operator: Operator, amplitudes: Linear, values: Values
     ) -> InvariantSubspace:
-        subspace = self.block(operator, [])
-        if weighted := max([0, *(k for (k,) in amplitudes.weights)]):
-            return subspace._replace(domain=self._domain(operator, weighted))
+        harmonics = [self.constant, *map(negated, amplitudes.weights)]
+        subspace = self.block(operator, harmonics)
+        if weighted := max([0, *map(self.degree, amplitudes.weights)]):
+            return subspace._replace(domain=self._domain(operator, weighted, harmonics))
         return subspace
 
-    def _domain(self, operator: Operator, weighted: int) -> list[Column]:
+    def _domain(
+        self, operator: Operator, weighted: int, harmonics: Sequence[Power]
+    ) -> list[Column]:
         """Enough polynomials to show any functional that differs from zero."""
         if not operator.is_explicit:
             return []
         terms = (c for row in operator.rows for by_index in row.values() for c in by_index.values())
-        varying = max([0, *(k for c in terms for k in c.powers(self.symbol))])
-        extra = weighted + max(self.weight, default=1) + varying + 2 * operator.reach
-        return self._admissible(operator, MODE_DEGREE + extra)
+        varying = max([0, *(self.degree(k) for c in terms for k in self.coordinates(c))])
+        extra = weighted + self.weight_degree + varying + 2 * operator.reach
+        return self._admissible(operator, MODE_DEGREE + extra, harmonics)
 
-    def _admissible(self, operator: Operator, degree: int) -> list[Column]:
+    @property
+    def weight_degree(self) -> int:
+        """The degree of the weight in `mean`, which is taken as 1 if it is no polynomial."""
+        return max(self.weight, default=1)
+
+    def _admissible(
+        self, operator: Operator, degree: int, harmonics: Sequence[Power]
+    ) -> list[Column]:
         """The polynomials that are regular on an axis, and meet the static boundary conditions."""
-        units, mass = operator.units(self.trial_powers([], degree)), operator.mass.rows
+        units, mass = operator.units(self.polynomials(degree, harmonics)), operator.mass.rows
 
         def must_vanish(scalar: ScalarRow) -> bool:
             is_static_condition = scalar.place in self.ends and not mass[scalar.row]
-            return is_static_condition or (scalar.power < (0,) and operator.is_explicit)
+            return is_static_condition or (self.has_pole(scalar.power) and operator.is_explicit)
 
         images = map(operator.image, units)
         faults = [{c: value for c, value in image.items() if must_vanish(c)} for image in images]
@@ -131,7 +155,7 @@ class Polynomial(Section):
         return [form * (1 / form[min(form)]) for form in combined(forms, matrix)]
 
     def missing_mode(self, operator: Operator) -> SlowPDEError:
-        return UnsupportedError(
+        return NotPolynomial(
             f"the slow mode is not a polynomial of degree {MODE_DEGREE} or less across the section "
             "(with Dirichlet or Robin conditions it is usually trigonometric), so it has no exact "
             "form here; if the loss through the boundary is weak, give it a [small] parameter and "
@@ -139,8 +163,9 @@ class Polynomial(Section):
         )
 
     def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
-        return UnsupportedError(
-            f"the response to {forcing} is not a polynomial in {self.symbol}: none, up to "
+        variables = " and ".join(y for y in self.symbols if y not in self.phases)
+        return NotPolynomial(
+            f"the response to {forcing} is not a polynomial in {variables}: none, up to "
             f"{EXTRA_DEGREES} degrees above the forcing, meets the equations and boundary "
             "conditions. A reaction, exchange or frequency in L_0 gives exponentials across "
             "the section, and an annulus gives logarithms; a weak term can be made [small]"

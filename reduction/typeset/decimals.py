@@ -14,13 +14,16 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from multinom import Rational
+from multinom import Rational, Table
 from multinom.decimals import decimal_text
 from multinom.expanded import complex_terms, expanded
 from multinom.rational import to_fraction
 from reduction.coefficients.approximation import with_symbols
+from reduction.jets import Power, negated
 from reduction.precision import Precision
 from reduction.problem.problem import Problem
+from reduction.sections.weights import as_weights
+from reduction.series.coded import coded, is_series
 from reduction.typeset.coefficients import BREAK, ONE, leading, unbroken
 from reduction.typeset.grouping import OrderBlock
 from reduction.typeset.latex import Latex
@@ -28,6 +31,9 @@ from reduction.typeset.style import Style
 from reduction.typeset.text import Text
 
 _Exponents = tuple[int, ...]
+
+_SHOWN_TERMS = 4
+"""How many terms of a series across the section are printed."""
 
 
 class _Addend(NamedTuple):
@@ -77,6 +83,8 @@ class InDecimals(Style):
     def scalar(self, value: Rational) -> str:
         if not value:
             return "0"
+        if factors := self._series(value):
+            return unbroken(self.product(factors))
         if value.denominator:
             return unbroken(leading(self.scaled(value, [])))
         addends = _addends(value)
@@ -107,6 +115,8 @@ class InDecimals(Style):
 
     def _coefficient(self, value: Rational, small: Sequence[str], rest: Sequence[str]) -> str:
         """A coefficient times some `small` parameters and the `rest`, led by a sign."""
+        if factors := self._series(value):
+            return _signed(1, self.product([*factors, *small, *rest]))
         above, below = expanded(value)
         addends, sums, under = _addends(above), [], [0] * len(self.field.parameters)
         for factor, exponent in below:
@@ -124,6 +134,46 @@ class InDecimals(Style):
         top, bottom, waves = self._symbols(outside)
         factors = [self.quotient([inner, *top], bottom + sums), *small, *waves, *rest]
         return _signed(sign, self.product(factors))
+
+    def _series(self, value: Rational) -> list[str]:
+        """The factors of a function across the section, if it is set as the start of a series."""
+        basis = self.problem.symbols.basis
+        if is_series(basis, value, self.digits):
+            value = coded(basis, value, self.digits)
+        elif not basis.holds(value) or len(self.section.coordinates(value)) <= _SHOWN_TERMS:
+            return []
+        parts = self.section.coordinates(value)
+        waves = {index: self._harmonic(index) for index in parts}
+        shared = waves[min(parts)] if len(set(waves.values())) == 1 else self.field.one
+        terms = []
+        for index in sorted(parts, key=lambda k: (sum(map(abs, k)), negated(k)))[:_SHOWN_TERMS]:
+            number = parts[index] * waves[index] / shared
+            terms.append(unbroken(self._coefficient(number, [], self._polynomials(index))))
+        if len(parts) > _SHOWN_TERMS:
+            terms.append(f"+ {self.ellipsis}")
+        after = [] if shared == 1 else [self.scalar(shared)]
+        return [self.bracketed(leading(BREAK.join(terms))), *after]
+
+    def _harmonic(self, index: Power) -> Rational:
+        polynomials = self.problem.symbols.basis.polynomials
+        return self.section.basis(tuple(0 if i in polynomials else k for i, k in enumerate(index)))
+
+    def _polynomials(self, index: Power) -> list[str]:
+        return [
+            self.name(f"{family.letter}_{index[axis]}")
+            + f"({self.name(self.section.symbols[axis])})"
+            for axis, family in self.problem.symbols.basis.polynomials.items()
+            if index[axis]
+        ]
+
+    def definition(self, form: Table) -> tuple[str, str]:
+        """A weight that is a series stands whole inside its mean."""
+        if not self.problem.symbols.basis.symbols:
+            return super().definition(form)
+        weights = as_weights(self.section, form)
+        if not any(map(self._series, weights.values())):
+            return super().definition(form)
+        return self.mean(self.inline(weights)), ""
 
     @cached_property
     def _is_periodic(self) -> list[bool]:

@@ -78,7 +78,8 @@ def _pieces(table: Table, problem: Problem) -> dict[Rational, list[Table]]:
     """The coefficient of each product of small parameters, with a table for each harmonic."""
     field = table.field
     small = [name for name in field.parameters if name in problem.small]
-    names = [*small, *problem.section.phases, *problem.symbols.waves]
+    phases = [name for name in problem.section.phases if name not in problem.symbols.basis.symbols]
+    names = [*small, *phases, *problem.symbols.waves]
     if not names:
         return {field.one: [table]}
     found: dict[Index, dict[Monomial, Rational]] = {}

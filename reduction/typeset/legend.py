@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from multinom import Rational, Table
-from reduction.jets import ordered
 from reduction.problem.problem import Problem
 from reduction.typeset.style import Style
 from reduction.typeset.text import PROSE_WIDTH
@@ -27,15 +26,6 @@ def _state(values: Mapping[str, Rational], style: Style, math: str) -> str:
     return f"{listed}, and {more} more" if more else listed
 
 
-def _definition(form: Table, style: Style) -> tuple[str, str]:
-    """A linear form. A long one is abridged, and a remark then gives its length."""
-    first = set(ordered(form)[: style.most_listed])
-    if len(first) == len(form):
-        return style.inline(form), ""
-    shown = style.inline(form.select(first.__contains__))
-    return f"{shown} + {style.ellipsis}", f" ({len(form)} terms)"
-
-
 def is_in_departures(problem: Problem) -> bool:
     """Whether a result's fields differ from those of its system."""
     return any(problem.equilibrium.values())
@@ -47,7 +37,7 @@ def amplitudes(
     """The definitions of the amplitudes, which are envelopes if they have carriers."""
     head, said = "Amplitudes: envelopes, where" if carriers else "Amplitudes:", []
     for name, form in forms.items():
-        formula, remark = _definition(form, style)
+        formula, remark = style.definition(form)
         if carriers:
             wave = "" if carriers[name] == 1 else style.times + style.scalar(carriers[name])
             whole = math.format(style.name(name) + wave)

@@ -21,6 +21,8 @@ from reduction.problem.problem import Problem, pose
 from reduction.reading.keys import define
 from reduction.reading.parsed import Parsed
 from reduction.reading.tokens import QUOTED_NAME
+from reduction.sections.weights import as_weights
+from reduction.typeset.series import holds_series, read_series
 
 _FACTOR = r"(?:\([^()]*\)|\d+\.\d+(?:e-?\d+)?|\de-\d+|\w+)(?:\*\*\d{1,4})?"
 _DECIMAL = re.compile(r"[0-9]{1,60}(?:\.[0-9]{1,60})?(?:e-?[0-9]{1,5})?")
@@ -139,6 +141,8 @@ class Reader:
         Text that is not laid out as `to_json` lays it out goes to the parser.
         """
         field = self._problem.field
+        if holds_series(text):
+            return read_series(self._problem.symbols.basis, text, self.coefficient)
         text = self._symbol.sub(lambda found: self._short[found[0]], text) if self._short else text
         if found := _QUOTIENT.fullmatch(text):
             above = re.findall(_FACTOR, found[2])
@@ -149,6 +153,19 @@ class Reader:
         if "(" not in text and all(map(_QUOTIENT.fullmatch, terms)):
             return field.sum(map(self.coefficient, terms))
         return self._parsed(text)
+
+    def form(self, name: str, text: str) -> Table:
+        """An amplitude's definition. One whose weights are series has a mean for each field."""
+        problem = self._problem
+        if not holds_series(text):
+            return problem.amplitude(name, text)
+        terms = []
+        for mean in text.removeprefix("mean((").split(" + mean(("):
+            weight, _, jet = mean.removesuffix(")").rpartition(")*")
+            plain = as_weights(problem.section, problem.amplitude(name, f"mean({jet})"))
+            terms.append(plain * self.coefficient(weight))
+        weights = Table.sum(problem.field, terms)
+        return problem.section.table_mean(weights, problem.definition.uniform)
 
     def table(self, entries: Mapping[str, Any]) -> Table:
         """The table whose monomials and coefficients `written` gave as text."""

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from multinom import Table
 from multinom.table import Monomial
-from reduction.jets import Atom, FunctionJet, Jet, Mean, conjugate_of
+from reduction.jets import Atom, FunctionJet, Jet, Mean, conjugate_of, ordered
 from reduction.problem.problem import Problem
 from reduction.typeset.coefficients import BREAK, ONE, Coefficients, leading, unbroken
 from reduction.typeset.grouping import OrderBlock, TermGroup, blocks
@@ -232,3 +232,11 @@ class Style(Coefficients):
         """A short table on one line."""
         formula = " ".join(summand.formula for summand in self._summands(table))
         return unbroken(leading(formula)) if formula else "0"
+
+    def definition(self, form: Table) -> tuple[str, str]:
+        """A linear form. A long one is abridged, and a remark then gives its length."""
+        first = set(ordered(form)[: self.most_listed])
+        if len(first) == len(form):
+            return self.inline(form), ""
+        shown = self.inline(form.select(first.__contains__))
+        return f"{shown} + {self.ellipsis}", f" ({len(form)} terms)"

@@ -16,8 +16,11 @@ _SHIFTED_SUBSCRIPT = re.compile(r"_[{(][^{}()]*[-+−]|[\[(][ijklmn]\s*[-+−]")
 
 def _ends(context: Context) -> dict[str, str]:
     """Which end each way to type one is."""
-    interval = context.scope.definition.cross_section.get("interval", ())
-    return dict(zip((end.replace(" ", "") for end in interval), ("left", "right"), strict=False))
+    found = {}
+    for table in context.scope.definition.tables:
+        if interval := table.get("interval"):
+            found |= {interval[0].replace(" ", ""): "left", interval[-1].replace(" ", ""): "right"}
+    return found
 
 
 def _check_end(point: str, context: Context) -> None:
