@@ -95,24 +95,32 @@ class Substituted(Interpreter[Multinomial]):
             return value
         end = self.evaluate(self.section.end_trees[place])
         powers = value.powers(self.section.symbols[place.axis]).items()
+        if not end.variables() and end.constant:
+            return self.ring.dot((end.constant**k, part) for k, part in powers)
         pairs = ((self._power(end, self.problem.field(k)), part) for k, part in powers)
         return self.ring.dot(pairs, self.limit)
 
     def form(self, form: Table, fields: Polynomials) -> Multinomial:
         """The value of an amplitude's definition on some fields."""
-        terms = []
+        weights: dict[tuple[Jet, int | None], list[tuple[Rational, Rational]]] = {}
         for ((atom, _),), coefficient in form.items():
-            jet = atom.inner[0][0] if isinstance(atom, Mean) else atom
+            if isinstance(atom, Mean):
+                key, weight = (atom.inner[0][0], atom.part), self.section.basis(atom.power)
+            else:
+                key, weight = (atom, None), self.problem.field.one
+            weights.setdefault(key, []).append((coefficient, weight))
+        terms = []
+        for (jet, part), pairs in weights.items():
             value = self.along(fields[jet.name], jet.counts, jet.across)
             derivatives, shift = self.space.in_time(jet.time)
             for _ in range(derivatives):
                 value = self.in_time(value)
             if shift:
                 value = self._moved(value, shift, self.in_time)
-            if isinstance(atom, Mean):
-                part = self.section.part(atom.part)
-                value = part.certified_mean(value * part.basis(atom.power), self)
-            terms.append(value * coefficient)
+            value *= self.problem.field.dot(pairs)
+            if part is not None:
+                value = self.section.part(part).certified_mean(value, self)
+            terms.append(value)
         return self.ring.sum(terms)
 
     def product(self, first: Multinomial, second: Multinomial) -> Multinomial:

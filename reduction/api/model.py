@@ -35,6 +35,7 @@ from reduction.typeset.series import in_decimals
 
 if TYPE_CHECKING:
     from reduction.arrays.right_hand_side import RightHandSide
+    from reduction.solve.profile import Profile
     from reduction.solve.solution import Solution
 
 
@@ -113,6 +114,23 @@ class Model:
         field = as_name(field)
         check_members([field], self.derived.problem.fields, "field_coefficient", "field")
         return self.fields[field].coefficient(self._monomial(monomial))
+
+    def profile(
+        self, field: str, monomial: str, values: Mapping[str, Any] | None = None
+    ) -> Profile:
+        """`field_coefficient` as a function of the section's variables. "1" is the base state."""
+        from reduction.solve.fields import field_names
+        from reduction.solve.profile import Profile
+
+        field = as_name(field)
+        check_members([field], field_names(self.derived.problem), "profile", "field")
+        return Profile(self.derived, field, self._monomial(monomial), values)
+
+    def figure(self, values: Mapping[str, Any] | None = None) -> Any:
+        """A Matplotlib figure of each field's first terms across the section."""
+        from reduction.solve.profile import profiles_figure
+
+        return profiles_figure(self.derived, values)
 
     def a(self, *indices: Sequence[int] | int) -> Matrix[Rational]:
         """The coefficients a of (42)-(43) for the multi-indices ℓ_1, ℓ_2, ... of falling order.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from reduction.arrays.balls import BallFormula, Term, collected
 from reduction.arrays.grid import Jets
 from reduction.arrays.program import Factors, Program, Terms
 from reduction.arrays.rounding import Factor, Guarded
+from reduction.arrays.series import SeriesEvaluator
 from reduction.arrays.trees import Coordinates
 from reduction.coefficients.approximation import with_symbols
 from reduction.coefficients.symbols import Kind
@@ -37,6 +39,10 @@ def _rounded(term: Term) -> complex:
 
     real = nearest(term.real)
     return complex(real, nearest(term.imaginary)) if term.imaginary else real
+
+
+def _on_registers(series: SeriesEvaluator, inputs: Sequence[int], registers: Any) -> Any:
+    return series([registers[i] for i in inputs])
 
 
 class TableEvaluator:
@@ -95,6 +101,8 @@ class TableEvaluator:
         """A number, times powers of what varies."""
         if value.parameters <= self._known.keys():
             return self._number(value), ()
+        if self._problem.symbols.basis.holds(value):
+            return 1.0, ((self._series(value), 1),)
         scale, powers = value.factored(fully=value.length <= _MOST_FACTORED)
         number, varying = value.field(scale), []
         for factor, exponent in powers:
@@ -108,6 +116,17 @@ class TableEvaluator:
         plain = [(f, n) for f, n in varying if n > 0 and not self._is_fragile(f, value)]
         guarded = self._guarded(number, [p for p in varying if p not in plain], is_pointwise)
         return 1.0, (*self._plain(plain), (guarded, 1))
+
+    def _series(self, value: Rational) -> int:
+        """The register of a function across the section. Its powers would cancel."""
+        problem, terms = self._problem, []
+        for factor, series in problem.symbols.basis.separated(value).items():
+            evaluator = SeriesEvaluator(problem.symbols.basis, series)
+            inputs = [self._coordinate(problem.space.across[axis]) for axis in evaluator.axes]
+            step = partial(_on_registers, evaluator, inputs)
+            number, factors = self._coefficient(factor, self._is_pointwise)
+            terms.append((number, (*factors, (self._program.register((value, factor), step), 1))))
+        return self._program.sum(terms)
 
     def _is_fragile(self, factor: Rational, whole: Rational) -> bool:
         """Whether a factor of a coefficient can overflow or cancel more than its inputs explain.

@@ -10,7 +10,7 @@ import numpy as np
 from multinom import Rational
 from reduction.arrays.grid import Array, Grid, State
 from reduction.elementary import ELEMENTARY
-from reduction.errors import ModelError
+from reduction.errors import ModelError, UnsupportedError
 from reduction.problem.problem import Problem
 from reduction.problem.values import Values, converter
 from reduction.reading.names import TIME
@@ -112,6 +112,8 @@ class TreeEvaluator(Interpreter[Perturbed]):
         return Perturbed(0.0, value) if self._in_departures else Perturbed(value)
 
     def on_number(self, node: Node) -> Perturbed:
+        if "across" in node.uses:
+            raise UnsupportedError("a steady state that varies across the section is not simulated")
         if isinstance(node.data, Rational):
             return Perturbed(np.array(self._number(node.data))[()])
         try:
@@ -191,5 +193,7 @@ class TreeEvaluator(Interpreter[Perturbed]):
         return Perturbed(value.base + moved.base, value.departure + moved.departure)
 
     def on_mean(self, node: Node, value: Perturbed) -> Perturbed:
+        if node.data:
+            raise UnsupportedError("a mean beside a wavenumber is not simulated")
         axes = self._grid.axes[-self._grid.phases :]
         return Perturbed(*(p.mean(axes, keepdims=True) if np.ndim(p) else p for p in value))

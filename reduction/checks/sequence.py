@@ -70,7 +70,8 @@ def _with_studies(report: Report, theory: LinearTheory) -> Report:
 
 def _about_envelopes(setting: Setting) -> list[str]:
     """What k and β mean for the PDE as it was typed, if [slow] has wavenumbers."""
-    vectors = wavevectors(setting.model.problem, setting.values).values()
+    waves = wavevectors(setting.model.problem, setting.values)
+    vectors = [waves[phase] for phase in setting.model.problem.definition.waves]
     if not vectors:
         return []
     spelt = [", ".join(f"{k:.6g}" for k in vector) for vector in vectors]

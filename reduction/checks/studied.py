@@ -16,6 +16,9 @@ from reduction.errors import SlowPDEError
 FLOAT_DIGITS = 16
 """With so many digits, a coefficient is as good as a float."""
 
+_SERIES_DIGITS = 6
+"""Across a section, the digits past which the bases of the tests limit what they can show."""
+
 
 class Studied(NamedTuple):
     """A `model`, and what the report must say if it is not the one that was given."""
@@ -30,12 +33,25 @@ def studied(model: Derived) -> Studied:
         return Studied(model, [])
     if model.problem.symbols.is_exact:
         return _instead(model.unrounded, "the exact result that was rounded")
+    if model.problem.symbols.basis.symbols:
+        return _in_series(model)
     if model.digits < FLOAT_DIGITS:
         with suppress(SlowPDEError):
             longer = derived(model.source, model.choices._replace(digits=FLOAT_DIGITS))
             if (longer.digits or 0) > model.digits:
                 return _instead(longer, f"the same derivation with {longer.digits} digits")
     return Studied(model, [])
+
+
+def _in_series(model: Derived) -> Studied:
+    """A corner would not give a float's digits. The finer series is far better than its digits."""
+    longer = model
+    if (model.digits or 0) < _SERIES_DIGITS:
+        with suppress(SlowPDEError):
+            longer = derived(model.source, model.choices._replace(digits=_SERIES_DIGITS))
+    if (longer.digits or 0) < _SERIES_DIGITS:
+        return Studied(model, [])
+    return _instead(longer.unrounded, "the derivation before it was rounded")
 
 
 def _instead(model: Derived, what: str) -> Studied:

@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--fields", action="store_true", help="add the microscale fields")
     command.add_argument("--format", choices=("text", "latex", "json"), default="text")
     command.add_argument("--form", choices=FORMS, help="default flux for the gradient closure")
+    command.add_argument("--plot", metavar="FILE.png", help="draw the fields across the section")
     command.set_defaults(run=_derive)
 
     command = commands.add_parser("check", parents=[printing], help="test when the model holds")
@@ -123,8 +124,18 @@ def _cautioned(options: argparse.Namespace, system: System) -> Derived:
     return model
 
 
+def _check_plot(options: argparse.Namespace) -> None:
+    """Refuse a picture that could not be written, before any work is done."""
+    if options.plot:
+        check_writable(options.plot)
+        format_of(options.plot)
+
+
 def _derive(options: argparse.Namespace) -> tuple[str, int]:
+    _check_plot(options)
     model = _cautioned(options, load(options.model, options.digits))
+    if options.plot:
+        write_image(options.plot, Model(model).figure())
     if options.format == "json":
         return json_result.write(model, options.remainder, options.form), 0
     errors = []
@@ -141,9 +152,7 @@ def _derive(options: argparse.Namespace) -> tuple[str, int]:
 def _check(options: argparse.Namespace) -> tuple[str, int]:
     from reduction.checks.plot import figure_of
 
-    if options.plot:
-        check_writable(options.plot)
-        format_of(options.plot)
+    _check_plot(options)
     system, settings = load(options.model, options.digits), _settings(options)
     # A value for an amplitude or a coordinate states the base state; it is no substitution.
     states = {*system.fields, *system.to_dict().get("slow", ()), *system.space}

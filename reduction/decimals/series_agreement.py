@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
+from functools import cache
 from math import floor, log10
 
 from flint import acb
@@ -17,7 +18,8 @@ from multinom import Rational, Table
 from multinom.decimals import rounded
 from multinom.laurent import Numbers
 from reduction.decimals.agreement import Agreement, Name, numbers_of, shapes
-from reduction.precision import as_fraction, largest
+from reduction.jets import Power
+from reduction.precision import as_fraction, largest, modulus
 from reduction.problem.problem import Problem
 from reduction.sections.weights import as_weights, has_means
 from reduction.series.coded import decoded, encoded

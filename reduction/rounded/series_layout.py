@@ -26,7 +26,7 @@ from reduction.reading.tree import WHOLE, Place
 from reduction.rounded import dense
 from reduction.rounded.layout import Layout, Unknown
 from reduction.rounded.matrices import Assembled, Kronecker, Placed, Sparse
-from reduction.sections.linear import Linear, Operator, Probe, ScalarRow
+from reduction.sections.linear import Linear, Operator, Probe, ScalarRow, gathered_means
 from reduction.sections.tau import tau_rows
 from reduction.series.basis import Basis, along
 from reduction.series.families import Family, Polynomials
@@ -165,7 +165,7 @@ class SeriesLayout(Layout):
                 if probe.power is None and self._columns[probe.field].size:
                     self._coefficients.append(self._basis.series(self.cleared(i, coefficient)))
                     parts += self._local(i, probe, self._coefficients[-1])
-            for (probe, shape), weight in _means(self.operator, terms).items():
+            for (probe, shape), weight in gathered_means(self.operator.section, terms).items():
                 parts.append(self._through_mean(i, probe, self.cleared(i, shape), weight))
         return Assembled(self.size, self.size, parts)
 
@@ -250,7 +250,7 @@ class SeriesLayout(Layout):
         matrix, constant = acb_mat(len(linear.rows), self.size), self.operator.section.constant
         for i in range(len(linear.rows)):
             terms = [(p._replace(power=p.power or constant), c) for p, c in linear.terms_at_rest(i)]
-            for (probe, _), weight in _means(self.operator, terms).items():
+            for (probe, _), weight in gathered_means(self.operator.section, terms).items():
                 for j, number in self._reading(probe, weight).items():
                     matrix[i, j] += number
         return matrix.mid()
@@ -376,24 +376,6 @@ class SeriesLayout(Layout):
             any(reach and 4 * abs(k) > 3 * reach for k, reach in zip(index, reaches, strict=True))
             for _, index in self.unknowns
         ]
-
-
-def _means(
-    operator: Operator, terms: Iterable[tuple[Probe, Rational]]
-) -> dict[tuple[Probe, Rational], Rational]:
-    """The weight of each mean in a row, by its probe and the function that multiplies it.
-
-    A weight's powers are summed before they are rounded, since they cancel.
-    """
-    section = operator.section
-    pairs: dict[tuple[Probe, Rational], list[tuple[Rational, Rational]]] = {}
-    for probe, coefficient in terms:
-        if probe.power is not None:
-            parts = section.coordinates(coefficient)
-            number = parts[min(parts)]
-            key = probe._replace(power=None), coefficient / number
-            pairs.setdefault(key, []).append((number, section.basis(probe.power)))
-    return {key: section.field.dot(own) for key, own in pairs.items()}
 
 
 def _dual_derivative(

@@ -16,10 +16,14 @@ from numpy.typing import NDArray
 
 from reduction.errors import UnsupportedError
 from reduction.reading.tree import Place
+from reduction.series.families import Family
 
 Array = NDArray[Any]
 
 SHOWN_INTERVALS = 32
+
+_LEGENDRE_SIZES = ((24, 32), (12, 15), (6, 8))
+"""The two bases on an interval, where there are one, two or more variables that are not phases."""
 
 
 class Quadrature(NamedTuple):
@@ -30,11 +34,17 @@ class Quadrature(NamedTuple):
 
 
 class Axis(ABC):
-    """Basis functions of one variable y, ordered from the smoothest. The first is 1."""
+    """Basis functions of one variable y, ordered from the smoothest. The first is 1.
+
+    A `power` is that of y. But with a `family` of polynomials, one that is not negative is the
+    degree of its polynomial.
+    """
+
+    family: Family | None = None
 
     @abstractmethod
-    def sizes(self, detail: int) -> tuple[int, int]:
-        """Two numbers of basis functions, which both go well past the power `detail`."""
+    def sizes(self, detail: int, variables: int) -> tuple[int, int]:
+        """Two numbers of basis functions past the power `detail`, in a section of some variables."""
 
     @abstractmethod
     def rows(self, size: int, count: int, power: int, place: Place, tau: int) -> Array:
@@ -67,13 +77,17 @@ class Legendre(Axis):
         self._half = np.asarray((end - start) / 2)[..., np.newaxis]
         self._weight = weight
 
-    def sizes(self, detail: int) -> tuple[int, int]:
-        return detail + 24, detail + 32
+    def sizes(self, detail: int, variables: int) -> tuple[int, int]:
+        coarse, fine = _LEGENDRE_SIZES[min(variables, len(_LEGENDRE_SIZES)) - 1]
+        return (detail + coarse, detail + fine) if variables == 1 else (coarse, fine)
 
     def _values(self, size: int, count: int, power: int, nodes: Array) -> Array:
         series = legendre.legder(np.eye(size), count, 1 / self._half.item())
         y = self._middle + self._half * nodes
-        return np.asarray((legendre.legval(nodes, series) * y**power).T)
+        function = (
+            self.family.on_array(y, [power])[..., 0] if self.family and power > 0 else y**power
+        )
+        return np.asarray((legendre.legval(nodes, series) * function).T)
 
     def rows(self, size: int, count: int, power: int, place: Place, tau: int) -> Array:
         if place == Place.INSIDE:
@@ -105,15 +119,19 @@ class Hermite(Axis):
             raise UnsupportedError("at these values the weight is not a Gaussian")
         self._centre, self._deviation = centre, variance**0.5
 
-    def sizes(self, detail: int) -> tuple[int, int]:
-        return detail + 40, detail + 56
+    def sizes(self, detail: int, variables: int) -> tuple[int, int]:
+        return (detail + 40, detail + 56) if variables == 1 else _LEGENDRE_SIZES[1]
 
     def rows(self, size: int, count: int, power: int, place: Place, tau: int) -> Array:
         if power < 0:
             raise UnsupportedError("a coefficient is infinite inside the cross-section")
         lowering = np.diag(np.sqrt(np.arange(1, size + power)), 1)
         position = self._centre * np.eye(size + power) + self._deviation * (lowering + lowering.T)
-        product = matrix_power(position, power) @ matrix_power(lowering / self._deviation, count)
+        function = matrix_power(position, power)
+        if self.family:
+            points, vectors = np.linalg.eigh(position)
+            function = (vectors * self.family.on_array(points, [power])[:, 0]) @ vectors.T
+        product = function @ matrix_power(lowering / self._deviation, count)
         return np.asarray(product[:size, :size])
 
     def quadrature(self, count: int) -> Quadrature:
@@ -133,7 +151,7 @@ class Fourier(Axis):
     def __init__(self, margins: tuple[int, int]) -> None:
         self._margins = margins
 
-    def sizes(self, detail: int) -> tuple[int, int]:
+    def sizes(self, detail: int, variables: int) -> tuple[int, int]:
         coarse, fine = (2 * (detail + margin) + 1 for margin in self._margins)
         return coarse, fine
 

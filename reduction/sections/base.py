@@ -98,8 +98,14 @@ class Section(Calculus, ABC):
         self.hidden = [i for i, name in enumerate(self.variables) if name in whole.phases]
         self._waves_of_slow = whole.waves
 
+    def layer(self, number: int) -> Section:
+        """The section with the mean and the axes of one layer, if it has layers."""
+        return self
+
     def part(self, number: int) -> Calculus:
-        return BesideWaves(self, self._waves_of_slow) if number == BESIDE_WAVES else self
+        return (
+            BesideWaves(self, self._waves_of_slow) if number == BESIDE_WAVES else self.layer(number)
+        )
 
     @staticmethod
     @abstractmethod

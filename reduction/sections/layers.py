@@ -10,7 +10,6 @@ from itertools import pairwise
 from reduction.errors import SlowPDEError, UnsupportedError
 from reduction.reading.definition import Definition
 from reduction.reading.tree import Place
-from reduction.sections.calculus import Calculus
 from reduction.sections.interval import Interval
 from reduction.sections.linear import Operator
 
@@ -44,8 +43,8 @@ class Layers(Interval):
             found.append(layer)
         return found
 
-    def part(self, number: int) -> Calculus:
-        return self.layers[number - 1] if number > 0 else self
+    def layer(self, number: int) -> Interval:
+        return self.layers[number - 1] if number else self
 
     def missing_mode(self, operator: Operator) -> SlowPDEError:
         return UnsupportedError(f"{super().missing_mode(operator)}. {_ONLY_EXACT}")

@@ -47,6 +47,23 @@ class ScalarRow(NamedTuple):
     row: int
 
 
+def gathered_means(
+    section: Calculus, terms: Iterable[tuple[Probe, Rational]]
+) -> dict[tuple[Probe, Rational], Rational]:
+    """The weight of each mean in some terms, by its probe and the function that multiplies it.
+
+    A weight's powers must be summed before they are rounded, since they cancel.
+    """
+    pairs: dict[tuple[Probe, Rational], list[tuple[Rational, Rational]]] = {}
+    for probe, coefficient in terms:
+        if probe.power is not None and coefficient:
+            parts = section.coordinates(coefficient)
+            number = parts[min(parts)]
+            key = probe._replace(power=None), coefficient / number
+            pairs.setdefault(key, []).append((number, section.basis(probe.power)))
+    return {key: section.field.dot(own) for key, own in pairs.items()}
+
+
 class Linear:
     """Rows Σ c ∂^k probe(u), where c is `rows[i][probe][k]`. The first components are fields."""
 

@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 HARMONICS = (12, 4, 2, 2)
 """For each number of phases, the highest harmonic that is searched for centre modes."""
 _MARGINS = ((10, 14), (3, 4), (1, 2), (1, 2))
-"""For each number of phases, how many harmonics past those named the two numerical bases hold."""
+"""For each number of phases, how many harmonics past those named the two numerical bases hold.
+
+Phases beside an interval take the last entry.
+"""
 
 
 class Periodic(Section):
@@ -72,7 +75,8 @@ class Periodic(Section):
     def axes(self, number: Number, ends: Mapping[Place, Any]) -> list[Axis]:
         from reduction.sections.axes import Fourier
 
-        return [Fourier(_MARGINS[len(self.symbols) - 1]) for _ in self.symbols]
+        margins = _MARGINS[-1] if self.axis else _MARGINS[len(self.symbols) - 1]
+        return [Fourier(margins) for _ in self.symbols]
 
     def families(self, size: int) -> list[Family]:
         return [harmonics(size) for _ in self.symbols]

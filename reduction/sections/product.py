@@ -36,6 +36,7 @@ class Product(Polynomial):
     """A basis function is a product of one from each of the `factors`."""
 
     steady_degrees = (0, 2, 4)
+    refinement = 0
 
     def __init__(self, field: Field, space: Space, parsed: Parsed, value: Evaluate) -> None:
         super().__init__(field, space, parsed, value)
@@ -102,7 +103,7 @@ class Product(Polynomial):
         return self.factors[place.axis].at(value, place) if place in self.ends else value
 
     def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
-        for own in self.factors:
+        for own in reversed(self.factors):
             value = own.certified_mean(value, certifier)
         return value
 

@@ -78,17 +78,24 @@ class Basis:
         return {index: number for index, number in kept if not number.is_zero()}
 
     def to_series(self, numbers: Mapping[Power, acb]) -> Numbers:
-        """The series of a polynomial, inside `guarded`."""
-        found = dict(numbers)
-        for axis, family in self.polynomials.items():
-            terms = range(family.padded(max([0, *(power[axis] for power in found)])))
-            found = along(found, axis, terms, family.to_series(len(terms)), terms)
-        poles = [n for power, n in numbers.items() if any(power[i] < 0 for i in self.polynomials)]
-        if poles and largest(poles) > _LARGEST_FALSE_POLE * largest(found.values()):
+        """The series of a polynomial, inside `guarded`. It may have only a false pole."""
+        found = self.with_poles(numbers)
+        kept = {k: c for k, c in found.items() if all(k[axis] >= 0 for axis in self.polynomials)}
+        poles = (number for index, number in found.items() if index not in kept)
+        if largest(poles) > _LARGEST_FALSE_POLE * largest(kept.values()):
             raise UnsupportedError(
                 "a term is infinite on the axis, by a higher power than the equation's own "
                 "derivatives across the section can balance"
             )
+        return kept
+
+    def with_poles(self, numbers: Mapping[Power, acb]) -> Numbers:
+        """The series of a Laurent polynomial, in which a negative index is still a power."""
+        found = dict(numbers)
+        for axis, family in self.polynomials.items():
+            poles = {power: number for power, number in found.items() if power[axis] < 0}
+            terms = range(family.padded(max([0, *(power[axis] for power in found)])))
+            found = along(found, axis, terms, family.to_series(len(terms)), terms) | poles
         return found
 
     def to_powers(self, series: Mapping[Power, acb]) -> Numbers:
@@ -100,11 +107,12 @@ class Basis:
                 found = along(found, axis, terms, family.to_powers(len(terms)), terms)
         return found
 
-    def separated(self, value: Rational) -> dict[Rational, Numbers]:
+    def separated(self, value: Rational, keeps_poles: bool = False) -> dict[Rational, Numbers]:
         """A value as a sum of factors that do not vary across, each times a series."""
+        transform = self.with_poles if keeps_poles else self.to_series
         with self._guarded_for(value):
             parts = separated(value, self.symbols).items()
-            return {factor: self.without_noise(self.to_series(own)) for factor, own in parts}
+            return {factor: self.without_noise(transform(own)) for factor, own in parts}
 
     def series(self, value: Rational) -> Numbers:
         """The series of a value that holds no other symbol."""

@@ -19,7 +19,7 @@ class Across:
         trees = problem.section.end_trees
         ends = TreeEvaluator(problem, values, trees.values())(coordinates, fields)
         axes = problem.section.axes(converter(problem, values), dict(zip(trees, ends, strict=True)))
-        self._axes = dict(zip(problem.space.across, axes, strict=True))
+        self._axes = dict(zip(problem.definition.typed_across, axes, strict=False))
 
     def _on_own_axis(self, name: str, values: Array) -> Array:
         """An array whose last axis is spread over one axis for each of the section's variables."""

@@ -24,6 +24,7 @@ from reduction.reading.adapters import as_name, as_text
 from reduction.reading.names import TIME
 from reduction.reading.tokens import Spot
 from reduction.reading.tree import Node
+from reduction.sections.weights import as_weights
 from reduction.solve.across import Across
 
 _NODES = ((48, 96, 192, 384, 768, 1536), (48, 96, 192), (12, 24))
@@ -53,8 +54,8 @@ class Initial:
         self.of_fields = self._are_fields()
         if self.of_fields and self._problem.definition.phases:
             raise UnsupportedError(
-                "initial: with a wavenumber in [slow], fields are not split into their waves' "
-                f"envelopes; give the amplitudes ({', '.join(model.equations)})"
+                "initial: with a wavenumber in [slow] or a periodic medium, fields are not split "
+                f"into their waves' envelopes; give the amplitudes ({', '.join(model.equations)})"
             )
         self.how = "as given"
         self._counts = _NODES[min(len(self._problem.space.across), 3) - 1]
@@ -122,6 +123,10 @@ class Initial:
         amplitudes, fields, names = list(self._model.equations), self._problem.fields, self._given
         if names.keys() == set(amplitudes):
             return False
+        if self._problem.definition.layer_count and names.keys() - amplitudes:
+            raise UnsupportedError(
+                f"initial: across layers, give the amplitudes ({', '.join(amplitudes)})"
+            )
         components = self._problem.operator(0).components
         known = {str(self._problem.space.jet(c.name, time=c.time)) for c in components}
         if names.keys() <= known and not names.keys() <= set(amplitudes):
@@ -153,7 +158,16 @@ class Initial:
             found = model.initial_condition(nonlinear=False)
             return found, "by the linear projection" if self._problem.is_linear else found.how
         how = "by their definitions, with no correction for the initial transient"
+        if self._has_weights:
+            return {
+                n: as_weights(self._problem.section, f) for n, f in model.amplitudes.items()
+            }, how
         return model.amplitudes, how
+
+    @property
+    def _has_weights(self) -> bool:
+        """Whether the tables are what stands inside the means, as the powers of a series cancel."""
+        return bool(self._problem.symbols.basis.polynomials)
 
     def _rule(self, points: Coordinates) -> tuple[dict[str, Array], Array]:
         """The quadrature between ends that may be among the given fields."""
@@ -245,5 +259,11 @@ class Initial:
             terms = weights * TableEvaluator(problem, {0: inner}, self._values)(value, points)[0]
             return np.asarray(terms.sum(axis=tuple(range(len(points)))))
 
-        found = tables(value, {TIME: 0.0, **grid.points})
+        if self._has_weights:
+            points, weights = self._rule(grid.points)
+            found = tables(value, {TIME: 0.0, **grid.points, **points})
+            axes = tuple(range(len(points)))
+            found = {name: (weights * own).sum(axis=axes) for name, own in found.items()}
+        else:
+            found = tables(value, {TIME: 0.0, **grid.points})
         return {n: real_if_close(np.asarray(found[n] + np.zeros(grid.shape))) for n in found}

@@ -14,6 +14,8 @@ from reduction.errors import require
 
 _ROWS = 4
 """The most amplitudes, and the most compared fields, that are drawn."""
+_CUTS = 2
+"""The most fields that are drawn across a section."""
 _MOMENTS = (0, 0.25, 0.5, 1)
 _COLUMNS = 256
 """The most columns in a space-time picture. It is about 400 pixels wide, so none is lost."""
@@ -28,6 +30,15 @@ class Compared(NamedTuple):
     gaps: Array
 
 
+class Cut(NamedTuple):
+    """One field on a plane through the section, with the two coordinates of its points."""
+
+    name: str
+    where: str
+    points: Mapping[str, Array]
+    values: Array
+
+
 def drawn(name: str, values: Array) -> tuple[str, Array]:
     """A complex array is shown by its modulus."""
     return (f"|{name}|", abs(values)) if np.iscomplexobj(values) else (name, values)
@@ -39,12 +50,13 @@ def figure_of(
     space: Mapping[str, Array],
     amplitudes: Mapping[str, Array],
     compared: Sequence[Compared],
+    cuts: Sequence[Cut] = (),
 ) -> Any:
-    """A row for each amplitude, and one for the comparison."""
+    """A row for each amplitude, and one for the comparison or for the fields across a section."""
     names = list(amplitudes)[:_ROWS]
     if len(amplitudes) > _ROWS:
         heading += f"\nThe first {_ROWS} of {len(amplitudes)} amplitudes"
-    count = len(names) + 1 if compared else len(names)
+    count = len(names) + 1 if compared or cuts else len(names)
     figure = require("matplotlib.figure", "plotting").Figure(
         figsize=(11, 0.6 + 3.2 * count), layout="constrained"
     )
@@ -55,7 +67,18 @@ def figure_of(
         draw(row, t, space, name, amplitudes[name])
     if compared:
         _comparison(rows[-1], t, space, compared[:_ROWS])
+    elif cuts:
+        _across(rows[-1], cuts[:_CUTS])
     return figure
+
+
+def _across(row: Any, cuts: Sequence[Cut]) -> None:
+    for axes, cut in zip(row.subplots(1, len(cuts), squeeze=False)[0], cuts, strict=True):
+        label, values = drawn(cut.name, cut.values)
+        mesh = axes.pcolormesh(*cut.points.values(), values, shading="gouraud", rasterized=True)
+        row.colorbar(mesh, ax=axes)
+        first, second = cut.points
+        axes.set(xlabel=first, ylabel=second, title=f"{label} {cut.where}")
 
 
 def _moments(t: Array) -> Array:

@@ -150,7 +150,11 @@ def _well_posed(sides: RightSides, frozen: Frozen, start: State, regularised: An
 def _pair(equation: SlowPDE, state: Initial) -> Pair | PatternedPair:
     """The model beside its system, or a refusal to compare them."""
     problem = equation.model.problem
-    if not problem.section.is_finite and not problem.definition.phases:
+    if problem.definition.media:
+        raise UnsupportedError(
+            "the microscale system is a periodic medium, so it cannot be compared"
+        )
+    if problem.definition.typed_across:
         raise UnsupportedError(
             "the microscale system has a cross-section, so it cannot be compared"
         )

@@ -6,17 +6,17 @@ import io
 import math
 import zipfile
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from reduction import point
-from reduction.arrays.grid import Array, real_if_close
+from reduction.arrays.grid import Array, real_if_close, resampled
 from reduction.arrays.integrator import Trajectory
 from reduction.arrays.slow_pde import RightSides
-from reduction.arrays.tables import TableEvaluator
-from reduction.arrays.waves import phases_at
+from reduction.arrays.waves import phases_at, wavevectors
 from reduction.derived import Derived
 from reduction.errors import ModelError
 from reduction.output.text import title
@@ -25,11 +25,15 @@ from reduction.reading.definition import check_members
 from reduction.reading.names import TIME
 from reduction.solve import picture
 from reduction.solve.across import Across
+from reduction.solve.fields import FieldEvaluator, field_names
 from reduction.solve.runs import Outcome
 from reduction.typeset.encoding import printable
 
 _AT_ONCE = 20_000
 """The points at which a field is evaluated together, since each of its products is kept."""
+
+_POINTS_PER_WAVE, _MOST_DRAWN = 16, 1024
+"""The points along a direction at which a field is drawn: in each of its waves, and in all."""
 
 
 class Solution:
@@ -76,6 +80,12 @@ class Solution:
     def _coordinates(self) -> dict[str, Array]:
         return {TIME: self.t.reshape(-1, *[1] * len(self.space)), **self._grid.points}
 
+    @cached_property
+    def _evaluator(self) -> FieldEvaluator:
+        problem, fields = self._model.problem, self._model.fields
+        uniform = {name: fields[name] for name in problem.definition.uniform}
+        return FieldEvaluator(problem, fields, uniform, self._values)
+
     def field(self, name: str, /, **across: Any) -> Array:
         """One microscale field, with time first.
 
@@ -85,8 +95,8 @@ class Solution:
         """
         problem = self._model.problem
         name = as_name(name)
-        check_members([name], problem.fields, "field", "field")
-        variables = () if problem.definition.phases else problem.space.across
+        check_members([name], field_names(problem), "field", "field")
+        variables = problem.definition.typed_across
         if across and set(across) != set(variables):
             wanted = ", ".join(variables) or "none"
             raise ModelError(f"field: give each of the section's variables ({wanted}), or none")
@@ -94,14 +104,13 @@ class Solution:
         more = (..., *[np.newaxis] * count)
         at = {x: points[more] for x, points in self._coordinates.items()}
         at |= self.across if count else {y: np.asarray(value) for y, value in across.items()}
-        at |= phases_at(problem, self._values, self._grid.points)
+        at |= phases_at(problem, self._values, at)
         shape = np.broadcast_shapes(*map(np.shape, at.values()))
-        evaluate = TableEvaluator(problem, {name: self._model.fields[name]}, self._values)
 
         def during(times: slice) -> Array:
             jets = self._grid.jets({name: u[times] for name, u in self.amplitudes.items()})
             now = {x: a[times] if a.ndim == len(shape) and len(a) > 1 else a for x, a in at.items()}
-            found = evaluate(lambda jet: jets(jet)[more], now)[name]
+            found = self._evaluator(name, lambda jet: jets(jet)[more], now)
             return np.broadcast_to(found, (len(self.t[times]), *shape[1:]))
 
         step = max(1, _AT_ONCE // math.prod(shape[1:]))
@@ -111,13 +120,13 @@ class Solution:
     @cached_property
     def fields(self) -> dict[str, Array]:
         """Every microscale field, as `field` gives it."""
-        return {name: self.field(name) for name in self._model.problem.fields}
+        return {name: self.field(name) for name in self._model.problem.definition.unknowns}
 
     @cached_property
     def across(self) -> dict[str, Array]:
         """The points across the section, in shapes that broadcast with the fields."""
         problem = self._model.problem
-        if problem.definition.phases:
+        if not problem.definition.typed_across:
             return {}
         ends = {name: self.field(name) for name in problem.definition.uniform}
         return Across(problem, self._values, self._coordinates, ends).shown()
@@ -135,7 +144,49 @@ class Solution:
             for name, u in self.microscale.items()
         ]
         heading = "\n".join(filter(None, (title(self._model), self._heading)))
-        return picture.figure_of(heading, self.t, self.space, self.amplitudes, compared)
+        return picture.figure_of(
+            heading, self.t, self.space, self.amplitudes, compared, self._cuts()
+        )
+
+    def _cuts(self) -> list[picture.Cut]:
+        """The fields at the last time, across the section and along the one direction."""
+        definition = self._model.problem.definition
+        if len(self.space) != 1 or not definition.typed_across:
+            return []
+        last = self._last_with_waves()
+        ((x, line),) = last.space.items()
+        found = []
+        for name in [u for u in definition.unknowns if u not in definition.uniform]:
+            field = last.field(name)[-1]
+            points = {
+                y: np.broadcast_to(own, (1, *field.shape))[0] for y, own in last.across.items()
+            }
+            if len(points) == 1:
+                points, where = {x: line[:, np.newaxis] + 0 * field.real, **points}, ""
+            else:
+                # Any third variable is held at its middle.
+                peak = np.unravel_index(abs(field).argmax(), field.shape)[0]
+                cut = (peak, slice(None), slice(None), *(n // 2 for n in field.shape[3:]))
+                points = {y: own[cut] for y, own in list(points.items())[:2]}
+                field, where = field[cut], f" and {x} = {line[peak]:.4g}"
+            found.append(picture.Cut(name, f"at t = {self.t[-1]:.4g}{where}", points, field))
+        return found
+
+    def _last_with_waves(self) -> Solution:
+        """The last time alone, on a grid that shows any waves of the fields."""
+        (length,), (count,) = self._grid.sides.values(), self._grid.shape
+        numbers = wavevectors(self._model.problem, self._values).values()
+        waves = max((abs(k) * length / (2 * np.pi) for (k,) in numbers), default=0)
+        count = min(max(count, _POINTS_PER_WAVE * math.ceil(waves)), _MOST_DRAWN)
+        last = copy(self)
+        for name in ("_coordinates", "across", "fields"):
+            vars(last).pop(name, None)
+        last._grid, last.t = self._grid.resized([count]), self.t[-1:]
+        last.space = last._grid.lines
+        last.amplitudes = {
+            n: resampled(u[-1], [count])[np.newaxis] for n, u in self.amplitudes.items()
+        }
+        return last
 
     def to_npz(self) -> bytes:
         """The contents of a file for `numpy.load`, with `t`, the directions and the amplitudes."""

@@ -5,12 +5,12 @@ Boundary conditions enter by the tau method: each takes the place of one row of 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from reduction.arrays.grid import Array
 from reduction.arrays.linearisation import WaveSum
@@ -19,13 +19,21 @@ from reduction.jets import Power
 from reduction.reading.tree import Place
 from reduction.sections.axes import Axis
 from reduction.sections.linear import Operator, Probe
+from reduction.sections.tau import tau_rows
 from reduction.stability.terms import LinearTerm
 
-_UNKNOWNS = 400
+_UNKNOWNS = 1000
+
+
+class Part(NamedTuple):
+    """The `axes` of a section or of one layer, and its `share` in the section's mean."""
+
+    axes: Sequence[Axis]
+    share: complex
 
 
 class Discretisation:
-    """`matrices` gives L and −M, with `sizes` basis functions on the `axes`.
+    """`matrices` gives L and −M, with `sizes` basis functions on the axes of each of the `parts`.
 
     Each component's unknowns begin at one of the `starts`. A uniform one has only the first.
     """
@@ -34,50 +42,85 @@ class Discretisation:
         self,
         operator: Operator,
         terms: Sequence[LinearTerm],
-        axes: Sequence[Axis],
+        parts: Mapping[int, Part],
         sizes: Sequence[int],
     ) -> None:
-        self._axes, n = list(zip(axes, sizes, strict=True)), prod(sizes)
-        self._widths = [1 if component.is_uniform else n for component in operator.components]
-        *self.starts, self._size = np.cumsum([0, *self._widths]).tolist()
-        if self._size > _UNKNOWNS and n > 1:
+        self._operator, self._parts, self._sizes = operator, parts, sizes
+        self._level = [n if i in operator.section.hidden else 1 for i, n in enumerate(sizes)]
+        self._widths = [self._level if own.is_uniform else sizes for own in operator.components]
+        *self.starts, self.size = np.cumsum([0, *map(prod, self._widths)]).tolist()
+        if self.size > _UNKNOWNS and prod(sizes) > 1:
             raise UnsupportedError(f"the cross-section needs over {_UNKNOWNS} unknowns")
-        taus = _tau_rows(operator, terms)
-        heights = [n - taus[i] if i in taus else 1 for i in range(len(operator.equations))]
-        tops = np.cumsum([0, *heights])
-        if tops[-1] != self._size:
+        self._tau = tau_rows(operator, ((t.row, t.probe) for t in terms))
+        self._heights = list(map(self._height, range(len(operator.equations))))
+        tops = np.cumsum([0, *map(prod, self._heights)])
+        if tops[-1] != self.size:
             raise UnsupportedError("the boundary conditions do not fit a square matrix")
-        block, parts = cache(self._block), []
-        for t in terms:
-            found = block(t.probe, t.power, operator.equations[t.row].place, taus.get(t.row, 0))
-            found = found[: heights[t.row], : self._widths[t.probe.field]]
+        self._factor = cache(self._find_factor)
+
+        def placed(t: LinearTerm) -> tuple[object, object, Array]:
+            factors = (self._factor(t.row, t.probe, i, k) for i, k in enumerate(t.power))
             place = (t.time, slice(tops[t.row], tops[t.row + 1]), self._columns(t.probe))
-            parts.append((t.factor(), place, complex(t.number) * found))
-        self.matrices = WaveSum((2, self._size, self._size), parts)
+            return t.factor(), place, self._number(t) * _kronecker(factors)
+
+        self.matrices = WaveSum((2, self.size, self.size), map(placed, terms))  # type: ignore[arg-type]
+
+    def _height(self, row: int) -> list[int]:
+        """How many rows an equation has in each variable."""
+        tau, place = self._tau, self._operator.equations[row].place
+        if row not in tau.taken and row not in tau.owners:
+            return self._level
+        found = [n - tau.lost(row, place, i) for i, n in enumerate(self._sizes)]
+        if place != Place.INSIDE:
+            found[place.axis] = 1
+        return found
 
     def _columns(self, probe: Probe) -> slice:
         start = self.starts[probe.field]
-        return slice(start, start + self._widths[probe.field])
+        return slice(start, start + prod(self._widths[probe.field]))
 
-    def _block(self, probe: Probe, power: Power, place: Place, tau: int) -> Array:
-        """A basis function times what a probe reads: the Kronecker product over the axes."""
-        factors = []
-        for i, (axis, size) in enumerate(self._axes):
-            if probe.power is None:
-                factors.append(axis.rows(size, probe.across[i], power[i], place, tau))
-            else:
-                function = axis.rows(size, 0, power[i], place, tau)[:, 0]
-                factors.append(np.outer(function, axis.mean(size, probe.across[i], probe.power[i])))
-        return _kronecker(factors)
+    def _number(self, term: LinearTerm) -> complex:
+        share = 1 if term.probe.power is None else self._parts[max(term.probe.part, 0)].share
+        return complex(term.number) * share
+
+    def _find_factor(self, row: int, probe: Probe, i: int, power: int) -> Array:
+        """In one variable, a basis function times what a probe reads."""
+        section, size = self._operator.section, self._sizes[i]
+        axis, place = self._axis_of(row, probe, i)
+        lost = size - self._heights[row][i] if place == Place.INSIDE else 0
+        is_kept = i in section.hidden and i not in section.part(probe.part).hidden
+        if probe.power is None or is_kept:
+            matrix = axis.rows(size, probe.across[i], power, place, lost)
+        else:
+            function = axis.rows(size, 0, power, place, lost)[:, 0]
+            matrix = np.outer(function, self._mean(probe, i, probe.power[i]))
+        return matrix[: self._heights[row][i], : self._widths[probe.field][i]]
+
+    def _axis_of(self, row: int, probe: Probe, i: int) -> tuple[Axis, Place]:
+        """The axis on which a term is taken, and where on that axis."""
+        equation, section = self._operator.equations[row], self._operator.section
+        if equation.place == Place.INSIDE or equation.place.axis != i:
+            return self._parts[equation.part].axes[i], Place.INSIDE
+        own = self._operator.components[probe.field].part
+        if len(self._parts) == 1:
+            return self._parts[0].axes[i], Place.ends(0)[Place.ends(i).index(equation.place)]
+        touching = [n for n in self._parts if n and equation.place in section.part(n).between]
+        layer = own if own in touching else touching[0]
+        side = section.part(layer).between.index(equation.place)
+        return self._parts[layer].axes[i], Place.ends(0)[side]
+
+    def _mean(self, probe: Probe, i: int, power: int) -> Array:
+        axis = self._parts[max(probe.part, 0)].axes[i]
+        return axis.mean(self._sizes[i], probe.across[i], power)
 
     def forms(self, count: int, terms: Iterable[LinearTerm]) -> Array:
         """The rows of some linear forms, each of which is a mean or reads a uniform field."""
-        Z = np.zeros((count, self._size), complex)
+        Z, mean = np.zeros((count, self.size), complex), cache(self._mean)
         for t in terms:
-            powers = zip(self._axes, t.probe.across, t.probe.power or t.power, strict=True)
-            means = [axis.mean(size, count, power) for (axis, size), count, power in powers]
-            row = _kronecker(means)[0, : self._widths[t.probe.field]]
-            Z[t.row, self._columns(t.probe)] += complex(t.number) * row
+            powers: Power = t.probe.power or t.power
+            widths = self._widths[t.probe.field]
+            means = (mean(t.probe, i, k)[: widths[i]] for i, k in enumerate(powers))
+            Z[t.row, self._columns(t.probe)] += self._number(t) * _kronecker(means)[0]
         return Z
 
 
@@ -86,31 +129,3 @@ def _kronecker(factors: Iterable[Array]) -> Array:
     for factor in factors:
         product = np.kron(product, factor)
     return product
-
-
-def _tau_rows(operator: Operator, terms: Sequence[LinearTerm]) -> dict[int, int]:
-    """For each equation that holds all across, how many of its rows the conditions take."""
-    equations, components = operator.equations, operator.components
-    uniform = {component.name for component in components if component.is_uniform}
-    inside = [i for i, row in enumerate(equations) if row.place == Place.INSIDE]
-    rows = [i for i in inside if not uniform or equations[i].varies(uniform)]
-    varying = [j for j, component in enumerate(components) if not component.is_uniform]
-    taus, others = dict.fromkeys(rows, 0), [i for i in range(len(equations)) if i not in rows]
-    # Each uniform field takes one of the other equations for itself.
-    conditions = others[len(components) - len(varying) :]
-    if not conditions:
-        return taus
-    absent = -len(components) * (operator.reach + 1)
-    orders = np.full((len(equations), len(components)), absent)
-    for t in terms:
-        orders[t.row, t.probe.field] = max(orders[t.row, t.probe.field], sum(t.probe.across))
-    if operator.is_explicit:
-        own, room = {i: i for i in rows}, orders.max(axis=1)
-    else:
-        # Each row determines one component, so that together they have the most derivatives.
-        _, places = linear_sum_assignment(orders[np.ix_(rows, varying)], maximize=True)
-        own = {i: varying[place] for i, place in zip(rows, places, strict=True)}
-        room = {i: orders[i, own[i]] for i in rows}
-    for read in orders[conditions]:
-        taus[max(rows, key=lambda i: (room[i] > taus[i], read[own[i]] >= 0, -taus[i]))] += 1
-    return taus

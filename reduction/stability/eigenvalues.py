@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import linalg
+from scipy.sparse import csgraph, csr_array
 
 from reduction.arrays.grid import Array
 
 _NEWTON_STEPS = 5
 _WELL_CONDITIONED = 1e4
 """Below this condition number a mass matrix is inverted, for many wavevectors at once."""
+
+_LARGE = 130
+"""Past this size, QZ is too slow to be run at each wavevector."""
+
+_SHIFT, _INFINITE = 0.0137 + 0.0071j, 1e-9
+"""A share of the rates that is unlikely to be one, and that of the reciprocal of a constraint's."""
 
 
 def eigenvalues(L: Array) -> Array:
@@ -23,8 +30,34 @@ def eigenvalues(L: Array) -> Array:
         return np.linalg.eigvals(np.linalg.solve(B, A))
     found = np.empty(A.shape[:-1], complex)
     for index in np.ndindex(A.shape[:-2]):
-        found[index] = linalg.eigvals(*_equilibrated(L[index] * [[[1]], [[-1]]]))
+        found[index] = np.concatenate(list(map(_of_block, _blocks(L[index] * [[[1]], [[-1]]]))))
     return found
+
+
+def _blocks(L: Array) -> list[Array]:
+    """The diagonal blocks of a large pencil, such as its harmonics, where it is triangular."""
+    if L.shape[-1] <= _LARGE:
+        return [L]
+    pattern = csr_array(L.any(axis=0))
+    rows = csgraph.maximum_bipartite_matching(pattern)
+    if (rows < 0).any():
+        return [L]
+    count, labels = csgraph.connected_components(pattern[rows], connection="strong")
+    columns = (np.flatnonzero(labels == label) for label in range(count))
+    return [L[:, rows[own]][:, :, own] for own in columns]
+
+
+def _of_block(L: Array) -> Array:
+    """The eigenvalues of A − λB. For a large one, those of (A − σB)⁻¹B take far less than QZ."""
+    A, B = _equilibrated(L)
+    if len(A) <= _LARGE:
+        return np.asarray(linalg.eigvals(A, B))
+    if not B.any():
+        return np.full(len(A), np.inf)
+    shift = _SHIFT * np.abs(A[B.any(axis=1)]).sum() / np.abs(B).sum()
+    reciprocals = np.linalg.eigvals(np.linalg.solve(A - shift * B, B))
+    is_finite = np.abs(reciprocals) > _INFINITE * np.abs(reciprocals).max()
+    return np.where(is_finite, shift + 1 / np.where(is_finite, reciprocals, 1), np.inf)
 
 
 def _equilibrated(L: Array) -> Array:

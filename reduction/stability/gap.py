@@ -51,7 +51,7 @@ def _fast_growth(pencil: Pencil, slow: Array) -> float:
 def high_harmonics(pencil: Pencil) -> Slowest:
     """The slowest of the harmonics beyond the pencil's basis, each of which stands alone."""
     count = len(pencil.problem.section.phases)
-    if not count:
+    if not count or count < len(pencil.problem.section.symbols):
         return Slowest(-math.inf)
     top = round(_SAMPLED_HARMONICS ** (1 / count) / 2)
     box = top - np.indices([2 * top + 1] * count).reshape(count, -1)

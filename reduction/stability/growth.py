@@ -99,7 +99,7 @@ def omitted_growth(
     for direction, suspects in _rays(pencil, model, scale, low, zone).items():
         u = unit(direction)
         end = min(high, *(edge / abs(x) for edge, x in zip(zone, u, strict=True) if x))
-        points = [0, *np.geomspace(low, end, 160 if problem.section.is_finite else 70), *suspects]
+        points = [0, *np.geomspace(low, end, _samples(pencil)), *suspects]
         if is_polynomial:
             ray = Ray(pencil.symbol(), (round(direction[0]),))
             bands = ray.bands()
@@ -119,12 +119,21 @@ def omitted_growth(
     return GrowthSearch(growth, float(reach), exact and not growth, shown)
 
 
+def _samples(pencil: Pencil) -> int:
+    """How many wavenumbers are first tried along a ray."""
+    if pencil.problem.section.is_finite:
+        return 160
+    return 16 if pencil.is_large else 70
+
+
 def _rays(
     pencil: Pencil, model: FourierSymbol, scale: float, low: float, zone: list[float]
 ) -> dict[Sequence[float], list[float]]:
     """The directions to follow, each with any wavenumbers that are suspected along it."""
     problem, count = pencil.problem, len(pencil.problem.space.names)
     signed = not all(t.number.is_real for t in pencil.terms) or bool(problem.section.phases)
+    if problem.definition.media and not problem.definition.waves:
+        signed = not problem.is_real
     rays: dict[Sequence[float], list[float]] = {d: [] for d in simple(count, signed)}
     if problem.has_shift:
         for peak in lattice_peaks(pencil, scale, zone):
@@ -159,7 +168,7 @@ def _refined(
     """The branches along a ray, with more points near each peak and each change of sign."""
     known: dict[float, Rates] = {}
     closeness = cache(lambda x: meeting(known[x].values, pencil.clock))
-    for _ in range(_REFINEMENTS + 1):
+    for _ in range(2 if pencil.is_large else _REFINEMENTS + 1):
         known |= {x: pencil.rates(list(x * u)) for x in points if x not in known}
         k = np.array(sorted(known))
         branches = follow(k, [known[x] for x in k], model, u)

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from multinom import Rational
 from reduction.arrays.grid import Array
 from reduction.arrays.linearisation import WaveSum
 from reduction.clocks.floating import FloatingClock
@@ -21,15 +22,25 @@ from reduction.errors import SlowPDEError
 from reduction.problem.problem import Problem, pose
 from reduction.problem.values import at_numbers
 from reduction.reading.parsed import Parsed
+from reduction.reading.tree import WHOLE
 from reduction.rounded.found import find, pose_rounded
 from reduction.sections.linear import Linear
-from reduction.stability.discretisation import Discretisation
+from reduction.stability.discretisation import Discretisation, Part
 from reduction.stability.eigenvalues import eigenvalues, invariant_rates
 from reduction.stability.symbol import ROUNDING, Entry, FourierSymbol, balances
 from reduction.stability.terms import LinearTerms
 
 _RESOLVED = 1e-5
 """How closely two bases must agree on an eigenvalue."""
+
+_LEAST_TERMS = 30
+"""A series that the derivation needed to be longer than this needs a longer basis here too."""
+
+_TERMS_A_HARMONIC = 9
+"""A periodic medium has one more harmonic here for each so many terms of the derivation's."""
+
+_MANY_UNKNOWNS = 130
+"""Past this, the eigenvalues of one matrix take some hundredths of a second."""
 
 
 class Rates(NamedTuple):
@@ -88,7 +99,9 @@ class Pencil:
         self.operator, self.terms = self._linear.operator, self._linear.terms
         self.is_averaged, self.clock = self._linear.averaged, problem.clock.floating(self._value)
         named = self.operator.forms(problem.slow.values()).weights | {t.power for t in self.terms}
-        self.detail = detail + max((abs(n) for power in named for n in power), default=0)
+        self._added = detail
+        self._details = [detail + max(map(abs, own)) for own in zip(*named, strict=True)]
+        self.detail = max(self._details, default=detail)
 
     @classmethod
     def perturbed(
@@ -124,6 +137,10 @@ class Pencil:
                 sizes += [(order, size), (order + 1, size * step)]
         return balances(sizes)
 
+    def number(self, coefficient: Rational) -> complex:
+        """A coefficient at the known numbers."""
+        return complex(self._value(coefficient))
+
     def symbol(self, across: bool = False) -> FourierSymbol:
         """L's terms with constant coefficients, in the wavevector or in the harmonics `across`."""
         terms = (
@@ -136,18 +153,44 @@ class Pencil:
     @cached_property
     def basis_sizes(self) -> list[tuple[int, ...]]:
         """For a coarse and a fine basis, the size of each axis. With no axis there is one basis."""
-        sizes = [axis.sizes(self.detail) for axis in self._axes]
+        section, axes = self.problem.section, self._parts[WHOLE].axes
+        variables = len(axes) - len(section.phases)
+        details = [self.detail] * len(axes) if not variables else self._details
+        if terms := self.problem.symbols.basis.precision.terms:
+            details = list(map(partial(self._resolving, terms), range(len(axes))))
+        sizes = [axis.sizes(own, variables) for axis, own in zip(axes, details, strict=True)]
         return list(zip(*sizes, strict=True)) or [()]
 
+    def _resolving(self, terms: int, axis: int) -> int:
+        """The detail in one variable, where the derivation needed series of so many terms."""
+        if axis in self.problem.symbols.basis.polynomials:
+            return self._added + max(terms - _LEAST_TERMS, 0)
+        is_linked = any(t.power[axis] for t in self.terms)
+        return self._added + terms // _TERMS_A_HARMONIC if is_linked else self._details[axis]
+
     @cached_property
-    def _axes(self) -> list[Any]:
-        section = self.problem.section
-        ends = {place: complex(self._value(end)) for place, end in section.ends.items()}
-        return section.axes(lambda coefficient: complex(self._value(coefficient)), ends)
+    def _parts(self) -> dict[int, Part]:
+        section, basis = self.problem.section, self.problem.symbols.basis
+        ends = {place: self.number(end) for place, end in section.ends.items()}
+        found = {}
+        for number in {WHOLE, *(component.part for component in self.operator.components)}:
+            part = section.layer(number)
+            axes = part.axes(self.number, ends)
+            for axis, family in basis.polynomials.items():
+                axes[axis].family = family
+            share = self.number(part.mean(section.field.one)) if number else 1
+            found[number] = Part(axes, share)
+        return found
 
     @cached_property
     def _bases(self) -> list[Discretisation]:
-        return [Discretisation(self.operator, self.terms, self._axes, n) for n in self.basis_sizes]
+        return [Discretisation(self.operator, self.terms, self._parts, n) for n in self.basis_sizes]
+
+    @property
+    def is_large(self) -> bool:
+        """Whether one wavevector's rates take so long that few can be sampled."""
+        section = self.problem.section
+        return len(section.symbols) > 1 and self._bases[-1].size > _MANY_UNKNOWNS
 
     @property
     def evolving(self) -> int:

@@ -40,15 +40,29 @@ def _lattice_period(pencil: Pencil, axis: int) -> float:
 
 def _phase_step(pencil: Pencil, axis: int) -> float:
     """The wavenumber of one harmonic, if a phase stands for position: ∂_x comes as ∂_x + k ∂_y."""
+    problem = pencil.problem
+    if problem.definition.phases:
+        # The phases that were added have known wavevectors.
+        slopes = (
+            problem.constant(own[axis], "wavenumber") for own in problem.definition.phases.values()
+        )
+        return min((abs(pencil.number(slope)) for slope in slopes if slope), default=math.inf)
     sizes: dict[tuple[int, int], float] = {}
+    first_phase = len(problem.section.symbols) - len(problem.section.phases)
     for t in pencil.terms:
         if t.counts[axis] == sum(t.counts):
-            key = t.counts[axis], sum(t.probe.across)
+            key = t.counts[axis], sum(t.probe.across[first_phase:])
             sizes[key] = sizes.get(key, 0) + abs(complex(t.number))
     top = max((across for _, across in sizes), default=0)
     if not pencil.problem.section.phases or (1, top - 1) not in sizes:
         return math.inf
     return top * sizes[0, top] / sizes[1, top - 1] if (0, top) in sizes else 1.0
+
+
+def _is_own_phase(pencil: Pencil, axis: int) -> bool:
+    """Whether just one added phase changes along an axis, and changes along no other."""
+    own = [slopes for slopes in pencil.problem.definition.phases.values() if slopes[axis] != "0"]
+    return len(own) == 1 and own[0].count("0") == len(own[0]) - 1
 
 
 def _repeats(pencil: Pencil, axis: int, step: float) -> bool:
@@ -70,6 +84,8 @@ def period(pencil: Pencil, axis: int) -> float:
     """
     if any(t.counts[axis] for t in pencil.terms):
         step = _phase_step(pencil, axis)
+        if _is_own_phase(pencil, axis):
+            return step
         return step if step < math.inf and _repeats(pencil, axis, step) else math.inf
     whole = _lattice_period(pencil, axis)
     for count in range(min(len(pencil.problem.fields), _SUBLATTICES), 1, -1):

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from multinom import Rational, Table
 from reduction import limits
 from reduction.arrays.linearisation import WaveFactor
 from reduction.jets import Index, Power, Space, jets_in, renamed, without_small
+from reduction.precision import from_float, largest
 from reduction.problem.budget import Budget
 from reduction.problem.expansion import Cut, Expander
 from reduction.problem.problem import Problem
 from reduction.problem.time_terms import first_order
 from reduction.reading.tree import Node
-from reduction.sections.linear import Linear, Probe
+from reduction.sections.calculus import Calculus
+from reduction.sections.linear import Linear, Probe, gathered_means
 from reduction.stability.symbol import Value
+
+_LEAST_TERM = 1e-16
+"""A term of a series below this share of the largest would be lost in a double."""
 
 
 class LinearTerm(NamedTuple):
@@ -80,16 +86,44 @@ class LinearTerms:
         self.terms = [*self.of(self.operator), *mass]
 
     def of(self, linear: Linear) -> Iterator[LinearTerm]:
-        """The terms of any linear forms."""
+        """The terms of any linear forms. Where series resolve the section, so do these powers."""
         harmonics, count = self._problem.harmonics, len(self._problem.space.names)
         for i, row in enumerate(linear.rows):
-            for probe, by_counts in row.items():
-                for counts, coefficient in by_counts.items():
+            by_counts: dict[Index, list[tuple[Probe, Rational]]] = {}
+            for probe, terms in row.items():
+                for counts, coefficient in terms.items():
                     self.averaged |= harmonics.oscillates(coefficient)
-                    shift = [Fraction(0)] * count
-                    for (axis, step), times in zip(self._shifts, counts[count:], strict=False):
-                        shift[axis] += step * times
-                    parts = linear.section.coordinates(harmonics.mean(coefficient))
-                    for power, part in parts.items():
-                        if number := self._value(part):
-                            yield LinearTerm(i, probe, 0, counts[:count], (*shift,), power, number)
+                    by_counts.setdefault(counts, []).append((probe, harmonics.mean(coefficient)))
+            for counts, own in by_counts.items():
+                shift = [Fraction(0)] * count
+                for (axis, step), times in zip(self._shifts, counts[count:], strict=False):
+                    shift[axis] += step * times
+                for probe, power, number in self._numbers(linear.section, own):
+                    yield LinearTerm(i, probe, 0, counts[:count], (*shift,), power, number)
+
+    def _numbers(
+        self, section: Calculus, terms: Sequence[tuple[Probe, Rational]]
+    ) -> Iterator[tuple[Probe, Power, Rational]]:
+        """The number for each probe and basis function in some terms."""
+        if not self._problem.symbols.basis.polynomials:
+            for probe, coefficient in terms:
+                for power, part in section.coordinates(coefficient).items():
+                    if number := self._value(part):
+                        yield probe, power, number
+            return
+        for probe, coefficient in terms:
+            if probe.power is None:
+                yield from ((probe, k, c) for k, c in self._series(coefficient).items())
+        for (probe, shape), weight in gathered_means(section, terms).items():
+            pairs = product(self._series(shape).items(), self._series(weight).items())
+            yield from ((probe._replace(power=j), k, c * w) for (k, c), (j, w) in pairs)
+
+    def _series(self, value: Rational) -> dict[Power, Rational]:
+        """The terms of a value's series that a double can hold."""
+        field, found = value.field, dict[Power, Rational]()
+        for factor, series in self._problem.symbols.basis.separated(value, True).items():
+            least, scale = largest(series.values()) * _LEAST_TERM, self._value(factor)
+            for index, number in series.items():
+                if abs(number) > least:
+                    found[index] = found.get(index, field.zero) + from_float(field, number) * scale
+        return {index: number for index, number in found.items() if number}

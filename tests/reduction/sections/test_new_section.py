@@ -18,7 +18,7 @@ from reduction.sections.polynomial import Polynomial
 
 
 class Laguerre(Axis):
-    def sizes(self, detail):
+    def sizes(self, detail, variables):
         return detail + 30, detail + 40
 
     def rows(self, size, count, power, place, tau):
