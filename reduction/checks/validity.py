@@ -14,7 +14,9 @@ from reduction.checks.omitted_modes import OmittedModes
 from reduction.stability.directions import spell, unit
 from reduction.stability.growth import Growth, follow
 
-_SAMPLES = 121
+_SAMPLES, _FEW_SAMPLES = 121, 25
+"""The wavenumbers on a curve, and the same across a section whose rates take long."""
+_LISTED = 6
 _OTHER_MODES = 6
 """How many of a section's fast modes are kept beside the slow ones."""
 
@@ -66,7 +68,8 @@ class Validity(Finding):
             lines.append(f"The linear series converges up to about k = {radius:.4g}{where}.")
         if found := self.dispersion:
             lines.append(f"{'k':>10}  {'model growth rate':>24}  {'exact':>24}")
-            for i in range(10, len(found.wavenumbers), 20):
+            step = len(found.wavenumbers) // _LISTED
+            for i in range(step // 2, len(found.wavenumbers), step):
                 rate = max(found.model[i], key=lambda z: (round(z.real, 12), z.imag))
                 true = (
                     _spelt(min(found.slow[i], key=lambda z: abs(z - rate))) if found.slow else "-"
@@ -107,16 +110,20 @@ def validity(theory: LinearTheory, omitted: OmittedModes) -> Validity:
 def _about(growth: Growth, theory: LinearTheory) -> UnstableBand:
     """From the longest waves to a little past a band, or into one that has no end."""
     end = 1.2 * growth.end if growth.end < math.inf else 3 * growth.start or theory.scale
-    k, u = np.linspace(0, end, _SAMPLES // 3), unit(growth.direction)
-    k = np.union1d(k, np.linspace(growth.start, min(growth.end, end), _SAMPLES // 4))
+    k, u = np.linspace(0, end, _samples(theory) // 3), unit(growth.direction)
+    k = np.union1d(k, np.linspace(growth.start, min(growth.end, end), _samples(theory) // 4))
     model = theory.symbol.eigenvalues(np.outer(u, k)).real.max(axis=-1)
     exact = [theory.pencil.rates(list(x * u)).values.real.max(initial=-np.inf) for x in k]
     return UnstableBand(growth, k.tolist(), model.tolist(), exact)
 
 
+def _samples(theory: LinearTheory) -> int:
+    return _FEW_SAMPLES if theory.pencil.is_large else _SAMPLES
+
+
 def dispersion(theory: LinearTheory, u: Array, end: float) -> Dispersion:
     """The model's rates and the true ones along a unit vector, up to the wavenumber `end`."""
-    k = np.linspace(0, end, _SAMPLES)
+    k = np.linspace(0, end, _samples(theory))
     found = Dispersion(k.tolist(), theory.symbol.eigenvalues(np.outer(u, k)).tolist())
     true = [theory.pencil.rates(list(x * u)) for x in k]
     slow = follow(k, true, theory.symbol, u).slow
