@@ -103,6 +103,7 @@ class Substituted(Interpreter[Multinomial]):
     def form(self, form: Table, fields: Polynomials) -> Multinomial:
         """The value of an amplitude's definition on some fields."""
         weights: dict[tuple[Jet, int | None], list[tuple[Rational, Rational]]] = {}
+        key: tuple[Jet, int | None]
         for ((atom, _),), coefficient in form.items():
             if isinstance(atom, Mean):
                 key, weight = (atom.inner[0][0], atom.part), self.section.basis(atom.power)

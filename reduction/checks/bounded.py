@@ -17,7 +17,7 @@ def bounded_remainder(model: Derived) -> FiniteRemainder:
     problem = model.problem
     if model.has_remainder and problem.definition.phases:
         raise UnsupportedError(
-            "the bound needs finitely many fast modes, but a wave in space brings in all its harmonics"
+            "the bound needs finitely many fast modes, but a wave brings in all its harmonics"
         )
     if model.has_remainder and not problem.symbols.is_exact:
         raise UnsupportedError(

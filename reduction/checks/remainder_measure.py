@@ -47,7 +47,8 @@ class RemainderMeasure(Measure):
     def __init__(self, theory: LinearTheory, bound: Bound | None, aimed: bool) -> None:
         if theory.problem.definition.phases:
             raise UnsupportedError(
-                "ρ is not measured with a wavenumber or a periodic medium; the other closures are simulated"
+                "ρ is not measured for a model with a wavenumber or a periodic medium; the normal "
+                "closure is simulated"
             )
         if not theory.problem.section.is_finite:
             raise UnsupportedError("a system with a cross-section is not simulated")

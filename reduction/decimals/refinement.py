@@ -72,7 +72,8 @@ class FromTwoBases(FromTwoRuns):
         if agreement.dropped:
             size = decimal_text(agreement.dropped, 1)
             said += f"; terms of up to {size} shrank with the longer series, and were left out"
-        return f"{said}. Each term of a function across it is right to {agreement.series_digits} digits of the largest"
+        least = f"{agreement.series_digits} digits of the largest"
+        return f"{said}. In a function across it, each term is right to {least}"
 
     def residual(self, shown: Derived) -> Residual:
         digits, fine = self.precision.digits, self.fine

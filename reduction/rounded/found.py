@@ -52,8 +52,8 @@ def find(
     """
     if near:
         moved = {name: near.settings[name] for name in definition.onset.values()}
-        state = {"equilibrium": near.equilibrium, "profiles": near.profiles, "slow": near.slow}
-        definition = replace(definition, values=definition.values | moved, **state)
+        definition = replace(definition, values=definition.values | moved, slow=near.slow)
+        definition = replace(definition, equilibrium=near.equilibrium, profiles=near.profiles)
     with precision.working():
         equations = Equations(Parsed(definition), precision)
         steady = steady_state(equations, _guess(equations))

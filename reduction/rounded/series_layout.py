@@ -158,7 +158,7 @@ class SeriesLayout(Layout):
         return self._strides.label(power) == self.labels[0]
 
     def _matrix(self, side: Linear) -> Assembled:
-        parts = []
+        parts: list[Placed] = []
         for i, rows in enumerate(self._rows):
             terms = side.terms_at_rest(i) if rows.size else []
             for probe, coefficient in terms:
@@ -191,10 +191,9 @@ class SeriesLayout(Layout):
         sides = self._members, self._rows[row].indices, self._columns[probe.field].indices
         place = self.operator.equations[row].place
         key = (index, probe.across[axis], place, axis, *(tuple(side[axis]) for side in sides))
-        found: Sparse = self._basis.families[axis].remembered(
+        return self._basis.families[axis].remembered(
             key, lambda: self._new_factor(row, probe, axis, {index: acb(1)})
         )
-        return found
 
     def _new_factor(self, row: int, probe: Probe, axis: int, series: Mapping[int, acb]) -> Sparse:
         """A series in one variable, times a probe's derivatives in it."""

@@ -44,7 +44,7 @@ class Axis(ABC):
 
     @abstractmethod
     def sizes(self, detail: int, variables: int) -> tuple[int, int]:
-        """Two numbers of basis functions past the power `detail`, in a section of some variables."""
+        """Two numbers of basis functions past the power `detail`, among so many `variables`."""
 
     @abstractmethod
     def rows(self, size: int, count: int, power: int, place: Place, tau: int) -> Array:

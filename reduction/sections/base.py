@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from multinom import Field, Matrix, Multinomial, Rational, Table
 from reduction.errors import (
@@ -18,7 +18,7 @@ from reduction.jets import Jet, Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import BESIDE_WAVES, Node, Place
-from reduction.sections.calculus import Calculus
+from reduction.sections.calculus import Calculus, Certifier
 from reduction.sections.invariant import InvariantSubspace, functionals, invariant
 from reduction.sections.linear import Linear, Operator
 from reduction.sections.partial import BesideWaves
@@ -37,22 +37,6 @@ Evaluate = Callable[[Node], Rational]
 
 Number = Callable[[Rational], Any]
 """The value of a coefficient in floating point."""
-
-
-class Certifier(Protocol):
-    """The arithmetic of the residual, in which a section takes its mean a second time."""
-
-    def evaluate(self, root: Node) -> Multinomial:
-        """The value of a tree."""
-
-    def at(self, value: Multinomial, place: Place) -> Multinomial:
-        """A function's value at one end, wherever that is."""
-
-    def product(self, first: Multinomial, second: Multinomial) -> Multinomial:
-        """One value times another."""
-
-    def quotient(self, above: Multinomial, below: Multinomial) -> Multinomial:
-        """One value over another."""
 
 
 class Section(Calculus, ABC):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import partial
 from math import prod
-from typing import Any
+from typing import Any, Protocol
 
 from multinom import Field, Multinomial, Rational, Table
 from multinom.matrix import Entry
@@ -28,6 +28,22 @@ from reduction.jets import (
     plus,
 )
 from reduction.reading.tree import BESIDE_WAVES, WHOLE, Node, Place
+
+
+class Certifier(Protocol):
+    """The arithmetic of the residual, in which a section takes its mean a second time."""
+
+    def evaluate(self, root: Node) -> Multinomial:
+        """The value of a tree."""
+
+    def at(self, value: Multinomial, place: Place) -> Multinomial:
+        """A function's value at one end, wherever that is."""
+
+    def product(self, first: Multinomial, second: Multinomial) -> Multinomial:
+        """One value times another."""
+
+    def quotient(self, above: Multinomial, below: Multinomial) -> Multinomial:
+        """One value over another."""
 
 
 class Calculus:
@@ -110,7 +126,7 @@ class Calculus:
         """The mean of `value` times a basis function."""
         return self.combine(value, lambda k: self.moment(plus(k, power or self.constant)))
 
-    def certified_mean(self, value: Multinomial, certifier: Any) -> Multinomial:
+    def certified_mean(self, value: Multinomial, certifier: Certifier) -> Multinomial:
         """The mean from its definition, for the residual. It must not use `moment`."""
         raise ModelError("mean cannot be used here")
 

@@ -10,15 +10,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from multinom import Matrix, Rational
 from reduction.errors import ModelError
 from reduction.reading.tree import Node, Place
+from reduction.sections.base import Section
 from reduction.sections.linear import Operator
-
-if TYPE_CHECKING:
-    from reduction.sections.interval import Interval
 
 
 class _Need(NamedTuple):
@@ -28,14 +26,16 @@ class _Need(NamedTuple):
     regular: int
 
 
-def count_conditions(section: Interval, operator: Operator, surplus: bool) -> None:
-    """Refuse too few conditions, and too many if there may be a `surplus`."""
-    equations = operator.equations
+def count_conditions(
+    layers: Sequence[Section], keys: str, operator: Operator, surplus: bool
+) -> None:
+    """Refuse too few conditions under some `keys`, and too many if there may be a `surplus`."""
+    section, equations = layers[0], operator.equations
     uniform = {component.name for component in operator.components if component.is_uniform}
     inside = [i for i, row in enumerate(equations) if row.place == Place.INSIDE]
     rows = [i for i in inside if equations[i].varies(uniform)]
     needs = []
-    for layer in section.layers:
+    for layer in layers:
         own = [i for i in rows if equations[i].part == layer.part_number]
         need = _need(layer, operator, own)
         if need is None:
@@ -50,11 +50,11 @@ def count_conditions(section: Interval, operator: Operator, surplus: bool) -> No
         hint = laplacian_hint(section, operator) if given > needed else ""
         raise ModelError(
             f"[cross_section]: the equations need {needed} boundary condition(s) in "
-            f"{section.condition_keys}, but have {given}{hint}"
+            f"{keys}, but have {given}{hint}"
         )
 
 
-def _need(layer: Interval, operator: Operator, rows: Sequence[int]) -> _Need | None:
+def _need(layer: Section, operator: Operator, rows: Sequence[int]) -> _Need | None:
     """What some rows need, or None if they leave a field undetermined."""
     slopes = [f"∂{y}" for y in layer.space.across]
     field = layer.field.extended(*slopes, "<λ>")
@@ -79,7 +79,7 @@ def _need(layer: Interval, operator: Operator, rows: Sequence[int]) -> _Need | N
     order = max(parts)
 
     def is_regular(end: Rational) -> bool:
-        at = field.substitution({layer.symbol: field.embed(end)})
+        at = field.substitution({layer.symbols[0]: field.embed(end)})
         try:
             return order in {k for k, c in parts.items() if at(c)}
         except ZeroDivisionError:
@@ -88,13 +88,14 @@ def _need(layer: Interval, operator: Operator, rows: Sequence[int]) -> _Need | N
     return _Need(order, sum(is_regular(layer.ends[place]) for place in layer.between))
 
 
-def laplacian_hint(section: Interval, operator: Operator) -> str:
+def laplacian_hint(section: Section, operator: Operator) -> str:
     """Words for an equation whose Laplacian seems meant to act across the section too."""
+    (y,) = section.symbols
     for row in operator.equations:
         if row.place == Place.INSIDE and _lacks_curvature(row.tree, section.axis):
             return (
-                f". The Laplacian in {row.label} leaves out {section.symbol}; to take it across "
-                f"the section too, add diff(..., {section.symbol}, 2) to each Laplacian"
+                f". The Laplacian in {row.label} leaves out {y}; to take it across "
+                f"the section too, add diff(..., {y}, 2) to each Laplacian"
             )
     return ""
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from multinom import Multinomial, Table
 from reduction.reading.definition import Definition
 from reduction.reading.tree import Place
-from reduction.sections.base import Certifier, Number, Section
+from reduction.sections.base import Number, Section
+from reduction.sections.calculus import Certifier
 
 if TYPE_CHECKING:
     from reduction.sections.axes import Axis

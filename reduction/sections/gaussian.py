@@ -11,7 +11,8 @@ from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Node, Place
-from reduction.sections.base import Certifier, Evaluate, Number
+from reduction.sections.base import Evaluate, Number
+from reduction.sections.calculus import Certifier
 from reduction.sections.polynomial import Polynomial
 from reduction.series.families import Family, hermite
 

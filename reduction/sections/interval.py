@@ -14,7 +14,8 @@ from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
-from reduction.sections.base import Certifier, Evaluate, Number
+from reduction.sections.base import Evaluate, Number
+from reduction.sections.calculus import Certifier
 from reduction.sections.conditions import count_conditions, laplacian_hint
 from reduction.sections.linear import Operator
 from reduction.sections.polynomial import Polynomial
@@ -175,10 +176,10 @@ class Interval(Polynomial):
         return self.field.dot((c * scale, y**k) for k, c in self.weight.items())
 
     def verify(self, operator: Operator) -> None:
-        count_conditions(self, operator, surplus=not operator.is_explicit)
+        count_conditions(self.layers, self.condition_keys, operator, not operator.is_explicit)
 
     def count_conditions(self, operator: Operator) -> None:
-        count_conditions(self, operator, surplus=True)
+        count_conditions(self.layers, self.condition_keys, operator, surplus=True)
 
     def explain_no_family(self, operator: Operator) -> None:
         if laplacian_hint(self, operator):

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 from multinom import Multinomial, Rational
 from multinom.matrix import Entry
 from reduction.jets import Power, coefficients_in
 from reduction.reading.tree import BESIDE_WAVES
-from reduction.sections.calculus import Calculus
-
-if TYPE_CHECKING:
-    from reduction.sections.base import Certifier, Section
+from reduction.sections.calculus import Calculus, Certifier
 
 
 class BesideWaves(Calculus):
@@ -20,7 +16,7 @@ class BesideWaves(Calculus):
 
     part_number = BESIDE_WAVES
 
-    def __init__(self, whole: Section, waves: Collection[str]) -> None:
+    def __init__(self, whole: Calculus, waves: Collection[str]) -> None:
         super().__init__(whole.field, whole.space, whole.symbols)
         self._whole, self.phases = whole, whole.phases
         self._kept = [symbol for symbol, y in whole.phases.items() if y in waves]

@@ -13,8 +13,8 @@ from reduction.jets import Power, Space, negated
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
-from reduction.sections.base import Certifier, Evaluate, Number, Section
-from reduction.sections.calculus import Calculus
+from reduction.sections.base import Evaluate, Number, Section
+from reduction.sections.calculus import Calculus, Certifier
 from reduction.sections.invariant import InvariantSubspace, invariant
 from reduction.sections.linear import Linear, Operator
 from reduction.series.families import Family, harmonics

@@ -46,7 +46,7 @@ class Polynomial(Section):
     unseen = "the fast eigenvalues across an interval are not computed"
     shows_fast_modes = False
     refinement = 16
-    steady_degrees = (0, 2, 4, 6)
+    steady_degrees: Sequence[int] = (0, 2, 4, 6)
     steady_shape = " that is polynomial across the section"
     weight: Mapping[int, Rational] = {}
     """The coefficients of the weight in `mean`, if it is a polynomial."""

@@ -15,8 +15,8 @@ from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
 from reduction.reading.tree import Place
-from reduction.sections.base import Certifier, Evaluate, Number, Section
-from reduction.sections.calculus import Calculus
+from reduction.sections.base import Evaluate, Number, Section
+from reduction.sections.calculus import Calculus, Certifier
 from reduction.sections.gaussian import Gaussian
 from reduction.sections.interval import Interval
 from reduction.sections.linear import Linear, Operator

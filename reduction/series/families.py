@@ -6,11 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache, lru_cache
 from math import ceil, factorial, gcd, log2
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from flint import acb, acb_mat, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from multinom import Rational
+
+Found = TypeVar("Found")
 
 _KEPT_FAMILIES = 8
 """Two runs of one derivation are in use at a time, each with a family for each variable."""
@@ -41,11 +43,12 @@ class Family(ABC):
         self.size = size
         self._known: dict[Hashable, Any] = {}
 
-    def remembered(self, key: Hashable, find: Callable[[], Any]) -> Any:
+    def remembered(self, key: Hashable, find: Callable[[], Found]) -> Found:
         """What `find` gives at the working precision, which is found only once."""
         if (key, ctx.prec) not in self._known:
             self._known[key, ctx.prec] = find()
-        return self._known[key, ctx.prec]
+        found: Found = self._known[key, ctx.prec]
+        return found
 
     @abstractmethod
     def members(self, label: int, stride: int) -> Sequence[int]:
@@ -190,11 +193,10 @@ class Polynomials(Family):
                 for k in range(self.size)
             ]
             checked = rows + [self._values(arb(end), count) for end in self.ends]
-            matrices = (acb_mat(own).mid() for own in (rows, checked, series))
-            return Sampling(range(count), *matrices, range(self.size))
+            at_nodes, with_ends, back = (acb_mat(own).mid() for own in (rows, checked, series))
+            return Sampling(range(count), at_nodes, with_ends, back, range(self.size))
 
-        found: Sampling = self.remembered("sampling", find)
-        return found
+        return self.remembered("sampling", find)
 
     def derivative(self, count: int, indices: Sequence[int]) -> acb_mat:
         def find() -> acb_mat:

@@ -16,7 +16,7 @@ _SHIFTED_SUBSCRIPT = re.compile(r"_[{(][^{}()]*[-+−]|[\[(][ijklmn]\s*[-+−]")
 
 def _ends(context: Context) -> dict[str, str]:
     """Which end each way to type one is."""
-    found = {}
+    found: dict[str, str] = {}
     for table in context.scope.definition.tables:
         if interval := table.get("interval"):
             found |= {interval[0].replace(" ", ""): "left", interval[-1].replace(" ", ""): "right"}
