@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -78,6 +79,27 @@ def scheme(system: System, order: int) -> Task:
 def normal(system: System, degree: int) -> Task:
     """The normal closure of an ordinary differential equation."""
     return _model(lambda: derive(system, 0, "normal", degree))
+
+
+def rough_fingerprint(numbers: Iterable[float]) -> int:
+    """What is compared of numbers that a peer has only in floating point: five digits of each."""
+    return zlib.crc32(" ".join(f"{number:.4e}" for number in numbers).encode())
+
+
+def example(name: str, order: int) -> Task:
+    """Reading a bundled model, and deriving it as its own [derive] table asks, but for the order."""
+    return Task(lambda: derive(System.load(name), order), _model_size, show=Model.to_text)
+
+
+def convection(name: str, degree: int) -> Task:
+    """The same for a pattern's amplitude equation, with every term up to a total degree."""
+
+    def answer(model: Model) -> int:
+        growth, spread, cubic = (model.coefficient("A", term) for term in ("A", "A_xx", "|A|^2*A"))
+        return rough_fingerprint(map(float, (growth.derivative("e"), spread, cubic)))
+
+    task = Task(lambda: derive(System.load(name), degree=degree, total=degree), _model_size)
+    return task._replace(answer=answer, show=Model.to_text)
 
 
 def matching(system: System, order: int) -> Task:

@@ -14,7 +14,13 @@ BASELINE, PLAIN = "FLINT fractions", "plain FLINT"
 TIME_CAP = 150
 """Seconds allowed to each process."""
 
-AXES = {"fields": "fields", "parameters": "fields", "normal": "degree", "decimals": "fields"}
+AXES = {
+    "fields": "fields",
+    "parameters": "fields",
+    "normal": "degree",
+    "decimals": "fields",
+    "convection": "degree",
+}
 """What grows in each stage, if it is not the order N."""
 
 
@@ -76,6 +82,11 @@ SWEEPS = [
     Sweep("normal", "SymPy", "van der Pol", (21, 41, 51)),
     Sweep("decimals", OURS, CHAIN, (50, 200, 1000)),
     Sweep("decimals", "plain numpy", CHAIN, (50, 200, 1000)),
+    Sweep("sections", OURS, "duct", (2,)),
+    Sweep("sections", OURS, "cells", (2,)),
+    Sweep("sections", OURS, "two_layers", (1, 4)),
+    Sweep("convection", OURS, "benard", (3, 5, 9)),
+    Sweep("convection", "plain numpy", "benard", (3,)),
     Sweep("JSON", OURS, FILM, (32, 64, 100)),
     Sweep("JSON", OURS, SKEW, (12, 16, 20)),
 ]
@@ -86,5 +97,6 @@ COMMANDS = [
     "derive rolls",
     "derive shaw_pierre",
     "derive axon",
+    "derive benard",
     "check film --order 2",
 ]

@@ -15,7 +15,7 @@ from bench.plan import AXES, SWEEPS, Sweep
 from bench.worker import OURS
 
 Results = Mapping[tuple[str, str, str, int], Mapping[str, Any]]
-_UNPLOTTED = ("JSON", "remainder")
+_UNPLOTTED = ("JSON", "remainder", "sections")
 _STYLES = ("s--", "^:", "x-.", "d--", "v:", "+-.", "*--")
 
 

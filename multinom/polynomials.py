@@ -83,7 +83,9 @@ def project(poly: fmpq_mpoly, target: fmpq_mpoly_ctx, places: Mapping[int, int])
     """Move a polynomial to another context. `places` must hold every generator that occurs."""
     if is_constant(poly):
         return target.constant(poly.leading_coefficient())
-    if poly.context().nvars() * target.nvars() > WIDE**2:
+    # Within one context, python-flint ignores the mapping.
+    is_reordered = poly.context() is target and any(i != j for i, j in places.items())
+    if is_reordered or poly.context().nvars() * target.nvars() > WIDE**2:
         return _project_by_terms(poly, target, places)
     return poly.project_to_context(target, mapping=dict(places.items()))
 

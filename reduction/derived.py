@@ -119,7 +119,7 @@ class Derived(Result):
         problem = self.problem
         symbols = problem.symbols.defined or problem.symbols.positive
         others = problem.picks_by_rate or problem.base.amplitudes or problem.definition.functions
-        return bool(symbols or others or self.modes.split.carriers)
+        return bool(symbols or others or problem.definition.phases or self.modes.split.carriers)
 
     @property
     def content(self) -> tuple[Any, ...]:

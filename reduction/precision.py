@@ -19,6 +19,7 @@ from multinom import Field, Rational
 from multinom.decimals import decimal_text
 from multinom.rational import to_fraction
 from multinom.univariate import precision
+from reduction.errors import LimitError
 
 _TRUSTED_SHARE = 0.4
 """The share of the bits that is trusted. A double root, as at a fold, keeps only half of them."""
@@ -34,6 +35,9 @@ _LEAST_BITS = 192
 
 _LEAST_RESOLVED, _TERMS_A_DIGIT = 6, 6
 """A basis is trusted to so many digits, and to one more for each so many terms."""
+
+_LARGEST_EXPONENT = 20_000
+"""Past this power of two, or its reciprocal, a number would be too long as a fraction."""
 
 _ROUGH_DIGITS, _LONG_NUMBER = 6, 40
 """The digits that a message gives a float, and the characters past which a fraction is one."""
@@ -112,6 +116,13 @@ def modulus(number: acb) -> arb:
 def largest(numbers: Iterable[acb]) -> arb:
     """The largest size among some numbers."""
     return max(map(modulus, numbers), default=arb(0))
+
+
+def check_size(size: arb) -> None:
+    """Refuse the size of a function's value, if it is past the limit."""
+    most = arb((1, _LARGEST_EXPONENT))
+    if size > most or 0 < size < 1 / most:
+        raise LimitError(f"the size of this value is past the limit of 2^±{_LARGEST_EXPONENT}")
 
 
 def or_one(size: arb) -> arb:

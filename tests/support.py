@@ -12,9 +12,13 @@ from multinom import Field, Matrix, Table
 from multinom.table import spell
 from reduction import System, derive
 from reduction.jets import Space
+from reduction.reading.source import example_names
 
 SAVED = Path(__file__).parent / "saved"
 SMALL_AMPLITUDE = sorted(path.stem for path in SAVED.glob("models/*.toml"))
+IN_SERIES = ("absorbing", "benard", "cells", "duct")
+"""These take seconds, and their print is cut short, so they have tests of their own."""
+QUICK_EXAMPLES = [name for name in example_names() if name not in IN_SERIES]
 FIELD = Field(["a"])
 A = FIELD("a")
 CENTRES = {

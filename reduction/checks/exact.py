@@ -28,6 +28,7 @@ class ExactTests(Finding):
 
     digits: int | None = field(default=None, repr=False)
     size: float | None = field(default=None, repr=False)
+    scope: str = field(default="", repr=False)
     is_rounded_rightly: bool | None = field(default=None, repr=False)
 
     def lines(self) -> list[str]:
@@ -35,7 +36,10 @@ class ExactTests(Finding):
         if self.is_rounded_rightly:
             lines.append(f"The given equations are the derivation's, to all {self.digits} digits.")
         if self.residual_vanishes and self.size is not None:
-            lines.append(f"The given tables leave at most {self.size:.1e} of any term as residual.")
+            lines.append(
+                f"The given tables leave at most {self.size:.1e} of any term as residual"
+                f"{self.scope}."
+            )
         return lines
 
     def contradictions(self) -> list[str]:
@@ -61,6 +65,7 @@ def exact_tests(model: Derived, has_numbers: bool) -> ExactTests:
         with found.attempt("Residual"):
             residual = model.residual()
             found.residual_vanishes, found.size = residual.vanishes, residual.size
+            found.scope = residual.scope
     elif has_numbers:
         symbolic, _ = model.with_symbolic_small()
         with found.attempt("Residual of the linear terms"):

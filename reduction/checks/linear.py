@@ -74,7 +74,9 @@ class LinearTheory:
         if not self.directions or self.unperturbed.is_averaged:
             return None
         symbols = self.problem.symbols
-        if is_classical(self.model) and symbols.is_exact and not symbols.defined:
+        # Across a product, the exact series has too many polynomials at a high order.
+        is_short = len(self.problem.definition.tables) <= 1
+        if is_classical(self.model) and symbols.is_exact and not symbols.defined and is_short:
             return exact_radius(self.model.modes, self.model.order)
         return self.floating_radius
 

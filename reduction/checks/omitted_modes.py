@@ -60,6 +60,9 @@ def omitted_modes(theory: LinearTheory, gap: Assumption) -> OmittedModes:
         search = omitted_growth(theory.pencil, theory.symbol, theory.scale, theory.trusted)
         growth = search.growth
         uniform = math.inf if gap.beta == -math.inf else high_harmonics(theory.pencil).rate
+        if gap.beta is not None and not (growth or gap.is_neutral):
+            # A thin layer may be resolved only by the longer bases of the search for β.
+            uniform = max(uniform, -gap.beta)
         if uniform > (growth.rate if growth else 0):
             growth = Growth(0, 0, uniform, [])
         if not (theory.is_steady or growth):

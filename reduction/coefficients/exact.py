@@ -53,7 +53,7 @@ class Exact:
         return power(self.symbols, x, self.symbols.field(Fraction(1, 2)))
 
     def quotient(self, above: Rational, below: Rational) -> Rational:
-        return above * power(self.symbols, below, -below.field.one)
+        return self.symbols.shortened(above * power(self.symbols, below, -below.field.one))
 
 
 def call(symbols: Symbols, name: str, argument: Rational) -> Rational:

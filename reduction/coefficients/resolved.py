@@ -40,6 +40,15 @@ class ResolvedSymbols(RoundedSymbols):
     def reciprocal(self, value: Rational) -> Rational:
         return self._reciprocals(value) if self.basis.holds(value) else 1 / value
 
+    def shortened(self, value: Rational) -> Rational:
+        """Between far nodes in velocity space, a product of two series can be very large."""
+        if not self.basis.holds(value) or value.denominator:
+            return value
+        with self.precision.working():
+            parts = self.basis.separated(value).items()
+            found = ((factor, self.basis.applied(acb, series)) for factor, series in parts)
+            return self.field.dot((f, self.basis.function(self.field, own)) for f, own in found)
+
     @cached_property
     def _reciprocals(self) -> Callable[[Rational], Rational]:
         return cache(self._reciprocal)
@@ -101,5 +110,7 @@ class ResolvedSymbols(RoundedSymbols):
         if is_positive:
             cause = f"a root, power or logarithm needs {what} to be positive all across the section"
         else:
-            cause = f"this divides by {what}, which is zero at some point of the section"
+            cause = (
+                f"this divides by {what}, which is zero, or all but, at some point of the section"
+            )
         raise UnsupportedError(f"a coefficient is singular: {cause}")

@@ -12,11 +12,8 @@ from multinom import Rational, Table
 from multinom.decimals import decimal_text
 from multinom.table import Monomial
 from reduction.coefficients.symbols import Symbols
-from reduction.errors import LimitError, SpectrumError
-from reduction.precision import Precision, as_fraction, from_float, modulus, to_float
-
-_LARGEST_EXPONENT = 20_000
-"""Past this power of two, or its reciprocal, a number would be too long as a fraction."""
+from reduction.errors import SpectrumError
+from reduction.precision import Precision, as_fraction, check_size, from_float, modulus, to_float
 
 _MOST_MULTIPLES = 200
 """Frequencies resonate only through whole numbers this small. No degree reaches larger ones."""
@@ -35,11 +32,8 @@ class RoundedSymbols(Symbols):
             return None
         with self.precision.working():
             value = function(*map(to_float, arguments))
-            size, most = modulus(value), arb((1, _LARGEST_EXPONENT))
-            if not value.is_finite() or size > most or 0 < size < 1 / most:
-                raise LimitError(
-                    f"the size of this value is past the limit of 2^±{_LARGEST_EXPONENT}"
-                )
+            size = modulus(value) if value.is_finite() else arb("inf")
+            check_size(size)
             return from_float(self.field, self.precision.chopped(value, size))
 
     def difference(self, first: Rational, second: Rational) -> Rational:

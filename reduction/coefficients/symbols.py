@@ -219,6 +219,10 @@ class Symbols:
         """One over a value that is not zero."""
         return 1 / value
 
+    def shortened(self, value: Rational) -> Rational:
+        """A product, or a series with fewer terms that has the same values at its nodes."""
+        return value
+
     def difference(self, first: Rational, second: Rational) -> Rational:
         """One value less another, which is zero where they differ only by rounding."""
         return first - second

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from math import ceil, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from multinom import Table
 from multinom.decimals import decimal_text
@@ -23,16 +23,16 @@ from reduction.errors import LimitError, SlowPDEError, SpectrumError, Unsupporte
 from reduction.modes.rounded_eigen import blocks_of
 from reduction.precision import Precision
 from reduction.reading.definition import Definition
-from reduction.rounded.found import find
+from reduction.rounded.found import Branch
 from reduction.rounded.linearised import first_equations
 from reduction.rounded.nearest import Unresolved
 from reduction.rounded.series_layout import TooManyUnknowns
 from reduction.rounded.steady import NotFound
 
-_GROWTH = (1.5, 1.4, 4 / 3)
+_GROWTH = (1.4, 1.4, 4 / 3)
 """By how much each basis is longer than the last, in one variable, in two, and in more."""
 
-_FIRST_TERMS = (12, 12, 6)
+_FIRST_TERMS = (16, 12, 6)
 """The terms of the first basis likewise. In one variable it has one more for each digit."""
 
 _MORE_BITS = 32
@@ -48,8 +48,8 @@ _COSTLY = 3000
 """Past so many unknowns, a longer basis is tried only if the limit may yet give every digit."""
 
 _SLOW = (
-    "A corner, a kink in a coefficient or a thin layer makes a series converge slowly, and a "
-    "singular coefficient or a wrong boundary condition stops it converging"
+    "A corner, a kink, a thin layer or a fine oscillation needs long series, and a singular "
+    "coefficient or a wrong boundary condition stops them converging"
 )
 
 
@@ -60,10 +60,17 @@ class FromTwoBases(FromTwoRuns):
         first, second = (run.problem.symbols.basis.precision for run in (coarse, fine))
         super().__init__(coarse, fine, (first, replace(second, digits=digits)))
         self.cause = cause
+        self._last: tuple[Find[Any], Any] | None = None
 
     def compared(self, find: Find[Name]) -> tuple[dict[Name, Table], SeriesAgreement]:
-        agreement = SeriesAgreement(self.coarse.problem, self.fine.problem, self.precision.digits)
-        return agreement.tables(find(self.coarse), find(self.fine)), agreement
+        """The last comparison is kept, since a result's own tables are asked for again."""
+        if self._last is None or self._last[0] is not find:
+            agreement = SeriesAgreement(
+                self.coarse.problem, self.fine.problem, self.precision.digits
+            )
+            self._last = find, (agreement.tables(find(self.coarse), find(self.fine)), agreement)
+        found: tuple[dict[Name, Table], SeriesAgreement] = self._last[1]
+        return found
 
     def statement(self, agreement: Agreement) -> str:
         assert isinstance(agreement, SeriesAgreement)
@@ -97,7 +104,7 @@ class FromTwoBases(FromTwoRuns):
                 coarse.modes, coarse, partial(in_grades, coarse, sieve.kept)
             ).terms
         shown_terms = self.compared(terms.__getitem__)[0] if found.vanishes else found.terms
-        scope = " in the lower half of its series across the section"
+        scope = " before rounding, in the lower half of its series across the section"
         return replace(found, terms=shown_terms, size=sieve.size, digits=digits, scope=scope)
 
 
@@ -144,12 +151,12 @@ class Refinement:
 
     def _levels(self) -> Iterator[_Level]:
         """Each starts from the steady state and the onset of the one before."""
-        found: Definition | None = None
+        branch = Branch(self._posed)
         refusals: list[SlowPDEError] = []
         for precision in self._precisions():
             try:
-                found = find(self._posed, precision, found)
-                run = Derived.by(RoundedPipeline(found, precision), self._choices)
+                pipeline = RoundedPipeline(branch.find(precision), precision)
+                run = Derived.by(pipeline, self._choices)
                 self._shows(run)
             except (SpectrumError, NotFound) as error:
                 refusals.append(error)

@@ -1,6 +1,6 @@
 """The digits on which two derivations in different bases agree.
 
-The finer basis has half as many terms again, so even at a corner its error is below their
+The finer basis has a third more terms at least, so even at a corner its error is below their
 difference. A function across the section is compared and rounded term by term of its series, to
 digits of its largest term.
 """
@@ -51,7 +51,7 @@ class SeriesAgreement(Agreement):
         super().__init__(fine.field, bases[0].precision, bases[1].precision)
         self._problems, self._bases = (coarse, fine), bases
         self.digits = self.series_digits = self._asked = digits
-        self._least = Fraction(0)
+        self._least = self._rounding = Fraction(0)
 
     @property
     def is_usable(self) -> bool:
@@ -64,7 +64,9 @@ class SeriesAgreement(Agreement):
             is_form = has_means(pair[1])
             if is_form:
                 pair = [as_weights(p.section, t) for p, t in zip(self._problems, pair, strict=True)]
-            self._least = self._largest(pair[1]) / 10 ** (self._asked + _GUARD_DIGITS)
+            size = self._largest(pair[1])
+            self._least = size / 10 ** (self._asked + _GUARD_DIGITS)
+            self._rounding = size * as_fraction(self._bases[0].precision.negligible)
             (table,) = super().tables({name: pair[0]}, {name: pair[1]}).values()
             problem = self._problems[1]
             uniform = problem.definition.uniform
@@ -78,7 +80,7 @@ class SeriesAgreement(Agreement):
         return as_fraction(largest(number for own in parts for number in own.values()))
 
     def _is_zero(self, coarse: Fraction | None, fine: Fraction, place: Hashable) -> bool:
-        if coarse is None and abs(fine) > self._least:
+        if coarse is None and abs(fine) > self._rounding:
             self.doubts.append(place)
         factor = _FALLING if abs(fine) <= self._least else _VANISHING
         if coarse is not None and abs(fine) * factor > abs(coarse):

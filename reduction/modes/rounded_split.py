@@ -28,7 +28,7 @@ from reduction.rounded.eigenvalues import Cluster
 from reduction.rounded.factored import Factored
 from reduction.rounded.layout import Unknown
 from reduction.rounded.linearised import steady_eigenvalue
-from reduction.rounded.nearest import listed
+from reduction.rounded.nearest import demand_resolved, listed
 from reduction.rounded.pencil import Pencil
 from reduction.sections.invariant import combined
 
@@ -90,6 +90,7 @@ def _neutral_harmonics(problem: Problem) -> list[Power]:
 def _centre(problem: Problem, pencil: Pencil) -> list[Cluster]:
     if clusters := centre_clusters(problem, pencil):
         return clusters
+    demand_resolved(pencil, steady_eigenvalue(problem))
     raise no_centre_mode(problem)
 
 
@@ -150,6 +151,8 @@ def _selected(pencil: Pencil, rows: acb_mat, names: Sequence[str]) -> list[Clust
         eigenvalues = _eigenvalues_of(pencil, scaled)
         if eigenvalues is None:
             return None
+        for eigenvalue in eigenvalues:
+            demand_resolved(pencil, eigenvalue)
         near = (pencil.clusters_at(pencil.by_distance(z)[0].value) for z in eigenvalues)
         clusters = seen({id(cluster): cluster for own in near for cluster in own}.values())
     if sum(cluster.multiplicity for cluster in clusters) != len(names):

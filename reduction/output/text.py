@@ -102,7 +102,8 @@ def _remainder_statement(model: Derived) -> str:
             parts.append(f"nonlinear terms, if any (the search found none{reach})")
     if is_transient:
         parts.append("and a transient")
-    opening = "ρ has" if linear and nonlinear else "ρ has only"
+    is_unfound = parts[0].startswith("any")
+    opening = "ρ has" if is_unfound or (linear and nonlinear) else "ρ has only"
     return f"{opening} {', '.join(parts)}"
 
 

@@ -40,9 +40,9 @@ class Condition(NamedTuple):
 
 
 def sign_conditions(problem: Problem) -> list[Condition]:
-    """What roots and logarithms took to be positive, and the depth of a layer that evolves."""
-    amplitudes = set(problem.base.amplitudes)
-    depths = [x for x in problem.section.lengths if not amplitudes.isdisjoint(x.parameters)]
+    """What roots and logarithms took to be positive, and the depths of layers and of films."""
+    names = problem.field.parameters if problem.definition.layer_count else problem.base.amplitudes
+    depths = [x for x in problem.section.lengths if not x.parameters.isdisjoint(names)]
     factors = dict.fromkeys([*problem.symbols.positive, *depths])
     return [Condition(factor, is_sign=True) for factor in factors]
 

@@ -300,7 +300,8 @@ class Expander(Interpreter[Table]):
     ) -> Table:
         size = abs(exponent.as_fraction().numerator) if exponent.is_number else 1
         limits.enforce(size, limits.EXPONENT, "the exponent")
-        self.budget.check_power(base.coefficient(), size)
+        if not self.symbols.basis.holds(base.coefficient()):
+            self.budget.check_power(base.coefficient(), size)
 
         def series(point: Rational, degree: int) -> list[Rational]:
             return power_series(self.symbols, point, exponent, degree)

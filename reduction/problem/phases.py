@@ -12,7 +12,10 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, count
 from math import lcm
+from operator import mul
 from typing import Any, NamedTuple
+
+from flint import fmpz_mat
 
 from multinom import Rational
 from reduction import limits
@@ -27,6 +30,9 @@ from reduction.reading.section_keys import joined
 from reduction.reading.tokens import Spot
 
 _NAMES = ("theta", "phi", "psi", "chi")
+
+_HEAVY = 10**9
+"""In a lattice, what a relation leaves weighs so much more than its whole numbers."""
 
 _Shares = list[Fraction]
 _Texts = Mapping[str, Sequence[str]]
@@ -137,14 +143,35 @@ def _in_basis(vectors: Mapping[str, Rational]) -> tuple[list[str], dict[str, _Sh
     leaders: list[str] = []
     shares: dict[str, _Shares] = {}
     for name, vector in vectors.items():
-        found = rational_multiples(vector, [vectors[leader] for leader in leaders])
-        sizes = (abs(n) for share in found or () for n in share.as_integer_ratio())
-        if found is None or max(sizes, default=0) > limits.DEGREE:
-            found = [*(Fraction(0) for _ in leaders), Fraction(1)]
+        relation = _relation([vectors[own] for own in shares], vector)
+        if relation is None:
+            shares = {own: [*parts, Fraction(0)] for own, parts in shares.items()}
+            shares[name] = [*(Fraction(0) for _ in leaders), Fraction(1)]
             leaders.append(name)
-        shares[name] = found
-    padding = [Fraction(0)] * len(leaders)
-    return leaders, {name: (own + padding)[: len(leaders)] for name, own in shares.items()}
+        else:
+            columns = zip(*shares.values(), strict=True)
+            shares[name] = [sum(map(mul, relation, own), Fraction(0)) for own in columns]
+    return leaders, shares
+
+
+def _relation(known: Sequence[Rational], vector: Rational) -> _Shares | None:
+    """A vector as the shortest sum of multiples of others, found by lattice reduction."""
+    every = [*known, vector]
+    basis: list[Rational] = []
+    for own in every:
+        if rational_multiples(own, basis) is None:
+            basis.append(own)
+    coordinates = [rational_multiples(own, basis) or [] for own in every]
+    scale = _HEAVY * lcm(*(part.denominator for own in coordinates for part in own))
+    rows = [
+        [*(int(i == j) for j in range(len(every))), *(int(part * scale) for part in own)]
+        for i, own in enumerate(coordinates)
+    ]
+    for row in fmpz_mat(rows).lll().tolist():
+        *counts, own = map(int, row[: len(every)])
+        if own and not any(row[len(every) :]) and max(map(abs, [*counts, own])) <= limits.DEGREE:
+            return [Fraction(-count, own) for count in counts]
+    return None
 
 
 def _fresh_names(definition: Definition) -> Iterator[str]:

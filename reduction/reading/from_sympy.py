@@ -12,7 +12,6 @@ from reduction.reading.sympy_calls import calls_in, shifted_coordinate, with_shi
 from reduction.reading.sympy_names import check_distinct
 
 _ENDS = ("left", "right")
-_BUILT_IN = ("mean", "layers")
 _EXPRESSIONS = ("slow", "let", "equilibrium")
 
 
@@ -40,7 +39,7 @@ def completed(keys: dict[str, Any]) -> dict[str, Any]:
     directions = list(dict.fromkeys(map(as_name, coordinates)))
     names = [*directions, *across, *fields]
     names += [as_name(name) for key in ("let", "slow") for name in _parts(keys.get(key), True)[::2]]
-    given = {as_name(c): c for c in calls[::-1] if as_name(c) not in (*names, *_BUILT_IN)}
+    given = {as_name(c): c for c in calls[::-1] if as_name(c) not in (*names, "mean")}
     implied = {
         "space": [name for name in directions if name not in ("t", *across)],
         "parameters": sorted({as_name(s) for p in parts for s in p.free_symbols} - set(names)),
@@ -155,7 +154,7 @@ def _unknowns(
     declared = {
         as_name(str(f).partition("(")[0]) for f in _parts(keys.get("functions"), any_type=True)
     }
-    plain = [c for c in calls if not calls_in(c.args) and as_name(c) not in (*declared, *_BUILT_IN)]
+    plain = [c for c in calls if not calls_in(c.args) and as_name(c) not in (*declared, "mean")]
     in_time = [c for c in plain if "t" in map(str, c.free_symbols)]
     ranked = sorted(in_time, key=lambda c: (-len(c.args), as_name(c) not in timed))
     uniform = [*map(as_name, _under(_parts_of_section(keys), "uniform", any_type=True))]

@@ -14,10 +14,10 @@ from reduction.problem.base_state import Equilibrium
 from reduction.problem.problem import Problem, verified_problem
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
-from reduction.rounded.linearised import Equations, Point, rounded_seed
+from reduction.rounded.linearised import Equations, Point, rounded_seed, steady_eigenvalue
 from reduction.rounded.nearest import nearest
 from reduction.rounded.onset import Onset, mode_of
-from reduction.rounded.steady import Steady, steady_state
+from reduction.rounded.steady import Exchange, Steady, steady_state
 
 
 class FoundEquilibrium(Equilibrium):
@@ -42,51 +42,71 @@ def pose_rounded(parsed: Parsed, precision: Precision) -> Problem:
     return resolve(partial(verified_problem, parsed, base=base), symbols)
 
 
-def find(
-    definition: Definition, precision: Precision, near: Definition | None = None
-) -> Definition:
+def find(definition: Definition, precision: Precision) -> Definition:
     """The model with its steady state in place of a guess, and at its onset if it asks for one.
 
     Each precision starts from the guesses. One that went on from another could keep its error.
-    But a longer series starts from what a shorter one found `near`, so that it keeps the branch.
     """
-    if near:
-        moved = {name: near.settings[name] for name in definition.onset.values()}
-        definition = replace(definition, values=definition.values | moved, slow=near.slow)
-        definition = replace(definition, equilibrium=near.equilibrium, profiles=near.profiles)
-    with precision.working():
-        equations = Equations(Parsed(definition), precision)
-        steady = steady_state(equations, _guess(equations))
-        if definition.onset:
-            return _at_onset(equations, steady)
-        return _stated(equations, steady.point)
+    return Branch(definition).find(precision)
 
 
-def _at_onset(equations: Equations, steady: Steady) -> Definition:
-    """The slow mode is that of the first amplitude to pick one, or else the first to grow."""
-    problem = equations.problem
-    modes = {n: keys for n, keys in problem.definition.slow.items() if not isinstance(keys, str)}
-    first = next(iter(modes), "")
-    keys = modes.get(first, {})
-    where, harmonic = f"[slow] {first}", problem.section.constant
-    if modes:
-        harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
-    search = Onset(equations, harmonic)
-    if "rate" in keys:
-        rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
+class Branch:
+    """One steady state in ever longer series. Each starts from the last, to keep to the branch."""
+
+    def __init__(self, definition: Definition) -> None:
+        self._start = definition
+        self._ways: list[Exchange | None] = []
+        """How an onset was reached. Near a fold, its parameter can never be held."""
+
+    def find(self, precision: Precision) -> Definition:
+        """See `find`."""
+        start = self._start
+        with precision.working():
+            equations = Equations(Parsed(start), precision)
+            steady = steady_state(equations, _guess(equations), *self._ways)
+            if start.onset:
+                found = self._at_onset(equations, steady)
+            else:
+                found = _stated(equations, steady.point)
+        values = start.values | {name: found.settings[name] for name in start.onset.values()}
+        start = replace(start, equilibrium=found.equilibrium, profiles=found.profiles)
+        self._start = replace(start, values=values, slow=found.slow)
+        return found
+
+    def _at_onset(self, equations: Equations, steady: Steady) -> Definition:
+        """The slow mode is that of the first amplitude to pick one, or else the first to grow.
+
+        No other mode may grow at an onset, which is tested when it is first found.
+        """
+        problem = equations.problem
+        slow = problem.definition.slow
+        modes = {name: keys for name, keys in slow.items() if not isinstance(keys, str)}
+        first = next(iter(modes), "")
+        keys = modes.get(first, {})
+        where, harmonic = f"[slow] {first}", problem.section.constant
+        if modes:
+            harmonic = problem.section.named_harmonic(where, keys.get("harmonic", ()))
+        search = Onset(equations, harmonic)
         pencil = steady.linearised.pencil(harmonic)
-        start = mode_of(steady, pencil, nearest(pencil, rate, where))
-    else:
-        start = search.first_to_grow(steady)
-    onset = search.find(start)
-    stated = _stated(equations, onset.steady.point)
-    # The guess at the rate was for the start, and may now be nearer to another mode.
-    followed = {
-        name: own | {"rate": exact_text(onset.eigenvalue, problem.field.unit)}
-        for name, own in modes.items()
-        if "rate" in own and own["rate"] == keys.get("rate")
-    }
-    return replace(stated, slow=stated.slow | followed)
+        if "rate" in keys:
+            rate = equations.constant(keys["rate"], f"{where} rate", steady.point)
+            start = mode_of(steady, pencil, nearest(pencil, rate, where))
+        elif any(self._ways):
+            start = mode_of(steady, pencil, nearest(pencil, steady_eigenvalue(problem), "[onset]"))
+        else:
+            start = search.first_to_grow(steady)
+        onset, way = search.find(start, self._ways)
+        if not self._ways:
+            search.refuse_growth(start, onset)
+        self._ways = [way]
+        stated = _stated(equations, onset.steady.point)
+        # The guess at the rate was for the start, and may now be nearer to another mode.
+        followed = {
+            name: own | {"rate": exact_text(onset.eigenvalue, problem.field.unit)}
+            for name, own in modes.items()
+            if "rate" in own and own["rate"] == keys.get("rate")
+        }
+        return replace(stated, slow=stated.slow | followed)
 
 
 def _guess(equations: Equations) -> Point:

@@ -259,6 +259,16 @@ def _summed(matrix: FloatMatrix) -> Iterator[_Triplets]:
     return matrix.triplets()
 
 
+def null_entries(first: FloatMatrix, second: FloatMatrix) -> list[int]:
+    """The large entries of the vector that two matrices come nearest to taking to zero."""
+    import numpy
+
+    rows = numpy.vstack([first.doubles.toarray(), second.doubles.toarray()])
+    sizes = abs(rows).max(axis=1, keepdims=True)
+    vector = abs(numpy.linalg.svd(rows / (sizes + (sizes == 0)), full_matrices=False)[2][-1])
+    return [int(i) for i in numpy.flatnonzero(vector > vector.max() / 1000)]
+
+
 def unit_rows(places: Sequence[int], width: int) -> Sparse:
     """The rows that each pick one entry of a vector."""
     return Sparse(len(places), width, ((a, i, acb(1)) for a, i in enumerate(places)))

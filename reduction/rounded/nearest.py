@@ -39,6 +39,13 @@ def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
     return clusters[0]
 
 
+def demand_resolved(pencil: Pencil, value: acb) -> None:
+    """Refuse a basis in which the mode nearest to a number is not resolved."""
+    distances = [modulus(cluster.value - value) for cluster in pencil.spectrum.clusters]
+    spectrum = pencil.spectrum._replace(reach=None)
+    _refuse_unresolved(spectrum, value, min(distances, default=arb("inf")), "[cross_section]")
+
+
 def _refuse_unresolved(spectrum: Spectrum, value: acb, reach: arb, where: str) -> None:
     """Refuse a number near which the section may have a mode that was not found."""
     if any(modulus(other - value) <= reach for other in spectrum.unresolved):

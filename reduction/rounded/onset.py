@@ -6,17 +6,18 @@ steady state is solved for again at each point, and the mode is followed by its 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
 from reduction.errors import SlowPDEError, SpectrumError
-from reduction.jets import Power
+from reduction.jets import Power, negated
 from reduction.precision import modulus, or_one, rough
 from reduction.rounded.eigenvalues import Cluster
-from reduction.rounded.linearised import Equations, Point
+from reduction.rounded.linearised import Equations, Point, steady_eigenvalue
+from reduction.rounded.nearest import demand_resolved
 from reduction.rounded.pencil import Eigenspace, Pencil
 from reduction.rounded.steady import Exchange, Steady, described, slope_step, steady_state
 
@@ -67,6 +68,8 @@ class Onset:
         pencil = self._pencil(start)
         spread = pencil.spectrum.spread
         moved = self._pencil(steady_state(self._equations, self._nudged(start.point)))
+        for own in (pencil, moved):
+            demand_resolved(own, steady_eigenvalue(self._equations.problem))
         clusters = sorted(pencil.spectrum.clusters, key=self._rank, reverse=True)
         for cluster in clusters:
             later = moved.by_distance(cluster.value)[0]
@@ -86,18 +89,17 @@ class Onset:
     def _pencil(self, steady: Steady) -> Pencil:
         return steady.linearised.pencil(self._harmonic)
 
-    def find(self, start: Mode) -> Mode:
-        """The onset that a mode leads to. No other mode may grow there."""
+    def find(
+        self, start: Mode, ways: Iterable[Exchange | None] = ()
+    ) -> tuple[Mode, Exchange | None]:
+        """The onset that a mode leads to, and which way led there: by a field, or by neither."""
         failure = ""
-        for exchange in self._ways(start):
+        for exchange in ways or self._ways(start):
             self._exchange = exchange
             try:
-                found = self._newton(start)
+                return self._newton(start), exchange
             except _Lost as lost:
                 failure = str(lost)
-            else:
-                self._refuse_growth(found, self._pencil(start.steady).spectrum.spread)
-                return found
         raise SpectrumError(f"[onset]: no onset was found from {self._moved(start)}: {failure}")
 
     def _ways(self, start: Mode) -> Iterator[Exchange | None]:
@@ -119,9 +121,10 @@ class Onset:
                     n: modulus(state[n] - v) / or_one(sizes[n[0]]) for n, v in point.state.items()
                 }
                 if any(change > 0 for change in changes.values()):
-                    yield Exchange(
-                        max(changes, key=lambda n: changes[n].mid()), name, or_one(modulus(value))
-                    )
+                    term = max(changes, key=lambda n: changes[n].mid())
+                    steady = steady_eigenvalue(self._equations.problem)
+                    is_alone = not self._pencil(start.steady).cluster_at(steady)
+                    yield Exchange(term, name, or_one(modulus(value)), is_alone)
         yield None
 
     def _unknowns(self, mode: Mode) -> list[arb]:
@@ -238,8 +241,9 @@ class Onset:
             f"{rough(mode.eigenvalue)}{advice}"
         )
 
-    def _refuse_growth(self, onset: Mode, least: arb) -> None:
-        """Refuse an onset where another mode grows. Growth below `least` is rounding."""
+    def refuse_growth(self, start: Mode, onset: Mode) -> None:
+        """Refuse an onset where another mode grows by more than the rounding at the start."""
+        least = self._pencil(start.steady).spectrum.spread
         for pencil, where in self._others(onset):
             fastest = max(pencil.spectrum.clusters, key=self._rank, default=None)
             if fastest and self._growth(fastest.value) > max(least, pencil.spectrum.spread):
@@ -252,7 +256,10 @@ class Onset:
     def _others(self, onset: Mode) -> Iterator[tuple[Pencil, str]]:
         """The pencils of each harmonic and of other wavenumbers, with words that say which."""
         section = self._equations.problem.section
+        is_real = self._equations.problem.is_real
         for harmonic in onset.steady.linearised.blocks.labels(section.harmonics()):
+            if is_real and harmonic < negated(harmonic):
+                continue  # Its modes are the conjugates of others.
             yield onset.steady.linearised.pencil(harmonic), section.harmonic_phrase(harmonic)
         if not self._wavenumber:
             return

@@ -25,12 +25,16 @@ from reduction.jets import Power, coefficients_in
 from reduction.reading.tree import WHOLE, Place
 from reduction.rounded import dense
 from reduction.rounded.layout import Layout, Unknown
-from reduction.rounded.matrices import Assembled, Kronecker, Placed, Sparse
+from reduction.rounded.matrices import Assembled, Kronecker, Placed, Sparse, null_entries
+from reduction.sections.invariant import undetermined
 from reduction.sections.linear import Linear, Operator, Probe, ScalarRow, gathered_means
 from reduction.sections.tau import tau_rows
 from reduction.series.basis import Basis, along
 from reduction.series.families import Family, Polynomials
 from reduction.series.spill import Profile, profile
+
+_MOST_SEARCHED = 1500
+"""Up to so many unknowns, a singular matrix is searched for what it leaves free."""
 
 _SMOOTH_DEGREE = 4
 """An arbitrary forcing has terms up to this degree."""
@@ -338,6 +342,14 @@ class SeriesLayout(Layout):
                 form = section.table_mean(form * section.basis(probe.power))
             terms.append(form * section.at(coefficient, equation.place))
         return Table.sum(section.field, terms)
+
+    def undetermined(self) -> Exception:
+        """The fields in the null vector of a square pencil are named."""
+        if len(self.equations) != self.size or self.size > _MOST_SEARCHED:
+            return super().undetermined()
+        entries = null_entries(self.L, self.M)
+        names = {self.operator.components[self.unknowns[i][0]].name for i in entries}
+        return undetermined(self.operator, names)
 
     def arbitrary(self, count: int) -> acb_mat:
         """They are smooth, so that their responses are."""

@@ -34,11 +34,15 @@ _LISTED_FIELDS = 6
 
 
 class Exchange(NamedTuple):
-    """A field's `term` that is held, while a `parameter` of some `size` is solved for instead."""
+    """A field's `term` that is held, while a `parameter` of some `size` is solved for instead.
+
+    The branch `is_alone` if it has no neutral mode but the one that the fold itself gives.
+    """
 
     term: Term
     parameter: str
     size: arb
+    is_alone: bool
 
 
 class Steady(NamedTuple):
@@ -63,7 +67,8 @@ def steady_state(equations: Equations, start: Point, exchange: Exchange | None =
     if not any(first.values):
         return Steady(start, first)
     failures = []
-    for kept in _kept_rows(first):
+    is_alone = exchange is not None and exchange.is_alone
+    for kept in [acb_mat(0, first.pencil().size)] if is_alone else _kept_rows(first):
         try:
             return _Newton(equations, kept, exchange).solve(Steady(start, first))
         except NotFound as failure:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
 from multinom import Field, Multinomial, Rational
@@ -64,7 +64,8 @@ class Interval(Polynomial):
                 )
             which = "a layer with " if len(self.lengths) > 1 else ""
             raise ModelError(f"[cross_section] interval has {which}no length{hint}")
-        if len(self.lengths) > 1 and any(n.is_number and n.as_fraction() < 0 for n in self.lengths):
+        spans = (above - below for below, above in combinations(self.ends.values(), 2))
+        if len(self.lengths) > 1 and any(n.is_number and n.as_fraction() < 0 for n in spans):
             raise ModelError(
                 "[cross_section] interval: list the ends of the layers in rising order"
             )

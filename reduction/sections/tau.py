@@ -65,6 +65,7 @@ def tau_rows(operator: Operator, terms: Iterable[tuple[int, Probe]]) -> Tau:
                 order(i, own[i], [axis]) > found.taken[i][axis],
                 (condition, own[i]) in reads,
                 -found.taken[i][axis],
+                equations[i].part,  # The first layer needs fewer, if it starts on an axis.
             )
             for i in rows
         }
@@ -75,13 +76,18 @@ def tau_rows(operator: Operator, terms: Iterable[tuple[int, Probe]]) -> Tau:
 
 def _determined(rows: list[int], varying: list[int], orders: Sequence[Sequence[int]]) -> list[int]:
     """The component that each row determines, so that together they have the most derivatives."""
-    from scipy.optimize import linear_sum_assignment
-
     if len(rows) == 1:
         return varying
+    from scipy.sparse import csgraph, csr_array
+
     # Where it makes no difference, a row keeps the component of its own number.
+    lowest = min(map(min, orders))
     scores = [
-        [(len(rows) + 1) * order + (i == j) for j, order in zip(varying, own, strict=True)]
+        [
+            (len(rows) + 1) * (order - lowest + 1) + (i == j)
+            for j, order in zip(varying, own, strict=True)
+        ]
         for i, own in zip(rows, orders, strict=True)
     ]
-    return [varying[place] for place in linear_sum_assignment(scores, maximize=True)[1]]
+    _, places = csgraph.min_weight_full_bipartite_matching(csr_array(scores), maximize=True)
+    return [varying[place] for place in places]

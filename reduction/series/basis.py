@@ -13,7 +13,7 @@ from multinom.laurent import Numbers, assembled, separated
 from multinom.univariate import precision as with_bits
 from reduction.errors import UnsupportedError
 from reduction.jets import Power
-from reduction.precision import Precision, chopped, largest
+from reduction.precision import Precision, check_size, chopped, largest
 from reduction.series.families import Family, Polynomials, Sampling
 from reduction.series.spill import Spill
 
@@ -134,6 +134,7 @@ class Basis:
         values = {at: function(v).mid() for at, v in self._sampled(series, samplings).items()}
         if not all(value.is_finite() for value in values.values()):
             raise UnsupportedError("this has no finite value at some point across the section")
+        check_size(largest(values.values()))
         # Each part is made exactly real, so that conjugate functions have conjugate series.
         real = self._real_series({at: acb(v.real) for at, v in values.items()}, samplings)
         imaginary = self._real_series({at: acb(v.imag) for at, v in values.items()}, samplings)

@@ -24,7 +24,8 @@ _NEWTON_STEPS = 8
 class Sampling(NamedTuple):
     """The `values` at some nodes of the terms `sources`, and the `series` in `targets` of values.
 
-    `checked` has the values at those nodes and at any ends.
+    That series has just those values at the nodes, so a function of several others is right there
+    even while they are not resolved. `checked` has the values there and at any ends.
     """
 
     sources: Sequence[int]
@@ -91,12 +92,16 @@ class Harmonics(Family):
         return [k for k in range(-reach, reach + 1) if (k - label) % stride == 0]
 
     def sampling(self, indices: Sequence[int]) -> Sampling:
-        stride, half = gcd(*indices) or 1, self.size // 2
+        stride, half = gcd(*indices) or 1, self.size
         reach = max(map(abs, indices)) // stride
-        count, sources, targets = 4 * half + 2, range(-reach, reach + 1), range(-half, half + 1)
+        count, sources, targets = 2 * half, range(-reach, reach + 1), range(-half, half + 1)
         turns = [acb(fmpq(2 * j, count)).exp_pi_i().mid() for j in range(count)]
         values = acb_mat([[turns[j * k % count] for k in sources] for j in range(count)])
-        series = acb_mat([[turns[-j * k % count] / count for j in range(count)] for k in targets])
+        # The two highest harmonics are the same at the nodes, and each takes half.
+        shares = {k: count * (1 + (abs(k) == half)) for k in targets}
+        series = acb_mat(
+            [[turns[-j * k % count] / shares[k] for j in range(count)] for k in shares]
+        )
         own = ([stride * k for k in side] for side in (sources, targets))
         return Sampling(next(own), values, values, series.mid(), next(own))
 
@@ -182,21 +187,33 @@ class Polynomials(Family):
         """The zeros of φ_count."""
 
     def sampling(self, indices: Sequence[int]) -> Sampling:
-        def find() -> Sampling:
-            count = 2 * self.size
-            rows = [self._values(s, count) for s in self._nodes(count)]
-            duals = [1 / arb(self.dual(k)[1]) for k in range(count)]
-            # Gauss's weights are the reciprocals of Christoffel's sums.
-            weights = [1 / sum(v * v * d for v, d in zip(row, duals, strict=True)) for row in rows]
-            series = [
-                [row[k] * weight * duals[k] for row, weight in zip(rows, weights, strict=True)]
-                for k in range(self.size)
-            ]
-            checked = rows + [self._values(arb(end), count) for end in self.ends]
-            at_nodes, with_ends, back = (acb_mat(own).mid() for own in (rows, checked, series))
-            return Sampling(range(count), at_nodes, with_ends, back, range(self.size))
+        nodes, series = self.remembered("interpolation", self._interpolation)
+        count = self.padded(max(indices))
 
-        return self.remembered("sampling", find)
+        def find() -> Sampling:
+            rows = [self._values(s, count) for s in nodes]
+            # A longer series is one that interpolates, and it may be far off at the ends.
+            ends = self.ends if count <= self.size else ()
+            checked = rows + [self._values(arb(end), count) for end in ends]
+            values, targets = acb_mat(rows), range(series.nrows())
+            return Sampling(range(count), values, acb_mat(checked), series, targets)
+
+        return self.remembered(("sampling", count), find)
+
+    def _interpolation(self) -> tuple[list[arb], acb_mat]:
+        """Gauss's nodes, and the matrix from values there to a series.
+
+        Far nodes weigh so little that a series could not give its value there, and are left out.
+        """
+        count, nodes, columns = 2 * self.size, [], []
+        duals = [1 / arb(self.dual(k)[1]) for k in range(count)]
+        for s in self._nodes(count):
+            pairs = list(zip(self._values(s, count), duals, strict=True))
+            weight = 1 / sum(value * value * dual for value, dual in pairs)
+            if weight > arb((1, -ctx.prec // 2)):
+                nodes.append(s)
+                columns.append([value * dual * weight for value, dual in pairs])
+        return nodes, acb_mat(columns).transpose().mid()
 
     def derivative(self, count: int, indices: Sequence[int]) -> acb_mat:
         def find() -> acb_mat:

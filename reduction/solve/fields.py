@@ -50,6 +50,10 @@ class FieldEvaluator:
             y = at[self._problem.space.across[0]]
             for own, interface in zip(others, self.ends(jets, at)[1:], strict=False):
                 found = np.where(y > interface, self._own(own)(jets, at)[own], found)
+        elif layer := self._problem.parsed.parts[name]:
+            y, ends = at[self._problem.space.across[0]], self.ends(jets, at)
+            found = np.where(y > ends[layer], 0, found) if layer + 1 < len(ends) else found
+            found = np.where(y <= ends[layer - 1], 0, found) if layer > 1 else found
         return np.asarray(found)
 
     def ends(self, jets: Jets, at: Coordinates) -> list[Any]:

@@ -14,7 +14,7 @@ from reduction.errors import require
 
 _ROWS = 4
 """The most amplitudes, and the most compared fields, that are drawn."""
-_CUTS = 2
+_CUTS = 4
 """The most fields that are drawn across a section."""
 _MOMENTS = (0, 0.25, 0.5, 1)
 _COLUMNS = 256

@@ -19,10 +19,14 @@ from reduction.output.text import title
 from reduction.problem.samples import number
 from reduction.problem.values import Values, converter
 from reduction.reading.definition import texts
+from reduction.reading.tree import Place
 from reduction.solve.fields import FieldEvaluator, pieces
 
 _DRAWN_FIELDS, _DRAWN_TERMS = 4, 3
 _LINE_POINTS, _PLANE_POINTS = 401, 81
+
+_NEARLY_ONE = 1 + 1e-9
+"""Rounding may put a point at an end just outside it."""
 
 
 class Profile:
@@ -72,16 +76,31 @@ class Profile:
             raise ModelError(f"give one value for each of {', '.join(self.variables)}")
         at = dict.fromkeys(self.variables, 0.0) | given | named
         at = {y: np.asarray(own, float) for y, own in at.items()}
+        self._refuse_outside(at)
         found = self._fields(self._name, self._amplitude, {"t": 0.0, **self._state, **at})
         shape = np.broadcast_shapes(*map(np.shape, at.values()))
         return np.asarray(real_if_close(np.asarray(found + np.zeros(shape)))[()])
 
+    def _ends(self) -> dict[Place, Any]:
+        ends = self._fields.ends(self._amplitude, {"t": 0.0, **self._state})
+        return dict(zip(self._problem.section.end_trees, ends, strict=True))
+
+    def _refuse_outside(self, at: Mapping[str, Array]) -> None:
+        """Past an end, a series has nothing to do with its function."""
+        ends = self._ends()
+        for axis, y in enumerate(self.variables):
+            own = [float(end) for place, end in ends.items() if place.axis == axis]
+            if len(own) > 2 and own != sorted(own):
+                raise ModelError("at these values the ends of the layers are not in rising order")
+            if own:
+                low, high = min(own), max(own)
+                if (abs(at[y] - (low + high) / 2) > (high - low) / 2 * _NEARLY_ONE).any():
+                    raise ModelError(f"{y} must be within the section, from {low:g} to {high:g}")
+
     def spans(self) -> dict[str, tuple[float, float]]:
         """The range of each variable that a picture shows."""
         section = self._problem.section
-        ends = self._fields.ends(self._amplitude, {"t": 0.0, **self._state})
-        numbers = dict(zip(section.end_trees, ends, strict=True))
-        axes = section.axes(converter(self._problem, self._values), numbers)
+        axes = section.axes(converter(self._problem, self._values), self._ends())
         return {
             y: (0.0, 2 * np.pi)
             if y in section.phases.values()
@@ -139,9 +158,8 @@ def _first_terms(model: Derived, name: str) -> list[Monomial]:
         monomials.add(())
 
     def is_mirror(monomial: Monomial) -> bool:
-        return 2 * sum(bool(conjugate_of(jet.name)) for jet in jets_in(monomial)) > len(
-            list(jets_in(monomial))
-        )
+        are_conjugate = [bool(conjugate_of(jet.name)) for jet in jets_in(monomial)]
+        return 2 * sum(are_conjugate) > len(are_conjugate)
 
     return [monomial for monomial in ordered(monomials) if not is_mirror(monomial)][:_DRAWN_TERMS]
 

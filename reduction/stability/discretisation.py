@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.arrays.grid import Array
-from reduction.arrays.linearisation import WaveSum
+from reduction.arrays.linearisation import WaveFactor, WaveSum
 from reduction.errors import UnsupportedError
 from reduction.jets import Power
 from reduction.reading.tree import Place
@@ -58,12 +58,12 @@ class Discretisation:
             raise UnsupportedError("the boundary conditions do not fit a square matrix")
         self._factor = cache(self._find_factor)
 
-        def placed(t: LinearTerm) -> tuple[object, object, Array]:
+        def placed(t: LinearTerm) -> tuple[WaveFactor, tuple[int, slice, slice], Array]:
             factors = (self._factor(t.row, t.probe, i, k) for i, k in enumerate(t.power))
             place = (t.time, slice(tops[t.row], tops[t.row + 1]), self._columns(t.probe))
             return t.factor(), place, self._number(t) * _kronecker(factors)
 
-        self.matrices = WaveSum((2, self.size, self.size), map(placed, terms))  # type: ignore[arg-type]
+        self.matrices = WaveSum((2, self.size, self.size), map(placed, terms))
 
     def _height(self, row: int) -> list[int]:
         """How many rows an equation has in each variable."""

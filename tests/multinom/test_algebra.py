@@ -170,6 +170,15 @@ def test_sums_and_products_are_in_lowest_terms(p, q, m, n):
     assert p + q == FIELD.sum([p, q, 0])
 
 
+def test_parameters_keep_their_names_in_a_field_of_the_same_size():
+    source, target = Field(["a", "b", "c"]), Field(["b", "c", "d"])
+    a, b, c = source.gens
+    change = source.substitution({"a": target("d")}, target)
+    assert str(change((a + 2 * b) / (c + 1))) == "(2*b + d)/(c + 1)"
+    turned = Field(["c", "a", "b"])
+    assert turned.embed(a / (b + 2 * c)) == turned("a") / (turned("b") + 2 * turned("c"))
+
+
 def test_many_parameters_are_substituted_at_once():
     field = Field(f"k{i}" for i in range(300))
 

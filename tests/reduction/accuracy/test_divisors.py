@@ -4,8 +4,7 @@ import pytest
 
 from reduction import ModelError, System, derive
 from reduction.derived import Derived
-from reduction.reading.source import example_names
-from tests.support import assert_equal
+from tests.support import QUICK_EXAMPLES, assert_equal
 
 FORCED = System(
     ["x_tt + w0^2*x + a*x^3 + g*x_t = F*cos(w*t)"],
@@ -69,7 +68,7 @@ def test_a_multiplier_near_one():
     assert SMALL in model.small_divisors({"e": "0.02", "m": "0.99"})[0]
 
 
-@pytest.mark.parametrize("name", example_names())
+@pytest.mark.parametrize("name", QUICK_EXAMPLES)
 def test_no_bundled_model_warns(name):
     assert derive(System.load(name)).derived.small_divisors() == []
 

@@ -56,3 +56,13 @@ def test_sweeps_run_on_threads_and_processes():
     for pool in (ThreadPoolExecutor(4), ProcessPoolExecutor(2, get_context("spawn"))):
         with pool:
             assert list(pool.map(derive, [system] * 4, orders)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("pipe", {"U": "pi"}), ("film", {"b": "sqrt(2)"}), ("channel", {"Pe": "pi"})],
+)
+def test_an_irrational_value_gives_the_same_before_and_after_deriving(name, values):
+    system = System.load(name)
+    before, after = derive(system.substitute(values)), derive(system).substitute(values)
+    assert (str(after.equations), str(after.fields)) == (str(before.equations), str(before.fields))

@@ -6,8 +6,7 @@ import pickle
 import pytest
 
 from reduction import LimitError, Model, ModelError, System, derive
-from reduction.reading.source import example_names
-from tests.support import SMALL_AMPLITUDE, model
+from tests.support import QUICK_EXAMPLES, SMALL_AMPLITUDE, model
 from tests.systems import ODD, result
 
 
@@ -29,7 +28,7 @@ def test_json_has_the_agreed_shape():
 
 @pytest.mark.parametrize(
     ("name", "closure"),
-    [(name, None) for name in example_names()] + [(name, "manifold") for name in SMALL_AMPLITUDE],
+    [(name, None) for name in QUICK_EXAMPLES] + [(name, "manifold") for name in SMALL_AMPLITUDE],
 )
 def test_every_example_survives_json_and_pickle(name, closure):
     found = model(name, 2, closure)

@@ -102,7 +102,7 @@ SECTION = FILM["cross_section"]
         ({"cross_section": SECTION | {"left": ["u", "w", "w_z"]}}, ModelError, "need 5 .* have 6"),
         ({"cross_section": SECTION | {"left": ["u", "w", "p"]}}, ModelError, "need 5 .* have 6"),
         ({"cross_section": SECTION | {"uniform": []}}, ModelError, "3 equation.* for 4 field"),
-        ({"cross_section": SECTION | {"variable": ["y", "z"]}}, UnsupportedError, "second section"),
+        ({"cross_section": SECTION | {"variable": ["y", "z"]}}, ModelError, "takes one variable"),
     ],
 )
 def test_bad_films_get_their_cause(keys, error, message):

@@ -39,7 +39,6 @@ def reading(keys):
         def tree(text):
             return text if text in ("inf", "-inf") else shape(parsed.parse(text, "", places))
 
-        section = model.cross_section
         return [
             [(row.place, row.rate_of, shape(row.tree)) for row in parsed.rows],
             {name: shape(node) for name, node in parsed.named.items()},
@@ -53,8 +52,8 @@ def reading(keys):
                 else entry | {"rate": tree(entry.get("rate", "0"))}
                 for name, entry in model.slow.items()
             },
-            [tree(end) for end in section.get("interval", ())],
-            [tree(section.get("weight", "1")), section.get("periodic")],
+            [tree(end) for section in model.tables for end in section.get("interval", ())],
+            [(tree(own.get("weight", "1")), own.get("periodic")) for own in model.tables],
         ]
     except SlowPDEError:
         return None

@@ -15,12 +15,11 @@ from hypothesis import strategies as st
 
 from reduction import System, derive
 from reduction.output import latex
-from reduction.reading.source import example_names
 from tests.printed import Meaning, agree
-from tests.support import model
+from tests.support import QUICK_EXAMPLES, model
 from tests.systems import ODD, gradient_of, result
 
-NAMES = [*example_names(), *ODD]
+NAMES = [*QUICK_EXAMPLES, *ODD]
 
 
 def quietly(function, *arguments):
