@@ -141,17 +141,19 @@ def _in_basis(vectors: Mapping[str, Rational]) -> tuple[list[str], dict[str, _Sh
     A relation in numbers so large that no degree reaches it is no relation.
     """
     leaders: list[str] = []
-    shares: dict[str, _Shares] = {}
+    shares: dict[Rational, _Shares] = {}
     for name, vector in vectors.items():
-        relation = _relation([vectors[own] for own in shares], vector)
+        if vector in shares:
+            continue
+        relation = _relation(list(shares), vector)
         if relation is None:
             shares = {own: [*parts, Fraction(0)] for own, parts in shares.items()}
-            shares[name] = [*(Fraction(0) for _ in leaders), Fraction(1)]
+            shares[vector] = [*(Fraction(0) for _ in leaders), Fraction(1)]
             leaders.append(name)
         else:
             columns = zip(*shares.values(), strict=True)
-            shares[name] = [sum(map(mul, relation, own), Fraction(0)) for own in columns]
-    return leaders, shares
+            shares[vector] = [sum(map(mul, relation, own), Fraction(0)) for own in columns]
+    return leaders, {name: shares[vector] for name, vector in vectors.items()}
 
 
 def _relation(known: Sequence[Rational], vector: Rational) -> _Shares | None:

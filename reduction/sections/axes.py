@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ SHOWN_INTERVALS = 32
 
 _LEGENDRE_SIZES = ((24, 32), (12, 15), (6, 8))
 """The two bases on an interval, where there are one, two or more variables that are not phases."""
+
+
+_gauss = lru_cache(maxsize=32)(legendre.leggauss)
+"""Gauss's nodes and weights, which many terms share."""
 
 
 class Quadrature(NamedTuple):
@@ -91,15 +96,15 @@ class Legendre(Axis):
 
     def rows(self, size: int, count: int, power: int, place: Place, tau: int) -> Array:
         if place == Place.INSIDE:
-            return self._values(size, count, power, legendre.leggauss(size - tau)[0])
+            return self._values(size, count, power, _gauss(size - tau)[0])
         return self._values(size, count, power, np.array([-1.0 if place == Place.LEFT else 1.0]))
 
     def mean(self, size: int, count: int, power: int) -> Array:
-        values = self._values(size, count, power, legendre.leggauss(2 * size)[0])
+        values = self._values(size, count, power, _gauss(2 * size)[0])
         return np.asarray(self.quadrature(2 * size).weights @ values)
 
     def quadrature(self, count: int) -> Quadrature:
-        nodes, weights = legendre.leggauss(count)
+        nodes, weights = _gauss(count)
         y = self._middle + self._half * nodes
         weights = weights * sum(c * y**n for n, c in self._weight.items())
         return Quadrature(y, weights / weights.sum(axis=-1, keepdims=True))

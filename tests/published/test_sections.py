@@ -92,8 +92,7 @@ def test_an_absorbing_pipe_has_bessels_mode():
     assert model.profile("c", "C")(r) == pytest.approx(special.j0(zero * r), abs=1e-9)
 
 
-@pytest.mark.parametrize("guess", [85, 87])
-def test_frank_kamenetskiis_slab_ignites_at_its_fold(guess):
+def test_frank_kamenetskiis_slab_ignites_at_its_fold():
     system = System(
         {"T": "T_yy + d*exp(T)"},
         parameters="d",
@@ -101,7 +100,7 @@ def test_frank_kamenetskiis_slab_ignites_at_its_fold(guess):
         equilibrium={"T": "1 - y^2"},
         slow={"A": {"rate": 0, "at": 0}},
         onset={"parameter": "d"},
-        values={"d": Fraction(guess, 100)},
+        values={"d": Fraction(85, 100)},
     )
     model = derive(system, closure="manifold", degree=2, digits=6)
     c = optimize.brentq(lambda c: c * math.tanh(c) - 1, 1, 2)

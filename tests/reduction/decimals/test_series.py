@@ -48,9 +48,9 @@ def taylors_coefficient(flow, start, end, weight=lambda y: 1):
     return integral(square) / area
 
 
-@pytest.mark.parametrize(("name", "order"), [("channel", 4), ("pipe", 4), ("kramers", 3)])
+@pytest.mark.parametrize(("name", "order"), [("channel", 4), ("pipe", 4), ("bgk", 4)])
 def test_the_decimal_route_gives_an_exact_result_again(name, order, monkeypatch):
-    system = System.load(name)
+    system = System.load(name).substitute({"R": 2, "K": 3} if name == "pipe" else {})
     exact = derive(system, order, digits=10)
     monkeypatch.setattr(establish, "_may_be_exact", lambda *_: False)
     resolved = derive(system, order, digits=10)
@@ -144,7 +144,7 @@ def test_a_cubic_term_and_a_mode_that_is_scaled_at_a_point():
     """The mode is sin(2y), and sin³ has three quarters of it."""
     section = COLD | {"interval": [0, "pi"]}
     system = channel("c_yy + c_xx + 4*c - c^3", section, slow={"C": {"rate": 0, "at": "pi/4"}})
-    with pytest.warns(AssumptionWarning, match="grow"):  # So does sin(y).
+    with pytest.warns(AssumptionWarning, match="does not decay"):  # So does sin(y).
         model = derive(system, closure="manifold", total=3, digits=8)
     assert json.loads(model.to_json())["equations"] == {"C": {"C**3": "-0.75", "C_xx": "1"}}
     with pytest.raises(SlowPDEError, match="say where it is 1 with `at`"):
@@ -163,7 +163,7 @@ def test_no_spurious_mode_is_taken():
     with pytest.warns(AssumptionWarning, match="Assumption 3"):
         high = derive(clamped(-(10**3)), digits=6)
     assert float(high.coefficient("C", "C")) == pytest.approx(-((10 * math.pi) ** 2), rel=1e-6)
-    with pytest.raises(SlowPDEError, match=r"about as near to each of the eigenvalues -9\.8696, "):
+    with pytest.raises(SlowPDEError, match="the modes near the rate 1e6 were not resolved"):
         derive(clamped(10**6), digits=4)
 
 
@@ -266,9 +266,9 @@ def test_a_bad_point_gets_its_cause(at, cause):
 def test_a_section_past_the_limit_is_refused():
     assert limits.UNKNOWNS >= 10_000
     names = [f"c{i}" for i in range(90)]
-    equations = {name: f"lap({name}) + cos(x)*cos(y)*{name}" for name in names}
+    equations = {name: f"lap({name}) + V*{name}" for name in names}
     with pytest.raises(LimitError, match="more than .*12,000 unknowns"):
-        derive(System(equations, space="x y", derive={"digits": 4}))
+        derive(System(equations, space="x y", let={"V": "cos(x)*cos(y)"}), digits=4)
 
 
 @pytest.mark.parametrize("equation", ["c_yy - exp(y)*c_x", "c_yy - c_x/(2 + y)"])
