@@ -8,7 +8,7 @@ from reduction import Model, System, derive
 from tests.support import SAVED
 
 THIRD = SAVED / "format3"
-NAMES = ("axon", "rolls", "shaw_pierre", "turing")
+NAMES = ("absorbing", "axon", "laminate", "rolls", "shaw_pierre", "turing")
 TABLES = ("digits", "values", "amplitudes", "equations", "fields", "phases", "departures_from")
 
 

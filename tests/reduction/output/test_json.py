@@ -41,7 +41,12 @@ def test_every_example_survives_json_and_pickle(name, closure):
         assert copy == found
         assert copy.to_json(remainder=True) == document
         assert str(copy) == str(found)
-    assert found != derive(found.system, found.order + 1, closure, (found.degree or 1) + 1)
+
+
+@pytest.mark.parametrize("name", ["film", "jin_xin", "brusselator", "rolls"])
+def test_a_result_of_a_higher_order_is_another(name):
+    found = model(name, 2)
+    assert found != derive(found.system, found.order + 1, degree=(found.degree or 1) + 1)
 
 
 def test_a_result_loads_whatever_its_size():
