@@ -143,14 +143,16 @@ class Calculus:
         return self.table_mean(form)
 
     def table_mean(self, table: Table, uniform: Container[str] = ()) -> Table:
-        """The mean of a polynomial in jets. The names in `uniform` are constant across."""
-        if self.hidden:
-            uniform = ()
+        """The mean of a polynomial in jets. The `uniform` fields vary only with hidden phases."""
+        return self.mean_beside(table, () if self.hidden else uniform)
+
+    def mean_beside(self, table: Table, constant: Container[str]) -> Table:
+        """The same, where the names in `constant` do not vary across the section at all."""
 
         def terms() -> Iterator[tuple[Monomial, Rational]]:
             for monomial, coefficient in table.items():
-                inner = tuple(f for f in monomial if _varies(f[0], uniform))
-                outer = tuple(f for f in monomial if not _varies(f[0], uniform))
+                inner = tuple(f for f in monomial if _varies(f[0], constant))
+                outer = tuple(f for f in monomial if not _varies(f[0], constant))
                 if not inner:
                     yield outer, self.mean(coefficient)
                     continue
@@ -161,43 +163,52 @@ class Calculus:
 
         return Table(self.field, terms())
 
-    def table_derivative(self, table: Table, counts: Index, uniform: Container[str] = ()) -> Table:
+    def table_derivative(self, table: Table, counts: Index, uniform: Container[str]) -> Table:
         """A derivative across the section of a polynomial in jets."""
+        return self._derivative_beside(table, counts, lambda i: () if i in self.hidden else uniform)
+
+    def _derivative_beside(
+        self, table: Table, counts: Index, constant: Callable[[int], Container[str]]
+    ) -> Table:
+        """The same, given the names that do not vary with each of the section's variables."""
         for axis, count in enumerate(counts):
             unit = tuple(int(i == axis) for i in range(len(counts)))
-
-            image = partial(self._atom_slope, axis=axis, unit=unit, uniform=uniform)
+            image = partial(self._atom_slope, axis=axis, unit=unit, constant=constant(axis))
             slope = partial(self.derivative, counts=unit)
             for _ in range(count):
                 table = table.derivation(image) + table.map(slope)
         return table
 
-    def _atom_slope(self, atom: Atom, axis: int, unit: Index, uniform: Container[str]) -> Table:
+    def _atom_slope(self, atom: Atom, axis: int, unit: Index, constant: Container[str]) -> Table:
         def higher(jet: Jet) -> Jet:
             return self.space.jet(jet.name, jet.counts, plus(jet.across, unit), jet.time)
 
         follows_waves = isinstance(atom, Mean) and atom.part == BESIDE_WAVES
-        if axis in self.hidden and (isinstance(atom, Jet) or follows_waves):
+        if axis in self.hidden and follows_waves:
             return derived(Table.variable(self.field, atom), higher)
-        if isinstance(atom, Jet) and _varies(atom, uniform):
+        if isinstance(atom, Jet) and _varies(atom, constant):
             return Table.variable(self.field, higher(atom))
         return Table(self.field)
 
     def compose(
-        self, table: Table, field: Callable[[str, Index], Table], uniform: Container[str] = ()
+        self, table: Table, field: Callable[[str, Index], Table], constant: Container[str] = ()
     ) -> Table:
-        """Replace the fields in `table`; `field(name, n)` gives the n-th derivative of one."""
+        """Replace the fields in `table`; `field(name, n)` gives the n-th derivative of one.
+
+        The names in `constant`, such as amplitudes, do not vary across the section.
+        """
 
         def image(atom: Atom) -> Table:
             if isinstance(atom, Mean):
                 inner = Table(self.field, [(atom.inner, self.basis(atom.power))])
-                return self.part(atom.part).table_mean(inner.substitute(image), uniform)
+                return self.part(atom.part).mean_beside(inner.substitute(image), constant)
             if not isinstance(atom, Jet):
                 return Table.variable(self.field, atom)
-            return self.table_derivative(field(atom.name, atom.counts), atom.across, uniform)
+            own = field(atom.name, atom.counts)
+            return self._derivative_beside(own, atom.across, lambda _: constant)
 
         return table.substitute(image)
 
 
-def _varies(atom: Atom, uniform: Container[str]) -> bool:
-    return isinstance(atom, Jet) and atom.name not in uniform
+def _varies(atom: Atom, constant: Container[str]) -> bool:
+    return isinstance(atom, Jet) and atom.name not in constant

@@ -79,6 +79,16 @@ def test_a_typed_mean_and_a_uniform_field_follow_a_wave():
     assert model.residual().vanishes
 
 
+@pytest.mark.parametrize("nonlinear", ["u^3", "u*u_x^2"])
+def test_the_subspace_closure_takes_means_over_a_wave(nonlinear):
+    """With u = A exp(I x) + conj, the first harmonic of u³ is 3 |A|² A, and that of u u_x² is 1."""
+    equations = {"u": f"-u - 2*u_xx - u_xxxx - {nonlinear}"}
+    system = System(equations, space="x", slow={"A": {"wavenumber": 1}})
+    model = derive(system, 0, "subspace")
+    cubic = "-3" if nonlinear == "u^3" else "-1"
+    assert json.loads(model.to_json())["equations"] == {"A": {"A**2*conj(A)": cubic}}
+
+
 def test_a_weak_medium_has_the_series_of_the_harmonic_mean():
     medium = {"c": "((1 + e*cos(k*x + 1/2*pi))*c_x)_x"}
     system = System(medium, space="x", parameters="e k", small={"e": 1}, slow={"C": "mean(c)"})
