@@ -27,7 +27,7 @@ class ResolvedSymbols(RoundedSymbols):
     def number(self, function: Callable[..., acb], *arguments: Rational) -> Rational | None:
         if not self.basis.holds(arguments[0] if arguments else self.field.one):
             return super().number(function, *arguments)
-        self._demand_values(*arguments)
+        self.demand_numbers(*arguments)
         argument, *others = arguments
         with self.precision.working():
             series, numbers = self.basis.series(argument), list(map(to_float, others))
@@ -61,7 +61,7 @@ class ResolvedSymbols(RoundedSymbols):
         with self.precision.working():
             parts = self.basis.separated(rest)
             if len(parts) > 1:
-                self._demand_values(rest)
+                self.demand_numbers(rest)
             ((factor, series),) = parts.items()
             self._refuse_zero(value, series)
             for own, _ in rest.factored()[1] if rest.length <= _FEW_TERMS else ():
@@ -84,7 +84,7 @@ class ResolvedSymbols(RoundedSymbols):
                 found *= self.field(symbol) ** min(powers)
         return found
 
-    def _demand_values(self, *values: Rational) -> None:
+    def demand_numbers(self, *values: Rational) -> None:
         held = self.beneath(frozenset().union(*(value.parameters for value in values)))
         if not held.isdisjoint(self.waves):
             raise UnsupportedError("a function of what is periodic in t has no finite Fourier sum")

@@ -219,6 +219,9 @@ class Symbols:
         """One over a value that is not zero."""
         return 1 / value
 
+    def demand_numbers(self, *values: Rational) -> None:
+        """Ask for a number for each name in some values, if these symbols cannot take names."""
+
     def shortened(self, value: Rational) -> Rational:
         """A product, or a series with fewer terms that has the same values at its nodes."""
         return value

@@ -6,7 +6,7 @@ size of those products, which shows when each number is changed a little, in a r
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import floor, log10, prod
@@ -46,6 +46,26 @@ def measured_residual(shown: Derived, precision: Precision) -> Residual:
     sieve = _Sieve(shown, precision)
     found = residual(shown.modes, shown, sieve)
     return replace(found, size=sieve.size, digits=precision.digits)
+
+
+def sifted(
+    result: Result,
+    left: Mapping[str, Multinomial],
+    kept: Callable[[str, Multinomial, tuple[int, ...]], Multinomial],
+) -> dict[str, Multinomial]:
+    """What is `kept` of each row's part in each grade, among the result's and the leading ones."""
+    parts: dict[str, list[Multinomial]] = {name: [] for name in left}
+    surviving: set[tuple[int, int]] = set()
+    for grade in sorted({grade for value in left.values() for grade in value.grades}):
+        n, p, _ = grade
+        is_behind = any(k <= n and q <= p for k, q in surviving - {(n, p)})
+        if is_behind and not result.holds(n, p):
+            continue
+        for name, value in left.items():
+            if part := kept(name, value.part(*grade), grade):
+                parts[name].append(part)
+                surviving.add((n, p))
+    return {name: value.ring.sum(parts[name]) for name, value in left.items()}
 
 
 class _Sieve:
@@ -89,18 +109,7 @@ class _Sieve:
         left = leftovers(self._shown)
         probes = list(map(leftovers, self._probes))
         changes = {name: [probe[name] - value for probe in probes] for name, value in left.items()}
-        parts: dict[str, list[Multinomial]] = {name: [] for name in left}
-        surviving: set[tuple[int, int]] = set()
-        for grade in sorted({grade for value in left.values() for grade in value.grades}):
-            n, p, _ = grade
-            is_behind = any(k <= n and q <= p for k, q in surviving - {(n, p)})
-            if is_behind and not self._shown.holds(n, p):
-                continue  # It cannot be among the leading terms.
-            for name, value in left.items():
-                if part := self._part(value.part(*grade), grade, changes[name]):
-                    parts[name].append(part)
-                    surviving.add((n, p))
-        return {name: value.ring.sum(parts[name]) for name, value in left.items()}
+        return sifted(self._shown, left, lambda name, own, at: self._part(own, at, changes[name]))
 
     def _part(
         self, part: Multinomial, grade: tuple[int, ...], changes: Sequence[Multinomial]

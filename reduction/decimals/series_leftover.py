@@ -18,6 +18,7 @@ from flint import arb
 from multinom import Multinomial, Rational, Table
 from reduction.accuracy.residual import Leftovers
 from reduction.closures.base import Result, Tables
+from reduction.decimals.leftover import rounding_size, sifted
 from reduction.derived import Derived
 from reduction.jets import ordered
 from reduction.modes.rounded_eigen import pencil_of
@@ -44,7 +45,7 @@ class SeriesSieve:
         self._basis, self._field = self._problem.symbols.basis, self._problem.field
         layout = pencil_of(self._problem, [self._problem.section.constant]).layout
         assert isinstance(layout, SeriesLayout)
-        self._layout, self._allowed = layout, _SLACK * 5 * 10.0**-digits
+        self._layout, self._allowed = layout, _SLACK * rounding_size(digits)
         self._random = Random(0)
         fields = self._changed(result.fields, varies=True)
         equations = self._changed(result.equations, varies=False)
@@ -69,20 +70,13 @@ class SeriesSieve:
 
     def __call__(self, leftovers: Leftovers) -> dict[str, Multinomial]:
         left, probed = leftovers(self._result), leftovers(self._probe)
-        parts: dict[str, list[Multinomial]] = {name: [] for name in left}
-        surviving: set[tuple[int, int]] = set()
-        for grade in sorted({grade for value in left.values() for grade in value.grades}):
-            n, p, _ = grade
-            is_behind = any(k <= n and q <= p for k, q in surviving - {(n, p)})
-            if is_behind and not self._result.holds(n, p):
-                continue  # It cannot be among the leading terms.
-            for name, value in left.items():
-                own = value.part(*grade)
-                if part := self._part(own, probed[name].part(*grade) - own, grade):
-                    parts[name].append(part)
-                    surviving.add((n, p))
-                    self.kept.add(grade)
-        return {name: value.ring.sum(parts[name]) for name, value in left.items()}
+
+        def kept(name: str, own: Multinomial, grade: _Grade) -> Multinomial:
+            return self._part(own, probed[name].part(*grade) - own, grade)
+
+        found = sifted(self._result, left, kept)
+        self.kept.update(*(value.grades for value in found.values()))
+        return found
 
     def _part(self, part: Multinomial, change: Multinomial, grade: _Grade) -> Multinomial:
         moved, terms = change.table(), []

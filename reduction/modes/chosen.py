@@ -10,7 +10,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from multinom import Elimination, Rational, Table
-from reduction.errors import ModelError, NeedsValues, SpectrumError
+from reduction.errors import ModelError, SpectrumError
 from reduction.jets import Mean, Power, conjugate_name, negated
 from reduction.modes.algebra import algebra_of
 from reduction.modes.amplitudes import named
@@ -19,7 +19,6 @@ from reduction.precision import quoted
 from reduction.problem.problem import Problem
 from reduction.reading.definition import check_members
 from reduction.reading.tree import Place
-from reduction.rounded.linearised import needed
 
 
 class _Mode(NamedTuple):
@@ -82,8 +81,7 @@ def _point(problem: Problem, where: str, texts: Sequence[str]) -> tuple[Rational
         wanted = f"one value for each of {', '.join(variables)}" if variables else "an interval"
         raise ModelError(f"{where}: `at` needs {wanted}")
     point = tuple(problem.constant(text, f"{where} at") for text in texts)
-    if problem.symbols.basis.symbols and (names := needed(problem, point)):
-        raise NeedsValues(names)
+    problem.symbols.demand_numbers(*point)
     for axis, (value, text) in enumerate(zip(point, texts, strict=True)):
         gaps = [value - section.ends[place] for place in Place.ends(axis) if place in section.ends]
         if gaps and all(gap.is_number for gap in gaps) and prod(g.as_fraction() for g in gaps) > 0:

@@ -35,9 +35,6 @@ from reduction.sections.invariant import combined
 _SHIFT = acb(0.6180339887, 0.2718281828)
 """A share of the spectrum's size that is unlikely to be an eigenvalue. It has no other meaning."""
 
-_MOST_MOMENTS = 60
-"""How many moments of the fields across a section are tried as amplitudes."""
-
 
 def find_rounded_split(
     problem: Problem, amplitudes: dict[str, Table], chosen: bool = False
@@ -97,7 +94,7 @@ def _centre(problem: Problem, pencil: Pencil) -> list[Cluster]:
 def _automatic(problem: Problem, pencil: Pencil) -> list[Table]:
     """Left eigenvectors in echelon form for the form (6), and otherwise the first fields."""
     spaces = list(map(pencil.eigenspace, _centre(problem, pencil)))
-    forms = _first_readings(problem, pencil, dense.beside([space.vectors for space in spaces]))
+    forms = _first_readings(pencil, dense.beside([space.vectors for space in spaces]))
     if not pencil.operator.is_explicit:
         return forms
     if problem.symbols.basis.symbols:
@@ -126,12 +123,9 @@ def _reading(pencil: Pencil, unknown: Unknown) -> Table:
     return operator.reading(operator.components[component], power)
 
 
-def _first_readings(problem: Problem, pencil: Pencil, V: acb_mat) -> list[Table]:
+def _first_readings(pencil: Pencil, V: acb_mat) -> list[Table]:
     """The first fields, or their lowest moments, that tell some modes apart."""
-    unknowns = pencil.layout.unknowns
-    if problem.symbols.basis.symbols:
-        unknowns = sorted(unknowns, key=lambda own: sum(map(abs, own[1])))[:_MOST_MOMENTS]
-    forms = [_reading(pencil, unknown) for unknown in unknowns]
+    forms = [_reading(pencil, unknown) for unknown in pencil.layout.readable]
     rows = pencil.layout.reader(pencil.operator.forms(forms)) * V
     return [forms[i] for i in dense.independent_rows(rows.mid(), pencil.precision.unresolved)]
 

@@ -10,7 +10,8 @@ from reduction.coefficients.rounded import RoundedSymbols
 from reduction.jets import Power
 from reduction.rounded.layout import OnePower
 from reduction.rounded.pencil import JointPencil, Pencil, SeriesPencil
-from reduction.rounded.series_layout import SeriesLayout, Strides
+from reduction.rounded.series_layout import SeriesLayout
+from reduction.rounded.strides import Strides
 from reduction.sections.linear import Operator
 
 

@@ -44,6 +44,11 @@ class Layout(ABC):
         """The number of unknowns."""
         return len(self.unknowns)
 
+    @property
+    def readable(self) -> Sequence[Unknown]:
+        """The unknowns that are tried as amplitudes, in their order."""
+        return self.unknowns
+
     def over(self, operator: Operator) -> Self:
         """This layout, for the same operator in a wider field."""
         other = copy(self)
@@ -175,6 +180,10 @@ class Joint(Layout):
         placed = list(zip(parts, self._starts, strict=False))
         self.L = Assembled(self.size, self.size, (part.L.at(i, i) for part, i in placed))
         self.M = Assembled(self.size, self.size, (part.M.at(i, i) for part, i in placed))
+
+    @property
+    def readable(self) -> Sequence[Unknown]:
+        return [unknown for part in self._parts for unknown in part.readable]
 
     def over(self, operator: Operator) -> Self:
         other = super().over(operator)

@@ -27,7 +27,7 @@ from reduction.reading.tree import Node
 from reduction.rounded.blocks import Blocks, at_rest, strides_of
 from reduction.rounded.layout import Layout
 from reduction.rounded.pencil import Pencil
-from reduction.rounded.series_layout import Strides
+from reduction.rounded.strides import Strides
 from reduction.series.basis import Basis
 
 _FIRST_TERMS = 12

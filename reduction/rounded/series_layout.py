@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, cached_property, partial
 from itertools import product
-from math import gcd, prod
+from math import prod
 from typing import NamedTuple
 
 from flint import acb, acb_mat
@@ -26,12 +26,16 @@ from reduction.reading.tree import WHOLE, Place
 from reduction.rounded import dense
 from reduction.rounded.layout import Layout, Unknown
 from reduction.rounded.matrices import Assembled, Kronecker, Placed, Sparse, null_entries
+from reduction.rounded.strides import Strides
 from reduction.sections.invariant import undetermined
 from reduction.sections.linear import Linear, Operator, Probe, ScalarRow, gathered_means
 from reduction.sections.tau import tau_rows
 from reduction.series.basis import Basis, along
 from reduction.series.families import Family, Polynomials
 from reduction.series.spill import Profile, profile
+
+_MOST_MOMENTS = 60
+"""How many moments of the fields are tried as amplitudes."""
 
 _MOST_SEARCHED = 1500
 """Up to so many unknowns, a singular matrix is searched for what it leaves free."""
@@ -42,31 +46,6 @@ _SMOOTH_DEGREE = 4
 
 class TooManyUnknowns(LimitError):
     """A basis is past the limit."""
-
-
-class Strides(NamedTuple):
-    """For each variable, the step between the harmonics that L_0 links, or 0 if it links none."""
-
-    steps: Power
-
-    @staticmethod
-    def of(basis: Basis, values: Iterable[Rational], weights: Iterable[Power] = ()) -> Strides:
-        """The strides of some coefficients, and of the weights in some means."""
-        steps = [int(axis in basis.polynomials) for axis in range(len(basis.symbols))]
-        powers = list(weights)
-        for axis, symbol in enumerate(basis.symbols):
-            if axis not in basis.polynomials:
-                exponents = (k for value in values for (k,) in coefficients_in(value, [symbol]))
-                steps[axis] = gcd(*exponents, *(power[axis] for power in powers))
-        return Strides(tuple(steps))
-
-    def label(self, power: Power) -> Power:
-        """The lowest basis function that L_0 links to a power."""
-        found = []
-        for k, step in zip(power, self.steps, strict=True):
-            rest = k % step if step else k
-            found.append(rest - step if step and 2 * rest > step else rest)
-        return tuple(found)
 
 
 class _Block(NamedTuple):
@@ -118,6 +97,11 @@ class SeriesLayout(Layout):
         self._poles = list(map(self._pole, range(count)))
         self._coefficients: list[Numbers] = []
         self.L, self.M = self._matrix(operator), self._matrix(operator.mass)
+
+    @property
+    def readable(self) -> Sequence[Unknown]:
+        """They are the lowest moments."""
+        return sorted(self.unknowns, key=lambda own: sum(map(abs, own[1])))[:_MOST_MOMENTS]
 
     @property
     def _level(self) -> list[Sequence[int]]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from multinom import Field, Multinomial, Rational
 from multinom.matrix import Entry
-from reduction.errors import ModelError, NotPolynomial, SlowPDEError, UnsupportedError
+from reduction.errors import ModelError, NotPolynomial, UnsupportedError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
@@ -185,11 +185,3 @@ class Interval(Polynomial):
     def explain_no_family(self, operator: Operator) -> None:
         if laplacian_hint(self, operator):
             self.count_conditions(operator)
-
-    def missing_mode(self, operator: Operator) -> SlowPDEError:
-        self.count_conditions(operator)
-        return super().missing_mode(operator)
-
-    def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
-        self.count_conditions(operator)
-        return super().unsolvable(operator, forcing)

@@ -155,6 +155,7 @@ class Polynomial(Section):
         return [form * (1 / form[min(form)]) for form in combined(forms, matrix)]
 
     def missing_mode(self, operator: Operator) -> SlowPDEError:
+        self.count_conditions(operator)
         return NotPolynomial(
             f"the slow mode is not a polynomial of degree {MODE_DEGREE} or less across the section "
             "(with Dirichlet or Robin conditions it is usually trigonometric), so it has no exact "
@@ -163,6 +164,7 @@ class Polynomial(Section):
         )
 
     def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
+        self.count_conditions(operator)
         variables = " and ".join(y for y in self.symbols if y not in self.phases)
         return NotPolynomial(
             f"the response to {forcing} is not a polynomial in {variables}: none, up to "

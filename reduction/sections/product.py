@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from multinom import Field, Multinomial, Rational
 from multinom.matrix import Entry
-from reduction.errors import SlowPDEError
 from reduction.jets import Power, Space
 from reduction.reading.definition import Definition
 from reduction.reading.parsed import Parsed
@@ -166,11 +165,3 @@ class Product(Polynomial):
     def count_conditions(self, operator: Operator) -> None:
         for own in self.factors:
             own.count_conditions(operator)
-
-    def missing_mode(self, operator: Operator) -> SlowPDEError:
-        self.count_conditions(operator)
-        return super().missing_mode(operator)
-
-    def unsolvable(self, operator: Operator, forcing: str) -> SlowPDEError:
-        self.count_conditions(operator)
-        return super().unsolvable(operator, forcing)
