@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import prod
 
-from flint import acb
+from flint import acb, fmpq
 
 from multinom.rational import Field, Rational
 
@@ -50,15 +50,23 @@ def separated(value: Rational, names: Sequence[str]) -> dict[Rational, Numbers]:
 
 def assembled(field: Field, names: Sequence[str], numbers: Mapping[Exponents, acb]) -> Rational:
     """The Laurent polynomial in `names` that has the midpoints of some floats."""
+    parts = {k: (z.real.mid().fmpq(), z.imag.mid().fmpq()) for k, z in numbers.items()}
+    return from_parts(field, names, parts)
+
+
+def from_parts(
+    field: Field, names: Sequence[str], numbers: Mapping[Exponents, Sequence[fmpq]]
+) -> Rational:
+    """The Laurent polynomial in `names` whose numbers have these real and imaginary parts."""
     places = [field.position(name) for name in names]
     lowest = [min([0, *(power[i] for power in numbers)]) for i in range(len(names))]
     terms = {}
-    for power, number in numbers.items():
+    for power, parts in numbers.items():
         exponents = [0] * len(field.parameters)
         for place, k, shift in zip(places, power, lowest, strict=True):
             exponents[place] = k - shift
-        for is_imaginary, part in enumerate((number.real.mid(), number.imag.mid())):
-            if not part.is_zero():
-                terms[*exponents, is_imaginary] = part.fmpq()
+        for is_imaginary, part in enumerate(parts):
+            if part:
+                terms[*exponents, is_imaginary] = part
     polynomial = Rational(field, (field.layout.context.from_dict(terms), ()))
     return prod(map(pow, map(field, names), lowest), start=polynomial)

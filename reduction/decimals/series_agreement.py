@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cache
 from math import floor, log10
 
-from flint import acb
+from flint import acb, arb
 
 from multinom import Rational, Table
 from multinom.decimals import rounded
@@ -121,18 +121,19 @@ class SeriesAgreement(Agreement):
             return self._field.zero
         assert coarse is not None
         with self._bases[1].precision.working():
-            errors: dict[int, Fraction] = {}
+            errors: dict[int, arb] = {}
             for index in fine.keys() | coarse.keys():
-                gap = as_fraction(modulus(fine.get(index, acb(0)) - coarse.get(index, acb(0))))
+                gap = modulus(fine.get(index, acb(0)) - coarse.get(index, acb(0)))
                 errors[_rank(index)] = max(errors.get(_rank(index), gap), gap)
+        decade = _decade(size)
 
         @cache
         def agreed(rank: int) -> int:
             error = max(gap for own, gap in errors.items() if own <= rank + _NEXT_TERMS)
-            return self._agreed(Fraction(10) ** (_decade(size) + 1), 2 * error)
+            return self._agreed(Fraction(10) ** (decade + 1), 2 * as_fraction(error))
 
         def digits_of(index: Power, number: Fraction) -> int:
-            return min(_decade(number) - _decade(size) + agreed(_rank(index)), self._asked)
+            return min(_decade(number) - decade + agreed(_rank(index)), self._asked)
 
         self.series_digits = min(self.series_digits, agreed(max(errors)))
         return encoded(self._bases[1], self._field, fine, digits_of)

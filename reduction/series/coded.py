@@ -14,7 +14,7 @@ from flint import acb, fmpq
 
 from multinom import Field, Rational
 from multinom.decimals import rounded
-from multinom.laurent import Numbers, separated
+from multinom.laurent import Numbers, from_parts, separated
 from reduction.jets import Power, coefficients_in
 from reduction.precision import as_fraction
 from reduction.series.basis import Basis
@@ -35,16 +35,18 @@ def encoded(
     basis: Basis, field: Field, series: Numbers, digits_of: Callable[[Power, Fraction], int]
 ) -> Rational:
     """One series, each of whose numbers gets so many digits. One with none is left out."""
-    terms = []
-    for index, number in series.items():
-        parts = [as_fraction(number.real), as_fraction(number.imag)]
-        scale, kept = _scale(basis, index), []
-        for part in parts:
-            digits = digits_of(index, part) if part else 0
-            kept.append(rounded(part / scale, digits) if digits > 0 else 0)
-        powers = map(pow, map(field, basis.symbols), index)
-        terms.append((field.I * kept[1] + kept[0], prod(powers, start=field.one)))
-    return field.dot(terms)
+
+    def kept(index: Power, number: Fraction) -> fmpq:
+        digits = digits_of(index, number) if number else 0
+        if digits <= 0:
+            return fmpq(0)
+        return fmpq(*rounded(number / _scale(basis, index), digits).as_integer_ratio())
+
+    parts = {
+        index: [kept(index, as_fraction(part)) for part in (number.real, number.imag)]
+        for index, number in series.items()
+    }
+    return from_parts(field, basis.symbols, parts)
 
 
 def coded(basis: Basis, value: Rational, digits: int) -> Rational:
