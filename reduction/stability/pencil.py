@@ -218,7 +218,7 @@ class Pencil:
 
     @cached_property
     def _jitter(self) -> Array:
-        shape = self._bases[0].matrices.at(self.problem.space.origin).shape
+        shape = self._bases[-1].matrices.at(self.problem.space.origin).shape
         return np.asarray(ROUNDING * np.exp(2j * np.pi * np.random.default_rng(0).random(shape)))
 
     def _size(self, sizes: Array) -> float:
@@ -262,14 +262,13 @@ class Pencil:
 
     def along(self, direction: Array, order: int, slow: Linear) -> Iterator[tuple[Array, Array]]:
         """Twice over: the pencil's Taylor coefficients in k, and the rows of the amplitudes."""
-        for basis in self._bases:
-            L = basis.matrices.series(direction, order)
-            Z = basis.forms(len(slow.rows), self._linear.of(slow))
-            yield L, Z
-            if len(self._bases) == 1:
-                # With one basis there is nothing to refine, so only the rounding is changed.
-                shaken = L + basis.matrices.series_sizes(direction, order) * self._jitter
-                yield 3 * shaken[..., ::-1, ::-1], Z[:, ::-1]
+        coarse, fine = self._bases[0], self._bases[-1]
+        terms = list(self._linear.of(slow))
+        yield coarse.matrices.series(direction, order), coarse.forms(len(slow.rows), terms)
+        # The rounding is changed too, since a longer basis may well round a zero as the first did.
+        L, Z = fine.matrices.series(direction, order), fine.forms(len(slow.rows), terms)
+        shaken = L + fine.matrices.series_sizes(direction, order) * self._jitter
+        yield 3 * shaken[..., ::-1, ::-1], Z[:, ::-1]
 
     def slow_matrices(self, wavevector: Sequence[float], slow: Linear, guess: Array) -> list[Array]:
         """The true A(ik) of the amplitudes `slow`, nearest to `guess`, twice over."""

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from scipy import optimize, special
 
-from reduction import Model, System, derive
+from reduction import Model, System, check, derive
 from tests.support import same
 
 PE = sympy.Symbol("Pe")
@@ -45,6 +45,8 @@ def test_an_array_of_vortices():
     model = derive(System.load("cells"))
     assert [float(model.coefficient("C", term)) for term in ("C_xx", "C_yy")] == [1.4035058] * 2
     assert len(model.equations["C"]) == 2
+    report = check(model)
+    assert not report.failures and report.observed_order == pytest.approx(4, abs=0.1)
 
 
 def test_weak_vortices_exactly():
