@@ -214,6 +214,12 @@ class Refinement:
             raise LimitError(f"the cross-section needs more than {limit}")
         # An earlier pair may have agreed by chance, so only the last one counts.
         digits, evidence = history[-1]
+        if neglects_a_rate(evidence.coarse, evidence.fine):
+            size = decimal_text(max(map(abs, evidence.fine.modes.split.neglected)), 1)
+            raise UnsupportedError(
+                f"a slow rate of about {size} is too small for the series across the section to "
+                f"resolve, within {limit}; make its cause a [small] parameter"
+            )
         if digits < limits.LEAST_DIGITS:
             raise UnsupportedError(
                 f"no digits could be established within {limit}, since the result changes with "

@@ -153,12 +153,16 @@ class _Newton:
         return or_one(max(self._sizes.values())) * self._negligible
 
     def _length(self, step: list[acb]) -> arb:
-        """The largest change of a field or of the parameter, as a share of its own size."""
-        floor = self._floor
+        """The largest change of a field or of the parameter, as a share of its own size.
+
+        A field that has been zero so far has no size, and is measured by the largest.
+        """
+        floor, highest = self._floor, or_one(max(self._sizes.values()))
+        sizes = {name: size if size > floor else highest for name, size in self._sizes.items()}
         changes: dict[str, list[acb]] = {name: [] for name in self._sizes}
         for (name, _), change in zip(self._terms, step, strict=False):
             changes[name].append(change)
-        shares = [(largest(changes[n]) / max(size, floor)).mid() for n, size in self._sizes.items()]
+        shares = [(largest(changes[name]) / size).mid() for name, size in sizes.items()]
         if self._exchange:
             shares.append((modulus(step[-1]) / self._exchange.size).mid())
         return max(shares)

@@ -4,16 +4,12 @@ Too few leave free solutions, which go unseen unless they are polynomial. The or
 degree in ∂ of det(L_0 − λ M_0), and each regular end of each layer takes half of it. An end where
 the leading coefficient vanishes or another is infinite (an axis) needs no condition. Each uniform
 field needs one more equation, at an end or elsewhere.
-
-They must also stand in the right places. For a large λ, a diffusion has as many solutions that
-decay away from one end as from the other, and each needs a condition at its own end.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -22,11 +18,13 @@ from reduction.errors import ModelError
 from reduction.reading.tree import Node, Place
 from reduction.sections.base import Section
 from reduction.sections.linear import Operator
+from reduction.sections.placement import by_place, paired_roots, refuse_misplaced, refuse_unheld
 
 
 class _Need(NamedTuple):
-    """The order of the equations in one layer, its regular ends, and the least that each takes."""
+    """One layer's rows, their order, its regular ends, and the least that each of those takes."""
 
+    rows: Sequence[int]
     order: int
     regular: list[Place]
     least: int
@@ -55,36 +53,17 @@ def count_conditions(
     if given < needed or (surplus and is_regular and given > needed):
         hint = laplacian_hint(section, operator) if given > needed else ""
         if len(layers) > 1:
-            hint = f": {_by_place(section, operator)}{hint}"
+            hint = f": {by_place(section, operator)}{hint}"
         raise ModelError(
             f"[cross_section]: the equations need {needed} boundary condition(s) in "
             f"{keys}, but have {given}{hint}"
         )
-    _refuse_misplaced(section, operator, needs)
-
-
-def _refuse_misplaced(section: Section, operator: Operator, needs: Sequence[_Need]) -> None:
-    """A condition with a mean may stand for one at any place."""
     least: Counter[Place] = Counter()
     for need in needs:
         least.update(dict.fromkeys(need.regular, need.least))
-    conditions = [row for row in operator.equations if row.place in section.ends]
-    local = Counter(row.place for row in conditions if "mean" not in row.tree.uses)
-    lacking = least - local
-    if lacking.total() > len(conditions) - local.total():
-        place = max(lacking, key=lambda own: (local[own] > 0, lacking[own]))
-        raise ModelError(
-            f"[cross_section]: the equations need at least {least[place]} condition(s) at "
-            f"{section.symbols[0]} = {section.ends[place]}, but they stand so: "
-            f"{_by_place(section, operator)}"
-        )
-
-
-def _by_place(section: Section, operator: Operator) -> str:
-    """Words for how many conditions each end and each interface has."""
-    (y,) = section.symbols
-    counts = Counter(row.place for row in operator.equations)
-    return ", ".join(f"{counts[place]} at {y} = {end}" for place, end in section.ends.items())
+    refuse_misplaced(section, operator, least)
+    for layer, need in zip(layers, needs, strict=True):
+        refuse_unheld(layer, operator, need.rows, need.regular)
 
 
 def _need(layer: Section, operator: Operator, rows: Sequence[int]) -> _Need | None:
@@ -119,21 +98,9 @@ def _need(layer: Section, operator: Operator, rows: Sequence[int]) -> _Need | No
             return False
 
     regular = [place for place in layer.between if is_regular(layer.ends[place])]
-    return _Need(order, regular, _paired_roots({k: max(c.powers("<λ>")) for k, c in parts.items()}))
-
-
-def _paired_roots(degrees: Mapping[int, int]) -> int:
-    """How many pairs ±∂ grow as an even root of λ, given the degree in λ of each power of ∂.
-
-    Each edge of Newton's polygon gives as many roots as it is wide.
-    """
-    start, found = max(degrees, key=lambda k: (degrees[k], k)), 0
-    while later := [k for k in degrees if k > start]:
-        slope, end = max((Fraction(degrees[k] - degrees[start], k - start), k) for k in later)
-        if slope.denominator % 2 == 0:
-            found += (end - start) // 2
-        start = end
-    return found
+    return _Need(
+        rows, order, regular, paired_roots({k: max(c.powers("<λ>")) for k, c in parts.items()})
+    )
 
 
 def laplacian_hint(section: Section, operator: Operator) -> str:

@@ -118,6 +118,21 @@ def test_a_tiny_rate_is_kept(equation, right, rate):
     assert float(derive(system, 1, digits=6).coefficient("C", "C")) == rate
 
 
+def test_a_rate_that_no_series_can_resolve_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "SERIES_TERMS", 50)
+    with pytest.raises(SlowPDEError, match="a slow rate of about 1e-30 is too small"):
+        derive(channel("c_yy - c/10^30 - exp(y)*c_x"), 1, digits=6)
+
+
+def test_newtons_method_starts_from_fields_that_are_all_zero():
+    """The steady state is v = 1 − y, with p = (1 − (1 − y)³)/3."""
+    section = {"variable": "y", "interval": [0, 1], "left": ["v = 1", "p"], "right": ["v"]}
+    slow = {"A": {"rate": -10, "field": "v"}}
+    keys = {"cross_section": section, "slow": slow, "derive": {"digits": 6}}
+    model = derive(System(["v_t = v_yy", "p_y = v^2"], fields="v p", **keys), None, "manifold", 1)
+    assert model.profile("p", "1")(0.5) == pytest.approx(7 / 24, rel=1e-5)
+
+
 def test_a_growing_mode_at_a_wall_is_not_denied():
     section = CLOSED | {"interval": [0, 1], "left": ["c_y = -300*c"], "right": ["c"]}
     report = check(derive(channel("c_xx + c_yy", section, slow={"C": {"rate": -10}}), digits=6))
