@@ -87,7 +87,7 @@ def rough_fingerprint(numbers: Iterable[float]) -> int:
 
 
 def example(name: str, order: int) -> Task:
-    """Reading a bundled model, and deriving it as its own [derive] table asks, but for the order."""
+    """Reading a bundled model, and deriving it as its [derive] table asks, but for the order."""
     return Task(lambda: derive(System.load(name), order), _model_size, show=Model.to_text)
 
 

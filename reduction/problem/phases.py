@@ -170,9 +170,9 @@ def _relation(known: Sequence[Rational], vector: Rational) -> _Shares | None:
         for i, own in enumerate(coordinates)
     ]
     for row in fmpz_mat(rows).lll().tolist():
-        *counts, own = map(int, row[: len(every)])
-        if own and not any(row[len(every) :]) and max(map(abs, [*counts, own])) <= limits.DEGREE:
-            return [Fraction(-count, own) for count in counts]
+        *counts, last = map(int, row[: len(every)])
+        if last and not any(row[len(every) :]) and max(map(abs, [*counts, last])) <= limits.DEGREE:
+            return [Fraction(-count, last) for count in counts]
     return None
 
 

@@ -85,7 +85,7 @@ class Profile:
         ends = self._fields.ends(self._amplitude, {"t": 0.0, **self._state})
         return dict(zip(self._problem.section.end_trees, ends, strict=True))
 
-    def _refuse_outside(self, at: Mapping[str, Array]) -> None:
+    def _refuse_outside(self, at: Mapping[str, Any]) -> None:
         """Past an end, a series has nothing to do with its function."""
         ends = self._ends()
         for axis, y in enumerate(self.variables):

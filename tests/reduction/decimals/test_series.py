@@ -282,7 +282,7 @@ def test_a_section_past_the_limit_is_refused():
     assert limits.UNKNOWNS >= 10_000
     names = [f"c{i}" for i in range(90)]
     equations = {name: f"lap({name}) + V*{name}" for name in names}
-    with pytest.raises(LimitError, match="more than .*12,000 unknowns"):
+    with pytest.raises(LimitError, match=r"more than .*12,000 unknowns"):
         derive(System(equations, space="x y", let={"V": "cos(x)*cos(y)"}), digits=4)
 
 
