@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import acb, arb, fmpz_mat
+from flint import acb, arb
 
 from multinom import Rational, Table
 from multinom.decimals import decimal_text
 from multinom.table import Monomial
 from reduction.coefficients.symbols import Symbols
 from reduction.errors import SpectrumError
+from reduction.lattice import short_sums
 from reduction.precision import Precision, as_fraction, check_size, from_float, modulus, to_float
 
 _MOST_MULTIPLES = 200
@@ -82,11 +83,7 @@ class RoundedSymbols(Symbols):
         """Simple fractions c with value = Σ c × known, up to rounding, by lattice reduction."""
         every = [*known, value]
         unit = as_fraction(self.precision.unresolved) * max(map(abs, every))
-        rows = [
-            [*(int(i == j) for j in range(len(every))), round(own / unit)]
-            for i, own in enumerate(every)
-        ]
-        *counts, own, left = map(int, fmpz_mat(rows).lll().tolist()[0])
+        (*counts, own), (left,) = next(short_sums([[round(own / unit)] for own in every]))
         # Past a few frequencies, chance alone gives relations with whole numbers of this size.
         by_chance = int(1 / as_fraction(self.precision.unresolved)) ** (0.5 / len(every))
         if not own or max(map(abs, [*counts, own, left])) > min(_MOST_MULTIPLES, by_chance):

@@ -129,8 +129,8 @@ def _evidence(definition: Definition, choices: Choices, digits: int) -> Iterator
     is_family = not CLOSURES[choices.closure].amplitude_degree
     if definition.onset and is_family:
         raise UnsupportedError("[onset] needs small amplitudes; use the manifold or normal closure")
-    terms = _demand_values(posed, is_family, precision)
-    takes_floats = terms is not None
+    variables = _demand_values(posed, is_family, precision)
+    takes_floats = variables is not None
     if definition.onset and not takes_floats:
         raise UnsupportedError("[onset] is not supported across layers, or with an end that moves")
     if not takes_floats or _may_be_exact(posed, choices):
@@ -141,8 +141,8 @@ def _evidence(definition: Definition, choices: Choices, digits: int) -> Iterator
                 raise
         else:
             return
-    if terms:
-        yield Refinement(posed, choices, digits, _shown).best()
+    if variables:
+        yield Refinement(posed, choices, digits, variables, _shown).best()
     else:
         yield from _in_floats(posed, choices, precision)
 
@@ -158,13 +158,15 @@ class _Unlabelled(Pipeline):
 def _demand_values(posed: Definition, is_family: bool, precision: Precision) -> int | None:
     """Ask for the values of what the base state, L_0 or the section depends on.
 
-    Gives the terms of the series that this took, which may be 0; or None if floats cannot go on.
+    Gives how many variables need a series, which may be 0; or None if floats cannot go on.
     """
     if not is_family:
         with precision.working():
             equations = first_equations(posed, precision)
             equations.demand_values()
-        return equations.precision.terms if equations.problem.section.takes_digits else None
+        if not equations.problem.section.takes_digits:
+            return None
+        return max(equations.counted_variables, 1) if equations.precision.terms else 0
     problem = about_family(posed)
     held = [*problem.base.values.values(), *at_rest(problem.operator(0)), *of_section(problem)]
     if names := needed(problem, held).intersection(problem.parameters):

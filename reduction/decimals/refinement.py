@@ -24,7 +24,6 @@ from reduction.modes.rounded_eigen import blocks_of
 from reduction.precision import Precision
 from reduction.reading.definition import Definition
 from reduction.rounded.found import Branch
-from reduction.rounded.linearised import first_equations
 from reduction.rounded.nearest import Unresolved
 from reduction.rounded.series_layout import TooManyUnknowns
 from reduction.rounded.steady import NotFound
@@ -124,20 +123,21 @@ class _Level(NamedTuple):
 
 
 class Refinement:
-    """The search for two bases that agree on the tables that a result `shows`."""
+    """The search for two bases that agree on the tables that a result `shows`.
+
+    The series have all their terms in so many `variables`.
+    """
 
     def __init__(
         self,
         posed: Definition,
         choices: Choices,
         digits: int,
+        variables: int,
         shows: Callable[[Derived], Mapping[tuple[str, str], Table]],
     ) -> None:
         self._posed, self._choices, self._digits, self._shows = posed, choices, digits, shows
-        self._first = Precision.first(digits)
-        with self._first.working():
-            probe = first_equations(posed, self._first)
-        self._variables = max(probe.counted_variables, 1)
+        self._first, self._variables = Precision.first(digits), variables
         self._growth = _GROWTH[min(self._variables, len(_GROWTH)) - 1]
 
     def _precisions(self) -> Iterator[Precision]:

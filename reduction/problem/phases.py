@@ -15,12 +15,11 @@ from math import lcm
 from operator import mul
 from typing import Any, NamedTuple
 
-from flint import fmpz_mat
-
 from multinom import Rational
 from reduction import limits
 from reduction.coefficients.symbols import Symbols, rational_multiples, resolve
 from reduction.errors import UnsupportedError
+from reduction.lattice import short_sums
 from reduction.problem.expansion import at_base
 from reduction.problem.media import medium_wavevectors
 from reduction.problem.problem import plain_context, seed
@@ -165,13 +164,9 @@ def _relation(known: Sequence[Rational], vector: Rational) -> _Shares | None:
             basis.append(own)
     coordinates = [rational_multiples(own, basis) or [] for own in every]
     scale = _HEAVY * lcm(*(part.denominator for own in coordinates for part in own))
-    rows = [
-        [*(int(i == j) for j in range(len(every))), *(int(part * scale) for part in own)]
-        for i, own in enumerate(coordinates)
-    ]
-    for row in fmpz_mat(rows).lll().tolist():
-        *counts, last = map(int, row[: len(every)])
-        if last and not any(row[len(every) :]) and max(map(abs, [*counts, last])) <= limits.DEGREE:
+    whole = [[int(part * scale) for part in own] for own in coordinates]
+    for (*counts, last), left in short_sums(whole):
+        if last and not any(left) and max(map(abs, [*counts, last])) <= limits.DEGREE:
             return [Fraction(-count, last) for count in counts]
     return None
 

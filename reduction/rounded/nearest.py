@@ -29,6 +29,7 @@ def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
         raise SpectrumError(f"{where}: L_0 has no mode that changes in time")
     reach = _ABOUT_AS_NEAR * modulus(clusters[0].value - value) if clusters else arb("inf")
     _refuse_unresolved(pencil.spectrum, value, reach, where)
+    _refuse_unsought(pencil.spectrum, value, reach, where)
     rivals = [cluster for cluster in clusters if modulus(cluster.value - value) <= reach]
     if len(rivals) > 1:
         refuse_close(pencil, clusters[0], where)
@@ -42,14 +43,18 @@ def nearest(pencil: Pencil, value: acb, where: str) -> Cluster:
 def demand_resolved(pencil: Pencil, value: acb) -> None:
     """Refuse a basis in which the mode nearest to a number is not resolved."""
     distances = [modulus(cluster.value - value) for cluster in pencil.spectrum.clusters]
-    spectrum = pencil.spectrum._replace(reach=None)
-    _refuse_unresolved(spectrum, value, min(distances, default=arb("inf")), "[cross_section]")
+    reach = min(distances, default=arb("inf"))
+    _refuse_unresolved(pencil.spectrum, value, reach, "[cross_section]")
 
 
 def _refuse_unresolved(spectrum: Spectrum, value: acb, reach: arb, where: str) -> None:
-    """Refuse a number near which the section may have a mode that was not found."""
+    """Refuse a number near which the section may have a mode that the basis does not resolve."""
     if any(modulus(other - value) <= reach for other in spectrum.unresolved):
         raise Unresolved(f"{where}: the modes near the rate {rough(value)} were not resolved")
+
+
+def _refuse_unsought(spectrum: Spectrum, value: acb, reach: arb, where: str) -> None:
+    """Refuse a number near which a large section's modes were not all sought."""
     if spectrum.reach and modulus(value - spectrum.reach[0]) + reach > spectrum.reach[1]:
         raise SpectrumError(
             f"{where}: the rate {rough(value)} is too far from the slowest modes, which alone are "

@@ -111,13 +111,11 @@ class SeriesLayout(Layout):
 
     def _tests(self, row: int) -> list[Sequence[int]]:
         """The terms of one row's series that must vanish."""
-        tau, place = self._tau, self.operator.equations[row].place
-        if row not in tau.taken and row not in tau.owners:
+        place, sizes = self.operator.equations[row].place, list(map(len, self._members))
+        heights = self._tau.heights(row, place, sizes)
+        if heights is None:
             return self._level
-        found = [own[: len(own) - tau.lost(row, place, i)] for i, own in enumerate(self._members)]
-        if place != Place.INSIDE:
-            found[place.axis] = [0]
-        return found
+        return [own[:height] for own, height in zip(self._members, heights, strict=True)]
 
     def _pole(self, row: int) -> Power:
         """The powers of the radii that one row needs, beyond those in the weight of the mean."""
@@ -276,10 +274,11 @@ class SeriesLayout(Layout):
         return cache(partial(profile, self._coefficients))
 
     def powers(self, vector: Sequence[acb]) -> dict[Unknown, acb]:
-        self.note_spill(self.series(vector), is_multiplied=True)
+        serieses = self.series(vector)
+        self.note_spill(serieses, is_multiplied=True)
         return {
             (component, power): number
-            for component, series in enumerate(self.series(vector))
+            for component, series in enumerate(serieses)
             for power, number in self._basis.to_powers(series).items()
         }
 

@@ -65,12 +65,14 @@ def refuse_unheld(
         for place in places:
             readers = (i for i in conditions if operator.equations[i].place == place)
             given = sum(any(p.field == field for p in _probes(operator, i)) for i in readers)
-            least = _is_inflow(layer, operator, factor, place) if order == 1 else order // 2
-            if given < least and (order == 1 or order % 2 == 0):
+            least = 0 if order % 2 else order // 2
+            if order == 1 and _is_inflow(layer, operator, factor, place):
+                least = 1
+            if given < least:
                 how = "flows in" if order == 1 else "diffuses"
                 raise ModelError(
                     f"[cross_section]: {operator.components[field].name} {how} at "
-                    f"{layer.symbols[0]} = {layer.ends[place]}, so it needs {int(least)} "
+                    f"{layer.symbols[0]} = {layer.ends[place]}, so it needs {least} "
                     f"condition(s) there, but has {given}"
                 )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from operator import sub
 from typing import NamedTuple
 
 from reduction.reading.tree import Place
@@ -19,15 +20,17 @@ class Tau(NamedTuple):
     taken: dict[int, list[int]]
     owners: dict[int, int]
 
-    def lost(self, row: int, place: Place, axis: int) -> int:
-        """How many rows an equation or a condition lacks in a variable that it does not fix.
+    def heights(self, row: int, place: Place, sizes: Sequence[int]) -> list[int] | None:
+        """How many rows an equation has in each variable; None if it stands for a uniform field.
 
         Where two walls meet, the corner belongs to that of the earlier variable.
         """
         if row in self.taken:
-            return self.taken[row][axis]
-        is_after = row in self.owners and axis < place.axis
-        return self.taken[self.owners[row]][axis] if is_after else 0
+            return list(map(sub, sizes, self.taken[row]))
+        if row not in self.owners:
+            return None
+        inside = list(map(sub, sizes, self.taken[self.owners[row]]))
+        return [*inside[: place.axis], 1, *sizes[place.axis + 1 :]]
 
 
 def tau_rows(operator: Operator, terms: Iterable[tuple[int, Probe]]) -> Tau:

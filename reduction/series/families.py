@@ -102,8 +102,8 @@ class Harmonics(Family):
         series = acb_mat(
             [[turns[-j * k % count] / shares[k] for j in range(count)] for k in shares]
         )
-        own = ([stride * k for k in side] for side in (sources, targets))
-        return Sampling(next(own), values, values, series.mid(), next(own))
+        given, found = ([stride * k for k in side] for side in (sources, targets))
+        return Sampling(given, values, values, series.mid(), found)
 
     def derivative(self, count: int, indices: Sequence[int]) -> acb_mat:
         return acb_mat([[acb(0, k) ** count if j == k else 0 for j in indices] for k in indices])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -81,13 +82,14 @@ class Profile:
         shape = np.broadcast_shapes(*map(np.shape, at.values()))
         return np.asarray(real_if_close(np.asarray(found + np.zeros(shape)))[()])
 
+    @cached_property
     def _ends(self) -> dict[Place, Any]:
         ends = self._fields.ends(self._amplitude, {"t": 0.0, **self._state})
         return dict(zip(self._problem.section.end_trees, ends, strict=True))
 
     def _refuse_outside(self, at: Mapping[str, Any]) -> None:
         """Past an end, a series has nothing to do with its function."""
-        ends = self._ends()
+        ends = self._ends
         for axis, y in enumerate(self.variables):
             own = [float(end) for place, end in ends.items() if place.axis == axis]
             if len(own) > 2 and own != sorted(own):
@@ -100,7 +102,7 @@ class Profile:
     def spans(self) -> dict[str, tuple[float, float]]:
         """The range of each variable that a picture shows."""
         section = self._problem.section
-        axes = section.axes(converter(self._problem, self._values), self._ends())
+        axes = section.axes(converter(self._problem, self._values), self._ends)
         return {
             y: (0.0, 2 * np.pi)
             if y in section.phases.values()

@@ -67,13 +67,8 @@ class Discretisation:
 
     def _height(self, row: int) -> list[int]:
         """How many rows an equation has in each variable."""
-        tau, place = self._tau, self._operator.equations[row].place
-        if row not in tau.taken and row not in tau.owners:
-            return self._level
-        found = [n - tau.lost(row, place, i) for i, n in enumerate(self._sizes)]
-        if place != Place.INSIDE:
-            found[place.axis] = 1
-        return found
+        place = self._operator.equations[row].place
+        return self._tau.heights(row, place, self._sizes) or self._level
 
     def _columns(self, probe: Probe) -> slice:
         start = self.starts[probe.field]

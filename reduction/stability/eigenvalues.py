@@ -12,7 +12,7 @@ _NEWTON_STEPS = 5
 _WELL_CONDITIONED = 1e4
 """Below this condition number a mass matrix is inverted, for many wavevectors at once."""
 
-_LARGE = 130
+LARGE = 130
 """Past this size, QZ is too slow to be run at each wavevector."""
 
 _SHIFT, _INFINITE = 0.0137 + 0.0071j, 1e-9
@@ -36,7 +36,7 @@ def eigenvalues(L: Array) -> Array:
 
 def _blocks(L: Array) -> list[Array]:
     """The diagonal blocks of a large pencil, such as its harmonics, where it is triangular."""
-    if L.shape[-1] <= _LARGE:
+    if L.shape[-1] <= LARGE:
         return [L]
     pattern = csr_array(L.any(axis=0))
     rows = csgraph.maximum_bipartite_matching(pattern)
@@ -50,7 +50,7 @@ def _blocks(L: Array) -> list[Array]:
 def _of_block(L: Array) -> Array:
     """The eigenvalues of A − λB. For a large one, those of (A − σB)⁻¹B take far less than QZ."""
     A, B = _equilibrated(L)
-    if len(A) <= _LARGE:
+    if len(A) <= LARGE:
         return np.asarray(linalg.eigvals(A, B))
     if not B.any():
         return np.full(len(A), np.inf)

@@ -26,7 +26,7 @@ from reduction.reading.tree import WHOLE
 from reduction.rounded.found import find, pose_rounded
 from reduction.sections.linear import Linear
 from reduction.stability.discretisation import Discretisation, Part
-from reduction.stability.eigenvalues import eigenvalues, invariant_rates
+from reduction.stability.eigenvalues import LARGE, eigenvalues, invariant_rates
 from reduction.stability.symbol import ROUNDING, Entry, FourierSymbol, balances
 from reduction.stability.terms import LinearTerms
 
@@ -38,9 +38,6 @@ _LEAST_TERMS = 30
 
 _TERMS_A_HARMONIC = 9
 """A periodic medium has one more harmonic here for each so many terms of the derivation's."""
-
-_MANY_UNKNOWNS = 130
-"""Past this, the eigenvalues of one matrix take some hundredths of a second."""
 
 
 class Rates(NamedTuple):
@@ -190,7 +187,7 @@ class Pencil:
     def is_large(self) -> bool:
         """Whether one wavevector's rates take so long that few can be sampled."""
         section = self.problem.section
-        return len(section.symbols) > 1 and self._bases[-1].size > _MANY_UNKNOWNS
+        return len(section.symbols) > 1 and self._bases[-1].size > LARGE
 
     @property
     def evolving(self) -> int:
